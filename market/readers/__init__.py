@@ -1,0 +1,5 @@
+"""Cases from files."""
+
+from market.readers.source import read_case
+
+__all__ = ["read_case"]
