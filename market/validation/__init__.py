@@ -1,0 +1,30 @@
+"""Whether a case can be cleared, and what its user should know before it is."""
+
+from market.case import Case
+from market.errors import InputError
+from market.validation.cautions import warnings
+from market.validation.limits import size_problems
+from market.validation.messages import report
+from market.validation.network import network_problems
+from market.validation.system import shape_problems, system_problems
+from market.validation.units import unit_problems
+
+__all__ = ["problems", "validate", "warnings"]
+
+
+def problems(case: Case) -> list[str]:
+    """Everything that keeps the case from being cleared, each with its place and cause."""
+    if too_large := list(size_problems(case)):
+        return too_large
+    return [
+        *shape_problems(case),
+        *network_problems(case.network),
+        *unit_problems(case),
+        *system_problems(case),
+    ]
+
+
+def validate(case: Case) -> None:
+    """Raise one `InputError` that lists the case's problems, if it has any."""
+    if found := problems(case):
+        raise InputError(report(case.name, found))
