@@ -1,0 +1,65 @@
+"""One auction as the operator sees it: the case with its offers, in the forms that the solvers need."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from market.case import Case
+from market.coupling import Coupling, coupling_of
+from market.fleet import Costs, Limits, fleet_of, limits_of
+from market.formulation.bids import bid_section, block_section
+from market.formulation.operator import link_section, slack_section
+from market.formulation.program import Program, compile_program, number_columns
+from market.formulation.renewables import renewable_section
+from market.formulation.section import Section
+from market.formulation.storage import store_section
+from market.formulation.supply import supply_matrix
+from market.formulation.units import unit_section
+from market.offers import Offers, offered_costs
+
+
+@dataclass(frozen=True, eq=False)
+class Auction:
+    """`soft` lets balance and reserves be missed at a price, on a day that cannot be served."""
+
+    case: Case
+    offers: Offers
+    soft: bool = False
+
+    @cached_property
+    def limits(self) -> Limits:
+        return limits_of(self.case)
+
+    @cached_property
+    def costs(self) -> Costs:
+        """The units' costs as offered."""
+        return offered_costs(self.case, self.offers)
+
+    @cached_property
+    def coupling(self) -> Coupling:
+        return coupling_of(self.case)
+
+    @cached_property
+    def other_sections(self) -> tuple[Section, ...]:
+        """All but the units."""
+        case = self.case
+        slack = slack_section(case, self.coupling, self.soft)
+        return renewable_section(case), store_section(case), bid_section(case), block_section(case), link_section(case), slack
+
+    @cached_property
+    def sections(self) -> tuple[Section, ...]:
+        wanted = self.coupling.demand[self.coupling.reserves] > 0
+        return *self.other_sections, unit_section(fleet_of(self.case), self.limits, self.costs, wanted)
+
+    @cached_property
+    def others(self) -> Program:
+        """The program without the units. Its columns are the first of `program`."""
+        return self._compile(self.other_sections)
+
+    @cached_property
+    def program(self) -> Program:
+        return self._compile(self.sections)
+
+    def _compile(self, sections: Sequence[Section]) -> Program:
+        columns = number_columns(sections)
+        return compile_program(sections, columns, supply_matrix(self.case, self.coupling, columns))

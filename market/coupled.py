@@ -1,0 +1,107 @@
+"""A program with its coupling rows, in HiGHS. Network limits are added as they are violated."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from market.arrays import Array
+from market.coupling import Coupling, Rows
+from market.formulation.program import Program
+from market.formulation.reduction import Reduced, reduce
+from market.highs import Solver
+
+BINDING = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The values `x` of a program's columns, and the `duals` of the coupling `rows`."""
+
+    x: Array
+    objective: float
+    rows: Rows
+    duals: Array
+
+
+class Coupled:
+    """The solver's rows are the participants' own, then `rows`."""
+
+    def __init__(
+        self, program: Program, reduced: Reduced, coupling: Coupling, rows: Rows, integer: bool, **options: Any
+    ) -> None:
+        self.program, self.reduced, self.coupling, self.rows = program, reduced, coupling, rows
+        self.offset = float(program.cost @ reduced.fixed)
+        self.supply = program.supply[:, reduced.free].tocsr()
+        self.base = program.supply @ reduced.fixed - coupling.demand.ravel()
+        self.integer = program.integer[reduced.free] & integer
+        self.row_lower, self.row_upper = reduced.row_lower, reduced.row_upper
+        self.solver = Solver(
+            *(reduced.cost, reduced.lower, reduced.upper, reduced.matrix, self.row_lower, self.row_upper),
+            self.integer,
+            **options,
+        )
+        # HiGHS does not solve a model without columns, so it would not see that a row is broken.
+        if not len(reduced.free):
+            self.solver.add_columns(*np.zeros((3, 1)), np.zeros(1, int), np.zeros(0, int), np.zeros(0))
+        self._add(rows)
+
+    def _add(self, rows: Rows) -> None:
+        shift = rows.matrix @ self.base
+        self.solver.add_rows(rows.matrix @ self.supply, rows.lower - shift, rows.upper - shift)
+        self.row_lower = np.concatenate([self.row_lower, rows.lower - shift])
+        self.row_upper = np.concatenate([self.row_upper, rows.upper - shift])
+
+    def add_violated(self, x: Array) -> bool:
+        """Add the network limits that the free columns' values `x` break. False if there are none."""
+        position = (self.supply @ x[: len(self.reduced.free)] + self.base).reshape(self.coupling.demand.shape)
+        violated = self.coupling.violated_rows(position, self.rows)
+        if violated is not None:
+            self._add(violated)
+            self.rows += violated
+        return violated is not None
+
+    def break_tie(self, x: Array) -> Array:
+        """Of all optimal duals, those with the least sum of |price| × demand.
+
+        The optimal duals are the feasible duals of the program that keeps only the binding constraints,
+        moved to the origin. There, a free-of-charge column within ±w on each position costs w·|price|.
+        """
+        lower, upper, activity = self.reduced.lower, self.reduced.upper, self.solver.activity
+        x = x[: len(lower)]
+        self.solver.set_bounds(np.arange(len(x)), *_cone(x, lower, upper))
+        self.solver.set_row_bounds(np.arange(len(activity)), *_cone(activity, self.row_lower, self.row_upper))
+        weight = _tie_weights(self.coupling)
+        columns = sparse.csc_array(self.rows.matrix)
+        first = len(self.reduced.row_lower)
+        self.solver.add_columns(0 * weight, -weight, weight, columns.indptr, columns.indices + first, columns.data)
+        self.solver.set(presolve="off")
+        self.solver.solve()
+        return self.solver.solution()[1]
+
+
+def _cone(value: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
+    return np.where(value <= lower + BINDING, 0.0, -np.inf), np.where(value >= upper - BINDING, 0.0, np.inf)
+
+
+def _tie_weights(coupling: Coupling) -> Array:
+    """Demand, plus a little that falls with the period and so settles ties between equal demands."""
+    demand = np.abs(coupling.demand)
+    weight = demand / (demand.max() or 1.0) + 1e-2 / (1 + np.sqrt(np.arange(demand.size)).reshape(demand.shape) / 50)
+    weight[coupling.buses.stop : coupling.first_service] = 0
+    return weight.ravel()
+
+
+def solve_lp(program: Program, coupling: Coupling, rows: Rows, **options: Any) -> Solution | None:
+    """The LP relaxation's optimum, with the tie-break on its duals; None if it is infeasible."""
+    reduced = reduce(program)
+    if reduced is None:
+        return None
+    model = Coupled(program, reduced, coupling, rows, integer=False, **{"presolve": "off", **options})
+    while model.solver.solve():
+        x, _ = model.solver.solution()
+        if not model.add_violated(x):
+            full, duals = reduced.expand(x), model.break_tie(x)
+            return Solution(full, float(program.cost @ full), model.rows, duals[len(reduced.row_lower) :])
+    return None

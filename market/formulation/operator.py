@@ -1,0 +1,40 @@
+"""The operator's own variables: flows on links and, on a day that cannot be served, the slacks."""
+
+import numpy as np
+
+from market.case import Case
+from market.coupling import Coupling
+from market.formulation.section import Section, Variable
+
+CLUSTER_PENALTY = 100
+"""A missed cluster limit costs this many price caps: it is missed only if nothing else helps."""
+
+
+def link_section(case: Case) -> Section:
+    bounds = np.reshape([link.bounds for link in case.network.links], (-1, 2))
+    return Section("link", {"flow": Variable(np.repeat(bounds[:, 1:], case.periods, axis=1), lower=bounds[:, :1])})
+
+
+def slack_section(case: Case, coupling: Coupling, soft: bool) -> Section:
+    """Unserved load at the price cap, surplus at the price floor, and missing services."""
+    hours, services = case.period_hours, coupling.demand[coupling.first_service :]
+    unserved, surplus, missing = np.zeros_like(case.demand), np.zeros_like(case.demand), np.zeros_like(services)
+    penalty = np.full((len(services), 1), CLUSTER_PENALTY * case.price_cap)
+    penalty[: coupling.products] = case.reserve_shortage_price
+    if soft:
+        bus, capacity = coupling.grid.bus, np.array([unit.maximum for unit in case.units])
+        unserved += case.demand.clip(min=0)
+        surplus += (-case.demand).clip(min=0) + (capacity @ coupling.by_power[:, coupling.buses])[:, None]
+        for plant in case.renewables:
+            surplus[bus[plant.bus]] += plant.maximum
+        for store in case.stores:
+            unserved[bus[store.bus]] += store.charge_limit * (store.final_level is not None)
+        missing += services.clip(min=0) + (capacity @ (coupling.by_power[:, coupling.first_service :] < 0))[:, None]
+    return Section(
+        "slack",
+        {
+            "unserved": Variable(unserved, case.price_cap * hours),
+            "surplus": Variable(surplus, -case.price_floor * hours),
+            "missing": Variable(missing, penalty * hours),
+        },
+    )

@@ -1,0 +1,1 @@
+"""The convex hull of the auction, by column generation on the kernel."""

@@ -1,0 +1,111 @@
+"""The restricted master: the cheapest mix of the units' schedules found so far.
+
+Each unit has a key schedule, and its other columns are differences from it with weights that sum to at
+most 1. Most units then stay out of the basis, and the columns are sparse. Two artificial columns on each
+coupling row hold its dual within a box.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from market.arrays import Array
+from market.coupling import Coupling, Rows
+from market.errors import SolverError
+from market.formulation.program import Program
+from market.formulation.reduction import Reduced
+from market.highs import Solver
+from market.hull.columns import Columns, Entries
+
+
+class Master:
+    """Rows: the other participants' own, one per unit, the coupling rows.
+    Columns: the other participants', the box, the schedules."""
+
+    def __init__(self, others: Program, reduced: Reduced, coupling: Coupling, rows: Rows, keys: Columns) -> None:
+        self.reduced, self.coupling, self.rows, self.keys = reduced, coupling, rows, keys
+        self.entries = Entries(coupling, rows)
+        self.key_entries = self.entries(keys)
+        self.parts = [keys]
+        self.supply = others.supply[:, reduced.free].tocsr()
+        self.base = others.supply @ reduced.fixed - coupling.demand.ravel()
+        self.offset = float(others.cost @ reduced.fixed)
+        shift = rows.matrix @ self.base
+        self.matrix = sparse.vstack([reduced.matrix, rows.matrix @ self.supply], format="csr")
+        self.transposed = self.matrix.T.tocsr()
+        self.row_lower = np.concatenate([reduced.row_lower, rows.lower - shift])
+        self.row_upper = np.concatenate([reduced.row_upper, rows.upper - shift])
+        self.own, self.size, units = len(reduced.row_lower), len(self.row_lower), len(keys)
+
+        taken = np.concatenate([np.zeros(self.own), self.key_entries.sum(axis=0)])
+        self.solver = Solver(
+            *(reduced.cost, reduced.lower, reduced.upper, self.matrix, self.row_lower - taken, self.row_upper - taken),
+            presolve="off",
+            simplex_strategy=4,
+        )
+        self.solver.add_rows(sparse.csr_array((units, len(reduced.free))), np.full(units, -np.inf), np.ones(units))
+        box = 2 * len(rows)
+        self.box = len(reduced.free) + np.arange(box)
+        self.solver.add_columns(
+            *(np.zeros(box), np.zeros(box), np.full(box, np.inf), np.arange(box)),
+            *(np.tile(self.own + np.arange(len(rows)), 2), np.repeat([1.0, -1.0], len(rows))),
+        )
+        self.x, self.duals, self.objective = np.zeros(0), np.zeros(self.size), np.inf
+        self.unit_duals = np.full(units, np.inf)
+
+    def add(self, columns: Columns, gain: float = -np.inf) -> int:
+        """Add the columns whose reduced cost is below −`gain`. Returns their number."""
+        unit = columns.unit
+        entries = self.entries(columns) - self.key_entries[unit]
+        cost = columns.cost - self.keys.cost[unit]
+        useful = np.flatnonzero(cost - entries @ self.duals[self.own :] - self.unit_duals[unit] < -gain)
+        if len(useful):
+            entries = np.column_stack([entries[useful], np.ones(len(useful))])
+            column, row = np.nonzero(np.abs(entries) > 1e-9)
+            index = np.where(row == len(self.rows), self.size + unit[useful][column], self.own + row)
+            self.solver.add_columns(
+                *(cost[useful], np.zeros(len(useful)), np.full(len(useful), np.inf)),
+                *(np.searchsorted(column, np.arange(len(useful))), index, entries[column, row]),
+            )
+            self.parts.append(columns[useful])
+        return len(useful)
+
+    def solve(self, centre: Array, radius: Array | float) -> None:
+        self.solver.set_costs(self.box, np.concatenate([centre + radius, radius - centre]))
+        if not self.solver.solve():
+            raise SolverError("the convex hull's master is infeasible")
+        self.x, duals = self.solver.solution()
+        self.unit_duals, duals = duals[self.size :], duals[: self.size]
+        # A dual of the wrong sign, however small, would make the bound infinite.
+        self.duals = np.where(np.isinf(np.where(duals > 0, self.row_lower, self.row_upper)), 0.0, duals)
+        self.objective = self.solver.objective + self.offset + self.keys.cost.sum()
+
+    def value_of_others(self, duals: Array) -> float:
+        """The Lagrangian value at `duals`, but for the units' profits."""
+        reduced_cost = self.reduced.cost - self.transposed @ duals
+        best = np.where(reduced_cost > 0, self.reduced.lower, self.reduced.upper)
+        bound = np.where(duals > 0, self.row_lower, np.where(duals < 0, self.row_upper, 0.0))
+        return float(self.offset + reduced_cost @ best + duals @ bound)
+
+    @property
+    def imbalance(self) -> float:
+        """The most MW that the box supplies to a row."""
+        return float(self.x[self.box].max())
+
+    @property
+    def columns(self) -> Columns:
+        """The keys, then the columns as added."""
+        self.parts = [Columns.join(self.parts)]
+        return self.parts[0]
+
+    def weights(self) -> Array:
+        """The weight of each of `columns` in the last solution."""
+        columns, units = self.columns, len(self.keys)
+        solved = self.x[self.box[-1] + 1 :]
+        weight = np.zeros(len(columns))
+        weight[units : units + len(solved)] = solved
+        weight[:units] = 1 - np.bincount(columns.unit, weight, minlength=units)
+        return weight
+
+    def position(self) -> Array:
+        others = self.supply @ self.x[: len(self.reduced.free)] + self.base
+        return others.reshape(self.coupling.demand.shape) + self.columns.position(self.coupling, self.weights())
