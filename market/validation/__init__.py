@@ -1,10 +1,9 @@
 """Whether a case can be cleared, and what its user should know before it is."""
 
 from market.case import Case
-from market.errors import InputError
 from market.validation.cautions import warnings
 from market.validation.limits import size_problems
-from market.validation.messages import report
+from market.validation.messages import CaseError
 from market.validation.network import network_problems
 from market.validation.system import shape_problems, system_problems
 from market.validation.units import unit_problems
@@ -27,4 +26,4 @@ def problems(case: Case) -> list[str]:
 def validate(case: Case) -> None:
     """Raise one `InputError` that lists the case's problems, if it has any."""
     if found := problems(case):
-        raise InputError(report(case.name, found))
+        raise CaseError(case.name, found)

@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from market.case import Case
 
 MAX_FILE_BYTES = 256 * 2**20
+MAX_UNPACKED_BYTES = 512 * 2**20
+MAX_ROWS = 2**20
+MAX_CELLS = 20_000_000
 MAX_NESTING = 16
 MAX_PARTICIPANTS = 20_000
 MAX_BUSES = 5_000

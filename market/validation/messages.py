@@ -3,26 +3,37 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+from market.errors import InputError
+
 MOST_LISTED = 25
 
 
-def report(source: str, problems: Sequence[str], most: int = MOST_LISTED) -> str:
-    """One message for all the problems of a case or file."""
-    if len(problems) == 1:
-        return f"{source}: {problems[0]}"
-    lines = [f"{source}: {len(problems)} problems", *(f"  - {problem}" for problem in problems[:most])]
-    if len(problems) > most:
-        lines.append(f"  ... and {len(problems) - most} more")
-    return "\n".join(lines)
+class CaseError(InputError):
+    """All that is wrong with one case or file. Its message lists the first `MOST_LISTED` problems."""
+
+    def __init__(self, source: str, problems: Sequence[str]) -> None:
+        super().__init__(source, problems)
+        self.source, self.problems = source, problems
+
+    def __str__(self) -> str:
+        return self.listing(MOST_LISTED)
+
+    def listing(self, most: int) -> str:
+        if len(self.problems) == 1:
+            return f"{self.source}: {self.problems[0]}"
+        lines = [f"{self.source}: {len(self.problems)} problems", *(f"  - {p}" for p in self.problems[:most])]
+        if len(self.problems) > most:
+            lines.append(f"  ... and {len(self.problems) - most} more; `unravel check` lists them")
+        return "\n".join(lines)
 
 
-def suggestion(word: object, known: Iterable[str]) -> str:
+def suggestion(word: object, known: Iterable[str], cutoff: float = 0.7) -> str:
     """` (did you mean 'x'?)` if a known name is close to `word`, else nothing."""
     by_lower = {str(name).lower(): name for name in known}
     # Matching is quadratic, and a large case can have as many unknown names as known ones.
     if len(by_lower) > 500:
         return ""
-    close = get_close_matches(str(word).lower()[:100], by_lower, n=1, cutoff=0.7)
+    close = get_close_matches(str(word).lower()[:100], by_lower, n=1, cutoff=cutoff)
     return f" (did you mean {by_lower[close[0]]!r}?)" if close else ""
 
 

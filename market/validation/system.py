@@ -11,6 +11,8 @@ from market.validation.limits import MAX_AUCTION_HOURS, MAX_CALENDAR_DAYS, MAX_M
 from market.validation.messages import suggestion
 from market.validation.values import TOLERANCE, amounts, finite, series, unique, when
 
+NO_SUPPLIER = "participants: there is no unit or other supplier"
+
 
 def shape_problems(case: Case) -> Iterator[str]:
     """The settings, the horizon, the demand and the lengths of the state."""
@@ -66,7 +68,7 @@ def _references(case: Case) -> Iterator[str]:
     yield from unique("clusters", (cluster.name for cluster in case.clusters))
     sells = any(bid.side == "sell" for bid in case.bids + case.blocks)
     if not (case.units or case.renewables or case.stores or sells):
-        yield "participants: there is no unit or other supplier"
+        yield NO_SUPPLIER
     buses = set(case.network.buses)
     for participant in case.participants:
         if participant.bus not in buses:

@@ -1,0 +1,49 @@
+"""What a reader finds on its way, so that all problems are reported together."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+from market.case import Case
+from market.validation import problems, warnings
+from market.validation.messages import CaseError, some
+from market.validation.system import NO_SUPPLIER
+
+
+@dataclass
+class Findings:
+    """Problems, which refuse the case, and notes, which go with it.
+
+    Attributes:
+        unreadable: names of entries that were left out for a problem of their own.
+        repairs: by what was done, the units to which it was done.
+    """
+
+    source: str
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    unreadable: set[str] = field(default_factory=set)
+    repairs: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    def refusal(self, *last: str) -> CaseError:
+        """The error for all problems so far, and those after which reading cannot go on."""
+        return CaseError(self.source, list(dict.fromkeys([*self.problems, *last])))
+
+    def stop_on(self, fatal: Iterable[str]) -> None:
+        if found := list(fatal):
+            raise self.refusal(*found)
+
+    def accept(self, case: Case) -> Case:
+        """The case with its notes, if neither reading nor validation found a problem."""
+        echoes = [f"named {name!r}" for name in self.unreadable]
+        echoes += [f"unknown reserve product {name!r}" for name in self.unreadable]
+        if self.problems:
+            echoes.append(NO_SUPPLIER)
+        # That an entry which could not be read is then missing is no second problem.
+        self.problems += [text for text in problems(case) if not any(echo in text for echo in echoes)]
+        if self.problems:
+            raise self.refusal()
+        repairs = [f"{what}: {some(units)}" for what, units in self.repairs.items()]
+        return replace(
+            case, notes=tuple(dict.fromkeys([*case.notes, *self.notes, *repairs, *warnings(case)]))
+        )

@@ -1,0 +1,87 @@
+"""Excel workbooks."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Collection
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import openpyxl
+
+from market.errors import InputError
+from market.readers.files import read_bytes
+from market.readers.findings import Findings
+from market.readers.sheets.cells import trimmed
+from market.readers.sheets.table import Rows, Sheet
+from market.validation.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES
+
+
+def read_workbook(path: Path, findings: Findings) -> list[Sheet]:
+    data = read_bytes(path, findings)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise findings.refusal("it has a password, or is an old .xls file; save it as a plain .xlsx")
+    try:
+        has_formulas = _inspect(data, findings)
+        with warnings.catch_warnings():
+            # openpyxl warns of styles and extensions that it drops; only values matter here.
+            warnings.simplefilter("ignore")
+            sheets = _sheets(data, findings, values=True)
+            if has_formulas:
+                _mark_uncomputed(sheets, _sheets(data, findings, values=False))
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive fails anywhere in zipfile, the XML parser or openpyxl
+        raise findings.refusal(f"it is no Excel workbook, or is damaged ({error})") from None
+    return [Sheet(name, f"sheet {name!r}", partial(_filled, rows)) for name, rows in sheets.items()]
+
+
+def _inspect(data: bytes, findings: Findings) -> bool:
+    """Refuse an archive that would swell on reading, and say whether it holds formulas."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        if size > MAX_UNPACKED_BYTES:
+            raise findings.refusal(
+                f"it unpacks to {size >> 20:,} MB; the limit is {MAX_UNPACKED_BYTES >> 20} MB"
+            )
+        has_formulas = False
+        for member in archive.infolist():
+            if member.filename.endswith((".xml", ".rels")):
+                content = archive.read(member)
+                if b"<!ENTITY" in content:
+                    raise findings.refusal(f"{member.filename} defines XML entities, which no workbook does")
+                has_formulas = has_formulas or bool(re.search(rb"<(\w+:)?f[ >]", content))
+    return has_formulas
+
+
+def _sheets(data: bytes, findings: Findings, values: bool) -> dict[str, list[list[Any]]]:
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
+    sheets: dict[str, list[list[Any]]] = {}
+    cells = 0
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # the size that a sheet declares is often wrong
+        rows = sheets[sheet.title] = []
+        for row in sheet.iter_rows():
+            # A formula whose result is empty text is stored with that type and no value.
+            rows.append(["" if c.value is None and c.data_type == "str" else c.value for c in row])
+            cells += len(row)
+            if cells > MAX_CELLS or len(rows) > MAX_ROWS:
+                raise findings.refusal(f"it is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
+    book.close()
+    return sheets
+
+
+def _mark_uncomputed(sheets: dict[str, list[list[Any]]], formulas: dict[str, list[list[Any]]]) -> None:
+    """A formula that no spreadsheet has computed has no value. It must not pass for a blank cell."""
+    for name, rows in sheets.items():
+        for row, written in zip(rows, formulas[name], strict=True):
+            for column, formula in enumerate(written):
+                if row[column] is None and formula is not None:
+                    row[column] = "a formula without a saved result; open and save the file"
+
+
+def _filled(rows: list[list[Any]], known: Collection[str]) -> tuple[Rows, str]:
+    cleaned = ([trimmed(x) if isinstance(x, str) else "" if x is None else x for x in row] for row in rows)
+    return [(n, row) for n, row in enumerate(cleaned, start=1) if any(cell != "" for cell in row)], ""

@@ -1,0 +1,240 @@
+"""A document from a folder's CSV files or a workbook's sheets."""
+
+from collections.abc import Iterator
+
+from market.arrays import Array
+from market.readers import fields
+from market.readers.fields import Document, Field, Section
+from market.readers.findings import Findings
+from market.readers.sheets.series import TIME_HEADINGS, Series, read_series
+from market.readers.sheets.table import HEADER_SEARCH, Sheet, bare, key
+from market.readers.tables import layout
+from market.readers.tables.escape import unescaped
+from market.readers.tables.records import Style, read_records
+from market.readers.tables.settings import read_settings
+from market.validation.limits import count_problems
+from market.validation.messages import some, suggestion
+
+_WHOLE_LOAD = {
+    "load",
+    "loadmw",
+    "demand",
+    "demandmw",
+    "mw",
+    "total",
+    "totalmw",
+    "system",
+    "systemload",
+    "value",
+}
+
+
+def tables_document(found: list[Sheet], findings: Findings) -> Document:
+    sheets = _by_table(found, findings)
+    document, mark = read_settings(sheets["settings"], findings) if "settings" in sheets else ({}, "")
+    load = read_series(sheets["load"], findings, document.get("start"), mark)
+    if not load.table.rows or not load.columns:
+        raise findings.refusal(f"{load.table.place}: it needs a header, and a row of load for each period")
+    for setting, value in _calendar(load):
+        document.setdefault(setting, value)
+    findings.stop_on(count_problems(periods=len(load.table.rows), buses=len(load.columns)))
+    _check_calendar(load, document, "the settings have", findings)
+    style = Style(mark, document.get("period_minutes") or 60)
+    for section in fields.SECTIONS:
+        if section.table in sheets:
+            document[section.key] = _entries(sheets[section.table], section, style, findings)
+    for section in fields.SECTIONS:
+        for field in section.fields:
+            if field.kind == "records" and field.table in sheets:
+                _add_records(
+                    sheets[field.table], document.get(section.key, {}), section, field, style, findings
+                )
+        _add_series(sheets, document, section, style, findings)
+    if "reserve_prices" in sheets:
+        _add_prices(sheets["reserve_prices"], document, style, findings)
+    lines = document.get("lines", {})
+    document["contingencies"] = tuple(name for name, line in lines.items() if line.pop("contingency", False))
+    document["demand"] = _demand(load, document, findings)
+    return document
+
+
+def _by_table(found: list[Sheet], findings: Findings) -> dict[str, Sheet]:
+    names = {bare(name): table for name, table in layout.OTHER_TABLE_NAMES.items()}
+    names |= {bare(table): table for table in layout.TABLES}
+    sheets: dict[str, Sheet] = {}
+    for sheet in found:
+        if table := names.get(bare(sheet.name)):
+            if table == "renewables" and _is_series(sheet):
+                table = "renewable_max"
+            if table in sheets:
+                findings.problems.append(
+                    f"{sheets[table].place} and {sheet.place} are both the table {table!r}"
+                )
+            sheets[table] = sheet
+    for sheet in found:
+        if bare(sheet.name) in names:
+            continue
+        if hint := suggestion(key(sheet.name), [t for t in layout.TABLES if t not in sheets], cutoff=0.8):
+            findings.problems.append(f"{sheet.place}: no table has this name{hint}")
+        else:
+            findings.notes.append(f"{sheet.place} is none of a case's tables and was not read")
+    if "load" not in sheets:
+        has = some([sheet.place for sheet in found], 8)
+        raise findings.refusal(f"it has no table 'load' (load.csv, or a sheet of that name), only {has}")
+    return sheets
+
+
+def _is_series(sheet: Sheet) -> bool:
+    """People often keep nothing about their renewables but one column of output for each."""
+    rows, _ = sheet.load({*TIME_HEADINGS, "name"})
+    headings = {bare(cell) for _, cells in rows[:HEADER_SEARCH] for cell in cells}
+    return bool(headings & TIME_HEADINGS) and not headings & {"name", "renewable", "id"}
+
+
+def _calendar(series: Series) -> Iterator[tuple[str, object]]:
+    stated = {"time_periods": len(series.table.rows), "start": series.start, "period_minutes": series.minutes}
+    return ((setting, value) for setting, value in stated.items() if value is not None)
+
+
+def _check_calendar(series: Series, document: Document, other: str, findings: Findings) -> bool:
+    """Whether the table agrees with the calendar so far. If it adds to it, so much the better."""
+    wording = {
+        "time_periods": "{} periods",
+        "start": "the start {}",
+        "period_minutes": "periods of {} minutes",
+    }
+    before = len(findings.problems)
+    for setting, value in _calendar(series):
+        if document.setdefault(setting, value) != value:
+            mine, theirs = (wording[setting].format(x) for x in (value, document[setting]))
+            findings.problems.append(f"{series.table.place}: it has {mine}, but {other} {theirs}")
+    return len(findings.problems) == before
+
+
+def _entries(sheet: Sheet, section: Section, style: Style, findings: Findings) -> Document:
+    records = read_records(sheet, layout.columns(section), section.noun, style, findings)
+    entries: Document = {}
+    places: dict[str, str] = {}
+    for record in records:
+        name = record.values.pop("name", None)
+        if name is None:
+            continue
+        if name in places:
+            findings.problems.append(
+                f"{record.place}: the name {name!r} is used twice, first in {places[name]}"
+            )
+        elif record.sound or section is fields.BUSES:
+            entries[name] = record.values
+        else:
+            findings.unreadable.add(name)
+        places.setdefault(name, record.place.rpartition(", ")[2])
+    return entries
+
+
+def _unknown(place: str, noun: str, name: str, known: Document, findings: Findings) -> None:
+    if name not in findings.unreadable:
+        findings.problems.append(f"{place}: no {noun} is named {name!r}{suggestion(name, known)}")
+
+
+def _add_records(
+    sheet: Sheet, entries: Document, section: Section, field: Field, style: Style, findings: Findings
+) -> None:
+    for record in read_records(sheet, layout.record_columns(section, field), section.noun, style, findings):
+        name = record.values.pop(section.noun, None)
+        if name in entries and record.sound:
+            entries[name].setdefault(field.key, []).append(record.values)
+        elif name in entries:
+            del entries[name]
+            findings.unreadable.add(name)
+        elif name is not None:
+            _unknown(record.place, section.noun, name, entries, findings)
+
+
+def _add_prices(sheet: Sheet, document: Document, style: Style, findings: Findings) -> None:
+    providers = document.get(fields.UNITS.key, {}) | document.get(fields.RENEWABLES.key, {})
+    for record in read_records(sheet, layout.PRICE_COLUMNS, "unit", style, findings):
+        if not record.sound:
+            continue
+        name, product = record.values["participant"], record.values["product"]
+        if name not in providers:
+            _unknown(record.place, "unit or renewable", name, providers, findings)
+        elif product in (prices := providers[name].setdefault("reserve_prices", {})):
+            findings.problems.append(f"{record.place}: {name!r} prices {product!r} twice")
+        else:
+            prices[product] = record.values["price"]
+
+
+def _columns(series: Series, known: Document, findings: Findings) -> dict[str, Array]:
+    """A series table's values by the name that each heading stands for, in any case and with any "MW"."""
+    loose: dict[str, list[str]] = {}
+    for name in known:
+        for spelling in (bare(name), bare(name) + "mw"):
+            loose.setdefault(spelling, []).append(name)
+    columns = {}
+    for column in series.columns:
+        name = unescaped(series.table.header[column])
+        if name not in known and len(matches := loose.get(bare(name), [])) == 1:
+            name = matches[0]
+        if name in columns:
+            findings.problems.append(f"{series.table.place}: there are two columns for {name!r}")
+        columns[name] = series.table.series(column, findings)
+    return columns
+
+
+def _add_series(
+    sheets: dict[str, Sheet], document: Document, section: Section, style: Style, findings: Findings
+) -> None:
+    """Put each column of the section's series tables in its entry."""
+    entries = document.setdefault(section.key, {})
+    holders, noun, known = entries, section.noun, section.fields
+    if section is fields.BIDS:
+        noun, known = "bid step", section.fields[-1].parts
+        for name in [name for name, bid in entries.items() if "steps" not in bid]:
+            findings.problems.append(f"bid {name!r}: it has no row in the table 'bid_steps'")
+            del entries[name]
+        holders = {
+            layout.step_heading(name, number): step
+            for name, bid in entries.items()
+            for number, step in enumerate(bid["steps"], start=1)
+        }
+    for field in (field for field in known if field.kind == "series"):
+        if field.table in sheets:
+            series = read_series(sheets[field.table], findings, document.get("start"), style.mark)
+            fits = not series.table.rows or _check_calendar(series, document, "the load has", findings)
+            for name, values in _columns(series, holders, findings).items() if series.table.rows else ():
+                if (
+                    field.required
+                    and section.table not in sheets
+                    and section in (fields.RENEWABLES, fields.PRODUCTS)
+                ):
+                    holders[name] = {}
+                if name not in holders:
+                    _unknown(series.table.place, noun, name, holders, findings)
+                    continue
+                if field.key in holders[name]:
+                    what = f"the series in {series.table.place} was used, not the single {field.heading}"
+                    findings.repairs[what].append(repr(name))
+                holders[name][field.key] = values if fits else 0.0
+        for name, holder in holders.items():
+            if field.required and field.key not in holder:
+                findings.problems.append(
+                    f"{noun} {name!r}: it has no {field.heading}, and no column in the table {field.table!r}"
+                )
+                holder[field.key] = 0.0
+
+
+def _demand(load: Series, document: Document, findings: Findings) -> Array | dict[str, Array]:
+    """Load by bus or zone; or that of the system, if one column names neither."""
+    buses = document.get("buses", {})
+    places = {entry["zone"]: entry for entry in buses.values() if "zone" in entry} | buses
+    for branch in (*document["lines"].values(), *document["links"].values()) if not buses else ():
+        places |= {branch["source"]: {}, branch["target"]: {}}
+    columns = _columns(load, places, findings)
+    name, *others = columns
+    if not others and name not in places and (not places or bare(name) in _WHOLE_LOAD):
+        if name[:1].isdigit() and not load.table.words:
+            findings.problems.append(f"{load.table.place}: it begins with {name!r}; put a header above that")
+        elif key(name).endswith(("_kw", "_gw", "_kwh", "_gwh")):
+            findings.problems.append(f"{load.table.place}: the column {name!r} must be given in MW")
+        return columns[name]
+    return columns

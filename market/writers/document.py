@@ -1,0 +1,95 @@
+"""A case as a document: the inverse of `market.readers.build`."""
+
+from collections.abc import Sequence
+from dataclasses import MISSING
+from dataclasses import fields as dataclass_fields
+from typing import Any
+
+from market.case import Case
+from market.participants import SINGLE_BUS, Unit
+from market.readers import fields
+from market.readers.fields import Document, Field, Section
+from market.validation import warnings
+
+
+def case_document(case: Case) -> Document:
+    """All that the case holds. What equals its default is left out, but for PGLib-UC's own keys."""
+    network = case.network
+    # Warnings are worked out anew on reading, and would go stale in a file that is edited.
+    passing = set(warnings(case))
+    document: Document = {
+        "format_version": fields.FORMAT_VERSION,
+        "name": case.name,
+        "notes": tuple(note for note in case.notes if note not in passing),
+        "time_periods": case.periods,
+        **_entry(case, fields.SETTINGS),
+        "line_derating": None if network.derating == 1 else network.derating,
+        "demand": dict(zip(network.buses, case.demand, strict=True)),
+        fields.UNITS.key: {unit.name: _unit(case, index) for index, unit in enumerate(case.units)},
+        fields.RENEWABLES.key: _section(case.renewables, fields.RENEWABLES),
+        fields.STORES.key: _section(case.stores, fields.STORES),
+        fields.BIDS.key: _section(case.bids, fields.BIDS),
+        fields.BLOCKS.key: _section(case.blocks, fields.BLOCKS),
+        fields.PRODUCTS.key: _section(case.products, fields.PRODUCTS),
+        fields.CLUSTERS.key: _section(case.clusters, fields.CLUSTERS),
+        fields.BUSES.key: {bus: {} for bus in network.buses},
+        fields.LINES.key: _section(network.lines, fields.LINES),
+        fields.LINKS.key: _section(network.links, fields.LINKS),
+        fields.INTERFACES.key: _section(network.interfaces, fields.INTERFACES),
+        "contingencies": tuple(network.contingencies),
+    }
+    for bus, zone in network.zones.items():
+        document["buses"][bus]["zone"] = zone
+    if document["buses"] == {SINGLE_BUS: {}}:
+        document["buses"] = {}
+    for store, level in zip(case.stores, case.state.level.tolist(), strict=True):
+        document["stores"][store.name]["initial_level"] = level
+    for bid in case.bids:
+        steps = zip(bid.quantity, bid.price, strict=True)
+        document["bids"][bid.name]["steps"] = [{"quantity": mw, "price": price} for mw, price in steps]
+    return {key: value for key, value in document.items() if not _is_empty(value)}
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, dict | tuple | list) and not value)
+
+
+def _entry(item: Any, known: tuple[Field, ...]) -> Document:
+    defaults = {field.name: field.default for field in dataclass_fields(item)}
+    entry = {}
+    for field in (field for field in known if field.attribute):
+        value, default = getattr(item, field.attribute), defaults[field.attribute]
+        if field.kind in ("prices", "names"):
+            value = dict(value) if field.kind == "prices" else tuple(value)
+        if not _is_empty(value) and (field.kind == "series" or default is MISSING or value != default):
+            entry[field.key] = value
+    return entry
+
+
+def _section(items: Sequence[Any], section: Section) -> Document:
+    return {item.name: _entry(item, section.fields) for item in items}
+
+
+def _unit(case: Case, index: int) -> Document:
+    unit: Unit = case.units[index]
+    state = case.state
+    on, hours = bool(state.on[index]), float(state.hours[index])
+    entry = {
+        "power_output_minimum": unit.minimum,
+        "power_output_maximum": unit.maximum,
+        "time_up_minimum": unit.min_up,
+        "time_down_minimum": unit.min_down,
+        "must_run": unit.must_run,
+        **_entry(unit, fields.UNITS.fields),
+        "unit_on_t0": on,
+        "power_output_t0": float(state.power[index]),
+        "time_up_t0": hours if on else 0,
+        "time_down_t0": 0 if on else hours,
+        "piecewise_production": [{"mw": mw, "cost": cost} for mw, cost in unit.curve],
+        "startup": [{"lag": lag, "cost": cost} for lag, cost in unit.startup],
+    }
+    if state.reserve[index]:
+        entry["reserve_t0"] = float(state.reserve[index])
+    if unit.name in case.availability:
+        entry["availability"] = case.availability[unit.name]
+    return entry
