@@ -1,19 +1,47 @@
-"""Compilation with numba."""
+"""Compilation with numba. Compiled functions allocate no array: their callers hand in all memory."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Reference counting would cost more than the work of the small inner functions.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 
 def compiled(function: F) -> F:
-    """Compile a function that allocates no array, and cache it if any folder is writable.
-
-    Reference counting is off: in the kernel's small inner functions it costs more than their work.
-    """
+    """Compile a function that Python calls, and cache it if any folder is writable."""
     try:
-        return cast(F, njit(cache=True, _nrt=False, error_model="numpy")(function))
+        return cast(F, njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
-        return cast(F, njit(_nrt=False, error_model="numpy")(function))
+        return cast(F, njit(**_OPTIONS)(function))
+
+
+def inner(function: F) -> F:
+    """Compile a function that only compiled code calls."""
+    return cast(F, njit(**_INNER)(function))
+
+
+def inlined(function: F) -> F:
+    """Like `inner`, for a function that does less work than passing it its arrays would take."""
+    return cast(F, njit(forceinline=True, **_INNER)(function))
+
+
+def vectorised(function: F) -> F:
+    """Like `inlined`, for loops whose sums may be reordered."""
+    return cast(F, njit(forceinline=True, fastmath={"reassoc", "contract", "nsz"}, **_INNER)(function))
+
+
+def source_stamp(*patterns: str) -> int:
+    """A digest of these source files of `market`.
+
+    numba's cache notices changes only in a function's own file and in what it closes over, so a function
+    that calls into other files closes over their stamp.
+    """
+    files = sorted(path for pattern in patterns for path in Path(__file__).parent.glob(pattern))
+    return int(hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:12], 16)

@@ -27,6 +27,14 @@ class Hull:
     columns: Columns
     weights: Array
     iterations: int
+    typical_price: float
+
+    @property
+    def commitment(self) -> Array:
+        """The mix's share of each unit that is on, by period."""
+        mean = np.zeros((self.columns.unit.max(initial=-1) + 1, self.rows.periods))
+        np.add.at(mean, self.columns.unit, self.weights[:, None] * self.columns.on)
+        return mean
 
 
 def respond(auction: Auction, price: Array) -> tuple[Columns, Array]:
@@ -79,4 +87,4 @@ def solve_hull(auction: Auction, tolerance: float, P={}) -> Hull | None:
         elif ratio < P.get('down',0) and (boxed or P.get('always')):
             radius *= P.get('shrink',0.7)
         master.add(columns, 1e-7)
-    return Hull(rows, centre, best, master.objective - best, master.columns, master.weights(), iteration)
+    return Hull(rows, centre, best, master.objective - best, master.columns, master.weights(), iteration, np.abs(guess).mean())
