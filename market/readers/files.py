@@ -1,6 +1,7 @@
 """The one place where input files are found, measured and decoded."""
 
 import codecs
+import re
 from pathlib import Path
 
 from market.readers.findings import Findings
@@ -45,10 +46,13 @@ def read_text(path: Path, findings: Findings) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        text = data.decode("cp1252", errors="replace")
-        if encoding or "\ufffd" in text:
-            cause = f"line {line} is not {(encoding or 'UTF-8 or Windows-1252').upper()} text"
-            raise findings.refusal(f"{place}{cause}; save the file as UTF-8") from None
+        western = None if encoding else _western(data)
+        if western is None:
+            expected = encoding.upper() if encoding else "UTF-8 or Windows-1252"
+            raise findings.refusal(
+                f"{place}line {line} is not {expected} text; save the file as UTF-8"
+            ) from None
+        text = western
         findings.notes.append(
             f"{path.name}: line {line} is not UTF-8, so the file was read as Windows-1252; "
             "if names look wrong, save it as UTF-8"
@@ -60,6 +64,17 @@ def read_text(path: Path, findings: Findings) -> str:
     if not text or text.isspace():
         raise findings.refusal(f"{place}it is empty")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _western(data: bytes) -> str | None:
+    """The text with each byte that is not UTF-8 taken as Windows-1252, since edited files mix the two.
+
+    Western words never have four such bytes in a row; other code pages, which cannot be told apart, do.
+    """
+    text = data.decode("utf-8", errors="surrogateescape")
+    if re.search("[\udc80-\udcff]{4}|[\udc81\udc8d\udc8f\udc90\udc9d]", text):
+        return None
+    return text.translate({0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)})
 
 
 def _unmarked(data: bytes) -> str | None:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from market.readers.fields import Document, Field
+from market.readers.sheets import dates
 from market.validation.messages import shown, suggestion
 
 
@@ -60,7 +61,7 @@ def record(value: Any, known: Mapping[str, Field], place: str, problems: list[st
 
 def is_remark(key: str) -> bool:
     """JSON has no comments, so people keep theirs under such keys."""
-    return key.startswith(("_", "$", "//")) or key in ("comment", "description")
+    return key.startswith(("_", "$", "//")) or key in ("comment", "description", "remarks")
 
 
 def checked(value: Any, field: Field, place: str, problems: list[str]) -> Any:
@@ -115,12 +116,9 @@ def _text(value: Any) -> str:
 
 def _date(value: Any) -> datetime.date:
     try:
-        moment = datetime.datetime.fromisoformat(value)
-        if moment.time() == datetime.time():
-            return moment.date()
-    except (TypeError, ValueError):
-        pass
-    raise ValueError(f'must be a date written as "2030-01-31", not {shown(value)}')
+        return dates.date(_text(value))
+    except ValueError as error:
+        raise ValueError(f"must be a date: {error}") from None
 
 
 def _names(value: Any) -> tuple[str, ...]:

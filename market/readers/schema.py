@@ -9,7 +9,7 @@ from market.readers.fields import Field
 _NUMBER = {"type": "number"}
 _TEXT = {"type": ["string", "integer"]}
 _SERIES = {"$ref": "#/$defs/series"}
-_REMARKS: dict[str, Any] = {"^(_|\\$|//|comment$|description$)": {}}
+_REMARKS: dict[str, Any] = {"^(_|\\$|//|comment$|description$|remarks$)": {}}
 _KINDS: dict[str, dict[str, Any]] = {
     "number": _NUMBER,
     "limit": {"anyOf": [{"type": "number", "minimum": 0}, {"const": "inf"}]},

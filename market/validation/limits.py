@@ -25,7 +25,7 @@ MAX_MAGNITUDE = 1e12
 def count_problems(
     *, participants: int = 0, buses: int = 0, lines: int = 0, products: int = 0, periods: int = 0
 ) -> Iterator[str]:
-    """Counts past their limits. Readers ask before they build anything of that size."""
+    """The first count that is past its limit. Readers ask before they build anything of that size."""
     for count, most, what in (
         (participants, MAX_PARTICIPANTS, "units and other participants"),
         (buses, MAX_BUSES, "buses"),
@@ -36,6 +36,7 @@ def count_problems(
     ):
         if count > most:
             yield f"it has {count:,} {what}; the limit is {most:,}"
+            return
 
 
 def size_problems(case: Case) -> Iterator[str]:

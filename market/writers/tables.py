@@ -12,7 +12,6 @@ from market.errors import InputError
 from market.participants import linear_curve
 from market.readers import fields
 from market.readers.fields import Document, Field
-from market.readers.sheets.cells import trimmed
 from market.readers.tables import layout
 from market.readers.tables.escape import escaped
 
@@ -107,7 +106,7 @@ def _cell(value: Any) -> Any:
     if isinstance(value, tuple):
         return _cell(", ".join(_listed(name) for name in value))
     if isinstance(value, str):
-        if value != trimmed(value) or any(letter < " " and letter not in "\n\t" for letter in value):
+        if value != value.strip() or any(letter < " " and letter not in "\n\t" for letter in value):
             raise InputError(
                 f"{value!r}: a table cannot keep control characters, or spaces at the ends of a name"
             )

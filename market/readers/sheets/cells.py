@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from math import isfinite
 from typing import Any
@@ -14,6 +15,7 @@ BLANKS = frozenset({"", "na", "n/a", "null", "none", "-", "–", "—"})
 _YES = {"1", "true", "yes", "y", "t", "on", "x", "wahr", "ja", "vrai", "oui", "vero", "verdadero", "sí", "si"}
 _NO = {"0", "false", "no", "n", "f", "off", "falsch", "nein", "faux", "non", "falso"}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "$": "", "€": "", "£": ""})
+_INVISIBLE = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS = {
     mark: re.compile(
@@ -24,12 +26,14 @@ _SPELLINGS = {
 
 
 def trimmed(cell: str) -> str:
-    return cell.strip().strip("\u200b\ufeff").strip()
+    """The text without what cannot be seen, so that names which look alike are alike."""
+    return unicodedata.normalize("NFC", cell).translate(_INVISIBLE).strip()
 
 
 def text(cell: Any) -> str:
-    """A cell as text. A workbook stores bus 101 as a number."""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+    """A cell as text. A workbook stores bus 101 as a number, and pandas may write it as 101.0."""
+    spelt = str(cell)
+    return spelt[:-2] if spelt.endswith(".0") and spelt[:-2].isdecimal() else spelt
 
 
 def is_blank(cell: Any) -> bool:
@@ -37,6 +41,7 @@ def is_blank(cell: Any) -> bool:
 
 
 def _digits(cell: str) -> str:
+    cell = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
     return " ".join(cell.translate(_SIGNS).removeprefix("'").removesuffix("%").split()).replace("- ", "-")
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from market.readers.findings import Findings
 from market.readers.sheets import dates
 from market.readers.sheets.cells import text
-from market.readers.sheets.table import Sheet, Table, bare, read_table
+from market.readers.sheets.table import REMARKS, Sheet, Table, bare, read_table
 
 _STAMPS = {"time", "timestamp", "datetime", "date", "timeutc", "utc", "starttime"}
 _COUNTS = {"period", "hour", "t", "interval", "hourending", "he"}
@@ -42,7 +42,8 @@ def read_series(sheet: Sheet, findings: Findings, start: dt.date | None = None, 
         for column, heading in enumerate(table.header)
         if bare(heading) in TIME_HEADINGS and not heading.startswith("'")
     }
-    table = replace(table, words=set(timing.values()), mark=mark)
+    remarks = [column for column, heading in enumerate(table.header) if heading.lower() in REMARKS]
+    table = replace(table, words={*timing.values(), *remarks}, mark=mark)
     series = Series(table, [column for column in range(len(table.header)) if column not in table.words])
     if not table.rows or not timing:
         return series
@@ -161,12 +162,12 @@ def _each(table: Table, cells: list[Any], read: Any, *options: Any) -> list[Any]
 
 def _whole(cell: Any) -> int | None:
     """The cell as the number of a period. From 20,000 on it would be a spreadsheet's date."""
-    digits = text(cell).removesuffix(".0").removesuffix(",0")
+    digits = text(cell).removesuffix(",0")
     return int(digits) if digits.isdecimal() and len(digits) < 6 and int(digits) < 20_000 else None
 
 
 def _count(cell: Any) -> int:
-    digits = text(cell).removesuffix(".0").removesuffix(",0")
+    digits = text(cell).removesuffix(",0")
     if not (digits.isdecimal() and len(digits) < 7):
         raise ValueError(f"{text(cell)[:40]!r} is not the number of a period")
     return int(digits)

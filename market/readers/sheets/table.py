@@ -19,6 +19,11 @@ Rows = list[tuple[int, list[Any]]]
 HEADER_SEARCH = 30
 """Rows among which the header is looked for."""
 
+REMARKS = frozenset({"note", "notes", "comment", "comments", "description", "remark", "remarks"})
+"""Headings of columns that are the user's own."""
+
+_OUR_UNITS = re.compile(r"[(\[]?(|-|%|p\.?u\.?|hours|h|MWh?|MW/h|([$€£]|USD|EUR)(/(h|MWh|start))?)[)\]]?")
+
 
 def key(heading: object) -> str:
     """A heading without its case, spacing and punctuation: `Ramp up (MW/h)` is `ramp_up_mw_per_h`."""
@@ -116,10 +121,18 @@ def read_table(sheet: Sheet, known: Collection[str], findings: Findings) -> Tabl
         first = max(0, next(numeric, 0) - 1)
     headings = rows[first][1]
     body = [row for row in rows[first + 1 :] if row[1] != headings]
+    # A row of units may follow the header. One with other units than ours stays, and is refused.
+    if body and _is_units(body[0][1]):
+        del body[0]
     columns = [index for index, heading in enumerate(headings) if heading != ""]
     if len(columns) < len(headings) or any(len(cells) != len(headings) for _, cells in body):
         body = list(_aligned(body, columns, sheet.place, findings))
     return Table(sheet.place, [text(headings[index]) for index in columns], body, delimiter)
+
+
+def _is_units(cells: list[Any]) -> bool:
+    """A single cell is more likely a name or a missing value."""
+    return len(cells) > 1 and cells[0] != "h" and all(_OUR_UNITS.fullmatch(str(cell)) for cell in cells)
 
 
 def _is_comment(cells: list[Any]) -> bool:

@@ -1,13 +1,18 @@
-"""The apostrophe that keeps a name from being taken for a formula, a comment or a column of times."""
+"""The apostrophe that keeps a name from being taken for a formula, a number, a remark or a time."""
 
+from market.readers.sheets.cells import text
 from market.readers.sheets.series import TIME_HEADINGS
-from market.readers.sheets.table import bare
+from market.readers.sheets.table import REMARKS, bare
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
 
 def _misleads(name: str) -> bool:
-    return name.startswith((*FORMULA_SIGNS, "'", "# ")) or bare(name) in TIME_HEADINGS
+    return (
+        name.startswith((*FORMULA_SIGNS, "'", "# "))
+        or text(name) != name
+        or bare(name) in TIME_HEADINGS | REMARKS
+    )
 
 
 def escaped(name: str) -> str:

@@ -8,14 +8,13 @@ from typing import Any
 from market.readers.fields import Document, Field
 from market.readers.findings import Findings
 from market.readers.sheets import cells, dates
-from market.readers.sheets.table import Sheet, Table, bare, key, read_table
+from market.readers.sheets.table import REMARKS, Sheet, Table, bare, key, read_table
 from market.readers.tables.escape import unescaped
 from market.readers.tables.layout import OTHER_HEADINGS
 from market.validation.messages import shown, suggestion
 
 _NUMERIC = ("number", "limit", "integer", "series")
 _UNLIMITED = ("inf", "+inf", "infinity", "∞", "unlimited")
-_REMARKS = ("note", "notes", "comment", "comments", "description", "remark", "remarks")
 
 
 @dataclass(frozen=True)
@@ -122,7 +121,7 @@ def _columns(
                     f"{table.place}: {first[field.key]!r} and {heading!r} are one column"
                 )
             first[field.key] = heading
-        elif key(heading) in _REMARKS:
+        elif key(heading) in REMARKS:
             continue
         elif hint := suggestion(key(heading), [f.heading for f in known if f.heading not in used]):
             findings.problems.append(f"{table.place}: unknown column {heading!r}{hint}")

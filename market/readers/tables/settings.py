@@ -23,6 +23,8 @@ _KNOWN = {
 def read_settings(sheet: Sheet, findings: Findings) -> tuple[Document, str]:
     """The settings as the start of a document, and the decimal mark if one is set."""
     rows, delimiter = sheet.load({*_HEADINGS, *_KNOWN})
+    if any(bare(_pair(cells)[0]) == "value" and bare(_pair(cells)[1]) in _HEADINGS for _, cells in rows):
+        rows = [(n, cells[::-1]) for n, cells in rows]
     rows = [(n, _pair(cells)) for n, cells in rows]
     # The header may be left out, so a title is what comes before it or before the first setting.
     first = next((i for i, (_, cells) in enumerate(rows) if bare(cells[0]) in {*_HEADINGS, *_KNOWN}), 0)
