@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from market.errors import InputError
     from market.readers import read_case
-    from market.validation import warnings
+    from market.validation import lasting_notes, warnings
     from market.validation.messages import CaseError
 
     try:
@@ -36,9 +36,7 @@ def run(args: argparse.Namespace) -> int:
     except CaseError as error:
         raise InputError(error.listing(_MOST_PROBLEMS)) from None
     case = whole.window(args.periods, args.date) if args.date or args.periods is not None else whole
-    # Warnings name periods, so those of the whole calendar give way to those of the part.
-    stale = set(warnings(whole))
-    notes = [note for note in case.notes if note not in stale] + warnings(case)
+    notes = [*lasting_notes(whole), *warnings(case)]
     print(f"{case.name}: no problems" + (f", {_count(len(notes), 'note')}" if notes else ""))
     for heading, text in _summary(case):
         print(f"  {heading:<11} {text}")

@@ -20,18 +20,14 @@ def run(args: argparse.Namespace) -> int:
     from dataclasses import replace
 
     from market.readers import read_case
-    from market.validation import warnings
+    from market.validation import lasting_notes
     from market.writers import write_case
 
     case = read_case(args.case, load_profile=args.load_profile)
     for note in case.notes:
         print(f"note: {note}", file=sys.stderr)
     if args.date or args.periods is not None:
-        # Warnings name periods of the whole calendar, and would mislead in a file that holds a part.
-        stale = set(warnings(case))
-        case = replace(
-            case.window(args.periods, args.date), notes=tuple(n for n in case.notes if n not in stale)
-        )
+        case = replace(case.window(args.periods, args.date), notes=lasting_notes(case))
     write_case(case, args.out, overwrite=args.overwrite)
     print(args.out)
     return 0

@@ -34,7 +34,7 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
         for name, entry in document.get(section.key, {}).items():
             values = _attributes(section.fields, entry, periods)
             if section in fields.PARTICIPANTS and "bus" not in values:
-                if len(network.buses) > 1:
+                if len(network.buses) > 1 and name not in findings.unreadable:
                     findings.problems.append(f"{section.noun} {name!r}: it needs a bus, as there are several")
                 values["bus"] = network.buses[0]
             yield name, entry, values

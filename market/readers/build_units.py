@@ -24,6 +24,8 @@ def cost_curve(name: str, entry: Document, findings: Findings) -> Curve | None:
     curve = tuple(sorted({(point["mw"], point["cost"]) for point in points or ()}))
     low = entry.get("power_output_minimum", curve[0][0] if curve else 0.0)
     high = entry.get("power_output_maximum", curve[-1][0] if curve else None)
+    if name in findings.unreadable and not curve and (high is None or "marginal_cost" not in entry):
+        return None
     if curve and ("marginal_cost" in entry or "no_load_cost" in entry):
         problem = "it has a cost curve and also a marginal_cost or no_load_cost; give only one of the two"
     elif not curve and "marginal_cost" not in entry:

@@ -15,7 +15,7 @@ class Findings:
     """Problems, which refuse the case, and notes, which go with it.
 
     Attributes:
-        unreadable: names of entries that were left out for a problem of their own.
+        unreadable: entries with a value that could not be read. That it is then missing is no second problem.
         repairs: by what was done, the units to which it was done.
     """
 
@@ -39,7 +39,6 @@ class Findings:
         echoes += [f"unknown reserve product {name!r}" for name in self.unreadable]
         if self.problems:
             echoes.append(NO_SUPPLIER)
-        # That an entry which could not be read is then missing is no second problem.
         self.problems += [text for text in problems(case) if not any(echo in text for echo in echoes)]
         if self.problems:
             raise self.refusal()

@@ -24,7 +24,7 @@ _NAME = Field("name", "text", "PGLib-UC repeats an entry's key here.")
 
 
 def read_document(path: Path, findings: Findings) -> Document:
-    """The file's content with every value checked. Entries with a problem are left out."""
+    """The file's content with every value checked. Values with a problem are left out."""
     data, problems = _parse(path, findings), findings.problems
     if not isinstance(data, dict) or not data.keys() & {
         "demand",
@@ -112,9 +112,16 @@ def _section(value: Any, section: Section, findings: Findings) -> Document:
         if entry.pop("name", name) != name:
             what = 'entries whose "name" differs from their key go by the key'
             findings.repairs[what].append(repr(name))
-        # A bus stays whatever its faults, or all that is at it would be reported too.
-        if len(findings.problems) == before or section is fields.BUSES:
-            entries[name] = entry
-        else:
+        faulty = len(findings.problems) > before
+        if faulty:
             findings.unreadable.add(name)
+        # What can be built is kept, so that its other problems are found in the same pass.
+        if not faulty or _is_complete(entry, section.fields):
+            entries[name] = entry
     return entries
+
+
+def _is_complete(entry: Document, known: tuple[Field, ...]) -> bool:
+    if any(field.required and field.key not in entry for field in known):
+        return False
+    return all(_is_complete(part, f.parts) for f in known if f.parts for part in entry.get(f.key, ()))

@@ -1,14 +1,14 @@
 """Whether a case can be cleared, and what its user should know before it is."""
 
 from market.case import Case
-from market.validation.cautions import warnings
+from market.validation.cautions import lasting_notes, warnings
 from market.validation.limits import size_problems
 from market.validation.messages import CaseError
 from market.validation.network import network_problems
 from market.validation.system import shape_problems, system_problems
 from market.validation.units import unit_problems
 
-__all__ = ["problems", "validate", "warnings"]
+__all__ = ["lasting_notes", "problems", "validate", "warnings"]
 
 
 def problems(case: Case) -> list[str]:

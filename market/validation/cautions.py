@@ -17,6 +17,12 @@ def warnings(case: Case) -> list[str]:
     return [*_units(case), *_balance(case), *_reserves(case)]
 
 
+def lasting_notes(case: Case) -> tuple[str, ...]:
+    """The case's notes without its warnings, which go stale once it is cut or edited."""
+    passing = set(warnings(case))
+    return tuple(note for note in case.notes if note not in passing)
+
+
 def _units(case: Case) -> Iterator[str]:
     traits: dict[str, Callable[[Unit], bool]] = {
         "the start-up limit is below minimum output, so once off it can never start": (

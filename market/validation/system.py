@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from market.case import Case, Cluster, Product
-from market.participants import Bid, Block, Renewable, Store
+from market.participants import SINGLE_BUS, Bid, Block, Renewable, Store
 from market.validation.limits import MAX_AUCTION_HOURS, MAX_CALENDAR_DAYS, MAX_MAGNITUDE
 from market.validation.messages import suggestion
 from market.validation.values import TOLERANCE, amounts, finite, series, unique, when
@@ -73,7 +73,8 @@ def _references(case: Case) -> Iterator[str]:
     for participant in case.participants:
         if participant.bus not in buses:
             place = f"{type(participant).__name__.lower()} {participant.name!r}"
-            yield f"{place}: unknown bus {participant.bus!r}{suggestion(participant.bus, buses)}"
+            unlisted = "; the case has no list of buses" if buses == {SINGLE_BUS} else ""
+            yield f"{place}: unknown bus {participant.bus!r}{suggestion(participant.bus, buses) or unlisted}"
     products = {product.name for product in case.products}
     for provider in case.units + case.renewables:
         for name, price in provider.reserve_prices.items():
@@ -120,6 +121,8 @@ def _store(store: Store, case: Case, level: float) -> Iterator[str]:
     if found or store.final_level is None:
         return
     hours = case.periods * case.period_hours
+    if hours > MAX_AUCTION_HOURS:
+        hours = 24  # the level is due at the end of the calendar's first day
     reach = min(store.capacity, level + store.efficiency * store.charge_limit * hours)
     if store.final_level > reach + TOLERANCE:
         yield (

@@ -9,18 +9,16 @@ from market.case import Case
 from market.participants import SINGLE_BUS, Unit
 from market.readers import fields
 from market.readers.fields import Document, Field, Section
-from market.validation import warnings
+from market.validation import lasting_notes
 
 
 def case_document(case: Case) -> Document:
     """All that the case holds. What equals its default is left out, but for PGLib-UC's own keys."""
     network = case.network
-    # Warnings are worked out anew on reading, and would go stale in a file that is edited.
-    passing = set(warnings(case))
     document: Document = {
         "format_version": fields.FORMAT_VERSION,
         "name": case.name,
-        "notes": tuple(note for note in case.notes if note not in passing),
+        "notes": lasting_notes(case),
         "time_periods": case.periods,
         **_entry(case, fields.SETTINGS),
         "line_derating": None if network.derating == 1 else network.derating,

@@ -8,6 +8,7 @@ from market.arrays import Array
 from market.participants import Bid, Curve, Unit
 from market.readers.findings import Findings
 from market.readers.repairs import convex_curve, cut_curve
+from market.validation.limits import MAX_MAGNITUDE
 
 # Columns, as MATPOWER names them.
 GEN_BUS, PG, GEN_STATUS, PMAX, PMIN, RAMP_10, RAMP_30 = 0, 1, 7, 8, 9, 17, 18
@@ -20,13 +21,13 @@ SEGMENTS = 4
 
 def cost_curve(name: str, cost: Array, low: float, high: float, findings: Findings) -> Curve | None:
     """A row of `gencost` between two outputs; nothing if the row has a problem."""
-    count = cost[NCOST] * (2 if cost[MODEL] == PIECEWISE else 1)
+    count = float(cost[NCOST]) * (2 if cost[MODEL] == PIECEWISE else 1)
     figures = cost[COST : COST + int(count)] if 0 <= count <= len(cost) else cost[:0]
     if cost[MODEL] not in (PIECEWISE, POLYNOMIAL):
         problem = f"its cost model is {cost[MODEL]:g}, not 1 (piecewise linear) or 2 (polynomial)"
-    elif cost[NCOST] % 1 or not count or len(figures) != count or not np.isfinite(figures).all():
-        problem = f"its row of mpc.gencost announces {count:g} figures, but does not hold that many"
-    elif not -inf < low <= high < inf:
+    elif not count or len(figures) != count or cost[NCOST] % 1 or not (abs(figures) <= MAX_MAGNITUDE).all():
+        problem = f"its row of mpc.gencost announces {count:g} figures, but lacks that many finite ones"
+    elif not -MAX_MAGNITUDE <= low <= high <= MAX_MAGNITUDE:
         problem = f"its output runs from {low:g} to {high:g} MW; PMIN must be up to PMAX, and both finite"
     elif cost[MODEL] == POLYNOMIAL:
         curved = figures[:-2].any()

@@ -33,7 +33,7 @@ def moment(cell: Any, day_first: bool) -> tuple[dt.datetime, dt.timedelta]:
     else:
         local = _day(spelt, day_first)
     if not 1900 <= local.year < 9000:
-        raise ValueError(f"{shown(text(cell))} is not a date from the year 1900 on")
+        raise ValueError(f"{shown(text(cell))} is not a date in the years 1900 to 8999")
     return (local + dt.timedelta(seconds=30)).replace(second=0, microsecond=0), offset
 
 
@@ -88,6 +88,8 @@ def _day(spelt: str, day_first: bool) -> dt.datetime:
         parts, day_first = [parts[0], str(named[0]), parts[1]], True
     try:
         first, second, third = map(int, parts)
+        if max(first, third) >= 9000:
+            raise ValueError
         if len(parts[0]) == 4:
             return dt.datetime(first, second, third)
         year = third if len(parts[2]) > 2 else third + (2000 if third < 70 else 1900)

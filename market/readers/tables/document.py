@@ -123,9 +123,9 @@ def _entries(sheet: Sheet, section: Section, style: Style, findings: Findings) -
             findings.problems.append(
                 f"{record.place}: the name {name!r} is used twice, first in {places[name]}"
             )
-        elif record.sound or section is fields.BUSES:
+        elif record.complete:
             entries[name] = record.values
-        else:
+        if not record.sound:
             findings.unreadable.add(name)
         places.setdefault(name, record.place.rpartition(", ")[2])
     return entries
@@ -217,10 +217,12 @@ def _add_series(
                 holders[name][field.key] = values if fits else 0.0
         for name, holder in holders.items():
             if field.required and field.key not in holder:
-                findings.problems.append(
-                    f"{noun} {name!r}: it has no {field.heading}, and no column in the table {field.table!r}"
-                )
                 holder[field.key] = 0.0
+                if name not in findings.unreadable:
+                    findings.problems.append(
+                        f"{noun} {name!r}: it has no {field.heading}, "
+                        f"and no column in the table {field.table!r}"
+                    )
 
 
 def _demand(load: Series, document: Document, findings: Findings) -> Array | dict[str, Array]:

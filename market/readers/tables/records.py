@@ -27,10 +27,11 @@ class Style:
 
 @dataclass(frozen=True)
 class Record:
-    """One row. It is not `sound` if a cell could not be read, or a required one is empty."""
+    """One row. It is `complete` if it has all required values, and `sound` if no cell was faulty either."""
 
     place: str
     values: Document
+    complete: bool
     sound: bool
 
 
@@ -62,8 +63,9 @@ def read_records(
                     raise ValueError("it is empty")
             except ValueError as error:
                 findings.problems.append(f"{table.at(row, column)}: {error}")
-        sound = len(findings.problems) == before and all(field.key in values for field in needed)
-        records.append(Record(f"{table.place}, row {row}", values, sound))
+        complete = all(field.key in values for field in needed)
+        sound = complete and len(findings.problems) == before
+        records.append(Record(f"{table.place}, row {row}", values, complete, sound))
     return records
 
 

@@ -185,12 +185,13 @@ def test_one_fault_is_one_line_that_names_file_place_and_cause(write, refusal, u
 
 def test_faults_of_form_and_of_meaning_come_together_without_echoes(write, refusal):
     path = write(
-        {"must_run": "maybe"},
+        {"must_run": "maybe", "bus": "x"},
         clusters={"c": {"units": ["coal"]}},
         stores={"s": {"discharge_limit": 1, "charge_limit": 1, "capacity": 1, "efficiency": 90}},
     )
-    head, first, second = refusal(path).splitlines()
-    assert head.endswith("2 problems") and "must_run" in first and "efficiency is 90" in second
+    head, form, bus, store = refusal(path).splitlines()
+    assert head.endswith("3 problems")
+    assert "must_run" in form and "unknown bus 'x'" in bus and "efficiency is 90" in store
 
 
 @pytest.mark.parametrize(

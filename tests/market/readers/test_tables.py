@@ -171,6 +171,7 @@ def test_what_is_not_read_is_noted(folder):
         ({"load": "period,load\n1,60\n2,\n"}, "load.csv, row 3, column 'load': it is empty"),
         ({"load": "period,load\n1,6\n2,6\n4,6\n"}, "load.csv, row 4: it is 2 after row 3, not 1"),
         ({"load": "time,load\n2030-06-01 06:00,1\n2030-06-01 07:00,2\n"}, "it begins at 06:00"),
+        ({"load": "time,load\n9999-12-31 24:00,1\n"}, "load.csv, row 2: '9999-12-31' is not a date"),
         ({"load": "60\n80\n"}, "put a header above that"),
         ({"load": "period,load_gw\n1,1\n"}, "must be given in MW"),
         ({"load": "period,Sytem,system\n1,1,1\n"}, "unknown bus or zone 'Sytem'"),
