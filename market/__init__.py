@@ -1,0 +1,45 @@
+"""One day's auction: a case and offers in; schedule, prices and settlement out.
+
+case = read_case("demo")
+clearing = clear(case)
+settlement = settle(clearing, price(clearing, "chp"))
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from market.case import Case, Cluster, Product, State, initial_state
+    from market.checker import violations
+    from market.clearing import Clearing, Effort, clear
+    from market.errors import InputError, SolverError
+    from market.network import Interface, Line, Link, Network
+    from market.offers import Mode, Offers
+    from market.participants import Bid, Block, Renewable, Store, Unit, linear_curve
+    from market.pricing import Prices, Rule, price
+    from market.readers import read_case
+    from market.schedule import Schedule
+    from market.settlement import Settlement, settle
+    from market.writers import write_case
+
+__all__ = [
+    "Bid", "Block", "Case", "Clearing", "Cluster", "Effort", "InputError", "Interface", "Line", "Link", "Mode",
+    "Network", "Offers", "Prices", "Product", "Renewable", "Rule", "Schedule", "Settlement", "SolverError", "State",
+    "Store", "Unit", "clear", "initial_state", "linear_curve", "price", "read_case", "settle", "violations",
+    "write_case",
+]  # fmt: skip
+
+# Cheapest first: reading a case, or printing help, then loads neither numba nor the solver.
+_MODULES = (
+    "errors", "participants", "network", "case", "readers", "offers", "schedule", "checker", "clearing", "pricing",
+    "settlement", "writers",
+)  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for module in _MODULES:
+            if hasattr(loaded := import_module(f"market.{module}"), name):
+                globals()[name] = getattr(loaded, name)
+                return globals()[name]
+    raise AttributeError(f"module 'market' has no attribute '{name}'")

@@ -1,12 +1,13 @@
 """One auction as the operator sees it: the case with its offers, in the forms that the solvers need."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from market.arrays import Array
 from market.case import Case
 from market.coupling import Coupling, coupling_of
-from market.fleet import Costs, Limits, fleet_of, limits_of
+from market.fleet import Costs, Limits, costs_of, fleet_of, limits_of
 from market.formulation.bids import bid_section, block_section
 from market.formulation.operator import link_section, slack_section
 from market.formulation.program import Program, compile_program, number_columns
@@ -36,6 +37,14 @@ class Auction:
         return offered_costs(self.case, self.offers)
 
     @cached_property
+    def true_costs(self) -> Costs:
+        return costs_of(self.case) if self.offers.mode.any() else self.costs
+
+    @property
+    def convex(self) -> Array:
+        return fleet_of(self.case).convex
+
+    @cached_property
     def coupling(self) -> Coupling:
         return coupling_of(self.case)
 
@@ -44,7 +53,14 @@ class Auction:
         """All but the units."""
         case = self.case
         slack = slack_section(case, self.coupling, self.soft)
-        return renewable_section(case), store_section(case), bid_section(case), block_section(case), link_section(case), slack
+        return (
+            renewable_section(case),
+            store_section(case),
+            bid_section(case),
+            block_section(case),
+            link_section(case),
+            slack,
+        )
 
     @cached_property
     def sections(self) -> tuple[Section, ...]:
@@ -59,6 +75,10 @@ class Auction:
     @cached_property
     def program(self) -> Program:
         return self._compile(self.sections)
+
+    @property
+    def columns(self) -> Mapping[str, Array]:
+        return self.program.columns
 
     def _compile(self, sections: Sequence[Section]) -> Program:
         columns = number_columns(sections)

@@ -1,5 +1,6 @@
 """A program with its coupling rows, in HiGHS. Network limits are added as they are violated."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,7 +30,13 @@ class Coupled:
     """The solver's rows are the participants' own, then `rows`."""
 
     def __init__(
-        self, program: Program, reduced: Reduced, coupling: Coupling, rows: Rows, integer: bool, **options: Any
+        self,
+        program: Program,
+        reduced: Reduced,
+        coupling: Coupling,
+        rows: Rows,
+        integer: bool,
+        **options: Any,
     ) -> None:
         self.program, self.reduced, self.coupling, self.rows = program, reduced, coupling, rows
         self.offset = float(program.cost @ reduced.fixed)
@@ -75,7 +82,9 @@ class Coupled:
         weight = _tie_weights(self.coupling)
         columns = sparse.csc_array(self.rows.matrix)
         first = len(self.reduced.row_lower)
-        self.solver.add_columns(0 * weight, -weight, weight, columns.indptr, columns.indices + first, columns.data)
+        self.solver.add_columns(
+            0 * weight, -weight, weight, columns.indptr, columns.indices + first, columns.data
+        )
         self.solver.set(presolve="off")
         self.solver.solve()
         return self.solver.solution()[1]
@@ -88,20 +97,26 @@ def _cone(value: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
 def _tie_weights(coupling: Coupling) -> Array:
     """Demand, plus a little that falls with the period and so settles ties between equal demands."""
     demand = np.abs(coupling.demand)
-    weight = demand / (demand.max() or 1.0) + 1e-2 / (1 + np.sqrt(np.arange(demand.size)).reshape(demand.shape) / 50)
+    weight = demand / (demand.max() or 1.0) + 1e-2 / (
+        1 + np.sqrt(np.arange(demand.size)).reshape(demand.shape) / 50
+    )
     weight[coupling.buses.stop : coupling.first_service] = 0
     return weight.ravel()
 
 
-def solve_lp(program: Program, coupling: Coupling, rows: Rows, **options: Any) -> Solution | None:
+def solve_lp(
+    program: Program, coupling: Coupling, rows: Rows, learn: Callable[[Rows], None] | None = None
+) -> Solution | None:
     """The LP relaxation's optimum, with the tie-break on its duals; None if it is infeasible."""
     reduced = reduce(program)
     if reduced is None:
         return None
-    model = Coupled(program, reduced, coupling, rows, integer=False, **{"presolve": "off", **options})
+    model = Coupled(program, reduced, coupling, rows, integer=False, presolve="off")
     while model.solver.solve():
         x, _ = model.solver.solution()
         if not model.add_violated(x):
             full, duals = reduced.expand(x), model.break_tie(x)
             return Solution(full, float(program.cost @ full), model.rows, duals[len(reduced.row_lower) :])
+        if learn is not None:
+            learn(model.rows)
     return None

@@ -17,6 +17,7 @@ from market.grid import Grid, grid_of
 from market.kernel import Earnings
 
 FIXED_ROW = -1
+_ROW_ARRAYS = ("limit", "period", "coefficients", "lower", "upper")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +35,11 @@ class Rows:
         return len(self.period)
 
     def __add__(self, other: "Rows") -> "Rows":
-        names = ("limit", "period", "coefficients", "lower", "upper")
-        joined = {name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names}
+        joined = {name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in _ROW_ARRAYS}
         return Rows(**joined, periods=self.periods)
+
+    def __getitem__(self, index: Array) -> "Rows":
+        return Rows(**{name: getattr(self, name)[index] for name in _ROW_ARRAYS}, periods=self.periods)
 
     @cached_property
     def matrix(self) -> sparse.csr_array:

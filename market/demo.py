@@ -44,12 +44,16 @@ _KINDS = {
 _RUNNING = {"nuclear": 800.0, "coal_1": 450.0, "coal_2": 200.0, "cc_1": 400.0, "cc_2": 200.0}
 
 
-def _unit(name: str, owner: str, least: float, most: float, fuel: float, heat_rate: float, other: float) -> Unit:
+def _unit(
+    name: str, owner: str, least: float, most: float, fuel: float, heat_rate: float, other: float
+) -> Unit:
     technology, idle, ramp, up, down, starts = _KINDS[name.split("_")[0]]
 
     def cost(mw: float) -> float:
         load = mw / most
-        return round(fuel * heat_rate * most * (idle + (1 - idle) * (0.88 * load + 0.12 * load**2)) + other * mw, 2)
+        return round(
+            fuel * heat_rate * most * (idle + (1 - idle) * (0.88 * load + 0.12 * load**2)) + other * mw, 2
+        )
 
     edge = most if ramp == 1 else least + (most - least) / 4
     return Unit(
@@ -83,7 +87,11 @@ def demo() -> Case:
         units=units,
         renewables=(
             Renewable("wind", technology="wind", maximum=np.round(170 + 150 * bump(2, 6))),
-            Renewable("solar", technology="solar", maximum=np.round(380 * np.cos((hour - 13) / 4.4).clip(min=0) ** 1.5)),
+            Renewable(
+                "solar",
+                technology="solar",
+                maximum=np.round(380 * np.cos((hour - 13) / 4.4).clip(min=0) ** 1.5),
+            ),
         ),
         products=(Product("spinning", np.round(0.03 * load)),),
         state=initial_state(units, power=_RUNNING),

@@ -85,7 +85,9 @@ def grid_of(network: Network) -> Grid:
     crossings = []
     for interface in network.interfaces:
         sign = {(interface.source, interface.target): 1.0, (interface.target, interface.source): -1.0}
-        signs = np.array([sign.get((network.zone(b.source), network.zone(b.target)), 0) for b in lines + links])
+        signs = np.array(
+            [sign.get((network.zone(b.source), network.zone(b.target)), 0) for b in lines + links]
+        )
         crossings.append(signs[: len(lines)] @ flow + np.r_[np.zeros(len(bus)), signs[len(lines) :]])
     bounds = [(-network.rating(line), network.rating(line)) for line in lines]
     lower, upper = np.reshape(bounds + [i.bounds for i in network.interfaces], (-1, 2)).T

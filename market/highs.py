@@ -51,10 +51,14 @@ class Solver:
 
     def add_rows(self, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
         self._check(
-            self.highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+            self.highs.addRows(
+                len(lower), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+            )
         )
 
-    def add_columns(self, cost: Array, lower: Array, upper: Array, start: Array, row: Array, value: Array) -> None:
+    def add_columns(
+        self, cost: Array, lower: Array, upper: Array, start: Array, row: Array, value: Array
+    ) -> None:
         self._check(self.highs.addCols(len(cost), cost, lower, upper, len(value), start, row, value))
 
     def set_costs(self, columns: Array, cost: Array) -> None:

@@ -28,6 +28,9 @@ def block_section(case: Case) -> Section:
     blocks, ones = case.blocks, np.ones(len(case.blocks))
     cost = np.array([direction(b) * b.price * b.quantity.sum() * case.period_hours for b in blocks])
     min_ratio = np.array([block.min_ratio for block in blocks])
-    variables = {"accepted": Variable(ones, lower=min_ratio == 0, integer=True), "ratio": Variable(ones, cost)}
+    variables = {
+        "accepted": Variable(ones, lower=min_ratio == 0, integer=True),
+        "ratio": Variable(ones, cost),
+    }
     families = (Family(acceptance, ((),) * len(blocks), {"min_ratio": min_ratio}),) if blocks else ()
     return Section("block", variables, families)

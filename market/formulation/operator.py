@@ -12,13 +12,19 @@ CLUSTER_PENALTY = 100
 
 def link_section(case: Case) -> Section:
     bounds = np.reshape([link.bounds for link in case.network.links], (-1, 2))
-    return Section("link", {"flow": Variable(np.repeat(bounds[:, 1:], case.periods, axis=1), lower=bounds[:, :1])})
+    return Section(
+        "link", {"flow": Variable(np.repeat(bounds[:, 1:], case.periods, axis=1), lower=bounds[:, :1])}
+    )
 
 
 def slack_section(case: Case, coupling: Coupling, soft: bool) -> Section:
     """Unserved load at the price cap, surplus at the price floor, and missing services."""
     hours, services = case.period_hours, coupling.demand[coupling.first_service :]
-    unserved, surplus, missing = np.zeros_like(case.demand), np.zeros_like(case.demand), np.zeros_like(services)
+    unserved, surplus, missing = (
+        np.zeros_like(case.demand),
+        np.zeros_like(case.demand),
+        np.zeros_like(services),
+    )
     penalty = np.full((len(services), 1), CLUSTER_PENALTY * case.price_cap)
     penalty[: coupling.products] = case.reserve_shortage_price
     if soft:
@@ -29,7 +35,9 @@ def slack_section(case: Case, coupling: Coupling, soft: bool) -> Section:
             surplus[bus[plant.bus]] += plant.maximum
         for store in case.stores:
             unserved[bus[store.bus]] += store.charge_limit * (store.final_level is not None)
-        missing += services.clip(min=0) + (capacity @ (coupling.by_power[:, coupling.first_service :] < 0))[:, None]
+        missing += (
+            services.clip(min=0) + (capacity @ (coupling.by_power[:, coupling.first_service :] < 0))[:, None]
+        )
     return Section(
         "slack",
         {

@@ -56,7 +56,10 @@ def widths(limits: Limits, costs: Costs) -> Array:
 def families(limits: Limits, costs: Costs, segments: Array) -> list[Family]:
     cut = (limits.start_cap < limits.cap).any(axis=1) | (limits.ramp_up < limits.cap.max(axis=1))
     one_period = ((limits.min_up == 1) & cut).tolist()
-    upward = [tuple(np.flatnonzero(row).tolist()) for row in (limits.reserve_cap > 0) & (limits.reserve_kind != DOWN)]
+    upward = [
+        tuple(np.flatnonzero(row).tolist())
+        for row in (limits.reserve_cap > 0) & (limits.reserve_kind != DOWN)
+    ]
     shapes = zip(segments.tolist(), upward, one_period, strict=True)
     found = [
         Family(
@@ -71,5 +74,7 @@ def families(limits: Limits, costs: Costs, segments: Array) -> list[Family]:
     last = np.minimum(limits.stop_cap, limits.ramp_down[:, None])
     for s in range(width.shape[1]):
         own = tuple((s, one) if s < n else None for n, one in zip(segments.tolist(), one_period, strict=True))
-        found.append(Family(segment, own, _coefficients(width[:, s], first - below[:, s], last - below[:, s])))
+        found.append(
+            Family(segment, own, _coefficients(width[:, s], first - below[:, s], last - below[:, s]))
+        )
     return found

@@ -42,7 +42,15 @@ class Program:
 
     def constrained(self, section: str, families: Sequence[Family]) -> "Program":
         """A copy with more constraints on one section."""
-        parts = [(self.matrix.data, self.matrix.indices, np.diff(self.matrix.indptr), self.row_lower, self.row_upper)]
+        parts = [
+            (
+                self.matrix.data,
+                self.matrix.indices,
+                np.diff(self.matrix.indptr),
+                self.row_lower,
+                self.row_upper,
+            )
+        ]
         parts += [_compile(family, self.columns, section) for family in families]
         return replace(self, **_stack(parts, len(self.cost)))
 
@@ -57,7 +65,9 @@ def number_columns(sections: Sequence[Section]) -> dict[str, Array]:
     return columns
 
 
-def compile_program(sections: Sequence[Section], columns: Mapping[str, Array], supply: sparse.csc_array) -> Program:
+def compile_program(
+    sections: Sequence[Section], columns: Mapping[str, Array], supply: sparse.csc_array
+) -> Program:
     cost, lower, upper = np.empty((3, supply.shape[1]))
     integer, first = np.zeros(len(cost), dtype=bool), 0
     for variable in (v for section in sections for v in section.variables.values() if v.upper.size):
@@ -92,5 +102,7 @@ def _stack(parts: list[tuple[Array, ...]], columns: int) -> dict[str, Any]:
     nothing = (np.zeros(0), np.zeros(0, int), np.zeros(0, int), np.zeros(0), np.zeros(0))
     value, column, entries, lower, upper = map(np.concatenate, zip(nothing, *parts, strict=True))
     start = np.concatenate([[0], np.cumsum(entries)])
-    matrix = sparse.csr_array((value, column.astype(np.int32), start.astype(np.int32)), shape=(len(upper), columns))
+    matrix = sparse.csr_array(
+        (value, column.astype(np.int32), start.astype(np.int32)), shape=(len(upper), columns)
+    )
     return {"matrix": matrix, "row_lower": lower, "row_upper": upper}

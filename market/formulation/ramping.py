@@ -72,6 +72,10 @@ def families(limits: Limits, segments: Array, span: Array) -> list[Family]:
     return [
         Family(ramp_up, tuple(rising), {"ramp": ramp, "cut": ramp - first}),
         Family(ramp_down, tuple(falling), {"ramp": limits.ramp_down, "cut": down - last, "least": least}),
-        Family(trajectory, tuple(after), {"cap": cap, "after_start": after_start, "before_stop": reserved_stop}),
-        Family(trajectory, tuple(before), {"cap": cap, "after_start": after_start, "before_stop": before_stop}),
+        Family(
+            trajectory, tuple(after), {"cap": cap, "after_start": after_start, "before_stop": reserved_stop}
+        ),
+        Family(
+            trajectory, tuple(before), {"cap": cap, "after_start": after_start, "before_stop": before_stop}
+        ),
     ]

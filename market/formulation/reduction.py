@@ -39,8 +39,14 @@ def reduce(program: Program) -> Reduced | None:
     """None if the bounds contradict a row."""
     lower, upper, matrix = program.lower.copy(), program.upper.copy(), program.matrix
     active = np.ones(matrix.shape[0], dtype=bool)
-    rows = matrix.indptr.astype(np.int32, copy=False), matrix.indices.astype(np.int32, copy=False), matrix.data
-    if (lower > upper + BROKEN).any() or not _tighten(*rows, program.row_lower, program.row_upper, lower, upper, active):
+    rows = (
+        matrix.indptr.astype(np.int32, copy=False),
+        matrix.indices.astype(np.int32, copy=False),
+        matrix.data,
+    )
+    if (lower > upper + BROKEN).any() or not _tighten(
+        *rows, program.row_lower, program.row_upper, lower, upper, active
+    ):
         return None
     is_free = upper - lower > TIGHT
     free, fixed = np.flatnonzero(is_free), np.where(is_free, 0.0, lower)

@@ -38,4 +38,7 @@ def families(limits: Limits, segments: Array, span: Array) -> list[Family]:
         down = tuple(k for k in eligible if kind[k] == DOWN)
         nests.append(nest or None)
         downward.append((int(segments[g]), down) if down else None)
-    return [Family(response_time, tuple(nests), {"cap": limits.reserve_cap}), Family(footroom, tuple(downward))]
+    return [
+        Family(response_time, tuple(nests), {"cap": limits.reserve_cap}),
+        Family(footroom, tuple(downward)),
+    ]

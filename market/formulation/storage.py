@@ -23,7 +23,9 @@ def final_levels(case: Case) -> Array:
     hours = case.periods * case.period_hours
     return np.array(
         [
-            level if s.final_level is None else min(s.final_level, level + s.efficiency * s.charge_limit * hours)
+            level
+            if s.final_level is None
+            else min(s.final_level, level + s.efficiency * s.charge_limit * hours)
             for s, level in zip(case.stores, case.state.level, strict=True)
         ]
     )

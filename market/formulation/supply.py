@@ -17,7 +17,10 @@ def supply_matrix(case: Case, coupling: Coupling, columns: Mapping[str, Array]) 
     """Flattened positions × columns. Sections that are not in `columns` are left out."""
     period = np.arange(case.periods)
     parts = [
-        [array.ravel() for array in np.broadcast_arrays(amount, commodity[..., None] * len(period) + period, column)]
+        [
+            array.ravel()
+            for array in np.broadcast_arrays(amount, commodity[..., None] * len(period) + period, column)
+        ]
         for column, commodity, amount in _terms(case, coupling, columns)
         if column.size
     ]
@@ -26,7 +29,9 @@ def supply_matrix(case: Case, coupling: Coupling, columns: Mapping[str, Array]) 
     return sparse.csc_array((amount.astype(float), (position, column)), shape=(coupling.demand.size, count))
 
 
-def _terms(case: Case, coupling: Coupling, columns: Mapping[str, Array]) -> Iterator[tuple[Array, Array, Any]]:
+def _terms(
+    case: Case, coupling: Coupling, columns: Mapping[str, Array]
+) -> Iterator[tuple[Array, Array, Any]]:
     """(columns with periods last, their commodities, the amount that each supplies)"""
     commodity = np.arange(len(coupling.demand))
 
@@ -46,7 +51,11 @@ def _terms(case: Case, coupling: Coupling, columns: Mapping[str, Array]) -> Iter
     yield columns["renewable.reserve"], commodity[coupling.reserves], 1
     yield columns["store.discharge"], bus(case.stores), 1
     yield columns["store.charge"], bus(case.stores), -1
-    yield columns["bid.step"], bus(case.bids)[:, None], np.reshape([direction(b) for b in case.bids], (-1, 1, 1))
+    yield (
+        columns["bid.step"],
+        bus(case.bids)[:, None],
+        np.reshape([direction(b) for b in case.bids], (-1, 1, 1)),
+    )
     profiles = np.reshape([direction(block) * block.quantity for block in case.blocks], (-1, case.periods))
     yield columns["block.ratio"][:, None], bus(case.blocks), profiles
     yield columns["link.flow"], commodity[coupling.buses.stop : coupling.first_service], 1

@@ -66,7 +66,9 @@ def _template(
         if form.nonlinear_expr is not None:
             raise TypeError(f"{rows.__name__}: a variable has more than one coefficient")
         factors = [(symbol, None) for symbol in form.linear_vars] + [*form.quadratic_vars, (None, None)]
-        for pair, scale in zip(factors, [*form.linear_coefs, *form.quadratic_coefs, form.constant], strict=True):
+        for pair, scale in zip(
+            factors, [*form.linear_coefs, *form.quadratic_coefs, form.constant], strict=True
+        ):
             if scale:
                 first, second = map(id, pair)
                 column = columns.get(first) or columns.get(second) or (NONE, 0)

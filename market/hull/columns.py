@@ -22,7 +22,9 @@ class Columns:
         return len(self.unit)
 
     def __getitem__(self, index: Array) -> "Columns":
-        return Columns(self.unit[index], self.cost[index], self.on[index], self.power[index], self.reserve[index])
+        return Columns(
+            self.unit[index], self.cost[index], self.on[index], self.power[index], self.reserve[index]
+        )
 
     @staticmethod
     def join(parts: list["Columns"]) -> "Columns":

@@ -21,7 +21,9 @@ class Master:
     """Rows: the other participants' own, one per unit, the coupling rows.
     Columns: the other participants', the box, the schedules."""
 
-    def __init__(self, others: Program, reduced: Reduced, coupling: Coupling, rows: Rows, keys: Columns) -> None:
+    def __init__(
+        self, others: Program, reduced: Reduced, coupling: Coupling, rows: Rows, keys: Columns
+    ) -> None:
         self.reduced, self.coupling, self.rows, self.keys = reduced, coupling, rows, keys
         self.entries = Entries(coupling, rows)
         self.key_entries = self.entries(keys)
@@ -38,11 +40,20 @@ class Master:
 
         taken = np.concatenate([np.zeros(self.own), self.key_entries.sum(axis=0)])
         self.solver = Solver(
-            *(reduced.cost, reduced.lower, reduced.upper, self.matrix, self.row_lower - taken, self.row_upper - taken),
+            *(
+                reduced.cost,
+                reduced.lower,
+                reduced.upper,
+                self.matrix,
+                self.row_lower - taken,
+                self.row_upper - taken,
+            ),
             presolve="off",
             simplex_strategy=4,
         )
-        self.solver.add_rows(sparse.csr_array((units, len(reduced.free))), np.full(units, -np.inf), np.ones(units))
+        self.solver.add_rows(
+            sparse.csr_array((units, len(reduced.free))), np.full(units, -np.inf), np.ones(units)
+        )
         box = 2 * len(rows)
         self.box = len(reduced.free) + np.arange(box)
         self.solver.add_columns(
@@ -106,6 +117,14 @@ class Master:
         weight[:units] = 1 - np.bincount(columns.unit, weight, minlength=units)
         return weight
 
+    def useful(self) -> Array:
+        """Which of `columns` are worth carrying into a new master: those in use, and the newest."""
+        keep = self.weights() > 1e-9
+        keep[-2 * len(self.rows) :] = True
+        return keep
+
     def position(self) -> Array:
         others = self.supply @ self.x[: len(self.reduced.free)] + self.base
-        return others.reshape(self.coupling.demand.shape) + self.columns.position(self.coupling, self.weights())
+        return others.reshape(self.coupling.demand.shape) + self.columns.position(
+            self.coupling, self.weights()
+        )

@@ -7,18 +7,23 @@ import numpy as np
 from market.arrays import Array
 from market.auction import Auction
 from market.coupling import Rows
+from market.errors import InputError, SolverError
 from market.formulation.reduction import reduce
 from market.hull.columns import Columns
 from market.hull.master import Master
 from market.kernel import best_responses
 
-RUNAWAY = 1e8
-"""A dual this large means that no mix of schedules meets the rows."""
+ACCURACY = 1e-9
+"""The search ends when the hull's value is known to this share of the day's cost."""
+
+RUNAWAY = 1e9
+ITERATIONS = 5_000
 
 
 @dataclass(frozen=True, eq=False)
 class Hull:
-    """The convex hull's value lies between `bound`, which `duals` attain, and `bound + distance`."""
+    """The convex hull's value lies between `bound`, which `duals` attain, and `bound + distance`, which
+    the mix of `columns` by `weights` costs."""
 
     rows: Rows
     duals: Array
@@ -26,7 +31,6 @@ class Hull:
     distance: float
     columns: Columns
     weights: Array
-    iterations: int
     typical_price: float
 
     @property
@@ -37,54 +41,101 @@ class Hull:
         return mean
 
 
-def respond(auction: Auction, price: Array) -> tuple[Columns, Array]:
+class Unservable(Exception):
+    """The bound has passed the cost of the dearest schedule, which proves that there is none."""
+
+
+def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None = None) -> Hull:
+    """Column generation from a merit order, or from `duals` of the first of `rows`.
+
+    Network limits join the rows as the mix violates them.
+    """
+    coupling, reduced = auction.coupling, reduce(auction.others)
+    if reduced is None:
+        raise InputError(f"{auction.case.name}: the limits of a store or renewable contradict each other")
+    rows = coupling.fixed_rows if rows is None else rows
+    guess = merit_order(auction)
+    typical = max(float(np.abs(guess).mean()), 1.0)
+    centre = np.where(rows.upper == 0, guess[rows.period], 0.0) if duals is None else duals
+    radius, ceiling, master = 0.1 * typical, dearest(auction), None
+    kept: list[Columns] = []
+    best, own_duals = -np.inf, np.zeros(len(reduced.row_lower))
+    for iteration in range(ITERATIONS):
+        if master is None:
+            centre = np.pad(centre, (0, len(rows) - len(centre)))
+            keys, profit = _respond(auction, rows.prices(centre))
+            master = Master(auction.others, reduced, coupling, rows, keys)
+            best = master.value_of_others(np.append(own_duals, centre)) - profit
+            for columns in kept:
+                master.add(columns)
+            tolerance = ACCURACY * max(np.abs(keys.cost).sum(), typical)
+        master.solve(centre, radius)
+        columns, profit = _respond(auction, rows.prices(master.duals[master.own :]))
+        value = master.value_of_others(master.duals) - profit
+        gained = (value - best) / max(master.objective - best, 1e-12)
+        if value > best:
+            best, own_duals, centre = value, master.duals[: master.own], master.duals[master.own :]
+        if best > ceiling:
+            raise Unservable
+        boxed, distance = master.imbalance > 1e-7, master.objective - best
+        settled = not master.add(columns, 1e-7) or distance <= tolerance
+        if not boxed and (settled or iteration % 4 == 0):
+            violated = coupling.violated_rows(master.position(), rows) if len(coupling.grid.flow) else None
+            if violated is not None:
+                rows, kept, master = rows + violated, [master.columns[master.useful()]], None
+                continue
+            if settled:
+                used = master.weights() > 1e-12
+                return Hull(
+                    rows,
+                    centre,
+                    best,
+                    max(distance, 0.0),
+                    master.columns[used],
+                    master.weights()[used],
+                    typical,
+                )
+        if boxed:
+            radius *= 4 if settled else 2 if gained > 0.5 else 0.7 if gained < 0 else 1
+        if radius > RUNAWAY:
+            break
+    raise SolverError(f"{auction.case.name}: the convex hull prices did not converge")
+
+
+def _respond(auction: Auction, price: Array) -> tuple[Columns, float]:
+    """Each unit's best schedule, and their total profit."""
     limits, earnings = auction.limits, auction.coupling.earnings(price)
     best = best_responses(limits, auction.costs, earnings)
+    if not np.isfinite(best.profit).all():
+        stuck = auction.case.units[int(best.profit.argmin())].name
+        raise InputError(
+            f"{auction.case.name}: unit {stuck} has no schedule: from its initial state, its minimum times "
+            "and ramps cannot follow its availability or must-run status"
+        )
     power = best.above + limits.minimum[:, None] * best.on
-    revenue = (earnings.energy * power + earnings.online * best.on).sum(axis=1)
-    revenue += np.tensordot(best.reserve, earnings.reserve, axes=2)
-    return Columns(np.arange(len(power)), revenue - best.profit, best.on, power, best.reserve), best.profit
+    cost = earnings.revenue(best.on, power, best.reserve) - best.profit
+    return Columns(np.arange(len(power)), cost, best.on, power, best.reserve), float(best.profit.sum())
 
 
-def merit_order(auction):
+def merit_order(auction: Auction) -> Array:
+    """By period, the average offer at full output of the unit that completes the net load."""
     case, limits, costs = auction.case, auction.limits, auction.costs
-    size = (limits.minimum[:, None] + limits.cap) * limits.may_on
-    full = costs.on + (costs.width * costs.slope).sum(axis=1)
-    average = full / np.maximum(size, 1e-9)
-    load = case.demand.sum(axis=0) - sum(r.maximum for r in case.renewables)
-    order = np.argsort(average, axis=0)
-    below = (np.cumsum(np.take_along_axis(size, order, axis=0), axis=0) < load).sum(axis=0).clip(max=len(size) - 1)
-    return np.take_along_axis(average, order, axis=0)[below, np.arange(len(load))]
+    if not case.units:
+        return np.zeros(case.periods)
+    size = limits.minimum[:, None] + limits.cap
+    average = (costs.on + (costs.width * costs.slope).sum(axis=1)) / np.maximum(size, 1e-9)
+    load = case.demand.sum(axis=0) - sum(plant.maximum for plant in case.renewables)
+    order = np.argsort(average, axis=0, kind="stable")
+    stacked = np.cumsum(np.take_along_axis(size * limits.may_on, order, axis=0), axis=0)
+    marginal = (stacked < load).sum(axis=0).clip(max=len(size) - 1)
+    price = np.take_along_axis(average, order, axis=0)[marginal, np.arange(case.periods)]
+    return price.clip(0, case.price_cap * case.period_hours)
 
 
-def solve_hull(auction: Auction, tolerance: float, P={}) -> Hull | None:
-    others, coupling = auction.others, auction.coupling
-    reduced, rows = reduce(others), coupling.fixed_rows
-    guess = merit_order(auction)
-    centre = np.where(rows.upper == 0, guess[rows.period], 0.0)
-    radius = P.get('r0', 0.1) * np.abs(guess).mean()
-    keys, profit = respond(auction, rows.prices(centre))
-    master = Master(others, reduced, coupling, rows, keys)
-    master.solver.set(**P.get('opt', {}))
-    best = master.value_of_others(np.concatenate([np.zeros(master.own), centre])) - profit.sum()
-    scale = abs(keys.cost.sum())
-    for iteration in range(10000):
-        master.solve(centre, radius)
-        duals = master.duals[master.own :]
-        columns, profit = respond(auction, rows.prices(duals))
-        value = master.value_of_others(master.duals) - profit.sum()
-        ratio = (value - best) / max(master.objective - best, 1e-12)
-        if value > best:
-            best, centre = value, duals
-        boxed = master.imbalance > 1e-7
-        if P.get('v'): print(iteration, best, master.objective-best, radius, ratio, boxed, sum(map(len,master.parts)), master.solver.highs.getInfo().simplex_iteration_count)
-        if master.objective - best <= tolerance * scale:
-            if not boxed:
-                break
-            radius *= 4
-        elif ratio > P.get('up',0.5) and boxed:
-            radius *= P.get('grow',2)
-        elif ratio < P.get('down',0) and (boxed or P.get('always')):
-            radius *= P.get('shrink',0.7)
-        master.add(columns, 1e-7)
-    return Hull(rows, centre, best, master.objective - best, master.columns, master.weights(), iteration, np.abs(guess).mean())
+def dearest(auction: Auction) -> float:
+    """More than any schedule can cost."""
+    limits, costs, others = auction.limits, auction.costs, auction.others
+    running = costs.on.clip(min=0).sum() + (costs.width * costs.slope.clip(min=0)).sum()
+    by_period = costs.start[:, -1].sum() + costs.stop.sum() + (costs.reserve * limits.reserve_cap).sum()
+    rest = np.maximum(others.cost * others.lower, others.cost * others.upper).sum()
+    return float(running + by_period * auction.case.periods + rest) + 1.0

@@ -15,6 +15,12 @@ class Earnings(NamedTuple):
     online: Array
     reserve: Array
 
+    def revenue(self, on: Array, power: Array, reserve: Array) -> Array:
+        """By unit, what these schedules are paid."""
+        return (self.energy * power + self.online * on).sum(axis=1) + (reserve * self.reserve).sum(
+            axis=(1, 2)
+        )
+
 
 class Responses(NamedTuple):
     """Each unit's best `profit` and a schedule that earns it. `above` is the output above minimum.

@@ -25,12 +25,14 @@ class Classes:
         return self.order[self.first[c] : self.stop[c]]
 
 
-def classify(limits: Limits, costs: Costs, units: Array) -> Classes:
-    """Split `units` again and again, where that best parts them by size, offer, flexibility or minimum time."""
+def classify(limits: Limits, costs: Costs) -> Classes:
+    """Split the fleet again and again, where that best parts them by size, offer, flexibility or minimum time."""
     size = np.maximum(limits.minimum + limits.cap.max(axis=1), 1e-3)
     average = (costs.on + (costs.width * costs.slope).sum(axis=1)).max(axis=1) / size
-    features = np.column_stack([np.log(size), np.arcsinh(average), 2 * limits.minimum / size, 0.3 * np.log(limits.min_up)])
-    order, ranges = units.copy(), [(0, len(units))]
+    features = np.column_stack(
+        [np.log(size), np.arcsinh(average), 2 * limits.minimum / size, 0.3 * np.log(limits.min_up)]
+    )
+    order, ranges = np.arange(len(size)), [(0, len(size))]
     for first, stop in ranges:
         count = stop - first
         if count > 2:
@@ -39,7 +41,9 @@ def classify(limits: Limits, costs: Costs, units: Array) -> Classes:
             left = np.arange(1, count)[:, None]
             # The variance between the two sides of each cut; the constant favours even cuts among equals.
             lean = np.cumsum((own - own.mean(axis=0))[ranks[:-1]], axis=0)
-            between = (lean**2).sum(axis=2) / (left * (count - left)) + 1e-12 * left * (count - left) / count**2
+            between = (lean**2).sum(axis=2) / (left * (count - left)) + 1e-12 * left * (
+                count - left
+            ) / count**2
             cut, feature = np.unravel_index(between.argmax(), between.shape)
             order[first:stop] = order[first:stop][ranks[:, feature]]
             ranges += [(first, first + cut + 1), (first + cut + 1, stop)]

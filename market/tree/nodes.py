@@ -1,6 +1,7 @@
 """Nodes of the tree, and the memory in which one at a time is solved."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -48,8 +49,10 @@ class Node:
     cost: Array
     on: Array
     entries: Array
+    depth: int = -1
+    number: int = 0
 
-    def fixing(self, where: object, on: Array | bool) -> "Node":
+    def fixing(self, where: Any, on: Array | bool) -> "Node":
         must_on, may_on = self.must_on.copy(), self.may_on.copy()
         must_on[where] |= on
         may_on[where] &= on
@@ -77,7 +80,8 @@ class Workspace:
         self.first = 2 * most + len(static.cost)
         capacity = 4 * units + 6 * most
         columns, sets = self.first + capacity, units + static.owner.max(initial=-1) + 1
-        self.offset, self.penalty, self.costs, self.iterations = static.offset, 10 * scale, auction.costs, 0
+        self.offset, self.penalty, self.costs = static.offset, 20 * scale, auction.costs
+        self.solved = self.iterations = 0
         self.limits = limits._replace(must_on=limits.must_on.copy(), may_on=limits.may_on.copy())
         self.earnings = Earnings(*np.zeros((2, units, periods)), np.zeros((len(limits.response), periods)))
         self.scratch, self.responses = new_scratch(limits, self.costs), new_responses(limits)
@@ -150,7 +154,12 @@ class Workspace:
         lp.size[:2] = m, self.first + n
         lp.basis[:m], lp.key[:], board.centre[:m] = node.basis, node.key, node.centre
         pool = slice(self.first, self.first + n)
-        lp.cost[pool], lp.owner[pool], lp.dense[:n, :m], board.on[:n] = node.cost, node.unit, node.entries, node.on
+        lp.cost[pool], lp.owner[pool], lp.dense[:n, :m], board.on[:n] = (
+            node.cost,
+            node.unit,
+            node.entries,
+            node.on,
+        )
         board.radius[: self.fixed] = self.radius
         board.by_commitment[:, self.fixed : m] = 0
         for r, count in enumerate(node.counts, self.fixed):
@@ -160,7 +169,7 @@ class Workspace:
             *(self.limits, self.costs, self.earnings, self.scratch, self.responses, lp, board),
             *(cutoff - self.offset, tolerance, self.penalty, prove),
         )
-        self.iterations += iterations
+        self.solved, self.iterations = self.solved + 1, self.iterations + iterations
         if bound >= cutoff - self.offset:
             return None
         n = lp.size[1] - self.first
@@ -179,4 +188,6 @@ class Workspace:
             cost=lp.cost[pool] - self.penalty * board.banned[:n],
             on=board.on[:n].copy(),
             entries=lp.dense[:n, :m].copy(),
+            depth=node.depth + 1,
+            number=self.solved,
         )

@@ -95,7 +95,7 @@ def _difference(lp: Lp, j: int) -> None:
         _scatter(lp, lp.key[lp.owner[j]], -1.0, vector)
 
 
-@inlined
+@inner
 def _direction(lp: Lp, j: int) -> None:
     """`work[1]` becomes the rate at which the basic weights fall as column `j` enters."""
     _difference(lp, j)
@@ -108,7 +108,7 @@ def _direction(lp: Lp, j: int) -> None:
             direction[i] = _dot(lp.inverse, i, vector, m)
 
 
-@inlined
+@inner
 def _eliminate(lp: Lp, direction: Array, leaving: int) -> None:
     m, pivot_row = lp.size[ROWS], lp.work[2:3]
     for r in range(m):
@@ -156,7 +156,7 @@ def factorise(lp: Lp) -> None:
     lp.size[PIVOTS] = 0
 
 
-@inlined
+@inner
 def _solve_weights(lp: Lp) -> bool:
     m, rest, feasible = lp.size[ROWS], lp.work[0], True
     for r in range(m):
@@ -177,7 +177,7 @@ def _solve_weights(lp: Lp) -> bool:
     return feasible
 
 
-@inlined
+@inner
 def _update_duals(lp: Lp) -> None:
     m = lp.size[ROWS]
     for r in range(m):
@@ -188,7 +188,7 @@ def _update_duals(lp: Lp) -> None:
         _add_row(lp.duals, cost, lp.inverse, i, m)
 
 
-@inlined
+@inner
 def _collect(lp: Lp) -> int:
     """List the columns that would lower the cost. Returns their number."""
     m, count, box = lp.size[ROWS], 0, 2 * len(lp.rhs)
@@ -217,7 +217,9 @@ def _choose(lp: Lp, count: int) -> tuple[int, float, int]:
             entering, reduced, steepest = j, slope, slope
     while c < count:
         j = lp.candidates[c]
-        cost = 0.0 if lp.in_basis[j] else net_cost(lp, j, lp.duals) - net_cost(lp, lp.key[lp.owner[j]], lp.duals)
+        cost = (
+            0.0 if lp.in_basis[j] else net_cost(lp, j, lp.duals) - net_cost(lp, lp.key[lp.owner[j]], lp.duals)
+        )
         if cost > -OPTIMAL * lp.norm[c]:
             count -= 1
             lp.candidates[c], lp.norm[c] = lp.candidates[count], lp.norm[count]
@@ -258,7 +260,7 @@ def _ratio_test(lp: Lp, direction: Array, own: int) -> tuple[int, int, float]:
     return row, key_set, step
 
 
-@inlined
+@inner
 def _pivot(lp: Lp, entering: int, reduced: float) -> bool:
     _direction(lp, entering)
     m, own, direction = lp.size[ROWS], lp.owner[entering], lp.work[1]

@@ -32,7 +32,9 @@ def static_columns(auction: Auction, rows: Rows) -> Static:
 
     # A renewable's own rows only share out its range, so its vertices in a period replace them: no
     # output above minimum or all of it, each also with the whole range held as one reserve product.
-    stores = np.flatnonzero(~np.isin(program.matrix.indices[program.matrix.indptr[:-1]], np.append(power, reserve)))
+    stores = np.flatnonzero(
+        ~np.isin(program.matrix.indices[program.matrix.indptr[:-1]], np.append(power, reserve))
+    )
     own = program.matrix[stores]
     matrix = sparse.vstack([rows.matrix @ program.supply, own], format="csc")
     demand = rows.matrix @ coupling.demand.ravel()
@@ -54,7 +56,10 @@ def static_columns(auction: Auction, rows: Rows) -> Static:
     mix = sparse.csc_array(
         (
             np.concatenate([size, span[held], span[source] * downward]),
-            (np.concatenate([moving[first], held, source]), np.concatenate([np.arange(sets), vertex, vertex])),
+            (
+                np.concatenate([moving[first], held, source]),
+                np.concatenate([np.arange(sets), vertex, vertex]),
+            ),
         ),
         shape=(len(span), sets + len(held)),
     )
@@ -63,7 +68,9 @@ def static_columns(auction: Auction, rows: Rows) -> Static:
     # A row with two bounds gets a slack that spans them; one with an upper bound alone is turned round.
     sign = np.where(np.isinf(lower), -1.0, 1.0)
     ranged = np.flatnonzero(np.isfinite(upper - lower) & (upper > lower))
-    slack = sparse.csc_array(((lower - upper)[ranged], (ranged, np.arange(len(ranged)))), shape=(len(sign), len(ranged)))
+    slack = sparse.csc_array(
+        ((lower - upper)[ranged], (ranged, np.arange(len(ranged)))), shape=(len(sign), len(ranged))
+    )
     idle = np.arange(sets + len(ranged))
     turned = sparse.diags_array(sign) @ matrix @ mix
     return Static(

@@ -1,0 +1,69 @@
+"""The units' limits, as PGLib-UC's model and our extensions state them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from market.arrays import Array
+from market.case import Case
+from market.checker.excess import exceeding
+from market.schedule import Schedule
+
+
+def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
+    units, state, hours = case.units, case.state, case.period_hours
+    if not units:
+        return
+
+    def column(name: str) -> Array:
+        return np.array([getattr(unit, name) for unit in units], dtype=float)[:, None]
+
+    def before(initial: Array, series: Array) -> Array:
+        return np.column_stack([initial, series[:, :-1]])
+
+    on, power, reserve, minimum = schedule.on, schedule.power, schedule.reserve, column("minimum")
+    is_up = np.array([p.direction == "up" for p in case.products], dtype=bool)
+    is_ramped = is_up & np.array([p.response_minutes is None for p in case.products], dtype=bool)
+    upward = reserve[:, is_up].sum(axis=1)
+    available = np.minimum(
+        column("maximum"), [case.availability.get(u.name, np.full(case.periods, np.inf)) for u in units]
+    )
+    was_on = before(state.on, on)
+    starts, stops = on & ~was_on, was_on & ~on
+    above = power - minimum * on
+    was_above = before(np.where(state.on, state.power - minimum[:, 0], 0), above)
+    rise = above + reserve[:, is_ramped].sum(axis=1) - was_above
+    uncut = starts & (column("startup_ignores_ramp") > 0)
+
+    # Hours since the last change of status, at the start of each period.
+    time = np.arange(case.periods) * hours
+    changed = np.maximum.accumulate(np.where(starts | stops, time, -np.inf), axis=1)
+    held = time - np.maximum(before(-state.hours, changed), -state.hours[:, None])
+
+    checks = {
+        "is off but must run": (column("must_run") > 0) & ~on,
+        "stops within its minimum up time": stops & (held < column("min_up") - 1e-9),
+        "starts within its minimum down time": starts & (held < column("min_down") - 1e-9),
+        "output, less downward reserve, is below minimum": reserve[:, ~is_up].sum(axis=1) - above,
+        "output and reserve exceed what is available": power + upward - available * on,
+        "exceeds its start-up limit": np.where(starts, power + upward - column("startup_limit"), 0),
+        "stops from above its shut-down limit": np.where(
+            stops, before(state.power + state.reserve, power + upward) - column("shutdown_limit"), 0
+        ),
+        "ramps up too fast": np.where(uncut, 0, rise - column("ramp_up") * hours),
+        "ramps down too fast": was_above - above - column("ramp_down") * hours,
+    }
+    response = np.array([p.response_minutes or case.period_minutes for p in case.products])
+    for k, product in enumerate(case.products):
+        admitted = np.array([product.admits(unit, case.network) for unit in units])[:, None]
+        checks[f"gives {product.name} that it may not give"] = np.where(
+            admitted, -reserve[:, k], abs(reserve[:, k])
+        )
+        if not is_ramped[k]:
+            as_fast = ~is_ramped & (is_up == is_up[k]) & (response <= response[k])
+            reach = column("ramp_up" if is_up[k] else "ramp_down") * response[k] / 60
+            late = reserve[:, as_fast].sum(axis=1) - reach
+            checks[f"cannot deliver {product.name} in time"] = np.where(admitted, late, 0)
+    names = [f"unit {unit.name}" for unit in units]
+    for what, excess in checks.items():
+        yield from exceeding(what, names, excess)

@@ -1,0 +1,93 @@
+"""One clearing: the convex hull for a bound, a search for a commitment, its dispatch, and the checker."""
+
+import numpy as np
+
+from market.auction import Auction
+from market.case import Case
+from market.checker import violations
+from market.clearing.external import search_external
+from market.clearing.mip import search_mip
+from market.clearing.progress import Progress
+from market.clearing.result import Clearing, Effort
+from market.clearing.tree import search_tree
+from market.errors import InputError, SolverError
+from market.hull.search import Hull, Unservable, solve_hull
+from market.offers import Offers
+from market.schedule import unit_costs
+from market.validation import validate
+
+WEEK = 7 * 24
+LEAST_GAP = 1e-8
+
+
+def clear(case: Case, offers: Offers | None = None, effort: Effort | None = None) -> Clearing:
+    """The cheapest schedule as offered, within the gap. Without `offers`, everyone is truthful.
+
+    A day that can be served is served exactly. Otherwise see `Clearing.scarcity`.
+    """
+    validate(case)
+    return clear_valid(case, offers or Offers.truthful(case), effort or Effort())
+
+
+def clear_valid(case: Case, offers: Offers, effort: Effort) -> Clearing:
+    """`clear`, for a case that has been validated."""
+    if case.periods * case.period_hours > WEEK:
+        raise InputError(
+            f"{case.name}: one auction covers at most a week; keep fewer than its {case.periods} periods"
+        )
+    clearing = _clear(Auction(case, offers), effort) or _clear(Auction(case, offers, soft=True), effort)
+    if clearing is None:
+        raise SolverError(f"{case.name}: no schedule was found, even with balance and reserves soft")
+    missing, services = clearing.schedule.missing, clearing.auction.coupling.services
+    for s, t in np.argwhere(missing > 1e-6):
+        if s >= len(case.products):
+            raise InputError(
+                f"{case.name}: cluster {services[s]} cannot be met in period {t + 1}, by {missing[s, t]:.6g}"
+            )
+    if broken := violations(case, clearing.schedule):
+        raise SolverError(f"{case.name}: the cleared schedule fails the checker: {'; '.join(broken[:3])}")
+    return clearing
+
+
+def _clear(auction: Auction, effort: Effort) -> Clearing | None:
+    """None if the auction is proven to have no schedule."""
+    hull: Hull | None
+    try:
+        hull = solve_hull(auction)
+        progress, cost = Progress(hull.rows, hull.bound), _cost_of_mix(auction, hull)
+    except Unservable:
+        return None
+    except SolverError:
+        # On the very edge of feasibility the duals grow without end. The MIP needs none.
+        hull, progress, cost = None, Progress(auction.coupling.fixed_rows), 1.0
+    while True:
+        # The gap is a share of the schedule's cost, which is only estimated until there is one.
+        allowed = 0.99 * max(effort.gap, LEAST_GAP) * max(abs(cost), 1.0)
+        if effort.solver is not None:
+            search_external(auction, progress, effort.solver, allowed)
+        elif hull is None or not search_tree(auction, hull, progress, allowed, effort.nodes):
+            search_mip(auction, hull, progress, allowed, effort.nodes)
+        if progress.best is None:
+            if progress.bound == np.inf:
+                return None
+            raise SolverError(
+                f"{auction.case.name}: no schedule was found within {effort.nodes} nodes; raise that limit"
+            )
+        clearing = Clearing(auction, progress.best, min(progress.bound, progress.objective), hull)
+        if (
+            clearing.gap <= max(effort.gap, LEAST_GAP)
+            or progress.gap > 1.001 * allowed
+            or abs(clearing.cost) >= abs(cost)
+        ):
+            return clearing
+        cost = clearing.cost
+
+
+def _cost_of_mix(auction: Auction, hull: Hull) -> float:
+    """The true production cost of the hull's mix. It sizes the gap, and has no part in the choice."""
+    mix = hull.columns
+    true = unit_costs(auction.limits, auction.true_costs, mix.on, mix.power, mix.reserve, mix.unit)
+    return max(
+        float(hull.weights @ true.sum(axis=1)),
+        0.0 if auction.soft else hull.bound - float(hull.weights @ mix.cost),
+    )

@@ -1,0 +1,43 @@
+"""The cheapest dispatch of a given commitment."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from market.arrays import Array
+from market.auction import Auction
+from market.coupled import Solution, solve_lp
+from market.coupling import Rows
+
+
+def dispatch(
+    auction: Auction,
+    rows: Rows,
+    on: Array,
+    accepted: Array | None = None,
+    learn: Callable[[Rows], None] | None = None,
+) -> Solution | None:
+    """None if the commitment, with these blocks `accepted`, cannot meet the rows.
+
+    `learn` is told of the network limits that were added, also then.
+    """
+    limits = auction.limits
+    # A convex unit loses nothing by being on, and only then can it set or answer the price.
+    on = on | (auction.convex[:, None] & limits.may_on.all(axis=1, keepdims=True) & (limits.start_cap >= 0))
+    if (on & ~limits.may_on).any() or (limits.must_on & ~on).any():
+        return None
+    bounds = {"unit.on": (on, on)} | ({} if accepted is None else {"block.accepted": (accepted, accepted)})
+    solution = solve_lp(auction.program.bounded(bounds), auction.coupling, rows, learn)
+    return solution and _without_spare_reserve(auction, solution)
+
+
+def _without_spare_reserve(auction: Auction, solution: Solution) -> Solution:
+    """Scale free reserve down to the requirement, so that nobody is paid for reserve that is not needed."""
+    x, coupling = solution.x.copy(), auction.coupling
+    providers = auction.columns["unit.reserve"], auction.columns["renewable.reserve"]
+    held = sum(x[columns].sum(axis=0) for columns in providers)
+    share = np.minimum(coupling.demand[coupling.reserves] / np.maximum(held, 1e-12), 1.0)
+    for columns in providers:
+        x[columns] *= share
+    return replace(solution, x=x, objective=float(auction.program.cost @ x))

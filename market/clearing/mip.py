@@ -1,0 +1,72 @@
+"""Clearing by HiGHS's branch and cut, on the commitments that the hull's prices leave in doubt.
+
+It takes the days that branch and price does not: those with block bids or very many rows, and any on
+which that search fails.
+"""
+
+import numpy as np
+
+from market.arrays import Array
+from market.auction import Auction
+from market.clearing.dispatch import dispatch
+from market.clearing.progress import Progress
+from market.coupled import Coupled
+from market.formulation.reduction import reduce
+from market.hull.search import Hull
+from market.kernel import best_responses
+
+NODE_WORK = 20
+"""A node of HiGHS's, with its cuts and heuristics, counts as this many of ours."""
+
+
+def search_mip(auction: Auction, hull: Hull | None, progress: Progress, allowed: float, nodes: int) -> None:
+    """Improve `progress` until its gap is within `allowed`, or the nodes run out."""
+    limits = auction.limits
+    if hull is not None and len(limits.minimum):
+        earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
+        best, mean = best_responses(limits, auction.costs, earnings, regret=True), hull.commitment
+        if progress.best is None:
+            doubtful = (np.abs(mean - best.on) > 1e-6) | (best.regret <= allowed / 4)
+            _solve(auction, progress, best.on & ~doubtful, best.on | doubtful, allowed / 2, min(nodes, 2000))
+        if progress.gap <= allowed:
+            return
+        if progress.best is not None:
+            # A schedule that reverses any other commitment cannot beat the best by more than is allowed.
+            cutoff = progress.objective - allowed
+            doubtful = hull.bound + best.regret < cutoff
+            progress.prove(
+                min(
+                    cutoff, _solve(auction, progress, best.on & ~doubtful, best.on | doubtful, allowed, nodes)
+                )
+            )
+            return
+    progress.prove(_solve(auction, progress, limits.must_on, limits.may_on, allowed, nodes))
+
+
+def _solve(
+    auction: Auction, progress: Progress, must_on: Array, may_on: Array, allowed: float, nodes: int
+) -> float:
+    """Returns a bound on the schedules within these commitments; inf if there is none."""
+    limits, columns = auction.limits, auction.columns
+    program = auction.program.bounded({"unit.on": (must_on | limits.must_on, may_on & limits.may_on)})
+    reduced = reduce(program)
+    if reduced is None:
+        return np.inf
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": allowed, "mip_max_nodes": max(nodes // NODE_WORK, 1)}
+    model = Coupled(program, reduced, auction.coupling, progress.rows, integer=True, **options)
+    while True:
+        if progress.best is not None:
+            model.solver.start_from(progress.best.x[reduced.free].clip(reduced.lower, reduced.upper))
+        if not model.solver.solve():
+            return np.inf
+        bound = model.offset + (model.solver.mip_bound if model.integer.any() else model.solver.objective)
+        if not model.solver.has_solution:
+            return bound
+        free, _ = model.solver.solution()
+        x, violated = reduced.expand(free), model.add_violated(free)
+        progress.include(model.rows)
+        progress.offer(
+            dispatch(auction, progress.rows, x[columns["unit.on"]] > 0.5, x[columns["block.accepted"]] > 0.5)
+        )
+        if not violated or progress.objective - bound <= allowed:
+            return bound

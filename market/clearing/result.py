@@ -1,0 +1,105 @@
+"""How hard to clear, and what comes out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from market.auction import Auction
+from market.case import Case
+from market.coupled import Solution
+from market.errors import InputError
+from market.hull.search import Hull
+from market.offers import Offers
+from market.schedule import Schedule, others_values, schedule_from, unit_costs
+
+
+@dataclass(frozen=True)
+class Effort:
+    """When clearing stops. Neither limit reads the clock, so a busy machine gives the same result.
+
+    Attributes:
+        gap: the proven distance from the optimum, as a share of production cost.
+        nodes: most nodes of the search. If they run out first, the result has a wider gap, and says so.
+        solver: the name of a Pyomo solver that is to get the whole model, in place of our own search.
+    """
+
+    gap: float = 1e-3
+    nodes: int = 100_000
+    solver: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.gap < 1:
+            raise InputError(f"the gap must be at least 0 and below 1 (0.001 is 0.1%), not {self.gap}")
+        if self.nodes < 1:
+            raise InputError(f"the node limit must be at least 1, not {self.nodes}")
+
+
+@dataclass(frozen=True, eq=False)
+class Clearing:
+    """A cleared auction. `case`, `offers`, `schedule`, `cost`, `bound`, `gap` and `scarcity` are public.
+
+    Attributes:
+        solution: the dispatch with the commitment fixed. Its objective is the cost as offered, less the
+            value of accepted bids, plus any scarcity penalties.
+        objective_bound: no schedule has a lower objective.
+    """
+
+    auction: Auction
+    solution: Solution
+    objective_bound: float
+    hull: Hull | None
+
+    @property
+    def case(self) -> Case:
+        return self.auction.case
+
+    @property
+    def offers(self) -> Offers:
+        return self.auction.offers
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return schedule_from(self.case, self.auction.columns, self.solution.x)
+
+    @cached_property
+    def cost(self) -> float:
+        """True production cost of units, renewables, stores and sellers' bids, without penalties."""
+        return production_cost(self.auction, self.schedule)
+
+    @property
+    def bound(self) -> float:
+        """`cost` less the proven gap. With truthful offers and fixed load, no schedule costs less."""
+        return self.cost - max(self.solution.objective - self.objective_bound, 0.0)
+
+    @property
+    def gap(self) -> float:
+        return (self.cost - self.bound) / max(abs(self.cost), 1.0)
+
+    @property
+    def scarcity(self) -> list[str]:
+        """Load that is not served, surplus and missing reserve, by period and place."""
+        buses = [f"at {bus}" for bus in self.case.network.buses]
+        found = [
+            (t, f"period {t + 1}: {amounts[i, t]:,.6g} MW {what} {places[i]}")
+            for what, places, amounts in (
+                ("of load unserved", buses, self.schedule.unserved),
+                ("of surplus", buses, self.schedule.surplus),
+                ("missing of", self.auction.coupling.services, self.schedule.missing),
+            )
+            for i, t in np.argwhere(amounts > 1e-6)
+        ]
+        return [message for _, message in sorted(found)]
+
+
+def production_cost(auction: Auction, schedule: Schedule) -> float:
+    others, case = auction.others, auction.case
+    spent = others.cost * others_values(schedule, others.columns, len(others.cost))
+    total = sum(
+        spent[others.columns[name]].sum()
+        for name in ("renewable.power", "renewable.reserve", "store.discharge")
+    )
+    total += spent[others.columns["bid.step"][[bid.side == "sell" for bid in case.bids]]].sum()
+    total += spent[others.columns["block.ratio"][[block.side == "sell" for block in case.blocks]]].sum()
+    units = unit_costs(auction.limits, auction.true_costs, schedule.on, schedule.power, schedule.reserve)
+    return float(total + units.sum())

@@ -1,0 +1,58 @@
+"""Clearing by branch and price."""
+
+import numpy as np
+
+from market.arrays import Array
+from market.auction import Auction
+from market.clearing.dispatch import dispatch
+from market.clearing.progress import Progress
+from market.hull.search import Hull, solve_hull
+from market.tree.branching import Brancher
+from market.tree.classes import classify
+from market.tree.nodes import Workspace
+from market.tree.search import Search
+from market.tree.static import static_columns
+
+MOST_ROWS = 1_200
+"""The nodes' dense inverse grows with the square of the rows; beyond this a sparse solver is quicker."""
+
+
+def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float, nodes: int) -> bool:
+    """Improve `progress` until its gap is within `allowed`, or the nodes run out.
+
+    False if this search is not suited to the auction, or failed on it.
+    """
+    case, mean = auction.case, hull.commitment
+    if case.blocks or not case.units:
+        return False
+    if np.abs(mean - mean.round()).max() < 1e-6:
+        progress.offer(dispatch(auction, progress.rows, mean > 0.5))
+    networked = len(auction.coupling.grid.flow) > 0
+    brancher = Brancher(classify(auction.limits, auction.costs), case.periods, hull.typical_price)
+
+    def judge(on: Array, cost_of_mix: float) -> float | None:
+        """A mix has met only the network limits known so far. If it needs more, the search starts again."""
+        if not networked:
+            return cost_of_mix
+        progress.offer(solution := dispatch(auction, progress.rows, on, learn=progress.include))
+        cost = np.inf if solution is None else solution.objective
+        return None if cost > cost_of_mix + 0.3 * allowed and len(progress.rows) > len(hull.rows) else cost
+
+    while progress.gap > allowed and nodes > 0:
+        if len(progress.rows) > len(hull.rows):
+            hull = solve_hull(auction, progress.rows, hull.duals)
+            progress.include(hull.rows)
+            progress.prove(hull.bound)
+        if len(hull.rows) + 2 * len(case.stores) * case.periods > MOST_ROWS:
+            return False
+        scale = max(float(hull.weights @ np.abs(hull.columns.cost)), abs(hull.bound), 100 * allowed)
+        space = Workspace(auction, hull, static_columns(auction, hull.rows), scale)
+        search = Search(space, brancher, judge, allowed, min(progress.objective, hull.bound + scale))
+        search.run(nodes, known=progress.best is not None)
+        if search.commitment is not None and not networked:
+            progress.offer(dispatch(auction, progress.rows, search.commitment))
+        progress.prove(search.bound)
+        nodes -= search.nodes
+        if len(progress.rows) == len(hull.rows):
+            break
+    return progress.best is not None and (progress.gap <= 1.001 * allowed or nodes <= 0)

@@ -1,0 +1,80 @@
+"""Finding a rule or a strategy: a module of ours by its name, or a user's own Python file."""
+
+import difflib
+import importlib
+import importlib.util
+import inspect
+import pkgutil
+import re
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from market.errors import InputError
+
+
+def plugin_names(package: str) -> list[str]:
+    modules = pkgutil.iter_modules(importlib.import_module(package).__path__)
+    return sorted(module.name.replace("_", "-") for module in modules if not module.name.startswith("_"))
+
+
+def split_options(text: str) -> tuple[str, dict[str, str]]:
+    """`name:option=value:option=value`. A colon elsewhere, as in a Windows path, is part of the name."""
+    name, *options = re.split(r":(?=[\w-]+=)", text)
+    return name, {key.replace("-", "_"): value for key, value in (option.split("=", 1) for option in options)}
+
+
+def find_plugin(text: str, package: str, kind: str, attribute: str) -> tuple[ModuleType, Callable[..., Any]]:
+    """The module that `text` names, and its `attribute` with the options in `text` filled in.
+
+    Options are the keyword-only parameters, and take the type of their defaults.
+    """
+    name, options = split_options(text)
+    if name.endswith(".py"):
+        module = _import_file(Path(name), kind)
+    elif name in (known := plugin_names(package)):
+        module = importlib.import_module(f"{package}.{name.replace('-', '_')}")
+    else:
+        raise InputError(f"there is no {kind} '{name}'{_hint(name, known)}, or a .py file of your own")
+    if not callable(target := getattr(module, attribute, None)):
+        raise InputError(f"{name}: a {kind}'s file must define `{attribute}`")
+    defaults = {
+        p.name: p.default for p in inspect.signature(target).parameters.values() if p.kind == p.KEYWORD_ONLY
+    }
+    values = {}
+    for key, value in options.items():
+        if key not in defaults:
+            raise InputError(f"{kind} {name} has no option '{key}'{_hint(key, list(defaults))}")
+        values[key] = _convert(value, defaults[key], f"{kind} {name}, option {key}")
+    return module, partial(target, **values)
+
+
+def _hint(word: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(word.lower(), known, n=1)
+    return (f"; did you mean '{close[0]}'? There is " if close else "; there is ") + (
+        ", ".join(known) or "none"
+    )
+
+
+def _convert(value: str, default: object, place: str) -> object:
+    try:
+        if isinstance(default, bool):
+            return {"true": True, "yes": True, "false": False, "no": False}[value.lower()]
+        return type(default)(value) if isinstance(default, int | float) else value
+    except (KeyError, ValueError):
+        raise InputError(f"{place}: '{value}' is not a value like {str(default).lower()}") from None
+
+
+def _import_file(path: Path, kind: str) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(f"unravel_{kind}_{path.stem}", path)
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise InputError(f"{path}: there is no such {kind} file")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    try:
+        spec.loader.exec_module(module)
+    except Exception as error:
+        raise InputError(f"{path}: it cannot be loaded: {type(error).__name__}: {error}") from error
+    return module

@@ -1,0 +1,67 @@
+"""The sets of average incremental cost pricing: nobody supplies more than was cleared, plus ε."""
+
+from typing import Any
+
+import numpy as np
+
+from market.arrays import Array
+from market.clearing import Clearing
+from market.fleet import fleet_of
+from market.formulation.program import Program
+from market.formulation.section import Constraints, Family
+
+
+def _cleared_output(x: Any, k: Any, segments: int) -> Constraints:
+    """0 ≤ output ≤ cleared output·on[t] + ε, where `relief` takes the output below minimum"""
+    for t in range(len(x.on)):
+        yield x.relief[t] <= k.minimum * x.on[t]
+        yield sum(x.segment[:segments, t]) - x.relief[t] <= k.above[t] * x.on[t] + k.epsilon
+
+
+def _cleared_reserve(x: Any, k: Any, products: int) -> Constraints:
+    """reserve ≤ cleared reserve·on[t] + ε"""
+    for t in range(len(x.on)):
+        for product in range(products):
+            yield x.reserve[product, t] <= k.reserve[product, t] * x.on[t] + k.epsilon
+
+
+def limit_units(clearing: Clearing, program: Program, epsilon: float) -> Program:
+    """Each unit's output and reserve lie between 0 and the cleared amount, scaled by its commitment."""
+    fleet, schedule, products = fleet_of(clearing.case), clearing.schedule, len(clearing.case.products)
+    margin = np.full(len(fleet.minimum), epsilon)
+    above = schedule.power - fleet.minimum[:, None] * schedule.on
+    families = (
+        Family(
+            _cleared_output,
+            tuple(fleet.segments.tolist()),
+            {"minimum": fleet.minimum, "above": above, "epsilon": margin},
+        ),
+        Family(_cleared_reserve, (products,) * len(margin), {"reserve": schedule.reserve, "epsilon": margin}),
+    )
+    return program.bounded({"unit.relief": (0, fleet.minimum[:, None])}).constrained("unit", families)
+
+
+def limit_others(clearing: Clearing, program: Program, epsilon: float) -> Program:
+    """Other suppliers give at most the cleared amount plus ε, and consumers take just what was cleared.
+
+    Were consumers free to take less, suppliers could be scaled down and be left with a shortfall.
+    """
+    case, x, columns = clearing.case, clearing.solution.x, program.columns
+
+    def at_most(name: str, margin: Array | float) -> Array:
+        return np.minimum(program.upper[columns[name]], x[columns[name]] + margin)
+
+    bounds: dict[str, tuple[Any, Any]] = {}
+    for name in ("renewable.power", "renewable.reserve", "store.discharge"):
+        bounds[name] = None, at_most(name, epsilon)
+    for name in ("slack.unserved", "slack.missing"):
+        bounds[name] = None, at_most(name, epsilon * (x[columns[name]] > 0))
+    for name in ("store.charge", "slack.surplus"):
+        bounds[name] = x[columns[name]], x[columns[name]]
+    buys = np.array([bid.side == "buy" for bid in case.bids], dtype=bool)[:, None, None]
+    bounds["bid.step"] = x[columns["bid.step"]] * buys, at_most("bid.step", epsilon * ~buys)
+    buys = np.array([block.side == "buy" for block in case.blocks], dtype=bool)
+    peak = np.array([max(block.quantity.max(), epsilon) for block in case.blocks])
+    bounds["block.ratio"] = x[columns["block.ratio"]] * buys, at_most("block.ratio", epsilon * ~buys / peak)
+    bounds["block.accepted"] = 0, x[columns["block.accepted"]]
+    return program.bounded(bounds)

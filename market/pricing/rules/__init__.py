@@ -1,0 +1,1 @@
+"""One module per rule, named after it, with a function `price(clearing, **options) -> Prices`."""

@@ -1,0 +1,15 @@
+"""Convex hull pricing (Gribik, Hogan and Pope): the prices with the least total LOC.
+
+They come from column generation on the exact kernel, and `distance` proves how near to that least they are.
+Tie-break: the first optimal duals that the search reaches from the merit order. It starts from nothing
+else, so the prices depend on the case and the offers alone, not on the schedule or the gap.
+"""
+
+from market.clearing import Clearing
+from market.hull.search import solve_hull
+from market.pricing.prices import Prices, prices_from_duals
+
+
+def price(clearing: Clearing) -> Prices:
+    hull = clearing.hull or solve_hull(clearing.auction)
+    return prices_from_duals(clearing.auction, hull.rows, hull.duals, hull.distance)

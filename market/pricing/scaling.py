@@ -1,0 +1,129 @@
+"""The prices with the least total shortfall (Madani and Papavasiliou, §II.B).
+
+They are the duals of the scaling LP, in which each participant's cleared schedule may be scaled by a
+factor from 0 to 1. The network is one more participant.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, sparse
+
+from market.arrays import Array
+from market.clearing import Clearing
+from market.errors import SolverError
+from market.highs import Solver
+from market.pricing.prices import Prices, prices_of_positions
+
+_SECTIONS = ("unit", "renewable", "store", "bid", "block")
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """All prices with the least shortfall: `lower` ≤ `matrix` · price ≤ `upper`, on flattened positions."""
+
+    matrix: sparse.csr_array
+    lower: Array
+    upper: Array
+
+
+def cleared_positions(clearing: Clearing) -> tuple[sparse.csc_array, Array]:
+    """What each participant supplies (positions × participants) and what it offered that for.
+
+    After the case's participants come each slack in use, and last the network.
+    """
+    program, coupling, x = clearing.auction.program, clearing.auction.coupling, clearing.solution.x
+    owner, count = np.full(len(x), -1), 0
+    for section in _SECTIONS:
+        for name, columns in program.columns.items():
+            if name.startswith(f"{section}."):
+                owner[columns.T], size = count + np.arange(len(columns)), len(columns)
+        count += size
+    slacks = np.concatenate([c.ravel() for name, c in program.columns.items() if name.startswith("slack.")])
+    slacks = slacks[x[slacks] > 1e-9]
+    owner[slacks] = count + np.arange(len(slacks))
+    used = np.flatnonzero((owner >= 0) & (x != 0))
+    share = sparse.csc_array((x[used], (used, owner[used])), shape=(len(x), count + len(slacks) + 1))
+    supply = program.supply @ share
+    carried = coupling.demand - supply.sum(axis=1).reshape(coupling.demand.shape)
+    carried[coupling.buses.stop :] = 0
+    carried = np.where(np.abs(carried) > 1e-6, carried, 0.0).reshape(-1, 1)
+    return sparse.hstack([supply[:, :-1], sparse.csc_array(carried)], format="csc"), program.cost @ share
+
+
+def least_shortfall(clearing: Clearing) -> Face:
+    """By complementary slackness: who stays at full scale must not lose, who drops out must not gain, who
+    is scaled in part breaks even, and a service in excess is free."""
+    coupling = clearing.auction.coupling
+    supply, cost = cleared_positions(clearing)
+    free = _unlimited_transfers(clearing)
+    is_service = np.arange(coupling.demand.size) >= coupling.first_service * clearing.case.periods
+    # The cleared totals stand in for demand, so that rounding cannot make full scale infeasible.
+    total = supply.sum(axis=1)
+    needed = np.where(is_service, np.minimum(total, coupling.demand.ravel()), total)
+    anywhere = np.full(free.shape[1], np.inf)
+    solver = Solver(
+        *(
+            np.append(cost, np.zeros(len(anywhere))),
+            np.append(0 * cost, -anywhere),
+            np.append(np.ones(len(cost)), anywhere),
+        ),
+        *(sparse.hstack([supply, free], format="csr"), needed, np.where(is_service, np.inf, needed)),
+        presolve="off",
+    )
+    if not solver.solve():
+        raise SolverError(f"{clearing.case.name}: the scaling LP is infeasible")
+    scale, spare = solver.solution()[0][: len(cost)], solver.activity - needed > 1e-6
+    matrix = sparse.vstack(
+        [supply.T, free.T, sparse.eye_array(len(total), format="csr")[is_service]], format="csr"
+    )
+    zeros = np.zeros(len(anywhere))
+    return Face(
+        matrix,
+        np.concatenate([np.where(scale > 1e-7, cost, -np.inf), zeros, np.zeros(is_service.sum())]),
+        np.concatenate(
+            [np.where(scale < 1 - 1e-7, cost, np.inf), zeros, np.where(spare, 0.0, np.inf)[is_service]]
+        ),
+    )
+
+
+def _unlimited_transfers(clearing: Clearing) -> sparse.csc_array:
+    """Injections that no limit restricts. A price difference along one would be an endless arbitrage."""
+    coupling, grid = clearing.auction.coupling, clearing.auction.coupling.grid
+    limited = np.isfinite(grid.upper)
+    if limited.all():
+        return sparse.csc_array((coupling.demand.size, 0))
+    directions = linalg.null_space(
+        np.vstack([grid.balance, grid.flow[limited]])[:, coupling.buses], rcond=1e-9
+    )
+    padded = np.pad(directions, ((0, len(coupling.demand) - len(directions)), (0, 0)))
+    return sparse.kron(sparse.csc_array(padded), sparse.eye_array(clearing.case.periods), format="csc")
+
+
+def nearest(clearing: Clearing, face: Face, target: Array) -> Prices:
+    """The one point of `face` at the least Euclidean distance from `target` (commodity × period).
+
+    This is Lawson and Hanson's least-distance problem, solved by non-negative least squares. Rows join
+    as they are violated, since few of them matter.
+    """
+    from scipy.optimize import nnls
+
+    above, below = np.isfinite(face.lower), np.isfinite(face.upper)
+    matrix = sparse.vstack([face.matrix[above], -face.matrix[below]], format="csr")
+    norm = np.sqrt(matrix.multiply(matrix).sum(axis=1))
+    needed = (np.append(face.lower[above], -face.upper[below]) - matrix @ target.ravel())[norm > 1e-9]
+    matrix, needed = (
+        sparse.diags_array(1 / norm[norm > 1e-9]) @ matrix[norm > 1e-9],
+        needed / norm[norm > 1e-9],
+    )
+    step, used = np.zeros(target.size), np.zeros(len(needed), dtype=bool)
+    scale = max(float(needed.max(initial=0.0)), 1e-6)
+    while (violated := (matrix @ step < needed - 1e-9 * (1 + scale)) & ~used).any():
+        used |= violated
+        system = np.vstack([matrix[used].toarray().T, needed[used] / scale - 1e-12])
+        goal = np.append(np.zeros(target.size), 1.0)
+        residual = system @ nnls(system, goal, maxiter=30 * sum(system.shape))[0] - goal
+        step = -scale * residual[:-1] / min(residual[-1], -1e-300)
+    if not (matrix @ step >= needed - 1e-6 * (1 + scale)).all():
+        raise SolverError(f"{clearing.case.name}: the nearest prices with the least shortfall were not found")
+    return prices_of_positions(clearing.auction, target + step.reshape(target.shape))

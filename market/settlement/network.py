@@ -1,0 +1,39 @@
+"""The most that the network could earn as an arbitrageur between buses."""
+
+import numpy as np
+from scipy import sparse
+
+from market.arrays import Array
+from market.errors import SolverError
+from market.grid import Grid
+from market.highs import Solver
+
+
+def best_rent(grid: Grid, price: Array) -> float:
+    """The greatest congestion rent of any flows within the limits, at `price` (bus × period)."""
+    buses, links = len(grid.bus), grid.network.links
+    if buses == 1:
+        return 0.0
+    # No limited network can take more than this from a bus; it bounds the LP until the limits have joined.
+    reach = 1e3 * (
+        grid.upper[np.isfinite(grid.upper)].sum()
+        + sum(high - low for low, high in (k.bounds for k in links))
+        + 1
+    )
+    lower, upper = np.array([(-reach, reach)] * buses + [link.bounds for link in links]).T.copy()
+    zeros = np.zeros(len(grid.balance))
+    solver = Solver(0 * lower, lower, upper, sparse.csr_array(grid.balance), zeros, zeros, presolve="off")
+    total, known = 0.0, set[int]()
+    for by_bus in price.T:
+        solver.set_costs(np.arange(buses), by_bus.copy())
+        while True:
+            if not solver.solve():
+                raise SolverError("the network's best response is infeasible")
+            new = {limit for limit, _ in grid.violated(solver.solution()[0][:, None])} - known
+            if not new:
+                break
+            coefficients, low, high = grid.rows(np.array(sorted(new)))
+            solver.add_rows(sparse.csr_array(coefficients), low, high)
+            known |= new
+        total -= solver.objective
+    return total

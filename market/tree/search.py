@@ -1,0 +1,130 @@
+"""The search: a dive for a first commitment, then best bound first, with plunges."""
+
+import heapq
+from collections.abc import Callable
+
+import numpy as np
+
+from market.arrays import Array
+from market.tree.branching import Brancher, fractional
+from market.tree.nodes import Node, Workspace
+
+STRONG_DEPTH, STRONG_CANDIDATES = 4, 3
+"""Near the root, where a choice matters most, several candidates are tried before one is taken."""
+
+PATIENCE = 2_000
+
+Judge = Callable[[Array, float], float | None]
+"""Takes a commitment and the cost of its mix; returns its real cost, or None to stop the search."""
+
+P = {}
+
+
+class Search:
+    """Looks for a commitment within `allowed` of the best, among those that cost less than `ceiling`.
+
+    Attributes:
+        objective, commitment: the best found, or `ceiling` and None.
+        unsolved: the least bound of the nodes that were given up. Only numerical trouble leaves one.
+    """
+
+    def __init__(
+        self, space: Workspace, brancher: Brancher, judge: Judge, allowed: float, ceiling: float
+    ) -> None:
+        self.space, self.brancher, self.judge, self.allowed = space, brancher, judge, allowed
+        self.objective, self.unsolved, self.nodes, self.stopped = ceiling, np.inf, 0, False
+        self.commitment: Array | None = None
+        self.open: list[tuple[float, int, Node]] = []
+
+    @property
+    def cutoff(self) -> float:
+        return self.objective - self.allowed
+
+    @property
+    def bound(self) -> float:
+        return min(self.cutoff, self.unsolved, self.open[0][0] if self.open else np.inf)
+
+    def run(self, nodes: int, known: bool) -> None:
+        """Stops after about `nodes`, but not before it has a commitment, unless one is `known` already."""
+        node = self._solve(self.space.root)
+        if node is not None and not known:
+            self._dive(node)
+        while node is not None or self.open:
+            if node is None:
+                node = heapq.heappop(self.open)[2]
+            seeking = self.commitment is None and not known
+            if self.stopped or self.nodes >= nodes + PATIENCE * seeking:
+                return self._keep(node)
+            children = self._branch(node) if node.bound < self.cutoff else []
+            lowest = self.open[0][0] if self.open else np.inf
+            plunge = children and (seeking or children[0].bound < 0.7 * lowest + 0.3 * self.cutoff)
+            node = children.pop(0) if plunge else None
+            for child in children:
+                self._keep(child)
+        return None
+
+    def _keep(self, node: Node) -> None:
+        heapq.heappush(self.open, (node.bound, node.number, node))
+
+    def _solve(self, node: Node) -> Node | None:
+        self.nodes += 1
+        solved = self.space.solve(node, self.cutoff, 0.03 * self.allowed)
+        if solved is None:
+            return None
+        if self._take(solved) or solved.objective == np.inf:
+            if solved.bound < self.cutoff:
+                self.unsolved = min(self.unsolved, solved.bound)
+            return None
+        return solved
+
+    def _take(self, node: Node) -> bool:
+        """True if the node's mix is a commitment."""
+        if node.objective == np.inf or fractional(node).any():
+            return False
+        if node.objective < self.objective:
+            cost = self.judge(node.mean > 0.5, node.objective)
+            self.stopped |= cost is None
+            if cost is not None and cost < self.objective:
+                self.objective, self.commitment = cost, node.mean > 0.5
+        return True
+
+    def _branch(self, node: Node) -> list[Node]:
+        """The children that may hold something better, lowest bound first."""
+        most = STRONG_CANDIDATES if node.depth < STRONG_DEPTH else 1
+        best, best_score, small = [], -1.0, 0.01 * self.allowed
+        for branch in self.brancher.candidates(node, most, 0.1 * small):
+            children, score = [], 1.0
+            for up in (False, True):
+                reach = min(self.cutoff, node.bound + 10 * self.allowed)
+                child = self._solve(self.brancher.child(node, branch, up))
+                gain = max((reach if child is None else child.bound) - node.bound, 0.0)
+                self.brancher.record(branch, up, gain)
+                children, score = children + [child] * (child is not None), score * (gain + small)
+            if len(children) < 2 or score > best_score:
+                best, best_score = [child for child in children if child is not None], score
+            if len(children) < 2:
+                break
+        if best_score < 0:
+            self.unsolved = min(self.unsolved, node.bound)
+        return sorted(best, key=lambda child: child.bound)
+
+    def _dive(self, start: Node) -> None:
+        """Round the largest fractional units, let the others answer, and again. Nothing is proven here."""
+        node, size = start, self.brancher.classes.size
+        while not self._take(node):
+            weight = size * fractional(node).any(axis=1)
+            units = np.flatnonzero(weight >= weight.max() * P.get("share", 0.5))
+            choices = {
+                p.tobytes(): p for p in (node.mean[units] > share for share in P.get("th", (0.5, 1e-6)))
+            }
+            self.nodes += len(choices)
+            tried = [
+                self.space.solve(
+                    node.fixing(units, on), self.objective, P.get("tol", 0.03) * self.allowed, prove=False
+                )
+                for on in choices.values()
+            ]
+            feasible = [child for child in tried if child is not None and child.objective < np.inf]
+            if not feasible:
+                return
+            node = min(feasible, key=lambda child: child.objective)

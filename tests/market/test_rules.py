@@ -1,0 +1,179 @@
+"""The identities that every rule must meet, and each rule's own guarantee, on generated cases."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from market import Effort, InputError, Mode, clear, price, settle
+from market.formulation.single_unit import unit_milps
+from market.kernel import best_responses
+from market.settlement.network import best_rent
+from tests.generated import random_case, random_offers
+
+SEEDS = range(48)
+UNIFORM = ["mp", "chp", "aic", "elmp", "mmwp-elmp"]
+
+
+@cache
+def cleared(seed):
+    return clear(
+        random_case(seed, units=5, extended=seed % 4 > 0, network=seed % 3 == 0), effort=Effort(gap=0)
+    )
+
+
+@cache
+def settled(seed, rule):
+    return settle(cleared(seed), price(cleared(seed), rule))
+
+
+def noise(seed):
+    return 1e-3 + 1e-6 * abs(cleared(seed).solution.objective)
+
+
+@pytest.mark.parametrize("rule", UNIFORM)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_books_balance(seed, rule):
+    clearing, prices, books = cleared(seed), price(cleared(seed), rule), settled(seed, rule)
+    case, schedule = clearing.case, clearing.schedule
+    bought = -schedule.injection(case) * [[getattr(p, "side", "") == "buy"] for p in case.participants]
+    at_bus = prices.energy[[case.network.buses.index(p.bus) for p in case.participants]]
+    energy = (prices.energy * (case.demand - schedule.unserved + schedule.surplus)).sum() + (
+        at_bus * bought
+    ).sum()
+    held = schedule.reserve.sum(axis=0) + schedule.renewable_reserve.sum(axis=0)
+    if not case.clusters:
+        paid = (energy + (prices.services * held).sum()) * case.period_hours + books.uplift.sum()
+        assert books.consumer_payment == pytest.approx(paid, abs=0.005)
+    sellers = [getattr(p, "side", "") != "buy" for p in case.participants]
+    received = books.revenue[sellers].sum() + books.congestion_rent + books.uplift.sum()
+    assert books.consumer_payment == pytest.approx(received, abs=0.005)
+    assert books.cost[sellers].sum() == pytest.approx(clearing.cost)
+    assert (books.profit + books.uplift >= -1e-9).all()
+
+
+@pytest.mark.parametrize("rule", UNIFORM)
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_rule_leaves_less_loc_than_the_duality_gap_and_chp_leaves_just_that(seed, rule):
+    gap = cleared(seed).solution.objective - cleared(seed).hull.bound
+    assert settled(seed, rule).total_loc >= gap - noise(seed)
+    if rule == "chp":
+        assert settled(seed, rule).total_loc == pytest.approx(gap, abs=noise(seed))
+        assert price(cleared(seed), rule).distance <= noise(seed)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_under_aic_a_unit_that_may_stay_off_has_no_shortfall(seed):
+    clearing, books = cleared(seed), settled(seed, "aic")
+    case = clearing.case
+    free_to_stop = ~case.state.on | [unit.shutdown_cost == 0 for unit in case.units]
+    may_stay_off = ~clearing.auction.limits.must_on.any(axis=1) & free_to_stop
+    assert books.shortfall[: len(case.units)][may_stay_off] == pytest.approx(0, abs=0.05)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_under_mp_a_convex_participant_has_no_loc(seed):
+    case = cleared(seed).case
+    convex = [unit.convex for unit in case.units] + [True] * len(case.renewables + case.stores + case.bids)
+    assert settled(seed, "mp").loc[np.flatnonzero(convex)] == pytest.approx(0, abs=noise(seed))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_mmwp_leaves_the_least_shortfall(seed):
+    if not cleared(seed).scarcity:
+        least = min(settled(seed, rule).total_shortfall for rule in UNIFORM)
+        assert settled(seed, "mmwp-elmp").total_shortfall <= least + noise(seed)
+    else:
+        at_cap = price(cleared(seed), "mmwp-elmp").energy[cleared(seed).schedule.unserved > 1e-3]
+        assert (at_cap >= cleared(seed).case.price_cap - 1e-3).all()
+
+
+@pytest.mark.parametrize("rule", ["mp", "aic", "chp", "elmp"])
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_the_networks_loc_equals_its_own_lp_and_is_zero_under_mp_and_aic(seed, rule):
+    """The AIC paper's Proposition 4."""
+    clearing, books = cleared(seed), settled(seed, rule)
+    best = best_rent(
+        clearing.auction.coupling.grid, price(clearing, rule).energy * clearing.case.period_hours
+    )
+    assert books.network_loc == pytest.approx(best - books.congestion_rent, abs=noise(seed))
+    if rule in ("mp", "aic"):
+        slack = (
+            0.02 * np.ptp(price(clearing, rule).energy, axis=0).sum() * (rule == "aic")
+        )  # ε moves flows a little.
+        assert books.network_loc <= noise(seed) + slack
+
+
+@pytest.mark.parametrize("rule", UNIFORM)
+def test_a_units_loc_is_its_milps_best_profit_less_its_profit(rule):
+    clearing, books = cleared(5), settled(5, rule)
+    earnings = clearing.auction.coupling.earnings(price(clearing, rule).of_positions(clearing.case))
+    best = np.array(
+        [solver.solve() and -solver.objective for solver in unit_milps(clearing.auction, earnings)]
+    )
+    assert books.loc[: len(best)] == pytest.approx(best - books.profit[: len(best)], abs=1e-3)
+
+
+@pytest.mark.parametrize("rule", UNIFORM)
+@pytest.mark.parametrize("seed", SEEDS[:12])
+def test_pricing_repeats_and_changes_nothing(seed, rule):
+    clearing = cleared(seed)
+    before = clearing.auction.program.upper.copy(), clearing.solution.x.copy()
+    again = clear(replace(clearing.case), effort=Effort(gap=0))
+    assert np.array_equal(price(clearing, rule).energy, price(again, rule).energy)
+    assert all(map(np.array_equal, before, (clearing.auction.program.upper, clearing.solution.x)))
+
+
+@pytest.mark.parametrize("rule", UNIFORM)
+@pytest.mark.parametrize("seed", SEEDS[:16])
+def test_self_schedulers_are_settled_at_true_cost_and_get_no_uplift(seed, rule):
+    case = cleared(seed).case
+    offers = random_offers(np.random.default_rng(seed), case)
+    clearing = clear(case, offers)
+    prices, units = price(clearing, rule), slice(0, len(case.units))
+    books, truthful = settle(clearing, prices, "loc"), cleared(seed).auction
+    best = best_responses(
+        truthful.limits, truthful.costs, truthful.coupling.earnings(prices.of_positions(case))
+    )
+    assert (books.profit + books.loc)[units] == pytest.approx(best.profit, abs=1e-3, rel=1e-7)
+    economic = offers.mode == Mode.ECONOMIC
+    assert not books.uplift[units][~economic].any()
+    assert books.uplift[units][economic] == pytest.approx(
+        np.maximum(books.loc, books.shortfall)[units][economic]
+    )
+
+
+def test_uplift_policies():
+    clearing, prices = cleared(4), price(cleared(4), "mp")
+    none, whole, half = (settle(clearing, prices, uplift) for uplift in ("none", "make-whole", "loc:0.5"))
+    assert whole.shortfall.any()
+    assert not none.uplift.any()
+    assert whole.uplift == pytest.approx(whole.shortfall)
+    assert half.uplift == pytest.approx((whole.shortfall + np.maximum(whole.loc, whole.shortfall)) / 2)
+    assert whole.consumer_payment - none.consumer_payment == pytest.approx(whole.shortfall.sum())
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        ("cph", "did you mean 'chp'"),
+        ("aic:epsilom=1", "did you mean 'epsilon'"),
+        ("aic:epsilon=x", "not a value"),
+        ("no.py", "no such rule file"),
+    ],
+)
+def test_a_wrong_rule_is_explained(rule, message):
+    with pytest.raises(InputError, match=message):
+        price(cleared(0), rule)
+
+
+def test_a_users_own_rule(tmp_path):
+    (tmp_path / "markup.py").write_text(
+        "from market import Prices, price as built_in\n"
+        "def price(clearing, *, adder=1.0):\n"
+        "    base = built_in(clearing, 'mp')\n"
+        "    return Prices(base.energy + adder, base.services)\n"
+    )
+    own = price(cleared(4), f"{tmp_path / 'markup.py'}:adder=2.5")
+    assert own.energy == pytest.approx(price(cleared(4), "mp").energy + 2.5)
