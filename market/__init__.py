@@ -23,17 +23,54 @@ if TYPE_CHECKING:
     from market.writers import write_case
 
 __all__ = [
-    "Bid", "Block", "Case", "Clearing", "Cluster", "Effort", "InputError", "Interface", "Line", "Link", "Mode",
-    "Network", "Offers", "Prices", "Product", "Renewable", "Rule", "Schedule", "Settlement", "SolverError", "State",
-    "Store", "Unit", "clear", "initial_state", "linear_curve", "price", "read_case", "settle", "violations",
+    "Bid",
+    "Block",
+    "Case",
+    "Clearing",
+    "Cluster",
+    "Effort",
+    "InputError",
+    "Interface",
+    "Line",
+    "Link",
+    "Mode",
+    "Network",
+    "Offers",
+    "Prices",
+    "Product",
+    "Renewable",
+    "Rule",
+    "Schedule",
+    "Settlement",
+    "SolverError",
+    "State",
+    "Store",
+    "Unit",
+    "clear",
+    "initial_state",
+    "linear_curve",
+    "price",
+    "read_case",
+    "settle",
+    "violations",
     "write_case",
-]  # fmt: skip
+]
 
 # Cheapest first: reading a case, or printing help, then loads neither numba nor the solver.
 _MODULES = (
-    "errors", "participants", "network", "case", "readers", "offers", "schedule", "checker", "clearing", "pricing",
-    "settlement", "writers",
-)  # fmt: skip
+    "errors",
+    "participants",
+    "network",
+    "case",
+    "readers",
+    "offers",
+    "schedule",
+    "checker",
+    "clearing",
+    "pricing",
+    "settlement",
+    "writers",
+)
 
 
 def __getattr__(name: str) -> Any:

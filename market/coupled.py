@@ -51,7 +51,9 @@ class Coupled:
         )
         # HiGHS does not solve a model without columns, so it would not see that a row is broken.
         if not len(reduced.free):
-            self.solver.add_columns(*np.zeros((3, 1)), np.zeros(1, int), np.zeros(0, int), np.zeros(0))
+            self.solver.add_columns(
+                np.zeros(1), np.zeros(1), np.zeros(1), np.zeros(1, int), np.zeros(0, int), np.zeros(0)
+            )
         self._add(rows)
 
     def _add(self, rows: Rows) -> None:

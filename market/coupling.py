@@ -94,7 +94,7 @@ class Coupling:
         (commodities, periods), first = self.demand.shape, self.first_service
         balance = np.pad(self.grid.balance, ((0, 0), (0, len(self.services))))
         needed = np.vstack([np.ones((len(balance), periods), dtype=bool), self.demand[first:] > 0])
-        needed[len(balance) :] |= (self.by_power[:, first:] < 0).any(axis=0)[:, None]
+        needed[len(balance) :] |= self.by_power[:, first:].sum(axis=0)[:, None] < 0
         row, period = np.nonzero(needed)
         return Rows(
             limit=np.full(len(row), FIXED_ROW),

@@ -66,7 +66,7 @@ class Grid:
     def label(self, limit: int) -> str:
         lines = self.network.lines
         if limit < len(self.flow):
-            return (*lines, *self.network.interfaces)[limit].name
+            return (lines[limit] if limit < len(lines) else self.network.interfaces[limit - len(lines)]).name
         outage, line = divmod(limit - len(self.flow), len(lines))
         return f"{lines[line].name} after losing {lines[self.outages[outage]].name}"
 

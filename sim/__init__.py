@@ -1,0 +1,32 @@
+"""Days in a row. Importing this package registers the Gymnasium environment `Unravel-v0`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import gymnasium
+
+from sim.settings import Settings
+
+if TYPE_CHECKING:
+    from sim.environments.parallel import ParallelMarketEnv
+    from sim.environments.single import MarketEnv
+    from sim.environments.vector import MarketVecEnv
+    from sim.model import Market
+
+__all__ = ["Market", "MarketEnv", "MarketVecEnv", "ParallelMarketEnv", "Settings"]
+
+# On demand, because the vector environment loads torch.
+_MODULES = {
+    "Market": "sim.model",
+    "MarketEnv": "sim.environments.single",
+    "MarketVecEnv": "sim.environments.vector",
+    "ParallelMarketEnv": "sim.environments.parallel",
+}
+
+gymnasium.register("Unravel-v0", entry_point="sim.environments.single:MarketEnv")
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'sim' has no attribute '{name}'")
+    return getattr(import_module(_MODULES[name]), name)

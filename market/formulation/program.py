@@ -42,7 +42,7 @@ class Program:
 
     def constrained(self, section: str, families: Sequence[Family]) -> "Program":
         """A copy with more constraints on one section."""
-        parts = [
+        parts: list[tuple[Array, ...]] = [
             (
                 self.matrix.data,
                 self.matrix.indices,

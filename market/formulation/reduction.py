@@ -66,8 +66,15 @@ def reduce(program: Program) -> Reduced | None:
 
 @compiled
 def _tighten(
-    start: Array, column: Array, value: Array, row_lower: Array, row_upper: Array, lower: Array, upper: Array, active: Array
-) -> bool:  # fmt: skip
+    start: Array,
+    column: Array,
+    value: Array,
+    row_lower: Array,
+    row_upper: Array,
+    lower: Array,
+    upper: Array,
+    active: Array,
+) -> bool:
     """Drop rows that cannot bind, turn rows with one free column into bounds, and fix the columns of rows
     that leave no choice, until nothing changes."""
     changed = True

@@ -28,9 +28,7 @@ class Uplift:
                 return cls(loc_share=share)
         except ValueError:
             pass
-        raise InputError(
-            f"there is no uplift '{name}'; there is none, make-whole, loc, and loc:SHARE with a share from 0 to 1"
-        )
+        raise InputError(f"there is no uplift '{name}'; there is none, make-whole, loc, and loc:0 to loc:1")
 
     def paid(self, shortfall: Array, loc: Array) -> Array:
         return self.make_whole * shortfall + self.loc_share * np.maximum(loc - shortfall, 0)

@@ -38,7 +38,7 @@ class Brancher:
 
     def candidates(self, node: Node, most: int, least_gain: float) -> list[Branch]:
         classes, distance = self.classes, fractional(node)
-        ranks = np.flatnonzero(distance.any(axis=1)[classes.order])
+        ranks = np.flatnonzero(distance.sum(axis=1)[classes.order])
         units = classes.order[ranks]
         # Classes with the same fractional members have the same fractional counts, but differ in what
         # else they hold, so all of them compete.

@@ -26,7 +26,7 @@ class Classes:
 
 
 def classify(limits: Limits, costs: Costs) -> Classes:
-    """Split the fleet again and again, where that best parts them by size, offer, flexibility or minimum time."""
+    """Split the fleet again and again, where it parts best by size, offer, flexibility or minimum time."""
     size = np.maximum(limits.minimum + limits.cap.max(axis=1), 1e-3)
     average = (costs.on + (costs.width * costs.slope).sum(axis=1)).max(axis=1) / size
     features = np.column_stack(
@@ -49,4 +49,5 @@ def classify(limits: Limits, costs: Costs) -> Classes:
             ranges += [(first, first + cut + 1), (first + cut + 1, stop)]
         elif count == 2:
             ranges += [(first, first + 1), (first + 1, stop)]
-    return Classes(order, *np.array(ranges).T.copy(), size)
+    firsts, stops = np.array(ranges).T
+    return Classes(order, firsts, stops, size)

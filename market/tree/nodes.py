@@ -83,7 +83,9 @@ class Workspace:
         self.offset, self.penalty, self.costs = static.offset, 20 * scale, auction.costs
         self.solved = self.iterations = 0
         self.limits = limits._replace(must_on=limits.must_on.copy(), may_on=limits.may_on.copy())
-        self.earnings = Earnings(*np.zeros((2, units, periods)), np.zeros((len(limits.response), periods)))
+        self.earnings = Earnings(
+            *(np.zeros((count, periods)) for count in (units, units, len(limits.response)))
+        )
         self.scratch, self.responses = new_scratch(limits, self.costs), new_responses(limits)
         self.lp = Lp(
             size=np.zeros(3, dtype=np.int64),
@@ -91,7 +93,7 @@ class Workspace:
             cost=np.concatenate([np.zeros(2 * most), static.cost, np.zeros(capacity)]),
             owner=np.concatenate([np.full(2 * most, NO_SET), units + static.owner, np.zeros(capacity, int)]),
             start=np.append(np.arange(2 * most), 2 * most + static.matrix.indptr),
-            index=np.append(np.arange(2 * most) // 2, static.matrix.indices),
+            row=np.append(np.arange(2 * most) // 2, static.matrix.indices),
             value=np.append(np.tile([1.0, -1.0], most), static.matrix.data),
             dense=np.zeros((capacity, most)),
             key=np.zeros(sets, dtype=np.int64),

@@ -37,9 +37,17 @@ class Board(NamedTuple):
 
 @inlined
 def _ask(
-    limits: Limits, costs: Costs, earnings: Earnings, s: Scratch, out: Responses, lp: Lp, board: Board,
-    duals: Array, g: int, regret: bool,
-) -> float:  # fmt: skip
+    limits: Limits,
+    costs: Costs,
+    earnings: Earnings,
+    s: Scratch,
+    out: Responses,
+    lp: Lp,
+    board: Board,
+    duals: Array,
+    g: int,
+    regret: bool,
+) -> float:
     """Unit `g`'s best profit at `duals`; its schedule is left in `out`."""
     for t in range(len(s.peaks)):
         earnings.energy[g, t] = earnings.online[g, t] = 0.0
@@ -166,9 +174,16 @@ def _mean_commitment(lp: Lp, board: Board) -> None:
 
 @inner
 def _sweep(
-    limits: Limits, costs: Costs, earnings: Earnings, s: Scratch, out: Responses, lp: Lp, board: Board,
-    tolerance: float, warm: bool,
-) -> float:  # fmt: skip
+    limits: Limits,
+    costs: Costs,
+    earnings: Earnings,
+    s: Scratch,
+    out: Responses,
+    lp: Lp,
+    board: Board,
+    tolerance: float,
+    warm: bool,
+) -> float:
     """Ask the warm units, or after them the others, and add their better schedules.
 
     Returns the units' part of the Lagrangian value with the unasked ones at their keys, or the
@@ -200,9 +215,18 @@ def _forbid(limits: Limits, out: Responses, room: float) -> None:
 
 @inner
 def _relax(
-    limits: Limits, costs: Costs, earnings: Earnings, s: Scratch, out: Responses, lp: Lp, board: Board,
-    cutoff: float, tolerance: float, penalty: float, prove: bool,
-) -> tuple[float, float, int]:  # fmt: skip
+    limits: Limits,
+    costs: Costs,
+    earnings: Earnings,
+    s: Scratch,
+    out: Responses,
+    lp: Lp,
+    board: Board,
+    cutoff: float,
+    tolerance: float,
+    penalty: float,
+    prove: bool,
+) -> tuple[float, float, int]:
     """Returns a lower bound, the cost of a mix that meets the rows (inf if none was found), and the
     iterations. With `prove`, the last round also forbids what the cutoff rules out.
 
@@ -253,9 +277,18 @@ def _relax(
 def _entry(stamp: int) -> Callable[..., tuple[tuple[float, float, int], int]]:
     @compiled
     def relax(
-        limits: Limits, costs: Costs, earnings: Earnings, s: Scratch, out: Responses, lp: Lp, board: Board,
-        cutoff: float, tolerance: float, penalty: float, prove: bool,
-    ) -> tuple[tuple[float, float, int], int]:  # fmt: skip
+        limits: Limits,
+        costs: Costs,
+        earnings: Earnings,
+        s: Scratch,
+        out: Responses,
+        lp: Lp,
+        board: Board,
+        cutoff: float,
+        tolerance: float,
+        penalty: float,
+        prove: bool,
+    ) -> tuple[tuple[float, float, int], int]:
         return _relax(limits, costs, earnings, s, out, lp, board, cutoff, tolerance, penalty, prove), stamp
 
     return relax

@@ -17,7 +17,7 @@ PATIENCE = 2_000
 Judge = Callable[[Array, float], float | None]
 """Takes a commitment and the cost of its mix; returns its real cost, or None to stop the search."""
 
-P = {}
+P: dict = {}
 
 
 class Search:
@@ -93,15 +93,16 @@ class Search:
         most = STRONG_CANDIDATES if node.depth < STRONG_DEPTH else 1
         best, best_score, small = [], -1.0, 0.01 * self.allowed
         for branch in self.brancher.candidates(node, most, 0.1 * small):
-            children, score = [], 1.0
+            children, score = list[Node](), 1.0
             for up in (False, True):
                 reach = min(self.cutoff, node.bound + 10 * self.allowed)
                 child = self._solve(self.brancher.child(node, branch, up))
                 gain = max((reach if child is None else child.bound) - node.bound, 0.0)
                 self.brancher.record(branch, up, gain)
-                children, score = children + [child] * (child is not None), score * (gain + small)
+                children += [] if child is None else [child]
+                score *= gain + small
             if len(children) < 2 or score > best_score:
-                best, best_score = [child for child in children if child is not None], score
+                best, best_score = children, score
             if len(children) < 2:
                 break
         if best_score < 0:

@@ -32,7 +32,7 @@ class Lp(NamedTuple):
     cost: Array
     owner: Array  # by column, its set
     start: Array  # the box and static columns, compressed
-    index: Array
+    row: Array
     value: Array
     dense: Array  # the schedules, column × row
     key: Array  # by set
@@ -70,7 +70,7 @@ def net_cost(lp: Lp, j: int, duals: Array) -> float:
         return lp.cost[j] - _dot(lp.dense, j - sparse, duals, lp.size[ROWS])
     total = lp.cost[j]
     for at in range(lp.start[j], lp.start[j + 1]):
-        total -= lp.value[at] * duals[lp.index[at]]
+        total -= lp.value[at] * duals[lp.row[at]]
     return total
 
 
@@ -81,7 +81,7 @@ def _scatter(lp: Lp, j: int, factor: float, vector: Array) -> None:
         _add_row(vector, factor, lp.dense, j - sparse, lp.size[ROWS])
     else:
         for at in range(lp.start[j], lp.start[j + 1]):
-            vector[lp.index[at]] += factor * lp.value[at]
+            vector[lp.row[at]] += factor * lp.value[at]
 
 
 @inlined
@@ -102,7 +102,7 @@ def _direction(lp: Lp, j: int) -> None:
     vector, direction, m = lp.work[0], lp.work[1], lp.size[ROWS]
     if lp.owner[j] == NO_SET:
         for i in range(m):
-            direction[i] = lp.inverse[i, lp.index[j]] * lp.value[j]
+            direction[i] = lp.inverse[i, lp.row[j]] * lp.value[j]
     else:
         for i in range(m):
             direction[i] = _dot(lp.inverse, i, vector, m)

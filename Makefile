@@ -1,0 +1,31 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint benchmark-env
+
+demo: $(VENV)/.installed
+	$(BIN)/unravel compare demo --rules mp,chp,aic,mmwp-elmp --out results
+
+test: $(VENV)/.tested
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/.tested
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark-env: $(VENV)/.installed
+	$(BIN)/pip install -q -c constraints.txt -e '.[benchmark]'
+
+# The last line compiles the kernel once, so that parallel workers find it cached.
+$(VENV)/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -c constraints.txt -e '.[data]'
+	$(BIN)/unravel clear demo --rules mp
+	touch $@
+
+$(VENV)/.tested: $(VENV)/.installed
+	$(BIN)/pip install -q -c constraints.txt -e '.[test]'
+	touch $@

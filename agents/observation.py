@@ -1,0 +1,113 @@
+"""What a generator knows when it offers: its own data and past, past prices, and the public forecast."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from agents.plan import Plans
+from market.arrays import Array
+from market.case import Case
+from market.fleet import fleet_of
+
+SMOOTHING = 0.2
+"""The weight of the newest day in `mean_loc` and `mean_income`."""
+
+
+class Observation(NamedTuple):
+    """Money is per day, prices are per MWh, and `last_` means yesterday.
+
+    Attributes:
+        scale: what a day at full output would earn at a typical price; a yardstick for the money here.
+        size: capacity as a share of the mean load.
+        hours: for how long the unit has been on or off, as far as that can matter.
+        mean_loc, mean_income: smoothed over days. Income is profit with uplift.
+        load_change: forecast net load less that of recent days, as a share of the mean load.
+        plan_profit, plan_load_factor, plan_share_on: the plan, at the unit's own price forecast.
+    """
+
+    scale: float
+    typical_price: float
+    size: float
+    minimum_share: float
+    average_cost: float
+    startup_cost: float
+    min_up: float
+    on: float
+    hours: float
+    load_factor: float
+    last_mode: float
+    last_loc: float
+    last_shortfall: float
+    last_profit: float
+    last_uplift: float
+    last_load_factor: float
+    last_price: float
+    mean_loc: float
+    mean_income: float
+    load_change: float
+    forecast_price: float
+    plan_profit: float
+    plan_load_factor: float
+    plan_share_on: float
+
+
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """Each unit's own past. `price` is the mean at its bus, `power` its mean output."""
+
+    mode: Array
+    loc: Array
+    shortfall: Array
+    profit: Array
+    uplift: Array
+    power: Array
+    price: Array
+    mean_loc: Array
+    mean_income: Array
+
+
+def smoothed(mean: Array | None, newest: Array) -> Array:
+    return newest if mean is None else mean + SMOOTHING * (newest - mean)
+
+
+def observe(
+    case: Case, memory: Memory, plans: Plans, *, hours: float, typical_price: float, mean_load: float,
+    load_change: float, hide_loc: bool,
+) -> Array:  # fmt: skip
+    """One `Observation` a row. `hours` is the length of a settled day."""
+    fleet, state = fleet_of(case), case.state
+    capacity = np.maximum(fleet.minimum + fleet.span, 1e-9)
+    average_cost = (fleet.on_cost + (fleet.width * fleet.slope).sum(axis=1)) / case.period_hours / capacity
+    # Where prices are mostly 0, the unit's own cost says what a typical price for it is.
+    price = np.maximum(np.maximum(typical_price, average_cost), 1e-3)
+    columns = {
+        "scale": capacity * hours * price,
+        "typical_price": price,
+        "size": capacity / mean_load,
+        "minimum_share": fleet.minimum / capacity,
+        "average_cost": average_cost,
+        "startup_cost": fleet.start_cost[:, -1],
+        "min_up": fleet.min_up * case.period_hours,
+        "on": state.on,
+        "hours": state.hours,
+        "load_factor": state.power / capacity,
+        "last_mode": memory.mode,
+        "last_loc": 0.0 if hide_loc else memory.loc,
+        "last_shortfall": memory.shortfall,
+        "last_profit": memory.profit,
+        "last_uplift": memory.uplift,
+        "last_load_factor": memory.power / capacity,
+        "last_price": memory.price,
+        "mean_loc": 0.0 if hide_loc else memory.mean_loc,
+        "mean_income": memory.mean_income,
+        "load_change": load_change,
+        "forecast_price": plans.price.mean(axis=1),
+        "plan_profit": plans.profit,
+        "plan_load_factor": plans.power.mean(axis=1) / capacity,
+        "plan_share_on": plans.on.mean(axis=1),
+    }
+    table = np.empty((len(capacity), len(Observation._fields)))
+    for i, name in enumerate(Observation._fields):
+        table[:, i] = columns[name]
+    return table

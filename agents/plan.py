@@ -1,0 +1,31 @@
+"""A generator's plan: its exact profit-maximising schedule at its price forecast, from its present state."""
+
+from dataclasses import dataclass
+
+from market.arrays import Array
+from market.case import Case
+from market.coupling import coupling_of
+from market.fleet import costs_of, limits_of
+from market.kernel import best_responses
+
+
+@dataclass(frozen=True, eq=False)
+class Plans:
+    """By unit and period: `on`, total `power`, and the energy `price` per MWh that it was made for."""
+
+    on: Array
+    power: Array
+    price: Array
+    profit: Array
+
+
+def make_plans(case: Case, price: Array) -> Plans:
+    """At `price` (commodity × period, per period). Each unit's plan reads only that unit's data."""
+    limits, earnings = limits_of(case), coupling_of(case).earnings(price)
+    best = best_responses(limits, costs_of(case), earnings)
+    return Plans(
+        best.on,
+        best.above + limits.minimum[:, None] * best.on,
+        earnings.energy / case.period_hours,
+        best.profit,
+    )

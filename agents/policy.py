@@ -1,0 +1,123 @@
+"""A trained policy: a small network, stored as safetensors and JSON, that acts without torch."""
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agents.features import FEATURES, features
+from agents.observation import Observation
+from agents.strategy import Strategy
+from market.arrays import Array
+from market.errors import InputError
+from market.offers import Mode
+
+FORMAT, VERSION = "unravel-policy", 1
+DESCRIPTION, WEIGHTS = "policy.json", "policy.safetensors"
+_ACTIVATIONS: dict[str, Callable[[Array], Array]] = {"tanh": np.tanh, "relu": lambda x: np.maximum(x, 0)}
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """Takes the mode with the highest output. Pass it wherever `agents` is asked for.
+
+    Attributes:
+        layers: (weight, bias) of each layer.
+        about: how it was trained; for the reader only.
+    """
+
+    layers: tuple[tuple[Array, Array], ...]
+    activation: str = "tanh"
+    inputs: tuple[str, ...] = FEATURES
+    about: Mapping[str, Any] = field(default_factory=dict)
+
+    def __call__(self, rng: np.random.Generator) -> Strategy:
+        return _Trained(rng, self)
+
+    def scores(self, inputs: Array) -> Array:
+        """By mode: logits, or action values."""
+        for weight, bias in self.layers[:-1]:
+            inputs = _ACTIVATIONS[self.activation](inputs @ weight.T + bias)
+        return inputs @ self.layers[-1][0].T + self.layers[-1][1]
+
+    def files(self) -> dict[str, bytes]:
+        """The content of a policy's folder, by file name."""
+        from safetensors.numpy import save
+
+        weights = save(
+            {
+                f"{i}.{name}": np.ascontiguousarray(array)
+                for i, layer in enumerate(self.layers)
+                for name, array in zip(("weight", "bias"), layer, strict=True)
+            }
+        )
+        description = {
+            "format": FORMAT,
+            "version": VERSION,
+            "activation": self.activation,
+            "inputs": self.inputs,
+            "sha256": sha256(weights).hexdigest(),
+            "about": dict(self.about),
+        }
+        return {
+            WEIGHTS: weights,
+            DESCRIPTION: (json.dumps(description, indent=2, default=str) + "\n").encode(),
+        }
+
+    def save(self, folder: str | Path) -> None:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        for name, content in self.files().items():
+            unfinished = Path(folder, f".{name}.part")
+            unfinished.write_bytes(content)
+            os.replace(unfinished, Path(folder, name))
+
+    @classmethod
+    def load(cls, folder: str | Path) -> "Policy":
+        try:
+            files = {name: Path(folder, name).read_bytes() for name in (DESCRIPTION, WEIGHTS)}
+        except OSError as error:
+            raise InputError(
+                f"{folder}: it is no policy's folder: {Path(error.filename).name}: {error.strerror}"
+            ) from None
+        return cls.from_files(files, str(folder))
+
+    @classmethod
+    def from_files(cls, files: Mapping[str, bytes], place: str = "policy") -> "Policy":
+        from safetensors import SafetensorError
+        from safetensors.numpy import load
+
+        try:
+            text = json.loads(files[DESCRIPTION])
+            if text["format"] != FORMAT:
+                raise InputError(f"{place}: {DESCRIPTION} describes no Unravel policy")
+            if text["version"] > VERSION or not set(text["inputs"]) <= set(FEATURES):
+                raise InputError(
+                    f"{place}: the policy is from a newer Unravel (format {text['version']}); upgrade"
+                )
+            if sha256(files[WEIGHTS]).hexdigest() != text["sha256"]:
+                raise InputError(f"{place}: {WEIGHTS} is damaged, or belongs to another {DESCRIPTION}")
+            arrays = load(files[WEIGHTS])
+            layers = tuple((arrays[f"{i}.weight"], arrays[f"{i}.bias"]) for i in range(len(arrays) // 2))
+            policy = cls(layers, text["activation"], tuple(text["inputs"]), text["about"])
+            scores = policy.scores(np.ones(len(policy.inputs)))
+            if scores.shape != (len(Mode),) or not np.isfinite(scores).all():
+                raise ValueError("the network does not score the three modes")
+        except InputError:
+            raise
+        except (ValueError, LookupError, TypeError, RecursionError, SafetensorError) as error:
+            raise InputError(f"{place}: the policy is damaged ({type(error).__name__}: {error})") from None
+        return policy
+
+
+class _Trained(Strategy):
+    def __init__(self, rng: np.random.Generator, policy: Policy) -> None:
+        super().__init__(rng)
+        self.policy = policy
+
+    def choose(self, seen: Observation, learning: bool) -> Mode:
+        return Mode(int(self.policy.scores(features(np.array(seen), self.policy.inputs)).argmax()))

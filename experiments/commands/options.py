@@ -1,0 +1,88 @@
+"""Flags that several commands share."""
+
+import argparse
+import datetime
+import sys
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from market.case import Case
+    from market.clearing import Effort
+
+DEFAULT_RULES = "mp,chp,aic,mmwp-elmp"
+
+
+def names(text: str) -> tuple[str, ...]:
+    """A list with commas, each entry once."""
+    found = tuple(dict.fromkeys(name.strip() for name in text.split(",") if name.strip()))
+    if not found:
+        raise argparse.ArgumentTypeError("name at least one")
+    return found
+
+
+def date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a date like 2020-07-06") from None
+
+
+def add_case(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "case",
+        metavar="CASE",
+        nargs="?",
+        default="demo",
+        help="a file, a folder, demo (default) or pglib:NAME",
+    )
+    group = parser.add_argument_group("the case")
+    group.add_argument("--date", type=date, metavar="D", help="the (first) day, in a case with a calendar")
+    group.add_argument("--periods", type=int, metavar="N", help="keep the first N periods")
+    group.add_argument("--load-profile", metavar="FILE", help="load by period, for a MATPOWER case")
+    group.add_argument("--n-1", action="store_true", help="survive the outage of any one line")
+    group.add_argument("--single-node", action="store_true", help="leave the network out")
+
+
+def add_rules(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rules", type=names, default=names(DEFAULT_RULES), metavar="A,B", help=f"default {DEFAULT_RULES}"
+    )
+
+
+def add_auction(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the auction")
+    group.add_argument("--uplift", metavar="NAME", help="none, make-whole (default), loc, or loc:SHARE")
+    group.add_argument(
+        "--gap", type=float, metavar="G", help="proven gap, as a share of cost (default 0.001)"
+    )
+    group.add_argument("--nodes", type=int, metavar="N", help="most nodes of the search in one auction")
+    group.add_argument("--solver", metavar="NAME", help="send the Pyomo model to this solver")
+
+
+def whole_case(args: argparse.Namespace) -> "Case":
+    from experiments.sources import open_case
+
+    return open_case(args.case, load_profile=args.load_profile, n_1=args.n_1, single_node=args.single_node)
+
+
+def one_day(args: argparse.Namespace) -> "Case":
+    """The periods that the flags choose. What there is to say about them goes to stderr."""
+    from market.validation import lasting_notes, warnings
+
+    whole = whole_case(args)
+    case = whole.window(args.periods, args.date)
+    for message in (*lasting_notes(whole), *warnings(case)):
+        note(message)
+    return case
+
+
+def effort(args: argparse.Namespace) -> "Effort":
+    from market.clearing import Effort
+
+    return Effort(
+        **{name: value for name in ("gap", "nodes", "solver") if (value := getattr(args, name)) is not None}
+    )
+
+
+def note(message: str) -> None:
+    print(f"note: {message}", file=sys.stderr)

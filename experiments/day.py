@@ -1,0 +1,142 @@
+"""One day, priced and settled under several rules."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from experiments.text import money, table
+from market.case import Case
+from market.clearing import Clearing, Effort, clear
+from market.offers import Offers
+from market.pricing import Prices, find_rule, price
+from market.settlement import Settlement, Uplift, settle
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """`clearing` is the common one, unless the rule changes the allocation."""
+
+    clearing: Clearing
+    prices: Prices
+    books: Settlement
+
+
+def run_day(
+    case: Case, rules: Sequence[str], uplift: str, effort: Effort, offers: Offers | None = None
+) -> tuple[Clearing, dict[str, Priced]]:
+    found, policy = [find_rule(rule) for rule in rules], Uplift.named(uplift)
+    common, priced = clear(case, offers, effort), {}
+    for rule in found:
+        clearing = rule.allocate(common) if rule.allocate else common
+        prices = price(clearing, rule)
+        priced[rule.name] = Priced(clearing, prices, settle(clearing, prices, policy))
+    return common, priced
+
+
+def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
+    case = clearing.case
+    load = case.demand.clip(min=0) + 1e-12
+    networked = len(case.network.buses) > 1
+    header = ["rule", "mean price", "LOC", "with LOC", "shortfall", "uplift", "consumers pay"]
+    rows = []
+    for name, day in priced.items():
+        books = day.books
+        row = [
+            name,
+            f"{np.average(day.prices.energy, weights=load):,.3f}",
+            money(books.total_loc),
+            str((books.loc > 0.005).sum()),
+        ]
+        row += map(money, (books.total_shortfall, books.uplift.sum(), books.consumer_payment))
+        rows.append(row + [money(books.congestion_rent), money(books.network_loc)] * networked)
+    lines = [
+        f"{case.name}: {len(case.units):,} units, {case.periods} periods"
+        + (f" from {case.start}" if case.start else ""),
+        f"cost {money(clearing.cost)}, bound {money(clearing.bound)}, proven gap {clearing.gap:.1e}",
+        *clearing.scarcity,
+        "",
+        table(header + ["congestion rent", "network LOC"] * networked, rows),
+    ]
+    for name, day in priced.items():
+        if day.prices.distance is not None:
+            lines.append(
+                f"{name}: its LOC is proven to be within {day.prices.distance:.2g} of the least possible"
+            )
+        if day.clearing is not clearing:
+            lines.append(f"{name}: its own allocation costs {money(day.clearing.cost)}")
+    return "\n".join(lines)
+
+
+def day_document(clearing: Clearing, priced: dict[str, Priced]) -> dict[str, Any]:
+    """What `unravel clear --json` prints."""
+    rules = {
+        name: _rule(day) | ({} if day.clearing is clearing else _allocation(day.clearing))
+        for name, day in priced.items()
+    }
+    return {"version": 1, **_allocation(clearing), "rules": rules}
+
+
+def _allocation(clearing: Clearing) -> dict[str, Any]:
+    case, schedule = clearing.case, clearing.schedule
+    products = [product.name for product in case.products]
+    entries = {
+        p.name: {"power": power}
+        for p, power in zip(case.participants, (schedule.injection(case) + 0.0).tolist(), strict=True)
+    }
+    for unit, on, reserve in zip(case.units, schedule.on, schedule.reserve, strict=True):
+        entries[unit.name] |= {
+            "on": on.astype(int).tolist(),
+            "reserve": dict(zip(products, reserve.tolist(), strict=True)),
+        }
+    for plant, reserve in zip(case.renewables, schedule.renewable_reserve, strict=True):
+        if reserve.any():
+            entries[plant.name]["reserve"] = dict(zip(products, reserve.tolist(), strict=True))
+    for s, store in enumerate(case.stores):
+        entries[store.name] |= {
+            name: getattr(schedule, name)[s].tolist() for name in ("charge", "discharge", "level")
+        }
+    links = [link.name for link in case.network.links]
+    return {
+        "cost": clearing.cost,
+        "bound": clearing.bound,
+        "gap": clearing.gap,
+        "unserved": float(schedule.unserved.sum()) * case.period_hours,
+        "surplus": float(schedule.surplus.sum()) * case.period_hours,
+        "scarcity": clearing.scarcity,
+        "schedule": entries,
+        "link_flow": dict(zip(links, schedule.link_flow.tolist(), strict=True)),
+    }
+
+
+def _rule(day: Priced) -> dict[str, Any]:
+    case, prices, books = day.clearing.case, day.prices, day.books
+    services = list(zip(day.clearing.auction.coupling.services, prices.services.tolist(), strict=True))
+    amounts = {
+        name: (getattr(books, name) + 0.0).tolist() for name in ("profit", "loc", "shortfall", "uplift")
+    }
+    return {
+        "energy_price": dict(zip(case.network.buses, prices.energy.tolist(), strict=True)),
+        "congestion_price": dict(
+            zip(case.network.buses, prices.congestion(case).round(9).tolist(), strict=True)
+        ),
+        "reserve_price": dict(services[: len(case.products)]),
+        "cluster_price": dict(services[len(case.products) :]),
+        "flowgates": [
+            {"limit": limit, "period": t + 1, "price": value} for limit, t, value in prices.flowgates
+        ],
+        "distance": prices.distance,
+        "loc": books.total_loc,
+        "shortfall": books.total_shortfall,
+        "network_loc": books.network_loc,
+        "network_shortfall": books.network_shortfall,
+        "system_loc": books.system_loc,
+        "congestion_rent": books.congestion_rent,
+        "uplift": float(books.uplift.sum()),
+        "consumer_payment": books.consumer_payment,
+        "participants": {
+            p.name: {name: values[i] for name, values in amounts.items()}
+            for i, p in enumerate(case.participants)
+        },
+    }

@@ -1,0 +1,102 @@
+"""Clear, price and settle, without doing the same day and offers twice.
+
+A clearing depends on nothing but its case, offers and effort. So what is remembered is just what would be
+computed, and a run that is replayed from a journal ends exactly as an unbroken one.
+"""
+
+from collections import OrderedDict
+from collections.abc import MutableMapping
+from dataclasses import replace
+from typing import Generic, TypeVar
+
+from market.auction import Auction
+from market.case import Case
+from market.clearing import Clearing, Effort, clear_valid
+from market.errors import SolverError
+from market.fingerprint import fingerprint
+from market.offers import Offers
+from market.pricing import find_rule, price
+from market.settlement import Uplift, settle
+from sim.outcome import Outcome, outcome_of
+from sim.settings import Settings
+
+Journal = MutableMapping[str, bytes]
+"""Outcomes by key, kept for a later run of the same settings."""
+
+T = TypeVar("T")
+
+
+class DayFailed(SolverError):
+    """An auction failed. `market.clear(case, offers)` and its pricing replay it."""
+
+    def __init__(self, message: str, case: Case, offers: Offers) -> None:
+        super().__init__(message)
+        self.case, self.offers = case, offers
+
+    def __reduce__(self) -> tuple[type, tuple[str, Case, Offers]]:
+        return DayFailed, (str(self), self.case, self.offers)
+
+
+class _Recent(Generic[T]):
+    """The latest values, up to a total size in bytes."""
+
+    def __init__(self, room: float) -> None:
+        self.room, self.values = room, OrderedDict[str, tuple[T, int]]()
+
+    def get(self, key: str) -> T | None:
+        if key not in self.values:
+            return None
+        self.values.move_to_end(key)
+        return self.values[key][0]
+
+    def put(self, key: str, value: T, size: int) -> None:
+        self.values[key], self.room = (value, size), self.room - size
+        while self.room < 0:
+            self.room += self.values.popitem(last=False)[1][1]
+
+
+# Shared by all rules in this process: their benchmarks are the same clearings.
+_truthful: _Recent[Clearing] = _Recent(room=100e6)
+
+
+class Auctioneer:
+    """Runs auctions under one rule, and settles their first `periods`."""
+
+    def __init__(self, settings: Settings, periods: int, journal: Journal | None = None) -> None:
+        self.rule, self.uplift = find_rule(settings.rule), Uplift.named(settings.uplift)
+        self.effort, self.periods = Effort(settings.gap, settings.nodes, settings.solver), periods
+        self.journal, self.outcomes = journal, _Recent[Outcome](room=2e6)
+
+    def run(self, case: Case, offers: Offers) -> Outcome:
+        auction = fingerprint(case, offers, self.effort)
+        key = fingerprint(auction, self.rule.name, self.uplift, self.periods)
+        if (outcome := self.outcomes.get(key)) is not None:
+            return outcome
+        if self.journal is not None and (content := self.journal.get(key)) is not None:
+            outcome = Outcome.from_bytes(content)
+        else:
+            try:
+                outcome = self._settle(self._clear(auction, case, offers))
+            except SolverError as error:
+                raise DayFailed(str(error), case, offers) from error
+            if self.journal is not None:
+                self.journal[key] = outcome.to_bytes()
+        self.outcomes.put(key, outcome, min(outcome.power.nbytes + 3 * outcome.price.nbytes + 4_000, 500_000))
+        return outcome
+
+    def _settle(self, clearing: Clearing) -> Outcome:
+        if self.rule.allocate is not None:
+            clearing = self.rule.allocate(clearing)
+        prices = price(clearing, self.rule)
+        return outcome_of(clearing, prices, settle(clearing, prices, self.uplift, self.periods))
+
+    def _clear(self, key: str, case: Case, offers: Offers) -> Clearing:
+        known = _truthful.get(key)
+        clearing = known or clear_valid(case, offers, self.effort)
+        # What is kept has an auction of its own, which has compiled nothing and so is small.
+        fresh = replace(clearing, auction=Auction(case, offers, clearing.auction.soft))
+        if known is not None:
+            return fresh
+        if not offers.mode.any():
+            _truthful.put(key, fresh, 2 * clearing.solution.x.nbytes + 40_000)
+        return clearing

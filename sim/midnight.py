@@ -1,0 +1,48 @@
+"""The state that one day leaves to the next."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from market.arrays import Array
+from market.case import Case, State
+from market.fleet import fleet_of, limits_of
+from market.schedule import Schedule
+
+
+def final_state(case: Case, schedule: Schedule) -> State:
+    """The state after the last period of `schedule`."""
+    fleet, on = fleet_of(case), schedule.on
+    same = on == on[:, -1:]
+    run = np.cumprod(same[:, ::-1], axis=1).sum(axis=1) * case.period_hours
+    hours = run + case.state.hours * (same.all(axis=1) & (case.state.on == on[:, -1]))
+    # Hours beyond the longest that matter are dropped, so that days which repeat are seen to.
+    longest = np.maximum(np.maximum(fleet.min_up, fleet.min_down), fleet.hot_until.max(axis=1, initial=0))
+    upward = np.array([product.direction == "up" for product in case.products], dtype=bool)
+    return State(
+        on=on[:, -1],
+        hours=np.minimum(hours, longest * case.period_hours),
+        power=np.clip(schedule.power[:, -1], fleet.minimum, fleet.minimum + fleet.span) * on[:, -1],
+        reserve=schedule.reserve[:, upward, -1].sum(axis=1),
+        level=np.clip(schedule.level[:, -1], 0, [store.capacity for store in case.stores]),
+    )
+
+
+def starting_from(case: Case, state: State) -> Case:
+    """`case` from `state`. Yesterday's auction did not know today's availability, so a unit that cannot
+    ramp down or stop in time for it trips at midnight."""
+    case = replace(case, state=state)
+    tripped = _stranded(case) if case.availability else np.zeros(0, dtype=bool)
+    if not tripped.any():
+        return case
+    hours = np.where(tripped, 0.0, state.hours)
+    running = state.on & ~tripped
+    return replace(
+        case, state=State(running, hours, state.power * running, state.reserve * running, state.level)
+    )
+
+
+def _stranded(case: Case) -> Array:
+    limits = limits_of(case)
+    lowest = limits.was_above[:, None] - (1 + np.arange(case.periods)) * limits.ramp_down[:, None]
+    return case.state.on & (limits.must_on & (~limits.may_on | (lowest > limits.cap + 1e-6))).any(axis=1)

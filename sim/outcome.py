@@ -1,0 +1,106 @@
+"""What a simulation keeps of one auction: its settled periods, as plain arrays."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from market.arrays import Array
+from market.case import State
+from market.clearing import Clearing
+from market.pricing import Prices
+from market.settlement import Settlement
+from sim.midnight import final_state
+
+_NESTED = ("state", "totals")
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Attributes:
+    on: unit × period.
+    power: net MW, participant × period.
+    price: commodity × period, per period: buses, links (0), then services.
+    congestion: the part of each bus's price per MWh that is due to the network.
+    unserved, surplus: MW, bus × period.
+    missing: MW, service × period.
+    profit, loc, uplift: by participant.
+    state: after the last settled period.
+    totals: the day's sums, by name.
+    """
+
+    on: Array
+    power: Array
+    price: Array
+    congestion: Array
+    unserved: Array
+    surplus: Array
+    missing: Array
+    profit: Array
+    loc: Array
+    uplift: Array
+    state: State
+    totals: dict[str, float]
+
+    @property
+    def shortfall(self) -> Array:
+        return np.maximum(-self.profit, 0.0)
+
+    @property
+    def income(self) -> Array:
+        return self.profit + self.uplift
+
+    def to_bytes(self) -> bytes:
+        from safetensors.numpy import save
+
+        arrays = {
+            field.name: getattr(self, field.name) for field in fields(self) if field.name not in _NESTED
+        }
+        arrays |= {f"state.{field.name}": getattr(self.state, field.name) for field in fields(State)}
+        arrays |= {f"totals.{name}": np.array([value]) for name, value in self.totals.items()}
+        return save({name: np.ascontiguousarray(array) for name, array in arrays.items()})
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Outcome":
+        from safetensors.numpy import load
+
+        arrays = dict(sorted(load(content).items()))
+        state = State(**{name[6:]: array for name, array in arrays.items() if name.startswith("state.")})
+        totals = {name[7:]: float(array[0]) for name, array in arrays.items() if name.startswith("totals.")}
+        return cls(
+            **{name: array for name, array in arrays.items() if "." not in name}, state=state, totals=totals
+        )
+
+
+def outcome_of(clearing: Clearing, prices: Prices, books: Settlement) -> Outcome:
+    case = books.case
+    schedule, prices = clearing.schedule.head(case.periods), prices.head(case.periods)
+    limits = clearing.auction.limits
+    available = (limits.minimum[:, None] + limits.cap[:, : case.periods]) * schedule.on
+    at_floor = clearing.offers.at_floor(case)[:, : case.periods]
+    totals = {
+        "true_cost": books.production_cost,
+        "gap": clearing.gap,
+        "loc": books.total_loc,
+        "shortfall": books.total_shortfall,
+        "network_loc": books.network_loc,
+        "congestion_rent": books.congestion_rent,
+        "consumer_payment": books.consumer_payment,
+        "headroom": float((available - schedule.power).sum(axis=0).mean()),
+        "footroom": float(
+            (schedule.power - np.maximum(at_floor, limits.minimum[:, None])).clip(min=0).sum(axis=0).mean()
+        ),
+    }
+    arrays = {
+        "on": schedule.on,
+        "power": schedule.injection(case),
+        "price": prices.of_positions(case),
+        "congestion": prices.congestion(case),
+        **{name: getattr(schedule, name) for name in ("unserved", "surplus", "missing")},
+        **{name: getattr(books, name) for name in ("profit", "loc", "uplift")},
+    }
+    # One memory layout, whether fresh or read back, so that later sums round alike.
+    return Outcome(
+        **{name: np.ascontiguousarray(array) for name, array in arrays.items()},
+        state=final_state(case, schedule),
+        totals=dict(sorted(totals.items())),
+    )

@@ -1,0 +1,93 @@
+"""The series of each simulated day: a case's day repeated, or its calendar, with seeded noise."""
+
+import datetime
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from market.arrays import Array
+from market.case import Case
+from market.errors import InputError
+from sim.settings import Settings
+from sim.weather import Weather
+
+RENEWABLE_NOISE = 5
+"""Renewables vary this many times as much as load."""
+
+SHARED = 0.7
+"""The share of a renewable's variance that all of its technology have in common."""
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """The `case` that will be cleared, and the public `forecast` of its load less renewables."""
+
+    case: Case
+    forecast: Array
+
+
+class Scenario:
+    """The same seed gives the same days under every rule and population.
+
+    Training draws other noise than evaluation and, in a calendar, skips the `held_out` days from the
+    first on, which are those of evaluation.
+    """
+
+    def __init__(
+        self, case: Case, settings: Settings, seed: int, training: bool = False, held_out: int = 0
+    ) -> None:
+        if seed < 0:
+            raise InputError(f"the seed must be at least 0, not {seed}")
+        self.case, self.settings = case, settings
+        self.periods = settings.periods or min(case.periods, case.periods_per_day)
+        case.window(self.periods, settings.date)
+        self.horizon = self.periods + settings.lookahead
+        self.first = case.day_index(settings.date) * case.periods_per_day
+        # In a calendar, auctions shorter than a day are each day's first periods.
+        self.stride = max(self.periods, case.periods_per_day) if case.start else self.periods
+        self.length = (
+            case.periods // self.stride * self.stride or case.periods if case.start else self.periods
+        )
+        days = max(self.length // self.stride, 1)
+        self.skipped = held_out if training and held_out < days else 0
+        self.cycle = days - self.skipped
+        technologies = sorted({plant.technology for plant in case.renewables})
+        self.technology = 1 + np.array(
+            [technologies.index(plant.technology) for plant in case.renewables], dtype=int
+        )
+        self.capacity = np.array([plant.maximum.max() for plant in case.renewables])[:, None]
+        series = 1 + len(technologies) + len(case.renewables)
+        self.weather = Weather(
+            (seed, int(training)), 2 * series, self.periods, self.horizon, case.period_hours
+        )
+
+    def day(self, number: int) -> Day:
+        """Day 0 is the first; day −1 is the one before it."""
+        first = (self.first + (self.skipped + number % self.cycle) * self.stride) % self.length
+        index = (first + np.arange(self.horizon)) % self.length
+        case = self.case.map_series(lambda series: series[..., index])
+        if case.start is not None:
+            case = replace(case, start=case.start + datetime.timedelta(days=first // case.periods_per_day))
+        error = self.settings.forecast_error
+        known, surprise = np.split(self.weather.on(number), 2)
+        known = known * np.sqrt(1 - error**2)
+        expected_load, expected_share = self._factors(case, known)
+        load, share = self._factors(case, known + error * surprise)
+        forecast = case.demand.sum(axis=0) * expected_load
+        forecast -= sum(
+            plant.maximum * factor for plant, factor in zip(case.renewables, expected_share, strict=True)
+        )
+        renewables = tuple(
+            replace(plant, maximum=plant.maximum * factor, minimum=plant.minimum * factor)
+            for plant, factor in zip(case.renewables, share, strict=True)
+        )
+        return Day(replace(case, demand=case.demand * load, renewables=renewables), forecast)
+
+    def _factors(self, case: Case, draws: Array) -> tuple[Array, Array]:
+        """Lognormal with mean 1, on load and on each renewable. None exceeds its most output in the case."""
+        own = draws[len(draws) - len(case.renewables) :]
+        mixed = np.sqrt(SHARED) * draws[self.technology] + np.sqrt(1 - SHARED) * own
+        noise, wide = self.settings.noise, RENEWABLE_NOISE * self.settings.noise
+        maximum = np.reshape([plant.maximum for plant in case.renewables], mixed.shape)
+        room = np.divide(self.capacity, maximum, out=np.ones_like(mixed), where=maximum > 0)
+        return np.exp(noise * draws[0] - noise**2 / 2), np.minimum(np.exp(wide * mixed - wide**2 / 2), room)
