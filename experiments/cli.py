@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from market.errors import InputError, SolverError
 
-COMMANDS = ("clear", "check", "convert")
+COMMANDS = ("clear", "audit", "check", "convert")
 
 
 class _Parser(argparse.ArgumentParser):

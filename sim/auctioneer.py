@@ -1,6 +1,6 @@
 """Clear, price and settle, without doing the same day and offers twice.
 
-A clearing depends on nothing but its case, offers and effort. So what is remembered is just what would be
+A clearing depends on nothing but its case, offers, effort and start. So what is remembered is just what would be
 computed, and a run that is replayed from a journal ends exactly as an unbroken one.
 """
 
@@ -9,6 +9,7 @@ from collections.abc import MutableMapping
 from dataclasses import replace
 from typing import Generic, TypeVar
 
+from market.arrays import Array
 from market.auction import Auction
 from market.case import Case
 from market.clearing import Clearing, Effort, clear_valid
@@ -67,8 +68,8 @@ class Auctioneer:
         self.effort, self.periods = Effort(settings.gap, settings.nodes, settings.solver), periods
         self.journal, self.outcomes = journal, _Recent[Outcome](room=2e6)
 
-    def run(self, case: Case, offers: Offers) -> Outcome:
-        auction = fingerprint(case, offers, self.effort)
+    def run(self, case: Case, offers: Offers, start: Array | None = None) -> Outcome:
+        auction = fingerprint(case, offers, self.effort, start)
         key = fingerprint(auction, self.rule.name, self.uplift, self.periods)
         if (outcome := self.outcomes.get(key)) is not None:
             return outcome
@@ -76,7 +77,7 @@ class Auctioneer:
             outcome = Outcome.from_bytes(content)
         else:
             try:
-                outcome = self._settle(self._clear(auction, case, offers))
+                outcome = self._settle(self._clear(auction, case, offers, start))
             except SolverError as error:
                 raise DayFailed(str(error), case, offers) from error
             if self.journal is not None:
@@ -90,13 +91,13 @@ class Auctioneer:
         prices = price(clearing, self.rule)
         return outcome_of(clearing, prices, settle(clearing, prices, self.uplift, self.periods))
 
-    def _clear(self, key: str, case: Case, offers: Offers) -> Clearing:
+    def _clear(self, key: str, case: Case, offers: Offers, start: Array | None) -> Clearing:
         known = _truthful.get(key)
-        clearing = known or clear_valid(case, offers, self.effort)
+        clearing = known or clear_valid(case, offers, self.effort, start)
         # What is kept has an auction of its own, which has compiled nothing and so is small.
         fresh = replace(clearing, auction=Auction(case, offers, clearing.auction.soft))
         if known is not None:
             return fresh
-        if not offers.mode.any():
+        if start is None:
             _truthful.put(key, fresh, 2 * clearing.solution.x.nbytes + 40_000)
         return clearing

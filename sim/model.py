@@ -13,6 +13,7 @@ from agents.population import assign
 from agents.strategy import Maker, Strategy, find_strategy
 from market.arrays import Array
 from market.case import Case
+from market.fingerprint import fingerprint
 from market.offers import Offers
 from market.validation import validate
 from sim.auctioneer import Auctioneer, Journal
@@ -83,13 +84,15 @@ class Market(mesa.Model):
                 Observation(*self.observations[agent.index].tolist()), self.learning
             )
         offers = Offers(modes, self.plans.on, self.plans.power)
-        outcome = self.auctioneer.run(case, offers)
-        benchmark = self.auctioneer.run(starting_from(case, self.benchmark_state), Offers.truthful(case))
+        twin = starting_from(self.drawn, self.benchmark_state)
+        outcome = benchmark = self.auctioneer.run(twin, Offers.truthful(twin))
+        if modes.any() or fingerprint(case.state) != fingerprint(twin.state):
+            outcome = self.auctioneer.run(case, offers, start=benchmark.commitment)
 
         self.rewards = self._rewards(outcome, benchmark)
         for agent in self.agents if self.learning else ():
             agent.learn(float(self.rewards[agent.index]))
-        self.record = Record(self.day, case, offers, outcome, benchmark)
+        self.record = Record(self.day, case, offers, outcome, benchmark, twin)
         self.history = self.history.after(outcome.price, self._net_load(case))
         self.memory = self._remember(self.memory, case, modes, outcome)
         self.day, self.state, self.benchmark_state = self.day + 1, outcome.state, benchmark.state
@@ -98,7 +101,7 @@ class Market(mesa.Model):
     def _open(self) -> None:
         """Draw the day, and let each unit forecast, plan and observe."""
         day, periods = self.scenario.day(self.day), self.scenario.periods
-        self.today = starting_from(day.case, self.state)
+        self.drawn, self.today = day.case, starting_from(day.case, self.state)
         self.plans = make_plans(self.today, self.history.forecast(day.forecast))
         self.observations = observe(
             self.today,

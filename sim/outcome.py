@@ -17,7 +17,7 @@ _NESTED = ("state", "totals")
 @dataclass(frozen=True, eq=False)
 class Outcome:
     """Attributes:
-    on: unit × period.
+    commitment: unit × period, the look-ahead included.
     power: net MW, participant × period.
     price: commodity × period, per period: buses, links (0), then services.
     congestion: the part of each bus's price per MWh that is due to the network.
@@ -28,7 +28,7 @@ class Outcome:
     totals: the day's sums, by name.
     """
 
-    on: Array
+    commitment: Array
     power: Array
     price: Array
     congestion: Array
@@ -40,6 +40,10 @@ class Outcome:
     uplift: Array
     state: State
     totals: dict[str, float]
+
+    @property
+    def on(self) -> Array:
+        return self.commitment[:, : self.power.shape[1]]
 
     @property
     def shortfall(self) -> Array:
@@ -91,7 +95,7 @@ def outcome_of(clearing: Clearing, prices: Prices, books: Settlement) -> Outcome
         ),
     }
     arrays = {
-        "on": schedule.on,
+        "commitment": clearing.schedule.on,
         "power": schedule.injection(case),
         "price": prices.of_positions(case),
         "congestion": prices.congestion(case),

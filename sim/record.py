@@ -20,11 +20,13 @@ class Record:
     offers: Offers
     outcome: Outcome
     benchmark: Outcome
+    benchmark_case: Case
 
     @property
     def of_benchmark(self) -> "Record":
         """The benchmark's own record."""
-        return Record(self.day, self.case, Offers.truthful(self.case), self.benchmark, self.benchmark)
+        case = self.benchmark_case
+        return Record(self.day, case, Offers.truthful(case), self.benchmark, self.benchmark, case)
 
     @property
     def energy_price(self) -> Array:

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from market.arrays import Array
 from market.auction import Auction
 from market.case import Case
 from market.checker import violations
+from market.clearing.dispatch import dispatch
 from market.clearing.external import search_external
 from market.clearing.mip import search_mip
 from market.clearing.progress import Progress
@@ -29,13 +31,19 @@ def clear(case: Case, offers: Offers | None = None, effort: Effort | None = None
     return clear_valid(case, offers or Offers.truthful(case), effort or Effort())
 
 
-def clear_valid(case: Case, offers: Offers, effort: Effort) -> Clearing:
-    """`clear`, for a case that has been validated."""
+def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None = None) -> Clearing:
+    """`clear`, for a case that has been validated.
+
+    The commitment `start` is kept if, with the self-schedulers' plans added, it is within the gap. Two
+    auctions that hardly differ then get the same schedule, and not any two within the gap.
+    """
     if case.periods * case.period_hours > WEEK:
         raise InputError(
             f"{case.name}: one auction covers at most a week; keep fewer than its {case.periods} periods"
         )
-    clearing = _clear(Auction(case, offers), effort) or _clear(Auction(case, offers, soft=True), effort)
+    clearing = _clear(Auction(case, offers), effort, start) or _clear(
+        Auction(case, offers, True), effort, start
+    )
     if clearing is None:
         raise SolverError(f"{case.name}: no schedule was found, even with balance and reserves soft")
     missing, services = clearing.schedule.missing, clearing.auction.coupling.services
@@ -49,7 +57,7 @@ def clear_valid(case: Case, offers: Offers, effort: Effort) -> Clearing:
     return clearing
 
 
-def _clear(auction: Auction, effort: Effort) -> Clearing | None:
+def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | None:
     """None if the auction is proven to have no schedule."""
     hull: Hull | None
     try:
@@ -60,6 +68,8 @@ def _clear(auction: Auction, effort: Effort) -> Clearing | None:
     except SolverError:
         # On the very edge of feasibility the duals grow without end. The MIP needs none.
         hull, progress, cost = None, Progress(auction.coupling.fixed_rows), 1.0
+    if start is not None and not auction.case.blocks:
+        progress.offer(dispatch(auction, progress.rows, start | auction.offers.on))
     while True:
         # The gap is a share of the schedule's cost, which is only estimated until there is one.
         allowed = 0.99 * max(effort.gap, LEAST_GAP) * max(abs(cost), 1.0)

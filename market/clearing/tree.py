@@ -25,7 +25,7 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
     case, mean = auction.case, hull.commitment
     if case.blocks or not case.units:
         return False
-    if np.abs(mean - mean.round()).max() < 1e-6:
+    if progress.gap > allowed and np.abs(mean - mean.round()).max() < 1e-6:
         progress.offer(dispatch(auction, progress.rows, mean > 0.5))
     networked = len(auction.coupling.grid.flow) > 0
     brancher = Brancher(classify(auction.limits, auction.costs), case.periods, hull.typical_price)

@@ -47,7 +47,7 @@ class Search:
     def run(self, nodes: int, known: bool) -> None:
         """Stops after about `nodes`, but not before it has a commitment, unless one is `known` already."""
         node = self._solve(self.space.root)
-        if node is not None and not known:
+        if node is not None:
             self._dive(node)
         while node is not None or self.open:
             if node is None:
@@ -121,7 +121,7 @@ class Search:
             self.nodes += len(choices)
             tried = [
                 self.space.solve(
-                    node.fixing(units, on), self.objective, P.get("tol", 0.03) * self.allowed, prove=False
+                    node.fixing(units, on), self.cutoff, P.get("tol", 0.03) * self.allowed, prove=False
                 )
                 for on in choices.values()
             ]
