@@ -9,7 +9,7 @@ from typing import NoReturn
 
 from market.errors import InputError, SolverError
 
-COMMANDS = ("clear", "audit", "check", "convert")
+COMMANDS = ("compare", "clear", "simulate", "train", "audit", "report", "export", "check", "convert", "reproduce")
 
 
 class _Parser(argparse.ArgumentParser):

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--moves", type=int, default=0, metavar="N", help="also follow best responses for up to N moves"
     )
     parser.add_argument("--json", action="store_true", help="print JSON")
+    options.add_html(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -55,6 +56,10 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps({"version": 1, "units": len(case.units), "rules": found, "dynamics": paths}))
     else:
         print("\n\n".join(_table(a) + (_moves(dynamics[a.rule]) if dynamics else "") for a in audits))
+    if args.html:
+        from experiments.report.one_day import write_audit_page
+
+        write_audit_page(case, audits, args.html)
     return 0
 
 

@@ -13,14 +13,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--json", action="store_true", help="print the schedule, prices and settlements as JSON"
     )
+    parser.add_argument("--offers", metavar="FILE", help="offers as JSON; by default all are at cost")
+    options.add_html(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from experiments.day import day_document, day_table, run_day
+    from experiments.offers_file import read_offers
 
-    effort = options.effort(args)
-    clearing, priced = run_day(options.one_day(args), args.rules, args.uplift or "make-whole", effort)
+    effort, case = options.effort(args), options.one_day(args)
+    offers = None if args.offers is None else read_offers(args.offers, case)
+    clearing, priced = run_day(case, args.rules, args.uplift or "make-whole", effort, offers)
     if clearing.gap > 1.01 * effort.gap + 1e-7:
         options.note(f"the search stopped at a gap of {clearing.gap:.1e}; for less, raise --nodes")
     print(json.dumps(day_document(clearing, priced)) if args.json else day_table(clearing, priced))
+    if args.html:
+        from experiments.report.one_day import write_day_page
+
+        write_day_page(clearing, priced, args.html)
     return 0

@@ -3,13 +3,14 @@
 import argparse
 import datetime
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+from experiments.studies import defaults
 
 if TYPE_CHECKING:
     from market.case import Case
     from market.clearing import Effort
-
-DEFAULT_RULES = "mp,chp,aic,mmwp-elmp"
 
 
 def names(text: str) -> tuple[str, ...]:
@@ -45,7 +46,7 @@ def add_case(parser: argparse.ArgumentParser) -> None:
 
 def add_rules(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--rules", type=names, default=names(DEFAULT_RULES), metavar="A,B", help=f"default {DEFAULT_RULES}"
+        "--rules", type=names, default=names(defaults.RULES), metavar="A,B", help=f"default {defaults.RULES}"
     )
 
 
@@ -57,6 +58,17 @@ def add_auction(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--nodes", type=int, metavar="N", help="most nodes of the search in one auction")
     group.add_argument("--solver", metavar="NAME", help="send the Pyomo model to this solver")
+
+
+def page(text: str) -> Path:
+    """Checked before the work, and so that a slip cannot overwrite a case."""
+    if Path(text).suffix.lower() not in (".html", ".htm"):
+        raise argparse.ArgumentTypeError(f"'{text}' does not end in .html")
+    return Path(text).expanduser()
+
+
+def add_html(parser: argparse.ArgumentParser, what: str = "also write a page with charts") -> None:
+    parser.add_argument("--html", type=page, metavar="FILE", help=what)
 
 
 def whole_case(args: argparse.Namespace) -> "Case":

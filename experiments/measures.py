@@ -1,0 +1,42 @@
+"""The measures of a day, in words and units. `$` stands for the case's currency."""
+
+from typing import NamedTuple
+
+MONEY, PRICE, SHARE, ENERGY = "$/day", "$/MWh", "%", "MWh/day"
+
+
+class Measure(NamedTuple):
+    label: str
+    unit: str
+
+
+MEASURES = {
+    "self_scheduled_share": Measure("Self-scheduled energy", SHARE),
+    "displacing_share": Measure("Self-scheduled energy that displaces others", SHARE),
+    "harmless_share": Measure("Self-scheduled energy that would have run anyway", SHARE),
+    "self_scheduled_units": Measure("Units that self-schedule", SHARE),
+    "displaced_energy": Measure("Energy displaced from the benchmark dispatch", ENERGY),
+    "true_cost": Measure("True production cost", MONEY),
+    "consumer_payment": Measure("Consumer payment", MONEY),
+    "generator_profit": Measure("Generators' profit with uplift", MONEY),
+    "uplift": Measure("Uplift", MONEY),
+    "loc": Measure("Lost opportunity cost", MONEY),
+    "economic_loc": Measure("LOC of units that offer at cost", MONEY),
+    "pushed_loc": Measure("LOC pushed onto units that offer at cost", MONEY),
+    "shortfall": Measure("Shortfall", MONEY),
+    "network_loc": Measure("The network's LOC", MONEY),
+    "congestion_rent": Measure("Congestion rent", MONEY),
+    "mean_price": Measure("Mean price", PRICE),
+    "hours_at_floor": Measure("Hours at the price floor", "h/day"),
+    "hours_at_cap": Measure("Hours at the price cap", "h/day"),
+    "headroom": Measure("Headroom of committed units", "MW"),
+    "footroom": Measure("Output that can still be turned down", "MW"),
+    "energy": Measure("Energy supplied", ENERGY),
+    "unserved": Measure("Unserved load", ENERGY),
+    "surplus": Measure("Surplus", ENERGY),
+    "missing_reserve": Measure("Missing reserve", ENERGY),
+}
+
+
+def measure(name: str) -> Measure:
+    return MEASURES.get(name, Measure(name, ""))

@@ -1,0 +1,75 @@
+"""One day's offers as JSON. Units that it does not list offer at cost."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from market.arrays import Array
+from market.case import Case
+from market.offers import Mode, Offers
+from market.readers.files import read_text
+from market.readers.findings import Findings
+from market.validation.messages import shown, suggestion
+
+FORMAT, VERSION = "unravel-offers", 1
+_MODES = {mode.label: mode for mode in Mode}
+
+
+def offers_text(case: Case, offers: Offers) -> str:
+    units = {
+        unit.name: {"mode": Mode(mode).label, "on": on.astype(int).tolist(), "power": power.tolist()}
+        for unit, mode, on, power in zip(case.units, offers.mode, offers.on, offers.power, strict=True)
+        if mode != Mode.ECONOMIC
+    }
+    return json.dumps({"format": FORMAT, "version": VERSION, "units": units}) + "\n"
+
+
+def read_offers(path: str | Path, case: Case) -> Offers:
+    findings = Findings(str(path))
+    entries = _entries(Path(path), findings)
+    index = {unit.name: g for g, unit in enumerate(case.units)}
+    modes, (on, power) = np.zeros(len(index)), np.zeros((2, len(index), case.periods))
+    for name, entry in entries.items():
+        try:
+            if name not in index:
+                raise ValueError(f"{case.name} has no such unit{suggestion(name, index)}")
+            if not isinstance(entry, dict) or str(entry.get("mode")) not in _MODES:
+                raise ValueError(f"it needs a mode: {', '.join(_MODES)}")
+            g, unit = index[name], case.units[index[name]]
+            modes[g] = _MODES[entry["mode"]]
+            if modes[g] != Mode.ECONOMIC:
+                on[g], power[g] = (_series(entry, key, case.periods) for key in ("on", "power"))
+            if not np.isin(on[g], (0, 1)).all():
+                raise ValueError("`on` must be 0 or 1 in each period")
+            if (np.abs(power[g] - on[g] * power[g].clip(unit.minimum, unit.maximum)) > 1e-4).any():
+                raise ValueError(f"`power` must be {unit.minimum:g} to {unit.maximum:g} MW when on, else 0")
+        except ValueError as error:
+            findings.problems.append(f"unit {shown(name)}: {error}")
+    if findings.problems:
+        raise findings.refusal()
+    return Offers(modes, on, power)
+
+
+def _entries(path: Path, findings: Findings) -> dict[str, Any]:
+    try:
+        text = json.loads(read_text(path, findings))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise findings.refusal(f"it is not valid JSON: {error}") from None
+    if not isinstance(text, dict) or text.get("format") != FORMAT or type(text.get("version")) is not int:
+        raise findings.refusal(f'it holds no offers: it needs "format": "{FORMAT}" and "version": {VERSION}')
+    if text["version"] > VERSION:
+        raise findings.refusal(f"the offers are from a newer Unravel (format {text['version']}); upgrade")
+    if not isinstance(text.get("units"), dict):
+        raise findings.refusal('it needs "units": the offers by unit name')
+    return text["units"]
+
+
+def _series(entry: dict[str, Any], key: str, periods: int) -> Array:
+    values = entry.get(key)
+    if not isinstance(values, list) or len(values) != periods:
+        raise ValueError(f"`{key}` must be a list with one number for each of the {periods} periods")
+    if not all(isinstance(value, int | float) and abs(value) < 1e12 for value in values):
+        raise ValueError(f"`{key}` must hold numbers only")
+    return np.array(values, dtype=float)

@@ -1,0 +1,110 @@
+"""A study's answer in plain words. It claims only what is resolved."""
+
+from collections.abc import Mapping, Sequence
+
+from experiments.report.page import Findings
+from experiments.results.columns import BENCHMARK
+from experiments.results.headline import Estimate, Line, Setting
+from experiments.statistics import ONE_SEED
+
+_MOST_NAMED = 4
+
+
+def findings(settings: Sequence[Setting]) -> Findings:
+    lines = {
+        line.rule + (f" ({setting.label})" if setting.label else ""): line
+        for setting in settings
+        for line in setting.lines
+    }
+    topics = {"The threat": _threat(lines)}
+    if settings[0].keys["agents"] == BENCHMARK:
+        return Findings(
+            "All generators offer at cost here: this is the benchmark, and nothing unravels.", topics
+        )
+
+    def column(name: str) -> dict[str, Estimate]:
+        return {label: line.cells[name] for label, line in lines.items()}
+
+    displacing, cost = column("Displacing"), column("Extra cost")
+    topics |= {
+        "Self-scheduling": _effect(displacing, "The share of energy that displaces others"),
+        "Production cost": _effect(cost, "Cost"),
+        "Consumers": _effect(column("Change in payment"), "Their payment"),
+    }
+    return Findings(_lead(displacing, cost), topics)
+
+
+def _lead(displacing: Mapping[str, Estimate], cost: Mapping[str, Estimate]) -> str:
+    count = len(displacing)
+    if not any(share.value for share in displacing.values()):
+        return f"No self-scheduler displaces another generator under {_named(list(displacing), count, 'or')}."
+    most = max(displacing, key=lambda label: displacing[label].value)
+    if all(share.doubt == ONE_SEED for share in displacing.values() if share.value):
+        return (
+            f"On this one seed, {_size(displacing[most])} of energy is self-scheduled and displaces others "
+            f"under {most}{', more than under any other' * (count > 1)}. It takes more seeds to resolve any "
+            "effect."
+        )
+    if not (unravel := _resolved(displacing, +1)):
+        return "Whether self-schedulers displace others is not resolved: the seeds differ too much."
+    text = f"Generators self-schedule and displace others under {_named(unravel, count)}. "
+    if not (dearer := [label for label in _resolved(cost, +1) if label in unravel]):
+        return text + "That this raises production cost is not resolved."
+    dearest = max(dearer, key=lambda label: cost[label].value)
+    if len(dearer) == 1:
+        return text + f"Production cost rises by {_size(cost[dearest])} under {dearest}."
+    return text + f"Production cost rises under {_named(dearer, count)}, by up to {_size(cost[dearest])}."
+
+
+def _threat(lines: Mapping[str, Line]) -> str:
+    ranked = sorted(lines.values(), key=lambda line: line.measures["loc"]["benchmark"])
+
+    def amount(line: Line) -> str:
+        loc, cost = line.measures["loc"]["benchmark"], abs(line.measures["true_cost"]["benchmark"])
+        share = f" ({Estimate(100 * loc / cost, 0, '%').text} of cost)" if cost else ""
+        return f"${line.cells['LOC when truthful'].text} a day{share} under {line.rule}"
+
+    if amount(ranked[0]) == amount(ranked[-1]):
+        return f"With truthful offers, lost opportunity cost (LOC) is {amount(ranked[0])}."
+    least, most = amount(ranked[0]), amount(ranked[-1])
+    return f"With truthful offers, lost opportunity cost (LOC) runs from {least} to {most}."
+
+
+def _effect(estimates: Mapping[str, Estimate], subject: str) -> str:
+    count, parts = len(estimates), []
+    for verb, sign in (("rises", +1), ("falls", -1)):
+        labels = sorted(_resolved(estimates, sign), key=lambda label: -abs(estimates[label].value))
+        if len(labels) > _MOST_NAMED:
+            most = f"{_size(estimates[labels[0]])} under {labels[0]}"
+            parts.append(f"{verb} under {_named(labels, count)}, most by {most}")
+        elif labels:
+            parts.append(
+                f"{verb} by {_listed([f'{_size(estimates[label])} under {label}' for label in labels])}"
+            )
+    if same := [label for label, estimate in estimates.items() if not estimate.value and not estimate.doubt]:
+        parts.append(f"does not change under {_named(same, count, 'or')}")
+    text = f"{subject} {'; it '.join(parts)}. " if parts else ""
+    if doubtful := [label for label, estimate in estimates.items() if estimate.doubt]:
+        reasons = " or ".join(sorted({str(estimates[label].doubt) for label in doubtful}))
+        text += f"Not resolved under {_named(doubtful, count)}: {reasons}."
+    return text.strip()
+
+
+def _resolved(estimates: Mapping[str, Estimate], sign: int) -> list[str]:
+    return [
+        label for label, estimate in estimates.items() if sign * estimate.value > 0 and not estimate.doubt
+    ]
+
+
+def _size(estimate: Estimate) -> str:
+    return ("" if estimate.unit else "$") + estimate.text.lstrip("+−")
+
+
+def _named(labels: Sequence[str], of: int, word: str = "and") -> str:
+    if len(labels) <= _MOST_NAMED and sum(map(len, labels)) < 70:
+        return _listed(labels, word)
+    return f"{len(labels)} of the {of} combinations studied"
+
+
+def _listed(words: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -1,0 +1,121 @@
+"""The pages of `unravel clear` and `unravel audit`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from experiments.audit import Audit
+from experiments.day import Priced
+from experiments.report.by_unit import CENT, GAIN_CAPTION, gain_panel
+from experiments.report.chart import Chart, Panel, Series
+from experiments.report.colours import GROUPS, rule_colours
+from experiments.report.page import Block, Cell, Findings, Notice, Page, Section, Table, Tag, write_page
+from experiments.report.shapes import grouping, in_rows, period_label, stack, stack_colours
+from experiments.results.headline import Estimate
+from experiments.text import money
+from market.case import Case
+from market.clearing import Clearing
+
+_MOST_LISTED = 10
+
+
+def write_day_page(clearing: Clearing, priced: Mapping[str, Priced], path: Path) -> None:
+    case, colours = clearing.case, rule_colours(priced)
+    load, periods = case.demand.clip(min=0) + 1e-12, np.arange(1, case.periods + 1)
+    rows: list[list[Cell]] = []
+    lines = []
+    for rule, day in priced.items():
+        books, price = day.books, day.prices.energy
+        amounts = (
+            day.clearing.cost,
+            books.total_loc,
+            books.total_shortfall,
+            books.uplift.sum(),
+            books.consumer_payment,
+        )
+        rows.append([Tag(rule, colours[rule]), *map(money, (np.average(price, weights=load), *amounts))])
+        lines.append(Series(rule, colours[rule], "line", periods, np.average(price, axis=0, weights=load)))
+    header = ["Rule", "Mean price", "Production cost", "LOC", "Shortfall", "Uplift", "Consumers pay"]
+    loc = {rule: day.books.total_loc for rule, day in priced.items()}
+    ends = dict.fromkeys(
+        f"${money(loc[rule])} under {rule}"
+        for rule in (min(loc, key=loc.__getitem__), max(loc, key=loc.__getitem__))
+    )
+    lead = f"The day costs ${money(clearing.cost)}. Lost opportunity cost (LOC) is {' and '.join(ends)}."
+    answer: list[Block] = [Findings(lead, {}), Table(header, rows, ["", "$/MWh", *"$" * 5])]
+    answer += [Notice(clearing.scarcity)] if clearing.scarcity else []
+    prices = Panel("Buses weighted by their load", period_label(case.period_minutes), "$/MWh", lines)
+    sections = [
+        Section("The answer", answer),
+        Section("Prices", [Chart("Energy prices", "", [prices])]),
+        Section("Dispatch", [_dispatch(clearing)]),
+        Section("Who has the LOC", [_losers(case, priced, colours)]),
+    ]
+    write_page(
+        Page("One day under each rule", [*_facts(case), f"proven gap {clearing.gap:.1e}"], sections), path
+    )
+
+
+def write_audit_page(case: Case, audits: Sequence[Audit], path: Path) -> None:
+    colours = rule_colours(audit.rule for audit in audits)
+    frames = {audit.rule: audit.frame().rename(columns={"unit": "participant"}) for audit in audits}
+    topics, sections = {}, []
+    for audit in audits:
+        found = audit.deviations
+        loc, beyond = sum(d.loc for d in found), sum(d.gain for d in found if d.resolved)
+        topics[f"Under {audit.rule}"] = (
+            f"LOC is ${money(loc)}. Gains are ${money(audit.distance)}, of which ${money(beyond)} lie "
+            f"beyond the solver's gap. {len(found)} of {audit.units} units were audited."
+        )
+        rows = [
+            [
+                d.unit,
+                d.deviation,
+                *map(money, (d.loc, d.gain, d.at_old_prices, d.price_move, d.uplift_change)),
+            ]
+            for d in found
+        ]
+        for row, d in zip(rows, found, strict=True):
+            row.append("" if d.resolved or abs(d.change) < CENT else "not resolved")
+        header = ["Unit", "Best deviation", "LOC", "Gain", "At old prices", "Price move", "Uplift change", ""]
+        sections.append(Section(audit.rule, [Table(header, rows, ["", "", *"$" * 5, ""], text_columns=2)]))
+    gaining = [audit.rule for audit in audits if any(d.gain and d.resolved for d in audit.deviations)]
+    lead = (
+        f"Some unit gains by deviating alone under {', '.join(gaining)}."
+        if gaining
+        else "No audited unit gains more than the solver's gap by deviating alone."
+    )
+    chart = Chart("LOC against real gain", GAIN_CAPTION, [gain_panel(frames, colours)])
+    sections.insert(0, Section("The answer", [Findings(lead, topics), chart]))
+    write_page(Page("What does a unit really gain by deviating?", _facts(case), sections), path)
+
+
+def _facts(case: Case) -> list[str]:
+    size = [f"{len(case.units):,} units", f"{case.periods} periods"]
+    return [case.name, *([str(case.start)] if case.start else []), *size]
+
+
+def _dispatch(clearing: Clearing) -> Chart:
+    case, names = clearing.case, [p.name for p in clearing.case.participants]
+    power = pd.DataFrame(clearing.schedule.injection(case), names)
+    groups = grouping(names, [p.technology for p in case.participants], list(power.sum(axis=1)), len(GROUPS))
+    power = power.groupby(groups).sum()
+    return Chart(
+        "Net output", "", [stack("", period_label(case.period_minutes), power, stack_colours(power))]
+    )
+
+
+def _losers(case: Case, priced: Mapping[str, Priced], colours: Mapping[str, str]) -> Chart:
+    panels = []
+    for title, name in (("LOC", "loc"), ("Shortfall", "shortfall")):
+        amounts = {rule: getattr(day.books, name) for rule, day in priced.items()}
+        most = np.argsort(-np.max(list(amounts.values()), axis=0), kind="stable")[:_MOST_LISTED]
+        values = {
+            rule: {case.participants[i].name: Estimate(amount[i], math.nan) for i in most}
+            for rule, amount in amounts.items()
+        }
+        panels.append(in_rows(title, "$", values, colours, bars=True))
+    return Chart("The participants with most", "Both are before uplift.", panels)

@@ -1,0 +1,76 @@
+"""The report of a results folder."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from experiments.report import by_period, by_unit, over_time, overview
+from experiments.report.answer import findings
+from experiments.report.chart import Chart
+from experiments.report.colours import rule_colours
+from experiments.report.method import method
+from experiments.report.page import Block, Notice, Page, Section, write_page
+from experiments.report.view import View
+from experiments.results.cautions import cautions, scarcity_lines
+from experiments.results.headline import headline, size_of
+from experiments.results.reader import Results
+from market.errors import InputError
+
+
+def write_report(results: Results, path: Path) -> None:
+    views, differences = _views(results), results.differences()
+    settings, colours = [view.setting for view in views], views[0].colours
+
+    def each(title: str, blocks: Callable[[View], Iterable[Block | None]]) -> Section:
+        made = [[block for block in blocks(view) if block is not None] for view in views]
+        absent: list[Block] = ["Nothing to show under this setting."]
+        return Section(title, by_setting=[shown or absent for shown in made] if any(made) else ())
+
+    warnings = [f"Run {name} failed, and is left out: {error}" for name, error in results.failures.items()]
+    warnings += cautions(results)
+    answer: list[Block] = [findings(settings), overview.answer_table(settings, colours)]
+    answer += [Notice(warnings)] if warnings else []
+    scarcity = scarcity_lines(results, most=20)
+    sections = [
+        Section("The answer", [*answer, overview.effects(settings, colours)]),
+        each("Unraveling over time", lambda view: [over_time.unraveling(view)]),
+        each("Learning", lambda view: [over_time.learning(view)]),
+        each("Is LOC a real threat?", lambda view: [by_unit.loc_and_gain(view), by_unit.equilibrium(view)]),
+        each("Who has the LOC", lambda view: [by_unit.loc_distribution(view)]),
+        each("Prices", lambda view: [by_period.prices(view)]),
+        each("Who wins and loses", lambda view: [by_unit.winners(view)]),
+        each("One day's dispatch", lambda view: by_period.dispatch(view).values()),
+        each("Rule against rule", lambda view: [overview.rule_against_rule(view, differences)]),
+        each("Every measure", lambda view: [overview.all_measures(view)]),
+        Section("Scarcity", [Notice(scarcity)] if scarcity else []),
+        Section("Method and settings", method(results)),
+    ]
+    page = Page(
+        results.manifest["title"] or "Do generators self-schedule, and what does that cost?",
+        size_of(results.manifest),
+        [section for section in sections if section.blocks or section.by_setting],
+        [setting.label for setting in settings],
+    )
+    write_page(page, path)
+
+
+def figures(results: Results, setting: str | None) -> dict[str, Chart]:
+    views = {view.setting.label: view for view in _views(results)}
+    if setting is not None and setting not in views:
+        raise InputError(f"there is no setting '{setting}'; there is {'; '.join(map(repr, views))}")
+    view = next(iter(views.values())) if setting is None else views[setting]
+    charts = {
+        "effects": overview.effects([view.setting for view in views.values()], view.colours),
+        "unraveling": over_time.unraveling(view),
+        "learning": over_time.learning(view),
+        "loc_and_gain": by_unit.loc_and_gain(view),
+        "loc_distribution": by_unit.loc_distribution(view),
+        "prices": by_period.prices(view),
+        "winners": by_unit.winners(view),
+        **{f"dispatch_{rule}": chart for rule, chart in by_period.dispatch(view).items()},
+    }
+    return {name: chart for name, chart in charts.items() if chart is not None}
+
+
+def _views(results: Results) -> list[View]:
+    colours = rule_colours(results.manifest["settings"]["rules"])
+    return [View(results, setting, colours) for setting in headline(results.summary())]

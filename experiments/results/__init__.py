@@ -1,0 +1,1 @@
+"""A results folder: writing it so that nothing is lost, and reading it."""

@@ -1,0 +1,55 @@
+"""What a reader must know before trusting the numbers."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from experiments.results.columns import KEYS, setting_label, varying
+from experiments.results.reader import Results
+from experiments.statistics import studied
+
+_SCARCITY = {"unserved": "of load unserved at", "surplus": "of surplus at", "missing_reserve": "missing of"}
+
+
+def cautions(results: Results) -> list[str]:
+    days, settings = results.days, results.manifest["settings"]
+    found = []
+    if len(settings["seeds"]) == 1:
+        found.append("With one seed there is no interval, and no effect is resolved.")
+    if len(wide := days[days["gap"] > 1.01 * settings["gap"] + 1e-7]):
+        found.append(
+            f"On {len(wide):,} of {len(days):,} days the search stopped above the gap of {settings['gap']:g} "
+            f"that was asked for, at {wide['gap'].max():.2g} at worst; for less, raise --nodes."
+        )
+    if len(scarcity := results.table("scarcity")):
+        count = len(scarcity[[*KEYS, "day"]].drop_duplicates())
+        found.append(
+            f"{count:,} of {len(days):,} days could not be served exactly, and their cost leaves out what "
+            "was not served; scarcity.parquet has every period and place."
+        )
+    return found + list(_seen_days(results))
+
+
+def scarcity_lines(results: Results, most: int) -> list[str]:
+    """The largest amounts, by period and place."""
+    scarcity: pd.DataFrame = results.table("scarcity")
+    shown = [key for key in varying(studied(results.days).to_dict("records")) if key != "agents"]
+    lines = [
+        f"{row['rule']}, {setting_label(row, ['agents', *shown])}, seed {row['seed']}, day {row['day']}, "
+        f"period {row['period']}: {row['power']:,.6g} MW {_SCARCITY[row['kind']]} {row['place']}"
+        for row in scarcity.nlargest(most, "power").to_dict("records")
+    ]
+    return lines + [f"and {len(scarcity) - most:,} smaller ones"] * (len(scarcity) > most)
+
+
+def _seen_days(results: Results) -> Iterator[str]:
+    settings = results.manifest["settings"]
+    if not any(run["train_days"] for run in results.manifest["runs"]):
+        return
+    for label, case in results.manifest["cases"].items():
+        if (case["calendar_days"] or 0) > settings["days"]:
+            continue
+        if 0 in settings["noise"]:
+            yield f"With noise 0, the evaluated days of {label} repeat those of training."
+        elif (case["calendar_days"] or 0) > 1:
+            yield f"All dates of {label} are evaluated, so training saw the same dates with other noise."

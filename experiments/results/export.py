@@ -1,0 +1,55 @@
+"""Results as CSV files for spreadsheets, and charts as files for papers."""
+
+import itertools
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.report.on_paper import check_format
+from experiments.results.headline import headline
+from experiments.results.layout import TABLES
+from experiments.results.reader import Results
+from experiments.results.safely import replacing
+from market.errors import InputError
+from market.readers.tables.escape import FORMULA_SIGNS
+
+
+def export(results: Results, folder: Path, figures: str | None) -> list[Path]:
+    if figures is not None:
+        check_format(figures)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: it is a file; name a folder")
+    tables: dict[str, Iterable[pd.DataFrame]] = {
+        name: itertools.chain([results.table(name, seed=-1)], results.chunks(name))
+        for name in TABLES
+        if f"{name}.parquet" in results.manifest["tables"]
+    }
+    if "days" in tables:
+        tables |= {"summary": [results.summary()], "differences": [results.differences()]}
+    folder.mkdir(parents=True, exist_ok=True)
+    written = [_write_csv(chunks, folder / f"{name}.csv") for name, chunks in tables.items()]
+    for setting in headline(results.summary()) if figures else ():
+        for name, chart in results.figures(setting.label).items():
+            stem = re.sub(r"[^\w.-]+", "_", f"{name} {setting.label}".strip())
+            written.append(chart.save(folder / f"{stem}.{figures}"))
+    return written
+
+
+def _write_csv(chunks: Iterable[pd.DataFrame], path: Path) -> Path:
+    """The first chunk gives the header, and may have no rows."""
+    # Without a byte-order mark Excel takes UTF-8 for its own code page.
+    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        for number, chunk in enumerate(chunks):
+            texts = {
+                name: _as_text(chunk[name]) for name in chunk if pd.api.types.is_string_dtype(chunk[name])
+            }
+            chunk.assign(**texts).to_csv(file, index=False, header=number == 0, lineterminator="\n")
+    return path
+
+
+def _as_text(names: pd.Series) -> pd.Series:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    risky = [name for name in names.unique() if name.lstrip().startswith((*FORMULA_SIGNS, "'"))]
+    return names.replace({name: f"'{name}" for name in risky}) if risky else names

@@ -1,0 +1,127 @@
+"""Taking a folder for a study, and finishing it. The manifest is written last, and says what is whole."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from filelock import FileLock, Timeout
+
+from experiments.results import layout
+from experiments.results.columns import KEYS, benchmark_keys
+from experiments.results.manifest import (
+    Manifest,
+    file_digest,
+    library_versions,
+    read_manifest,
+    write_manifest,
+)
+from experiments.results.parts import join
+from experiments.results.safely import copy_files, remove
+from market.errors import InputError
+from market.validation.messages import shown, some
+
+
+def is_complete(manifest: Manifest) -> bool:
+    return manifest["tables"] is not None and not manifest["failures"]
+
+
+@contextmanager
+def claim(out: Path, wanted: Manifest, note: Callable[[str], object]) -> Iterator[Manifest]:
+    """Hold a folder that is new, empty, or of the same study. Any other is refused, and left as it is."""
+    lock = FileLock(out / layout.LOCK, timeout=0)
+    try:
+        _check_ours(out, wanted)
+        out.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"{out}: another process is writing to it; wait, or name another folder") from None
+    except (PermissionError, NotADirectoryError, FileExistsError) as error:
+        raise InputError(f"{out}: it cannot be written: {error.strerror}") from None
+    try:
+        # Again, since another process may have come and gone before the lock was ours.
+        found = _check_ours(out, wanted)
+        manifest = found or wanted | {"libraries": library_versions(), "failures": {}, "tables": None}
+        if found and is_complete(found):
+            note(f"{out} holds these results already")
+            remove(out / layout.UNFINISHED)
+        elif found:
+            note(f"resuming in {out}")
+            if (now := library_versions()) != found["libraries"]:
+                note("it was begun with other versions of the libraries; last digits may differ")
+                manifest["resumed_with"] = now
+        manifest["title"] = wanted["title"]
+        write_manifest(out, manifest)
+        yield manifest
+    finally:
+        lock.release()
+
+
+def _check_ours(out: Path, wanted: Manifest) -> Manifest | None:
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: it is a file; name a folder")
+    if not (out / layout.MANIFEST).exists():
+        if held := sorted(path.name for path in out.glob("[!.]*")):
+            raise InputError(f"{out}: it holds other files ({some(held, 3)}); name a new folder with --out")
+        return None
+    found = read_manifest(out)
+    if differences := list(_differences(found, wanted)):
+        raise InputError(
+            f"{out}: it holds results with other settings ({some(differences, 3)}); "
+            "name another folder with --out, or delete this one"
+        )
+    return found
+
+
+def _differences(found: Manifest, wanted: Manifest) -> Iterator[str]:
+    if found["kind"] != wanted["kind"]:
+        yield f"made by {found['kind']}, not {wanted['kind']}"
+        return
+    for key, value in wanted["settings"].items():
+        if (old := found["settings"].get(key)) != value:
+            yield f"{key} is {shown(old)} there and {shown(value)} here"
+    for label, case in wanted["cases"].items():
+        if found["cases"].get(label, case)["hash"] != case["hash"]:
+            yield f"the case {label} has changed"
+    for name, digest in wanted["files"].items():
+        if found["files"].get(name, digest) != digest:
+            yield f"{name} has changed"
+
+
+def finish(out: Path, manifest: Manifest, errors: Mapping[str, str]) -> None:
+    """Join the runs' parts in the plan's order. While any run has failed the parts stay, for the next try."""
+    work = out / layout.UNFINISHED
+    write_manifest(out, manifest | {"tables": None})
+    remove(out / layout.FAILURES)
+    parts, benchmarks = [], {}
+    for run in manifest["runs"]:
+        name = run["name"]
+        if name in errors:
+            copy_files(work / name / layout.FAILED, out / layout.FAILURES / name)
+            continue
+        done = work / name / layout.DONE
+        copy_files(done / layout.POLICY, out if manifest["kind"] == "train" else out / layout.POLICIES / name)
+        shared = tuple(benchmark_keys(run)[key] for key in KEYS)
+        if shared not in benchmarks:
+            benchmarks[shared] = done / layout.BENCHMARK_PART
+            parts.append(benchmarks[shared])
+        parts.append(done / layout.OWN_PART)
+    tables = {}
+    for file in (f"{name}.parquet" for name in layout.TABLES):
+        if paths := [_whole(part / file) for part in parts if (part / file).exists()]:
+            join(paths, out / file)
+            tables[file] = file_digest(out / file)
+    write_manifest(out, manifest | {"failures": dict(errors), "tables": tables})
+    if not errors:
+        remove(work)
+
+
+def _whole(part: Path) -> Path:
+    try:
+        pq.read_metadata(part)
+    except pa.ArrowInvalid:
+        raise InputError(
+            f"{part}: it is damaged; delete {part.parents[2]}, and the same command does that run again"
+        ) from None
+    return part

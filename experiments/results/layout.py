@@ -1,0 +1,15 @@
+"""The names in a results folder."""
+
+MANIFEST = "manifest.json"
+REPORT = "report.html"
+POLICIES = "policies"
+FAILURES = "failures"
+LOCK = ".lock"
+
+TABLES = ("days", "participants", "prices", "reserve_prices", "dispatch", "scarcity", "curves", "audit")
+
+UNFINISHED = "unfinished"
+"""A folder for each run, until all are done. A run writes a `DRAFT`, which becomes `DONE` or `FAILED`."""
+
+DRAFT, DONE, FAILED = "draft", "done", "failed"
+OWN_PART, BENCHMARK_PART, POLICY = "own", "benchmark", "policy"

@@ -1,0 +1,60 @@
+"""The file that says what a results folder holds."""
+
+import hashlib
+import json
+import platform
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from experiments.results.layout import MANIFEST
+from experiments.results.safely import write_text
+from market.errors import InputError
+
+FORMAT, VERSION = "unravel-results", 1
+Manifest = dict[str, Any]
+
+_LIBRARIES = (
+    "unravel-market", "highspy", "mesa", "numba", "numpy", "pandas", "pyarrow", "pyomo", "scipy",
+    "stable-baselines3", "torch",
+)  # fmt: skip
+
+
+def library_versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    content = {"format": FORMAT, "version": VERSION} | manifest
+    write_text(folder / MANIFEST, json.dumps(content | {"sha256": _digest(content)}, indent=1) + "\n")
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST
+    if not path.is_file():
+        cause = (
+            f"it is no results folder: it has no {MANIFEST}" if folder.exists() else "there is no such folder"
+        )
+        raise InputError(f"{folder}: {cause}")
+    try:
+        manifest = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: it is damaged: {error}") from None
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+        raise InputError(f"{path}: it describes no results of Unravel")
+    if isinstance(manifest.get("version"), int) and manifest["version"] > VERSION:
+        raise InputError(
+            f"{folder}: the results are from a newer Unravel (format {manifest['version']}); upgrade"
+        )
+    if manifest.pop("sha256", None) != _digest(manifest):
+        raise InputError(f"{path}: it is damaged, or was edited: its checksum does not match")
+    return manifest
+
+
+def _digest(manifest: Manifest) -> str:
+    return hashlib.sha256(json.dumps(manifest, sort_keys=True).encode()).hexdigest()

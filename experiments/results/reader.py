@@ -1,0 +1,136 @@
+"""A results folder, read."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import pyarrow.dataset as ds
+
+from experiments import statistics
+from experiments.results import layout
+from experiments.results.manifest import Manifest, file_digest, read_manifest
+from market.errors import InputError
+from market.validation.messages import suggestion
+
+if TYPE_CHECKING:
+    from experiments.report.chart import Chart
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    """What `simulate` or `compare` left in `folder`. Printed, it is the table that they end with."""
+
+    folder: Path
+    manifest: Manifest
+    _checked: set[str] = field(default_factory=set, init=False)
+
+    @cached_property
+    def days(self) -> pd.DataFrame:
+        if "days.parquet" not in self.manifest["tables"]:
+            cause = "it holds a policy" if self.manifest["kind"] == "train" else "all of its runs failed"
+            raise InputError(f"{self.folder}: it has no evaluated days: {cause}")
+        return self.table("days")
+
+    @property
+    def failures(self) -> dict[str, str]:
+        """The error of each run that failed, by the run's name."""
+        return self.manifest["failures"]
+
+    def table(self, name: str, columns: Sequence[str] | None = None, **equal: Any) -> pd.DataFrame:
+        """A table, or those of its rows with these values: `table("prices", rule="mp", seed=0)`.
+
+        It is empty if the study made no such table, as `curves` where nobody learns.
+        """
+        scanner = self._scanner(name, columns, equal)
+        return pd.DataFrame(columns=columns) if scanner is None else scanner.to_table().to_pandas()
+
+    def chunks(self, name: str, columns: Sequence[str] | None = None, **equal: Any) -> Iterator[pd.DataFrame]:
+        """As `table`, piece by piece, for one that is too large for memory."""
+        if (scanner := self._scanner(name, columns, equal)) is not None:
+            yield from (batch.to_pandas() for batch in scanner.to_batches() if len(batch))
+
+    def summary(self) -> pd.DataFrame:
+        """For each rule, setting and measure: its mean, and its effect against the benchmark."""
+        return statistics.effects(self.days)
+
+    def differences(self, between: str = "rule") -> pd.DataFrame:
+        """Rule against rule, or the values of another axis against each other, paired by seed."""
+        return statistics.differences(self.days, between)
+
+    def figures(self, setting: str | None = None) -> dict[str, "Chart"]:
+        """The report's charts by name, for one of the settings that it lists; by default the first."""
+        from experiments.report.study import figures
+
+        return figures(self, setting)
+
+    def report(self, path: str | Path | None = None) -> Path:
+        """Write the report, by default as `report.html` in the folder."""
+        from experiments.report.study import write_report
+
+        target = Path(path or self.folder / layout.REPORT)
+        write_report(self, target)
+        return target
+
+    def export(self, folder: str | Path | None = None, figures: str | None = None) -> list[Path]:
+        """Write the tables as CSV and, with `figures` of `svg`, `pdf` or `png`, the charts."""
+        from experiments.results.export import export
+
+        return export(self, Path(folder or self.folder / "export"), figures)
+
+    def failure_lines(self) -> list[str]:
+        if not self.failures:
+            return []
+        lines = [
+            f"{len(self.failures)} of {len(self.manifest['runs'])} runs failed; the same command retries:"
+        ]
+        for name, error in self.failures.items():
+            place = self.folder / layout.FAILURES / name
+            lines.append(f"  {name}: {error}")
+            if (replay := place / "replay.txt").is_file():
+                lines.append(f"    to replay its day, in {place}: {replay.read_text('utf-8').strip()}")
+            elif (place / "error.txt").is_file():
+                lines.append(f"    see {place / 'error.txt'}")
+        return lines
+
+    def __repr__(self) -> str:
+        from experiments.results.terminal import results_text
+
+        return results_text(self) if "days.parquet" in self.manifest["tables"] else f"Results({self.folder})"
+
+    def _scanner(self, name: str, columns: Sequence[str] | None, equal: dict[str, Any]) -> Any:
+        if name not in layout.TABLES:
+            raise InputError(f"there is no table '{name}'; there is {', '.join(layout.TABLES)}")
+        path = self.folder / f"{name}.parquet"
+        if path.name not in self.manifest["tables"]:
+            return None
+        if name not in self._checked:
+            if not path.is_file() or file_digest(path) != self.manifest["tables"][path.name]:
+                raise InputError(
+                    f"{path}: it is {'damaged' if path.exists() else 'missing'}; "
+                    "restore it from a copy, or run the study again into a new folder"
+                )
+            self._checked.add(name)
+        dataset, condition = ds.dataset(path), None
+        for column in (*equal, *(columns or ())):
+            if column not in (known := dataset.schema.names):
+                raise InputError(f"the table {name} has no column '{column}'{suggestion(column, known)}")
+        for column, value in equal.items():
+            test = ds.field(column) == value
+            condition = test if condition is None else condition & test
+        return dataset.scanner(columns and list(columns), filter=condition, batch_readahead=1)
+
+
+def open_results(folder: str | Path) -> Results:
+    path = Path(folder).expanduser()
+    manifest = read_manifest(path)
+    if manifest["tables"] is None:
+        runs = manifest["runs"]
+        done = sum((path / layout.UNFINISHED / run["name"] / layout.DONE).exists() for run in runs)
+        raise InputError(
+            f"{path}: it is unfinished, with {done} of {len(runs)} runs done; "
+            f"the same `unravel {manifest['kind']}` command resumes it"
+        )
+    return Results(path, manifest)

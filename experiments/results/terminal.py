@@ -1,0 +1,33 @@
+"""Results for the terminal."""
+
+from experiments import statistics
+from experiments.results.cautions import cautions, scarcity_lines
+from experiments.results.headline import Estimate, headline, size_of
+from experiments.results.reader import Results
+from experiments.text import table
+
+
+def results_text(results: Results) -> str:
+    settings, asked = headline(results.summary()), results.manifest["settings"]
+    lines = ["; ".join(size_of(results.manifest))]
+    for setting in settings:
+        header = [
+            "rule",
+            *(name if name.startswith("LOC") else name.lower() for name in setting.lines[0].cells),
+        ]
+        rows = [[line.rule, *map(_cell, line.cells.values())] for line in setting.lines]
+        lines += ["", *[setting.label] * bool(setting.label), table(header, rows)]
+    lines += ["", "Money is per day; shares are of all energy; changes are against the truthful benchmark."]
+    if len(asked["seeds"]) > 1:
+        lines.append(f"+- is the {statistics.CONFIDENCE:.0%} interval across seeds.")
+    cells = (cell for setting in settings for line in setting.lines for cell in line.cells.values())
+    if doubts := sorted({cell.doubt for cell in cells if cell.doubt}):
+        lines.append(f"? marks what is not resolved: {', or '.join(doubts)}.")
+    scarcity = [f"  {line}" for line in scarcity_lines(results, most=5)]
+    return "\n".join([*lines, *cautions(results), *scarcity, *results.failure_lines()])
+
+
+def _cell(cell: Estimate) -> str:
+    """In ASCII, which every console and log file takes."""
+    text = f"{cell.text} {cell.spread.replace('± ', '+-')}".strip().replace("−", "-")
+    return text + " ?" * bool(cell.doubt)

@@ -1,0 +1,1 @@
+"""From a study to its results: `keys` and `file` read it, `plan` lists its runs, `conduct` has them done."""

@@ -1,0 +1,64 @@
+"""From a plan to a results folder. Runs that the folder has finished are not run again."""
+
+import sys
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from experiments.results import folder as folders
+from experiments.results.layout import DONE, FAILED, UNFINISHED
+from experiments.results.reader import Results, open_results
+from experiments.results.safely import remove
+from experiments.studies.cluster import connect, run_on_cluster
+from experiments.studies.describe import describe
+from experiments.studies.perform import perform
+from experiments.studies.plan import Plan
+from experiments.studies.progress import Progress
+from experiments.studies.workers import cores, run_on_workers
+from market.errors import InputError, SolverError
+from market.validation import lasting_notes
+
+
+def conduct(
+    plan: Plan, out: Path, workers: int | None = None, scheduler: str | None = None, progress: bool = True
+) -> Results:
+    """Raises `SolverError` if every run fails, and `OSError` if the folder cannot be written."""
+    if workers is not None and workers < 1:
+        raise InputError(f"workers must be at least 1, not {workers}")
+    if workers is not None and scheduler is not None:
+        raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
+    out = out.expanduser()
+
+    def note(text: str) -> None:
+        if progress:
+            print(f"note: {text}", file=sys.stderr)
+
+    with ExitStack() as stack:
+        client = None if scheduler is None else stack.enter_context(closing(connect(scheduler)))
+        manifest = stack.enter_context(folders.claim(out, describe(plan), note))
+        if not folders.is_complete(manifest):
+            for text in (text for case in plan.cases.values() for text in lasting_notes(case)):
+                note(text)
+            places = {run: out.absolute() / UNFINISHED / run.name for run in plan.runs}
+            waiting = {run: place for run, place in places.items() if not (place / DONE).exists()}
+            for place in waiting.values():
+                remove(place / FAILED)
+            if client is not None and not client.nthreads():
+                note("the cluster has no worker yet; waiting for one")
+            try:
+                with closing(Progress(plan.runs, waiting, progress)) as tell:
+                    if client is not None:
+                        run_on_cluster(waiting, client, tell)
+                    elif (count := min(workers or cores(), len(waiting))) > 1:
+                        run_on_workers(waiting, count, tell)
+                    else:
+                        for run, place in waiting.items():
+                            tell(perform(run, place, tell))
+                errors = {run.name: tell.errors[run.number] for run in waiting if run.number in tell.errors}
+                folders.finish(out, manifest, errors)
+            except OSError as error:
+                cause = f"{error.strerror or error}; what was finished is kept, and the same command resumes"
+                raise OSError(error.errno, cause, str(out)) from error
+    results = open_results(out)
+    if len(results.failures) == len(plan.runs):
+        raise SolverError("\n".join(results.failure_lines()))
+    return results

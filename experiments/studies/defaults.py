@@ -1,0 +1,11 @@
+"""The size of a study that does not give its own."""
+
+TRAIN_DAYS = 200
+DAYS = 30
+SEEDS = 3
+
+RULES = "mp,chp,aic,mmwp-elmp"
+
+AUDIT_DAYS = 1
+AUDITED_UP_TO_UNITS = 30
+"""An audit clears the day twice for each unit, so larger systems get one only when they ask for it."""

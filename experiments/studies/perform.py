@@ -1,0 +1,139 @@
+"""One run from start to end, in this process: train, evaluate, and write its part of the tables."""
+
+import itertools
+import json
+import shutil
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+from threadpoolctl import threadpool_limits
+
+from agents.policy import Policy
+from agents.population import assign, groups
+from experiments.results import rows
+from experiments.results.columns import BENCHMARK, benchmark_keys
+from experiments.results.layout import BENCHMARK_PART, DONE, DRAFT, OWN_PART, POLICY
+from experiments.results.parts import Part
+from experiments.results.safely import publish, remove
+from experiments.studies import journal as journals
+from experiments.studies.attachments import load_rule, load_strategy
+from experiments.studies.failure import save_failure
+from experiments.studies.run import Advanced, Ended, Event, Run
+from experiments.training import ALGORITHMS, train_population
+from sim.model import Market
+
+# Seeds of torch and numpy, and the cache of clearings, belong to the whole process.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def perform(
+    run: Run,
+    folder: Path,
+    tell: Callable[[Event], object],
+    entry: Callable[[str, bytes], object] | None = None,
+) -> Ended:
+    """Leaves `done` or `failed` in the run's `folder`. `entry` hears of each new entry of its journal.
+
+    Raises:
+        OSError: the disk is full or cannot be written, which is no fault of this run.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    draft, days = folder / DRAFT, itertools.count(1)
+    # A worker can outlive a command that was killed by a moment, and must not meet its successor here.
+    with _ONE_AT_A_TIME, FileLock(folder / ".lock"), threadpool_limits(1):
+        if (folder / DONE).exists():
+            return Ended(run.number)
+        remove(draft)
+        with closing(journals.Journal(folder, entry)) as journal:
+            try:
+                _train_and_evaluate(run, folder, journal, lambda: tell(Advanced(run.number, next(days))))
+            except (Exception, SystemExit) as error:
+                # A file that a user's strategy cannot open is that run's failure, not the disk's.
+                if isinstance(error, OSError) and str(error.filename or folder).startswith(str(folder)):
+                    shutil.rmtree(draft, ignore_errors=True)
+                    raise
+                return Ended(run.number, save_failure(run, error, folder))
+        publish(draft, folder / DONE)
+        for path in folder.glob(f"{journals.FILE}*"):
+            path.unlink()
+    return Ended(run.number)
+
+
+def _train_and_evaluate(
+    run: Run, folder: Path, journal: journals.Journal, after_day: Callable[[], object]
+) -> None:
+    draft, rule = folder / DRAFT, run.settings.rule
+    loaded: dict[str, Any] = {"rule": load_rule(rule, run.attachments.get(rule), folder)}
+    settings = replace(run.settings, **loaded)
+    # The name of a user's folder may hold the signs that join a mixed population.
+    agents = "own" if run.agents in run.attachments else run.agents
+    texts = {name: run.agents if name == "own" else name for name, _ in groups(agents)}
+    named = {
+        name: load_strategy(text, run.attachments.get(text), folder)
+        for name, text in texts.items()
+        if name not in ALGORITHMS
+    }
+
+    def keep(policy: Policy, place: Path) -> None:
+        described = policy.about["settings"] | {"rule": rule}
+        replace(policy, about={**policy.about, "settings": described}).save(place)
+
+    trained = train_population(
+        run.case, agents, settings, run.train_days, run.seed, named=named, held_out=run.days, journal=journal,
+        after_day=after_day,
+        checkpoint=lambda day, policy: keep(policy, draft / POLICY / "checkpoints" / f"day-{day:06}"),
+    )  # fmt: skip
+    if trained.policy is not None:
+        keep(trained.policy, draft / POLICY)
+    with (
+        closing(Part(draft / OWN_PART, run.keys)) as own,
+        closing(Part(draft / BENCHMARK_PART, benchmark_keys(run.keys))) as benchmark,
+    ):
+        if trained.curve:
+            own.add("curves", rows.curve(trained.curve))
+        if run.kind == "train":
+            return
+        market = Market(
+            run.case, trained.strategies, settings, run.seed, learning=run.kind == "simulate", journal=journal
+        )
+        followed = {
+            g: texts[name] for g, name in assign(run.case, agents, settings.learners, run.seed).items()
+        }
+        for is_benchmark, name, table in _evaluate(run, market, followed, journal, after_day):
+            (benchmark if is_benchmark else own).add(name, table)
+
+
+def _evaluate(
+    run: Run,
+    market: Market,
+    followed: dict[int, str],
+    journal: journals.Journal,
+    after_day: Callable[[], object],
+) -> Iterator[tuple[bool, str, Any]]:
+    """Each day's rows: whether they are the benchmark's, the name of their table, and the rows."""
+    sides = {True: rows.DayRows(run.case, {})}
+    if run.agents != BENCHMARK:
+        sides[False] = rows.DayRows(run.case, followed)
+    for day in range(run.days):
+        market.step()
+        assert market.record is not None
+        for is_benchmark, side in sides.items():
+            for name, table in side.of(market.record.of_benchmark if is_benchmark else market.record).items():
+                yield is_benchmark, name, table
+            if day < run.audit_days and (run.audits_benchmark or not is_benchmark):
+                yield is_benchmark, "audit", rows.audit(day, _audit(market, is_benchmark, journal))
+        after_day()
+
+
+def _audit(market: Market, benchmark: bool, journal: journals.Journal) -> dict[str, list[Any]]:
+    from experiments.audit import audit_day
+
+    key = f"audit {market.day} {benchmark}"
+    if (content := journal.get(key)) is None:
+        content = journal[key] = json.dumps(audit_day(market, benchmark).frame().to_dict("list")).encode()
+    return json.loads(content)
