@@ -14,6 +14,7 @@ from market.formulation.reduction import Reduced, reduce
 from market.highs import Solver
 
 BINDING = 1e-7
+DEVEX = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +72,26 @@ class Coupled:
             self.rows += violated
         return violated is not None
 
+    def start_near(self, duals: Array) -> None:
+        """Find a basis from a guess at the duals of `rows`. The model is left as it was.
+
+        With the guess taken off the costs, each participant is first solved alone, which is quick. The
+        coupling rows then need few of the dense pivots that take the time.
+        """
+        solver, cost, first = self.solver, self.reduced.cost, len(self.reduced.row_lower)
+        columns, rows = np.arange(len(cost)), first + np.arange(len(duals))
+        lower, upper, unbounded = self.row_lower[first:], self.row_upper[first:], np.full(len(duals), np.inf)
+        solver.set(simplex_dual_edge_weight_strategy=DEVEX)
+        solver.set_costs(columns, cost - self.supply.T @ self.rows.prices(duals).ravel())
+        for bounds in (
+            (-unbounded, unbounded),
+            (np.where(duals < 0, upper, lower), np.where(duals > 0, lower, upper)),
+        ):
+            solver.set_row_bounds(rows, *bounds)
+            solver.solve()
+        solver.set_costs(columns, cost)
+        solver.set_row_bounds(rows, lower, upper)
+
     def break_tie(self, x: Array) -> Array:
         """Of all optimal duals, those with the least sum of |price| × demand.
 
@@ -107,13 +128,22 @@ def _tie_weights(coupling: Coupling) -> Array:
 
 
 def solve_lp(
-    program: Program, coupling: Coupling, rows: Rows, learn: Callable[[Rows], None] | None = None
+    program: Program,
+    coupling: Coupling,
+    rows: Rows,
+    learn: Callable[[Rows], None] | None = None,
+    guess: Array | None = None,
 ) -> Solution | None:
-    """The LP relaxation's optimum, with the tie-break on its duals; None if it is infeasible."""
+    """The LP relaxation's optimum, with the tie-break on its duals; None if it is infeasible.
+
+    `learn` is told of the rows as they grow. A `guess` at the duals of `rows` saves time on a large LP.
+    """
     reduced = reduce(program)
     if reduced is None:
         return None
     model = Coupled(program, reduced, coupling, rows, integer=False, presolve="off")
+    if guess is not None:
+        model.start_near(guess)
     while model.solver.solve():
         x, _ = model.solver.solution()
         if not model.add_violated(x):

@@ -1,4 +1,4 @@
-"""The built-in `demo`: a synthetic system of 18 units, wind and solar. It describes no real grid."""
+"""The built-in `demo`: a synthetic system of 20 units, wind and solar. It describes no real grid."""
 
 import numpy as np
 
@@ -36,10 +36,16 @@ _KINDS = {
     "nuclear": ("nuclear", 0.05, 0.05, 24, 24, ((24, 300),)),
     "coal": ("coal", 0.10, 0.35, 8, 6, ((6, 60), (12, 95))),
     "cc": ("combined cycle", 0.14, 0.60, 4, 3, ((3, 30), (8, 48))),
-    "ct": ("gas turbine", 0.20, 1.0, 1, 1, ((1, 14),)),
+    "ct": ("gas turbine", 0.20, 1.0, 2, 1, ((1, 14),)),
     "block": ("block-loaded turbine", 0.0, 1.0, 2, 1, ((1, 11),)),
     "oil": ("oil turbine", 0.15, 1.0, 1, 1, ((1, 20),)),
 }
+
+# Name, owner, and (MW, price) steps: the value of stored water, and a neighbour's supply curve.
+_FLEXIBLE = (
+    ("hydro", "west", ((50, 24), (50, 30), (50, 38), (50, 48))),
+    ("imports", "abroad", ((50, 42), (50, 52), (50, 64), (50, 80))),
+)
 
 _RUNNING = {"nuclear": 800.0, "coal_1": 450.0, "coal_2": 200.0, "cc_1": 400.0, "cc_2": 200.0}
 
@@ -72,6 +78,13 @@ def _unit(
     )
 
 
+def _convex(name: str, owner: str, steps: tuple[tuple[int, int], ...]) -> Unit:
+    curve = [(0.0, 0.0)]
+    for mw, price in steps:
+        curve.append((curve[-1][0] + mw, curve[-1][1] + mw * price))
+    return Unit(name, owner=owner, technology=name, curve=tuple(curve))
+
+
 def demo() -> Case:
     """A summer weekday with a morning shoulder and an evening peak, in 24 hours."""
     hour = np.arange(24) + 0.5
@@ -79,8 +92,8 @@ def demo() -> Case:
     def bump(at: float, width: float) -> np.ndarray:
         return np.exp(-((((hour - at + 12) % 24 - 12) / width) ** 2))
 
-    load = np.round(2100 + 620 * bump(9.5, 3.2) + 560 * bump(14, 3.5) + 1130 * bump(19, 3.2))
-    units = tuple(_unit(*plant) for plant in _PLANTS)
+    load = np.round(2150 + 520 * bump(11, 4.5) + 1450 * bump(18.5, 3.4))
+    units = (*(_unit(*plant) for plant in _PLANTS), *(_convex(*plant) for plant in _FLEXIBLE))
     return Case(
         name="demo",
         demand=load,

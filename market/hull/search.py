@@ -55,7 +55,7 @@ def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None =
         raise InputError(f"{auction.case.name}: the limits of a store or renewable contradict each other")
     rows = coupling.fixed_rows if rows is None else rows
     guess = merit_order(auction)
-    typical = max(float(np.abs(guess).mean()), 1.0)
+    typical = float(np.abs(guess).mean()) or 1.0
     centre = np.where(rows.upper == 0, guess[rows.period], 0.0) if duals is None else duals
     radius, ceiling, master = 0.1 * typical, dearest(auction), None
     kept: list[Columns] = []

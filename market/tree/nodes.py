@@ -128,7 +128,7 @@ class Workspace:
         )
         self.price = hull.typical_price
         # The stores' rows start without a guess at their duals, so their box starts wide.
-        self.radius = np.where(np.arange(self.fixed) < len(rows), 0.1, 1.0) * self.price
+        self.radius = np.where(np.arange(self.fixed) < len(rows), 0.05, 1.0) * self.price
         self.root = self._root(hull, static, entries)
 
     def _root(self, hull: Hull, static: Static, entries: Entries) -> Node:
@@ -149,7 +149,7 @@ class Workspace:
     def solve(self, node: Node, cutoff: float, tolerance: float, prove: bool = True) -> Node | None:
         """The node with its relaxation solved to `tolerance`; None if it holds nothing below `cutoff`.
 
-        Without `prove` the mix is only a good one, and the bound stays the parent's.
+        With `prove` it also fixes the commitments that `cutoff` rules out, which takes longer.
         """
         lp, board, m, n = self.lp, self.board, len(node.basis), len(node.unit)
         self.limits.must_on[:], self.limits.may_on[:] = node.must_on, node.may_on

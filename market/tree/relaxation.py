@@ -183,6 +183,7 @@ def _sweep(
     board: Board,
     tolerance: float,
     warm: bool,
+    regret: bool,
 ) -> float:
     """Ask the warm units, or after them the others, and add their better schedules.
 
@@ -196,7 +197,7 @@ def _sweep(
             total += held
             lp.by_set[g] = np.nan if board.heat[g] else 0.0
         if np.isnan(lp.by_set[g]) == warm:
-            best = -_ask(limits, costs, earnings, s, out, lp, board, board.asked, g, not warm)
+            best = -_ask(limits, costs, earnings, s, out, lp, board, board.asked, g, regret)
             total += best - held
             if best < held - 1e-3 * tolerance:
                 _add_schedule(limits, out, lp, board, board.asked, g)
@@ -245,17 +246,20 @@ def _relax(
         for r in range(m):
             duals[r] = lp.duals[r]
         before, value = estimate, _value_of_others(lp, board, earnings, duals)
-        value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, True)
+        value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, True, False)
         if value == np.inf:
             return np.inf, np.inf, iteration
         settled = objective - value <= tolerance and not artificial
-        if value >= cutoff or (settled and prove):
-            value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, False)
+        # Before the box grows, the cold units get their chance to fill the rows.
+        stuck = artificial and (value - before > 0.5 * (objective - before) or objective - value <= tolerance)
+        regrets = settled and prove
+        if value >= cutoff or settled or (stuck and iteration > 1):
+            value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, False, regrets)
             bound, estimate = max(bound, value), min(estimate, max(bound, value))
             if bound >= cutoff:
                 return bound, np.inf, iteration
             settled = objective - bound <= 2 * tolerance and not artificial
-            if settled and prove:
+            if settled and regrets:
                 _forbid(limits, out, cutoff - value)
         if value > estimate:
             estimate = value

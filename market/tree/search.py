@@ -2,22 +2,23 @@
 
 import heapq
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from market.arrays import Array
-from market.tree.branching import Brancher, fractional
+from market.tree.branching import INTEGRAL, Brancher, fractional
 from market.tree.nodes import Node, Workspace
 
 STRONG_DEPTH, STRONG_CANDIDATES = 4, 3
 """Near the root, where a choice matters most, several candidates are tried before one is taken."""
 
+POLISH_AFTER, POLISH_NODES = 80, 50
 PATIENCE = 2_000
+"""Nodes beyond the limit, while no commitment is known."""
 
 Judge = Callable[[Array, float], float | None]
 """Takes a commitment and the cost of its mix; returns its real cost, or None to stop the search."""
-
-P: dict = {}
 
 
 class Search:
@@ -46,15 +47,21 @@ class Search:
 
     def run(self, nodes: int, known: bool) -> None:
         """Stops after about `nodes`, but not before it has a commitment, unless one is `known` already."""
-        node = self._solve(self.space.root)
-        if node is not None:
-            self._dive(node)
+        root = self._solve(self.space.root)
+        if root is not None:
+            self._dive(root)
+            self._explore(root, nodes, known, polish_at=self.nodes + POLISH_AFTER)
+
+    def _explore(self, node: Node | None, nodes: int, known: bool, polish_at: float = np.inf) -> None:
         while node is not None or self.open:
             if node is None:
                 node = heapq.heappop(self.open)[2]
             seeking = self.commitment is None and not known
             if self.stopped or self.nodes >= nodes + PATIENCE * seeking:
                 return self._keep(node)
+            if self.nodes >= polish_at and self.commitment is not None and node.bound < self.cutoff:
+                self._polish(node, self.commitment)
+                polish_at = 1.5 * self.nodes + POLISH_AFTER
             children = self._branch(node) if node.bound < self.cutoff else []
             lowest = self.open[0][0] if self.open else np.inf
             plunge = children and (seeking or children[0].bound < 0.7 * lowest + 0.3 * self.cutoff)
@@ -62,6 +69,16 @@ class Search:
             for child in children:
                 self._keep(child)
         return None
+
+    def _polish(self, node: Node, commitment: Array) -> None:
+        """A short search of where the best commitment and a promising node differ (RINS)."""
+        agree = np.abs(node.mean - commitment) < INTEGRAL
+        near = Search(self.space, self.brancher, self.judge, 0.3 * self.allowed, self.objective)
+        start = replace(self.space.root.fixing(agree, commitment[agree]), depth=STRONG_DEPTH)
+        near._explore(near._solve(start), POLISH_NODES + self.nodes // 10, known=True)
+        self.nodes, self.stopped = self.nodes + near.nodes, near.stopped
+        if near.commitment is not None:
+            self.objective, self.commitment = near.objective, near.commitment
 
     def _keep(self, node: Node) -> None:
         heapq.heappush(self.open, (node.bound, node.number, node))
@@ -109,23 +126,28 @@ class Search:
             self.unsolved = min(self.unsolved, node.bound)
         return sorted(best, key=lambda child: child.bound)
 
-    def _dive(self, start: Node) -> None:
-        """Round the largest fractional units, let the others answer, and again. Nothing is proven here."""
-        node, size = start, self.brancher.classes.size
-        while not self._take(node):
-            weight = size * fractional(node).any(axis=1)
-            units = np.flatnonzero(weight >= weight.max() * P.get("share", 0.5))
-            choices = {
-                p.tobytes(): p for p in (node.mean[units] > share for share in P.get("th", (0.5, 1e-6)))
-            }
-            self.nodes += len(choices)
-            tried = [
-                self.space.solve(
-                    node.fixing(units, on), self.cutoff, P.get("tol", 0.03) * self.allowed, prove=False
-                )
-                for on in choices.values()
-            ]
-            feasible = [child for child in tried if child is not None and child.objective < np.inf]
-            if not feasible:
-                return
-            node = min(feasible, key=lambda child: child.objective)
+    def _dive(self, node: Node | None) -> None:
+        """Round the largest fractional units, let the others answer, and again. Nothing is proven here.
+
+        Rounding down looks cheap when it only passes the fraction on to the next unit, until none is
+        left. So each step favours rounding up a little more.
+        """
+        margin = 0.0
+        while node is not None and not self.stopped and not self._take(node):
+            margin += 0.01 * self.allowed
+            weight = self.brancher.classes.size * fractional(node).any(axis=1)
+            units = np.flatnonzero(weight >= weight.max() / 2)
+            above, nearest = node.mean[units] > INTEGRAL, node.mean[units] > 0.5
+            best = up = self._round(node, units, above)
+            if (up is None or up.objective > node.objective + margin) and (above != nearest).any():
+                down = self._round(node, units, nearest)
+                if up is not None and down is not None:
+                    self._take(up)
+                if up is None or (down is not None and down.objective + margin < up.objective):
+                    best = down
+            node = best
+
+    def _round(self, node: Node, units: Array, on: Array) -> Node | None:
+        self.nodes += 1
+        child = self.space.solve(node.fixing(units, on), self.cutoff, 0.03 * self.allowed, prove=False)
+        return child if child is not None and child.objective < np.inf else None

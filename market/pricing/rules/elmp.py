@@ -4,9 +4,15 @@ Tie-break: of all optimal duals, the least sum of |price| × demand.
 """
 
 from market.clearing import Clearing
-from market.pricing.prices import Prices
-from market.pricing.run import prices_of_run
+from market.coupled import solve_lp
+from market.errors import SolverError
+from market.pricing.prices import Prices, prices_from_duals
 
 
 def price(clearing: Clearing) -> Prices:
-    return prices_of_run(clearing, clearing.auction.program)
+    auction, hull = clearing.auction, clearing.hull
+    rows, guess = (hull.rows, hull.duals) if hull else (auction.coupling.fixed_rows, None)
+    solution = solve_lp(auction.program, auction.coupling, rows, guess=guess)
+    if solution is None:
+        raise SolverError(f"{clearing.case.name}: the LP relaxation is infeasible")
+    return prices_from_duals(auction, solution.rows, solution.duals)
