@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint benchmark-env
+.PHONY: demo test lint install-check benchmark-env
 
 demo: $(VENV)/.installed
 	$(BIN)/unravel compare demo --rules mp,chp,aic,mmwp-elmp --out results
@@ -15,6 +15,9 @@ lint: $(VENV)/.tested
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+install-check: $(VENV)/.tested
+	$(BIN)/pytest -q tests/experiments/check_install.py
 
 benchmark-env: $(VENV)/.installed
 	$(BIN)/pip install -q -c constraints.txt -e '.[benchmark]'

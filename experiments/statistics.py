@@ -111,14 +111,17 @@ def _by_seed(values: pd.DataFrame) -> Array:
 def _paired(first: pd.DataFrame, second: pd.DataFrame, names: list[str], word: str) -> dict[str, Any]:
     change = first[names] - second[names]
     # What is only rounding would otherwise be resolved, where every seed rounds alike.
-    change = change.where(change.abs() > 1e-9 * (1 + second[names].abs()), 0.0)
+    least = [0.005 if measure(name).unit == MONEY else 1e-7 for name in names]
+    change = change.where(change.abs() > 1e-9 * second[names].abs() + least, 0.0)
     by_seed = _by_seed(change)
     mean, low, high = interval(by_seed)
 
     # Each cost is above its optimum by at most its gap, so their difference is off by at most the larger.
     slack = np.maximum(*((arm["gap"] * arm["true_cost"].abs()).to_numpy() for arm in (first, second)))
     by_unit = {MONEY: slack, PRICE: slack / second["energy"].to_numpy()}
-    margin = np.array([(by_unit.get(measure(name).unit, 0.0) * (change[name] != 0)).mean() for name in names])
+    margin = np.array(
+        [np.where(change[name], by_unit.get(measure(name).unit, 0), 0).mean() for name in names]
+    )
     verdict = np.select(
         [~by_seed.any(axis=0), np.isnan(low), (low <= 0) & (high >= 0), np.abs(mean) <= margin],
         [NO_DIFFERENCE, ONE_SEED, WITHIN_SPREAD, WITHIN_GAPS],

@@ -35,25 +35,25 @@ def findings(settings: Sequence[Setting]) -> Findings:
 
 
 def _lead(displacing: Mapping[str, Estimate], cost: Mapping[str, Estimate]) -> str:
-    count = len(displacing)
-    if not any(share.value for share in displacing.values()):
+    """The largest share comes first even if it is not resolved: a small sure one must not stand for all."""
+    count, ranked = len(displacing), sorted(displacing, key=lambda label: displacing[label].value)
+    least, most = displacing[ranked[0]], displacing[ranked[-1]]
+    if not most.value:
         return f"No self-scheduler displaces another generator under {_named(list(displacing), count, 'or')}."
-    most = max(displacing, key=lambda label: displacing[label].value)
-    if all(share.doubt == ONE_SEED for share in displacing.values() if share.value):
-        return (
-            f"On this one seed, {_size(displacing[most])} of energy is self-scheduled and displaces others "
-            f"under {most}{', more than under any other' * (count > 1)}. It takes more seeds to resolve any "
-            "effect."
-        )
-    if not (unravel := _resolved(displacing, +1)):
-        return "Whether self-schedulers displace others is not resolved: the seeds differ too much."
-    text = f"Generators self-schedule and displace others under {_named(unravel, count)}. "
-    if not (dearer := [label for label in _resolved(cost, +1) if label in unravel]):
-        return text + "That this raises production cost is not resolved."
+    text = f"Self-scheduling displaces {_size(most)} of all energy under {ranked[-1]}"
+    text += " (not resolved)" if most.doubt else ""
+    if least.text != most.text:
+        text += f", against {_size(least) if least.value else 'none'} under {ranked[0]}"
+    elif count > 1:
+        text += ", and as much under the others" if count > 2 else f" and {ranked[0]}"
+    if most.doubt == ONE_SEED:
+        return f"{text}. It takes more than one seed to resolve any effect."
+    if not (dearer := _resolved(cost, +1)):
+        return f"{text}. No rise in production cost is resolved."
     dearest = max(dearer, key=lambda label: cost[label].value)
     if len(dearer) == 1:
-        return text + f"Production cost rises by {_size(cost[dearest])} under {dearest}."
-    return text + f"Production cost rises under {_named(dearer, count)}, by up to {_size(cost[dearest])}."
+        return f"{text}. Production cost rises by {_size(cost[dearest])} under {dearest}."
+    return f"{text}. Production cost rises under {_named(dearer, count)}, by up to {_size(cost[dearest])}."
 
 
 def _threat(lines: Mapping[str, Line]) -> str:
@@ -86,7 +86,8 @@ def _effect(estimates: Mapping[str, Estimate], subject: str) -> str:
     text = f"{subject} {'; it '.join(parts)}. " if parts else ""
     if doubtful := [label for label, estimate in estimates.items() if estimate.doubt]:
         reasons = " or ".join(sorted({str(estimates[label].doubt) for label in doubtful}))
-        text += f"Not resolved under {_named(doubtful, count)}: {reasons}."
+        opening = "Not resolved" if parts else "No change is resolved"
+        text += f"{opening} under {_named(doubtful, count, 'and' if parts else 'or')}: {reasons}."
     return text.strip()
 
 

@@ -70,9 +70,10 @@ def equilibrium(view: View) -> Table | None:
         return None
     header = ["Rule", "LOC when truthful", "Gains when truthful", "of which beyond the gap"]
     header += [] if view.truthful else ["Gains left with agents", "of which beyond the gap"]
+    days = view.results.manifest["settings"]["audit_days"]
     caption = (
-        f"Sums over the audited units, on the first {view.results.manifest['settings']['audit_days']} of the "
-        "evaluated days. Each deviates alone and knows the day's prices. At an equilibrium no gain is left."
+        f"Sums over the audited units, on the first evaluated {'day' if days == 1 else f'{days} days'}. "
+        "Each deviates alone and knows the day's prices. At an equilibrium no gain is left."
     )
     return Table(header, rows, ["", *["$/day"] * (len(header) - 1)], "Distance from equilibrium", caption)
 

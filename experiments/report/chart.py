@@ -65,6 +65,11 @@ class Chart:
     columns: int = 2
 
     @property
+    def height(self) -> int:
+        """Of each row of panels, in pixels."""
+        return max(panel.height for panel in self.panels)
+
+    @property
     def legend(self) -> dict[str, str]:
         return {series.name: series.colour for panel in self.panels for series in panel.series}
 

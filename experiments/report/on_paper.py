@@ -43,7 +43,7 @@ def figure(chart: Chart) -> Any:
 
     columns = min(chart.columns, len(chart.panels))
     rows = -(-len(chart.panels) // columns)
-    height = 0.5 + rows * max(panel.height for panel in chart.panels) / 110
+    height = 0.5 + rows * chart.height / 110
     with rc_context(_STYLE):
         made = Figure(figsize=(max(3.4 * columns, 6.0), height), layout="constrained")
         for number, panel in enumerate(chart.panels, 1):

@@ -16,6 +16,7 @@ FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, s
 def specification(panel: Panel) -> dict[str, Any]:
     """The arguments of `Plotly.newPlot`."""
     axis = {"gridcolor": GRID, "zerolinecolor": "#9aa3af", "automargin": True, "exponentformat": "SI"}
+    axis |= {"ticklabelstandoff": 5, "minexponent": 4, "separatethousands": True}
     x: dict[str, Any] = axis | {"title": {"text": _text(panel.x_label), "standoff": 8, "font": {"size": 12}}}
     y: dict[str, Any] = axis | {"title": {"text": _text(panel.y_label), "standoff": 8, "font": {"size": 12}}}
     traces = [trace for series in panel.series for trace in _traces(series, panel)]
@@ -23,9 +24,12 @@ def specification(panel: Panel) -> dict[str, Any]:
         x["rangemode"] = "tozero"
         y |= {"tickvals": list(range(len(panel.rows))), "ticktext": [_text(_short(r)) for r in panel.rows]}
         y |= {"range": [len(panel.rows) - 0.5, -0.5], "showgrid": False, "zeroline": False}
-        y |= {"ticklabelstandoff": 6, "fixedrange": True}
+        y["fixedrange"] = True
     elif not any(series.labels for series in panel.series):
         x |= {"showgrid": False, "zeroline": False}
+    if not panel.rows and all(len(s.x) < 8 and s.style not in ("points", "hollow") for s in panel.series):
+        # So few days, periods or ranks would get ticks at fractions of one.
+        x["tickvals"] = sorted({value for series in panel.series for value in _numbers(series.x)}, key=str)
     if panel.y_range:
         y["range"] = list(panel.y_range)
     if panel.diagonal:
@@ -34,7 +38,6 @@ def specification(panel: Panel) -> dict[str, Any]:
     layout = {
         "xaxis": x,
         "yaxis": y,
-        "height": panel.height,
         "barmode": "overlay" if panel.rows else "relative",
         "bargap": 0.06,
         "showlegend": False,
@@ -62,7 +65,7 @@ def figure(chart: Chart) -> Any:
             made.add_trace({"type": "scatter", "showlegend": first} | trace, **place)
         made.update_xaxes(drawn["layout"]["xaxis"], **place).update_yaxes(drawn["layout"]["yaxis"], **place)
         made.update_layout(barmode=drawn["layout"]["barmode"])
-    height = 140 + rows * (50 + max(panel.height for panel in chart.panels))
+    height = 140 + rows * (50 + chart.height)
     return made.update_layout(
         title=_text(chart.title), height=height, template="plotly_white", font_color=INK
     )
@@ -79,16 +82,14 @@ def _traces(series: Series, panel: Panel) -> Iterator[dict[str, Any]]:
     if series.labels:
         trace["hovertext"] = [_text(label) for label in series.labels]
     low, high = series.low, series.high
-    bounded = low is not None and high is not None and np.isfinite(low).any()
-    if bounded and low is not None and high is not None:
+    if low is not None and high is not None and np.isfinite(low).any():
         if panel.rows:
-            trace["error_x"] = {"array": _numbers(high - series.x), "thickness": 1.4, "width": 0}
+            trace["error_x"] = {"array": _numbers(high - series.x), "thickness": 1.2, "width": 0}
             trace["error_x"]["color"] = INK if series.style == "bars" else series.colour
         else:
-            known = np.isfinite(low)
             yield {
-                "x": _numbers(np.r_[series.x[known], series.x[known][::-1]]),
-                "y": _numbers(np.r_[low[known], high[known][::-1]]),
+                "x": x + x[::-1],
+                "y": _numbers(np.r_[low, high[::-1]]),
                 "mode": "none",
                 "fill": "toself",
                 "fillcolor": "rgba({}, {}, {}, 0.11)".format(*bytes.fromhex(series.colour[1:])),

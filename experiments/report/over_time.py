@@ -47,9 +47,7 @@ def learning(view: View) -> Chart | None:
     )
 
 
-_BANDS = (
-    "Lines are means across seeds, and bands their 95% intervals; long runs are averaged over several days."
-)
+_BANDS = "Lines are means, and bands the range of the seeds. Long runs are averaged over several days."
 
 
 def _panels(

@@ -66,27 +66,26 @@ def rule_against_rule(view: View, differences: pd.DataFrame) -> Table | None:
     return Table(header, rows, ["", "", *units], caption=caption, text_columns=2) if rows else None
 
 
-def all_measures(view: View) -> Table:
+def all_measures(view: View) -> list[Table]:
     lines = view.setting.lines
-    header: list[Cell] = ["Measure", "Unit"]
-    units = ["", ""]
-    for line in lines:
-        header += [Tag(line.rule, view.colours[line.rule])] + [""] * (not view.truthful)
-        units += ["truthful"] + ["change"] * (not view.truthful)
-    rows: list[list[Cell]] = []
-    nothing = []
-    for name in lines[0].measures:
-        found, (label, unit) = [line.measures[name] for line in lines], measure(name)
-        if all(abs(row["benchmark"]) + abs(row["mean"]) < 1e-7 for row in found):
-            nothing.append(label[0].lower() + label[1:] if label[1].islower() else label)
-            continue
-        cells: list[Cell] = [label, unit]
-        for row in found:
-            cells.append(estimate(row, "benchmark", _scale(name)).text)
-            cells += [estimate(row, "effect", _scale(name))] * (not view.truthful)
-        rows.append(cells)
-    caption = f"Zero throughout: {'; '.join(nothing)}." if nothing else ""
-    return Table(header, rows, units, caption=caption, text_columns=2)
+    header: list[Cell] = ["Measure", "Unit", *(Tag(line.rule, view.colours[line.rule]) for line in lines)]
+    tables = []
+    for column, title in {"effect": "Change from the benchmark", "benchmark": "The benchmark"}.items():
+        rows: list[list[Cell]] = []
+        nothing = []
+        for name in lines[0].measures:
+            cells, (label, unit) = (
+                [estimate(line.measures[name], column, _scale(name)) for line in lines],
+                measure(name),
+            )
+            if any(cell.text != "0" for cell in cells):
+                rows.append([label, unit, *cells])
+            else:
+                nothing.append(label[0].lower() + label[1:] if label[1].islower() else label)
+        caption = f"Zero under every rule: {'; '.join(nothing)}." if nothing else ""
+        if rows:
+            tables.append(Table(header, rows, title=title, caption=caption, text_columns=2))
+    return tables
 
 
 def _scale(name: str) -> float:

@@ -8,17 +8,16 @@ import pandas as pd
 from experiments.report.chart import Panel, Series, Style
 from experiments.report.colours import GROUPS, OTHER
 from experiments.results.headline import Estimate
-from experiments.statistics import interval
 
 OTHERS = "all others"
 
 
 def over_days(name: str, colour: str, rows: pd.DataFrame, values: pd.Series, most: int) -> Series:
-    """The mean across seeds with its interval, in at most `most` steps of whole days."""
+    """The mean and the range of the seeds, in at most `most` steps of whole days."""
     step = rows["day"] // -(-(rows["day"].max() + 1) // most)
-    mean, low, high = interval(values.groupby([rows["seed"], step]).mean().unstack().to_numpy())
-    if (values >= 0).all():
-        low = low.clip(min=0)
+    by_seed = values.groupby([rows["seed"], step]).mean().unstack().to_numpy()
+    mean = by_seed.mean(axis=0)
+    low, high = (by_seed.min(axis=0), by_seed.max(axis=0)) if len(by_seed) > 1 else (None, None)
     return Series(name, colour, "line", rows["day"].groupby(step).mean().to_numpy(), mean, low, high)
 
 

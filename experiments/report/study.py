@@ -40,7 +40,7 @@ def write_report(results: Results, path: Path) -> None:
         each("Who wins and loses", lambda view: [by_unit.winners(view)]),
         each("One day's dispatch", lambda view: by_period.dispatch(view).values()),
         each("Rule against rule", lambda view: [overview.rule_against_rule(view, differences)]),
-        each("Every measure", lambda view: [overview.all_measures(view)]),
+        each("Every measure", overview.all_measures),
         Section("Scarcity", [Notice(scarcity)] if scarcity else []),
         Section("Method and settings", method(results)),
     ]

@@ -2,11 +2,8 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from experiments.results.columns import KEYS, setting_label, varying
 from experiments.results.reader import Results
-from experiments.statistics import studied
 
 _SCARCITY = {"unserved": "of load unserved at", "surplus": "of surplus at", "missing_reserve": "missing of"}
 
@@ -32,8 +29,8 @@ def cautions(results: Results) -> list[str]:
 
 def scarcity_lines(results: Results, most: int) -> list[str]:
     """The largest amounts, by period and place."""
-    scarcity: pd.DataFrame = results.table("scarcity")
-    shown = [key for key in varying(studied(results.days).to_dict("records")) if key != "agents"]
+    scarcity = results.table("scarcity")
+    shown = [key for key in varying(results.manifest["runs"]) if key != "agents"]
     lines = [
         f"{row['rule']}, {setting_label(row, ['agents', *shown])}, seed {row['seed']}, day {row['day']}, "
         f"period {row['period']}: {row['power']:,.6g} MW {_SCARCITY[row['kind']]} {row['place']}"

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from experiments.results import layout
@@ -17,7 +15,7 @@ from experiments.results.manifest import (
     read_manifest,
     write_manifest,
 )
-from experiments.results.parts import join
+from experiments.results.parts import is_whole, join
 from experiments.results.safely import copy_files, remove
 from market.errors import InputError
 from market.validation.messages import shown, some
@@ -89,6 +87,14 @@ def _differences(found: Manifest, wanted: Manifest) -> Iterator[str]:
             yield f"{name} has changed"
 
 
+def is_done(place: Path) -> bool:
+    """Whether the run in `place` need not be run. What an earlier try left of it, damaged or failed, goes."""
+    remove(place / layout.FAILED)
+    if not all(map(is_whole, (place / layout.DONE).rglob("*.parquet"))):
+        remove(place / layout.DONE)
+    return (place / layout.DONE).exists()
+
+
 def finish(out: Path, manifest: Manifest, errors: Mapping[str, str]) -> None:
     """Join the runs' parts in the plan's order. While any run has failed the parts stay, for the next try."""
     work = out / layout.UNFINISHED
@@ -109,19 +115,9 @@ def finish(out: Path, manifest: Manifest, errors: Mapping[str, str]) -> None:
         parts.append(done / layout.OWN_PART)
     tables = {}
     for file in (f"{name}.parquet" for name in layout.TABLES):
-        if paths := [_whole(part / file) for part in parts if (part / file).exists()]:
+        if paths := [part / file for part in parts if (part / file).exists()]:
             join(paths, out / file)
             tables[file] = file_digest(out / file)
     write_manifest(out, manifest | {"failures": dict(errors), "tables": tables})
     if not errors:
         remove(work)
-
-
-def _whole(part: Path) -> Path:
-    try:
-        pq.read_metadata(part)
-    except pa.ArrowInvalid:
-        raise InputError(
-            f"{part}: it is damaged; delete {part.parents[2]}, and the same command does that run again"
-        ) from None
-    return part

@@ -46,6 +46,14 @@ class Part:
         self.writers[name].write_table(table)
 
 
+def is_whole(part: Path) -> bool:
+    try:
+        with pq.ParquetFile(part, page_checksum_verification=True) as file:
+            return sum(map(len, file.iter_batches())) == file.metadata.num_rows
+    except (pa.ArrowException, OSError):
+        return False
+
+
 def join(parts: Sequence[Path], target: Path) -> None:
     with replacing(target) as draft, _writer(draft, pq.read_schema(parts[0])) as writer:
         for path in parts:
@@ -56,4 +64,4 @@ def join(parts: Sequence[Path], target: Path) -> None:
 
 
 def _writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:
-    return pq.ParquetWriter(path, schema, compression="zstd")
+    return pq.ParquetWriter(path, schema, compression="zstd", write_page_checksum=True)

@@ -16,8 +16,11 @@ from sim.record import Record
 _MODES = pa.array([mode.label for mode in Mode])
 _SCARCITY = pa.array(["unserved", "surplus", "missing_reserve"])
 _AUDIT = pa.schema(
-    [("participant", pa.string()), ("mode", pa.string())]
-    + [(name, pa.float64()) for name in ("loc", "gain", "at_old_prices", "price_move", "uplift_change")]
+    [("participant", pa.string()), ("mode", pa.string()), ("deviation", pa.string())]
+    + [
+        (name, pa.float64())
+        for name in ("loc", "gain", "change", "at_old_prices", "price_move", "uplift_change")
+    ]
     + [("resolved", pa.bool_())]
 )
 

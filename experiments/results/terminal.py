@@ -2,21 +2,25 @@
 
 from experiments import statistics
 from experiments.results.cautions import cautions, scarcity_lines
-from experiments.results.headline import Estimate, headline, size_of
+from experiments.results.headline import COLUMNS, headline, size_of
 from experiments.results.reader import Results
 from experiments.text import table
+
+_HEADER = ["rule", *(name if name.startswith("LOC") else name.lower() for name in COLUMNS)]
 
 
 def results_text(results: Results) -> str:
     settings, asked = headline(results.summary()), results.manifest["settings"]
     lines = ["; ".join(size_of(results.manifest))]
     for setting in settings:
-        header = [
-            "rule",
-            *(name if name.startswith("LOC") else name.lower() for name in setting.lines[0].cells),
-        ]
-        rows = [[line.rule, *map(_cell, line.cells.values())] for line in setting.lines]
-        lines += ["", *[setting.label] * bool(setting.label), table(header, rows)]
+        rows = []
+        for line in setting.lines:
+            rows.append(
+                [line.rule, *("? " * bool(cell.doubt) + _ascii(cell.text) for cell in line.cells.values())]
+            )
+            if any(spreads := [_ascii(cell.spread) for cell in line.cells.values()]):
+                rows.append(["", *spreads])
+        lines += ["", *[setting.label] * bool(setting.label), table(_HEADER, rows)]
     lines += ["", "Money is per day; shares are of all energy; changes are against the truthful benchmark."]
     if len(asked["seeds"]) > 1:
         lines.append(f"+- is the {statistics.CONFIDENCE:.0%} interval across seeds.")
@@ -27,7 +31,6 @@ def results_text(results: Results) -> str:
     return "\n".join([*lines, *cautions(results), *scarcity, *results.failure_lines()])
 
 
-def _cell(cell: Estimate) -> str:
-    """In ASCII, which every console and log file takes."""
-    text = f"{cell.text} {cell.spread.replace('± ', '+-')}".strip().replace("−", "-")
-    return text + " ?" * bool(cell.doubt)
+def _ascii(text: str) -> str:
+    """Which every console and log file takes."""
+    return text.replace("± ", "+-").replace("−", "-")

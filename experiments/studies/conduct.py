@@ -5,17 +5,20 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from experiments.results import folder as folders
-from experiments.results.layout import DONE, FAILED, UNFINISHED
+from experiments.results.layout import UNFINISHED
 from experiments.results.reader import Results, open_results
-from experiments.results.safely import remove
 from experiments.studies.cluster import connect, run_on_cluster
 from experiments.studies.describe import describe
 from experiments.studies.perform import perform
 from experiments.studies.plan import Plan
 from experiments.studies.progress import Progress
 from experiments.studies.workers import cores, run_on_workers
+from market.clearing import Effort, clear
 from market.errors import InputError, SolverError
+from market.readers import read_case
 from market.validation import lasting_notes
+
+_KEPT = "what was finished is kept, and the same command resumes"
 
 
 def conduct(
@@ -26,6 +29,9 @@ def conduct(
         raise InputError(f"workers must be at least 1, not {workers}")
     if workers is not None and scheduler is not None:
         raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
+    if plan.study.settings.solver and scheduler is None:
+        # A solver that is missing would fail every run. On a cluster, only the workers need it.
+        clear(read_case("demo").window(1), effort=Effort(solver=plan.study.settings.solver))
     out = out.expanduser()
 
     def note(text: str) -> None:
@@ -39,9 +45,7 @@ def conduct(
             for text in (text for case in plan.cases.values() for text in lasting_notes(case)):
                 note(text)
             places = {run: out.absolute() / UNFINISHED / run.name for run in plan.runs}
-            waiting = {run: place for run, place in places.items() if not (place / DONE).exists()}
-            for place in waiting.values():
-                remove(place / FAILED)
+            waiting = {run: place for run, place in places.items() if not folders.is_done(place)}
             if client is not None and not client.nthreads():
                 note("the cluster has no worker yet; waiting for one")
             try:
@@ -55,9 +59,11 @@ def conduct(
                             tell(perform(run, place, tell))
                 errors = {run.name: tell.errors[run.number] for run in waiting if run.number in tell.errors}
                 folders.finish(out, manifest, errors)
+            except KeyboardInterrupt:
+                note(_KEPT)
+                raise
             except OSError as error:
-                cause = f"{error.strerror or error}; what was finished is kept, and the same command resumes"
-                raise OSError(error.errno, cause, str(out)) from error
+                raise OSError(error.errno, f"{error.strerror or error}; {_KEPT}", str(out)) from error
     results = open_results(out)
     if len(results.failures) == len(plan.runs):
         raise SolverError("\n".join(results.failure_lines()))

@@ -1,5 +1,6 @@
 """One run from start to end, in this process: train, evaluate, and write its part of the tables."""
 
+import errno
 import itertools
 import json
 import shutil
@@ -10,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
@@ -29,6 +31,8 @@ from sim.model import Market
 
 # Seeds of torch and numpy, and the cache of clearings, belong to the whole process.
 _ONE_AT_A_TIME = threading.Lock()
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def perform(
@@ -53,8 +57,7 @@ def perform(
             try:
                 _train_and_evaluate(run, folder, journal, lambda: tell(Advanced(run.number, next(days))))
             except (Exception, SystemExit) as error:
-                # A file that a user's strategy cannot open is that run's failure, not the disk's.
-                if isinstance(error, OSError) and str(error.filename or folder).startswith(str(folder)):
+                if _is_the_disks(error, folder):
                     shutil.rmtree(draft, ignore_errors=True)
                     raise
                 return Ended(run.number, save_failure(run, error, folder))
@@ -62,6 +65,13 @@ def perform(
         for path in folder.glob(f"{journals.FILE}*"):
             path.unlink()
     return Ended(run.number)
+
+
+def _is_the_disks(error: BaseException, folder: Path) -> bool:
+    """A file that a user's strategy cannot open is that run's failure, and must not stop the others."""
+    if not isinstance(error, OSError):
+        return False
+    return error.errno in _NO_ROOM or str(error.filename).startswith(str(folder))
 
 
 def _train_and_evaluate(
@@ -114,7 +124,7 @@ def _evaluate(
     followed: dict[int, str],
     journal: journals.Journal,
     after_day: Callable[[], object],
-) -> Iterator[tuple[bool, str, Any]]:
+) -> Iterator[tuple[bool, str, pa.Table]]:
     """Each day's rows: whether they are the benchmark's, the name of their table, and the rows."""
     sides = {True: rows.DayRows(run.case, {})}
     if run.agents != BENCHMARK:

@@ -122,10 +122,15 @@ class _Pool:
 
 def _start() -> subprocess.Popen[bytes]:
     """In a session of its own, so that Ctrl-C reaches the command alone."""
+    own = {
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        # Python frees the semaphore that a library leaves in a killed worker, and need not say so.
+        "PYTHONWARNINGS": ",".join([*sys.warnoptions, "ignore:resource_tracker"]),
+    }
     return subprocess.Popen(
         [sys.executable, "-P", "-m", "experiments.studies.worker"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        env=os.environ | _ONE_THREAD | own,
         start_new_session=True,
     )

@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from experiments import statistics
+from experiments.report.answer import findings
+from experiments.results.headline import headline
+
+SETTING = {"case": "c", "uplift_policy": "none", "noise": 0.0, "forecast_error": 0.0, "learners": "all"}
+
+
+def days_of(extra, gap=0.0, days=4):
+    """`extra` gives, by rule, each seed's rise in cost. Seeds differ far more than that."""
+    rows = [
+        SETTING
+        | {"rule": rule, "agents": agents, "hide_loc": False, "seed": seed, "day": day, "gap": gap}
+        | {"true_cost": 1000.0 * (1 + seed) + day + rise * acts, "energy": 10.0, "loc": 5.0}
+        | {"self_scheduled_share": 0.5 * acts, "displacing_share": 0.1 * acts, "consumer_payment": 9.0}
+        for rule, rises in extra.items()
+        for seed, rise in enumerate(rises)
+        for agents, acts in (("truthful", 0), ("ppo", 1))
+        for day in range(days)
+    ]
+    return pd.DataFrame(rows)
+
+
+def effect(days, measure="true_cost"):
+    return statistics.effects(days).query("agents == 'ppo' and measure == @measure").iloc[0]
+
+
+def test_the_interval_is_the_paired_t_across_seeds_however_many_days():
+    expected = stats.ttest_1samp([10, 12, 17], 0).confidence_interval()
+    for days in (1, 50):
+        found = effect(days_of({"mp": [10, 12, 17]}, days=days))
+        assert (found.effect, found.effect_low, found.effect_high) == pytest.approx((13, *expected))
+
+
+@pytest.mark.parametrize(
+    ("rises", "gap", "verdict"),
+    [
+        ([10, 11, 12], 0.001, "resolved"),
+        ([-10, -11, -12], 0.001, "resolved"),
+        ([10, 11, 12], 0.01, "within the solver's gaps"),
+        ([10, -5, 40], 0.0, "within the seeds' spread"),
+        ([500], 0.0, "one seed"),
+        ([0, 0, 0], 0.01, "no difference"),
+        ([1e-10, 1e-10, 1e-10], 0.0, "no difference"),
+    ],
+)
+def test_verdicts(rises, gap, verdict):
+    days = days_of({"mp": rises}, gap)
+    found = effect(days)
+    assert (found.verdict, found.resolved) == (verdict, verdict == "resolved")
+    assert np.isnan(found.effect_low) == (len(rises) == 1)
+    claimed = "Production cost rises" in findings(headline(statistics.effects(days))).lead
+    assert claimed == (verdict == "resolved" and rises[0] > 0)
+
+
+def test_harmless_self_scheduling_is_apart():
+    assert effect(days_of({"mp": [0, 0]}), "harmless_share").effect == pytest.approx(0.4)
+
+
+def test_rules_are_paired_on_the_seeds_that_both_have():
+    found = statistics.differences(days_of({"mp": [10, 50, 90], "chp": [7, 47]}))
+    row = found.query("agents == 'ppo' and measure == 'true_cost'").iloc[0]
+    assert (row.rule, row.against, row.difference, row.seeds, row.resolved) == ("chp", "mp", -3, 2, True)
