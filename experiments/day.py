@@ -10,8 +10,9 @@ from experiments.text import money, table
 from market.case import Case
 from market.clearing import Clearing, Effort, clear
 from market.offers import Offers
-from market.pricing import Prices, find_rule, price
-from market.settlement import Settlement, Uplift, settle
+from market.pricing import Prices, allocate, find_rule, price
+from market.settlement import Settlement, Uplift, settle, verdict
+from market.settlement.standing import fixed_cost_allocation, split, standings
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ def run_day(
     found, policy = [find_rule(rule) for rule in rules], Uplift.named(uplift)
     common, priced = clear(case, offers, effort), {}
     for rule in found:
-        clearing = rule.allocate(common) if rule.allocate else common
+        clearing = allocate(common, rule)
         prices = price(clearing, rule)
         priced[rule.name] = Priced(clearing, prices, settle(clearing, prices, policy))
     return common, priced
@@ -64,9 +65,30 @@ def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
             lines.append(
                 f"{name}: its LOC is proven to be within {day.prices.distance:.2g} of the least possible"
             )
-        if day.clearing is not clearing:
+        if day.clearing.solution is not clearing.solution:
             lines.append(f"{name}: its own allocation costs {money(day.clearing.cost)}")
+            lines += [f"{name}: {line}" for line in day.clearing.scarcity]
+        if day.prices.payments is not None:
+            lines.append(
+                f"{name}: not all is paid at its posted prices, so the mean price is only a reference"
+            )
+        if not (judged := verdict(day.books)).non_confiscatory:
+            lines.append(f"{name}: confiscatory, as some participants are left with a loss")
+        elif not judged.revenue_adequate:
+            lines.append(f"{name}: not revenue adequate; {money(judged.deficit)} cannot be financed")
     return "\n".join(lines)
+
+
+def split_table(priced: dict[str, Priced]) -> str:
+    """The participants' LOC and shortfall, by kind."""
+    splits = {name: split(day.books) for name, day in priced.items()}
+    kinds = [kind.replace("_", " ") for kind in next(iter(splits.values()))]
+    rows = [
+        [name, label, *(money(amounts[measure]) for amounts in by_kind.values())]
+        for name, by_kind in splits.items()
+        for measure, label in (("loc", "LOC"), ("shortfall", "shortfall"))
+    ]
+    return table(["rule", "", *kinds], rows, text_columns=2)
 
 
 def day_document(clearing: Clearing, priced: dict[str, Priced]) -> dict[str, Any]:
@@ -116,6 +138,16 @@ def _rule(day: Priced) -> dict[str, Any]:
     amounts = {
         name: (getattr(books, name) + 0.0).tolist() for name in ("profit", "loc", "shortfall", "uplift")
     }
+    judged = verdict(books)
+    amounts["contribution"] = judged.contributions.tolist()
+    participants: dict[str, dict[str, Any]] = {
+        p.name: {name: values[i] for name, values in amounts.items()} for i, p in enumerate(case.participants)
+    }
+    allocation = fixed_cost_allocation(day.clearing, prices) + 0.0
+    for unit, standing, by_period in zip(case.units, standings(day.clearing, books), allocation, strict=True):
+        participants[unit.name]["standing"] = standing
+        if standing == "incremental":
+            participants[unit.name]["fixed_cost_by_period"] = by_period.tolist()
     return {
         "energy_price": dict(zip(case.network.buses, prices.energy.tolist(), strict=True)),
         "congestion_price": dict(
@@ -135,8 +167,13 @@ def _rule(day: Priced) -> dict[str, Any]:
         "congestion_rent": books.congestion_rent,
         "uplift": float(books.uplift.sum()),
         "consumer_payment": books.consumer_payment,
-        "participants": {
-            p.name: {name: values[i] for name, values in amounts.items()}
-            for i, p in enumerate(case.participants)
+        "split": split(books),
+        "verdict": {
+            "non_confiscatory": judged.non_confiscatory,
+            "revenue_adequate": judged.revenue_adequate,
+            "load_contribution": judged.load_contribution,
+            "network_contribution": judged.network_contribution,
+            "deficit": judged.deficit,
         },
+        "participants": participants,
     }

@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from market.network import Interface, Line, Link, Network
     from market.offers import Mode, Offers
     from market.participants import Bid, Block, Renewable, Store, Unit, linear_curve
-    from market.pricing import Prices, Rule, price
+    from market.pricing import Payments, Prices, Rule, allocate, price, price_with_sets
     from market.readers import read_case
     from market.schedule import Schedule
-    from market.settlement import Settlement, settle
+    from market.settlement import Settlement, settle, verdict
     from market.writers import write_case
 
 __all__ = [
@@ -36,6 +36,7 @@ __all__ = [
     "Mode",
     "Network",
     "Offers",
+    "Payments",
     "Prices",
     "Product",
     "Renewable",
@@ -46,12 +47,15 @@ __all__ = [
     "State",
     "Store",
     "Unit",
+    "allocate",
     "clear",
     "initial_state",
     "linear_curve",
     "price",
+    "price_with_sets",
     "read_case",
     "settle",
+    "verdict",
     "violations",
     "write_case",
 ]

@@ -11,6 +11,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_rules(parser)
     options.add_auction(parser)
     parser.add_argument(
+        "--split", action="store_true", help="also split LOC and shortfall by kind of supplier"
+    )
+    parser.add_argument(
         "--json", action="store_true", help="print the schedule, prices and settlements as JSON"
     )
     parser.add_argument("--offers", metavar="FILE", help="offers as JSON; by default all are at cost")
@@ -18,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from experiments.day import day_document, day_table, run_day
+    from experiments.day import day_document, day_table, run_day, split_table
     from experiments.offers_file import read_offers
 
     effort, case = options.effort(args), options.one_day(args)
@@ -31,4 +34,6 @@ def run(args: argparse.Namespace) -> int:
         from experiments.report.one_day import write_day_page
 
         write_day_page(clearing, priced, args.html)
+    if args.split and not args.json:
+        print(f"\n{split_table(priced)}")
     return 0

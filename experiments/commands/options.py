@@ -52,7 +52,7 @@ def add_rules(parser: argparse.ArgumentParser) -> None:
 
 def add_auction(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the auction")
-    group.add_argument("--uplift", metavar="NAME", help="none, make-whole (default), loc, or loc:SHARE")
+    group.add_argument("--uplift", metavar="NAME", help="none, make-whole (default), ramsey, loc, loc:SHARE")
     group.add_argument(
         "--gap", type=float, metavar="G", help="proven gap, as a share of cost (default 0.001)"
     )

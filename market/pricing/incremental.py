@@ -6,6 +6,7 @@ import numpy as np
 
 from market.arrays import Array
 from market.clearing import Clearing
+from market.errors import InputError
 from market.fleet import fleet_of
 from market.formulation.program import Program
 from market.formulation.section import Constraints, Family
@@ -25,20 +26,32 @@ def _cleared_reserve(x: Any, k: Any, products: int) -> Constraints:
             yield x.reserve[product, t] <= k.reserve[product, t] * x.on[t] + k.epsilon
 
 
-def limit_units(clearing: Clearing, program: Program, epsilon: float) -> Program:
-    """Each unit's output and reserve lie between 0 and the cleared amount, scaled by its commitment."""
+def check_epsilon(rule: str, epsilon: float) -> None:
+    if not 0 <= epsilon < np.inf:
+        raise InputError(f"rule {rule}: epsilon must be at least 0, not {epsilon}")
+
+
+def limit_units(clearing: Clearing, program: Program, epsilon: float, chosen: Array | None = None) -> Program:
+    """Each `chosen` unit's output and reserve lie between 0 and the cleared amount times its commitment."""
     fleet, schedule, products = fleet_of(clearing.case), clearing.schedule, len(clearing.case.products)
     margin = np.full(len(fleet.minimum), epsilon)
     above = schedule.power - fleet.minimum[:, None] * schedule.on
+    held = np.ones(len(margin), dtype=bool) if chosen is None else chosen
     families = (
         Family(
             _cleared_output,
-            tuple(fleet.segments.tolist()),
+            tuple(n if limited else None for n, limited in zip(fleet.segments.tolist(), held, strict=True)),
             {"minimum": fleet.minimum, "above": above, "epsilon": margin},
         ),
-        Family(_cleared_reserve, (products,) * len(margin), {"reserve": schedule.reserve, "epsilon": margin}),
+        Family(
+            _cleared_reserve,
+            tuple(products if limited else None for limited in held),
+            {"reserve": schedule.reserve, "epsilon": margin},
+        ),
     )
-    return program.bounded({"unit.relief": (0, fleet.minimum[:, None])}).constrained("unit", families)
+    return program.bounded({"unit.relief": (0, (fleet.minimum * held)[:, None])}).constrained(
+        "unit", families
+    )
 
 
 def limit_others(clearing: Clearing, program: Program, epsilon: float) -> Program:

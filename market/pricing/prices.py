@@ -12,6 +12,28 @@ from market.grid import grid_of
 
 
 @dataclass(frozen=True, eq=False)
+class Payments:
+    """For a rule that does not pay everyone its cleared schedule at the posted prices. Consumers pay the sum.
+
+    Attributes:
+        revenue: participant × period, before uplift; negative for a buyer.
+        rent: by period, what the network keeps.
+        posted: whether anyone can trade at the posted prices. If not, they offer no opportunity.
+    """
+
+    revenue: Array
+    rent: Array
+    posted: bool = True
+
+    def __post_init__(self) -> None:
+        freeze(self, "revenue", self.revenue, ndim=2)
+        freeze(self, "rent", self.rent)
+
+    def head(self, periods: int) -> "Payments":
+        return Payments(self.revenue[:, :periods], self.rent[:periods], self.posted)
+
+
+@dataclass(frozen=True, eq=False)
 class Prices:
     """Attributes:
     energy: per MWh, bus × period.
@@ -19,6 +41,7 @@ class Prices:
     flowgates: (line or interface, period from 0, price per MWh) where a network limit has a price.
     best_rent: by period, the most that the network could earn, where the rule's duals prove it.
     distance: for `chp`, how far the total LOC at these prices can be above the least possible.
+    payments: what is paid in place of these prices, if anything.
     """
 
     energy: Array
@@ -26,6 +49,7 @@ class Prices:
     flowgates: tuple[tuple[str, int, float], ...] = ()
     best_rent: Array | None = None
     distance: float | None = None
+    payments: Payments | None = None
 
     def __post_init__(self) -> None:
         freeze(self, "energy", np.asarray(self.energy) + 0.0, ndim=2)
@@ -38,6 +62,7 @@ class Prices:
             tuple(gate for gate in self.flowgates if gate[1] < periods),
             None if self.best_rent is None else self.best_rent[:periods],
             self.distance,
+            self.payments and self.payments.head(periods),
         )
 
     def of_positions(self, case: Case) -> Array:

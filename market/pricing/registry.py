@@ -1,8 +1,9 @@
 """Rules by name."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -33,7 +34,16 @@ def find_rule(rule: str | Rule) -> Rule:
     if isinstance(rule, Rule):
         return rule
     module, function = find_plugin(rule, _PACKAGE, "rule", "price")
-    return Rule(rule, function, getattr(module, "allocate", None))
+    if (change := getattr(module, "allocate", None)) is None:
+        return Rule(rule, function)
+    options, taken = getattr(function, "keywords", {}), inspect.signature(change).parameters
+    return Rule(rule, function, partial(change, **{name: options[name] for name in options if name in taken}))
+
+
+def allocate(clearing: Clearing, rule: str | Rule) -> Clearing:
+    """The clearing that a rule prices. Most rules leave it as it is."""
+    change = find_rule(rule).allocate
+    return clearing if change is None else change(clearing)
 
 
 def price(clearing: Clearing, rule: str | Rule) -> Prices:
@@ -47,4 +57,10 @@ def price(clearing: Clearing, rule: str | Rule) -> Prices:
         )
     if not (np.isfinite(prices.energy).all() and np.isfinite(prices.services).all()):
         raise InputError(f"rule {found.name}: it returned a price that is not a number")
+    if (paid := prices.payments) is not None:
+        shape = len(case.participants), case.periods
+        if (paid.revenue.shape, paid.rent.shape) != (shape, shape[1:]) or not np.isfinite(
+            paid.revenue + paid.rent
+        ).all():
+            raise InputError(f"rule {found.name}: its payments must be numbers, participant × period {shape}")
     return prices

@@ -11,11 +11,11 @@ from scipy import linalg, sparse
 
 from market.arrays import Array
 from market.clearing import Clearing
-from market.errors import SolverError
+from market.errors import InputError, SolverError
 from market.highs import Solver
+from market.pricing.accounts import offered
+from market.pricing.columns import cleared_supply
 from market.pricing.prices import Prices, prices_of_positions
-
-_SECTIONS = ("unit", "renewable", "store", "bid", "block")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,35 +27,42 @@ class Face:
     upper: Array
 
 
-def cleared_positions(clearing: Clearing) -> tuple[sparse.csc_array, Array]:
+def cleared_positions(clearing: Clearing, hourly: bool) -> tuple[sparse.csc_array, Array]:
     """What each participant supplies (positions × participants) and what it offered that for.
 
-    After the case's participants come each slack in use, and last the network.
+    After the case's participants come each slack in use, and last the network. If `hourly`, each of them
+    counts as one participant for every period.
     """
     program, coupling, x = clearing.auction.program, clearing.auction.coupling, clearing.solution.x
-    owner, count = np.full(len(x), -1), 0
-    for section in _SECTIONS:
-        for name, columns in program.columns.items():
-            if name.startswith(f"{section}."):
-                owner[columns.T], size = count + np.arange(len(columns)), len(columns)
-        count += size
     slacks = np.concatenate([c.ravel() for name, c in program.columns.items() if name.startswith("slack.")])
     slacks = slacks[x[slacks] > 1e-9]
-    owner[slacks] = count + np.arange(len(slacks))
-    used = np.flatnonzero((owner >= 0) & (x != 0))
-    share = sparse.csc_array((x[used], (used, owner[used])), shape=(len(x), count + len(slacks) + 1))
-    supply = program.supply @ share
-    carried = coupling.demand - supply.sum(axis=1).reshape(coupling.demand.shape)
+    slack_supply = sparse.csc_array(program.supply[:, slacks].multiply(x[slacks]))
+    supply, cost = cleared_supply(clearing)
+    carried = coupling.demand - (supply.sum(axis=1) + slack_supply.sum(axis=1)).reshape(coupling.demand.shape)
     carried[coupling.buses.stop :] = 0
-    carried = np.where(np.abs(carried) > 1e-6, carried, 0.0).reshape(-1, 1)
-    return sparse.hstack([supply[:, :-1], sparse.csc_array(carried)], format="csc"), program.cost @ share
+    network = sparse.csc_array(np.where(np.abs(carried) > 1e-6, carried, 0.0).reshape(-1, 1))
+    if hourly:
+        supply, network = (_by_period(part, clearing.case.periods) for part in (supply, network))
+        cost = offered(clearing).ravel()
+    costs = np.concatenate([cost, (program.cost * x)[slacks], np.zeros(network.shape[1])])
+    return sparse.hstack([supply, slack_supply, network], format="csc"), costs
 
 
-def least_shortfall(clearing: Clearing) -> Face:
+def _by_period(supply: sparse.csc_array, periods: int) -> sparse.csc_array:
+    entries = supply.tocoo()
+    column = entries.col * periods + entries.row % periods
+    return sparse.csc_array(
+        (entries.data, (entries.row, column)), (supply.shape[0], supply.shape[1] * periods)
+    )
+
+
+def least_shortfall(clearing: Clearing, recovery: str = "day") -> Face:
     """By complementary slackness: who stays at full scale must not lose, who drops out must not gain, who
     is scaled in part breaks even, and a service in excess is free."""
+    if recovery not in ("day", "hour"):
+        raise InputError(f"minimal make-whole rules: recovery must be day or hour, not {recovery}")
     coupling = clearing.auction.coupling
-    supply, cost = cleared_positions(clearing)
+    supply, cost = cleared_positions(clearing, hourly=recovery == "hour")
     free = _unlimited_transfers(clearing)
     is_service = np.arange(coupling.demand.size) >= coupling.first_service * clearing.case.periods
     # The cleared totals stand in for demand, so that rounding cannot make full scale infeasible.
@@ -98,6 +105,20 @@ def _unlimited_transfers(clearing: Clearing) -> sparse.csc_array:
     )
     padded = np.pad(directions, ((0, len(coupling.demand) - len(directions)), (0, 0)))
     return sparse.kron(sparse.csc_array(padded), sparse.eye_array(clearing.case.periods), format="csc")
+
+
+def cheapest(clearing: Clearing, face: Face) -> Prices:
+    """The point of `face` with the least sum of |price| × demand."""
+    demand = np.abs(clearing.auction.coupling.demand)
+    # A little more, which falls with the period, settles ties between equal demands.
+    weight = demand.ravel() / (demand.max() or 1.0) + 1e-2 / (1 + np.sqrt(np.arange(demand.size)) / 50)
+    size = 2 * demand.size
+    matrix = sparse.hstack([face.matrix, -face.matrix], format="csr")
+    solver = Solver(np.tile(weight, 2), np.zeros(size), np.full(size, np.inf), matrix, face.lower, face.upper)
+    if not solver.solve():
+        raise SolverError(f"{clearing.case.name}: the lowest prices with the least shortfall were not found")
+    positive, negative = solver.solution()[0].reshape(2, *demand.shape)
+    return prices_of_positions(clearing.auction, positive - negative)
 
 
 def nearest(clearing: Clearing, face: Face, target: Array) -> Prices:

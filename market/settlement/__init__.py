@@ -2,5 +2,6 @@
 
 from market.settlement.books import Settlement, settle
 from market.settlement.uplift import Uplift
+from market.settlement.verdict import Verdict, verdict
 
-__all__ = ["Settlement", "Uplift", "settle"]
+__all__ = ["Settlement", "Uplift", "Verdict", "settle", "verdict"]

@@ -128,16 +128,21 @@ def settle(
         [columns.ravel() for name, columns in others.columns.items() if name.startswith("slack.")]
     )
 
-    eligible = np.ones(len(revenue), dtype=bool)
-    eligible[: len(case.units)] = auction.offers.mode == Mode.ECONOMIC
-    side_payments = Uplift.named(uplift).paid(np.maximum(cost - revenue, 0), loc) * eligible
-    buys = np.array(
-        [getattr(participant, "side", None) == "buy" for participant in case.participants], dtype=bool
-    )
-    served = float((price * coupling.demand).sum() - paid[slacks] @ x[slacks]) + excess
-    payment = served - float(revenue[buys].sum()) + float(side_payments.sum())
-    if abs(payment - revenue[~buys].sum() - rent - side_payments.sum()) > 0.005 + 1e-13 * abs(payment):
+    buys = np.array([getattr(p, "side", None) == "buy" for p in case.participants], dtype=bool)
+    payment = float((price * coupling.demand).sum() - paid[slacks] @ x[slacks] - revenue[buys].sum()) + excess
+    if abs(payment - revenue[~buys].sum() - rent) > 0.005 + 1e-13 * abs(payment):
         raise SolverError(f"{case.name}: the books do not balance")
+    system_loc = max(excess + float(forgone[slacks].sum()), 0.0)
+
+    if (instead := prices.payments) is not None:
+        # Where nobody can trade at the posted prices, the best that an offer can do is to break even.
+        best = (revenue - cost + loc) * instead.posted
+        revenue, rent = instead.revenue.sum(axis=1), float(instead.rent.sum())
+        loc, payment = (best - revenue + cost).clip(min=0), float(revenue[~buys].sum()) + rent
+        most_rent, system_loc = most_rent * instead.posted, system_loc * instead.posted
+
+    side_payments = Uplift.named(uplift).paid(revenue - cost, loc, buys)
+    side_payments[np.flatnonzero(auction.offers.mode != Mode.ECONOMIC)] = 0
     return Settlement(
         case=case,
         energy=schedule.injection(case).sum(axis=1) * case.period_hours,
@@ -148,6 +153,6 @@ def settle(
         production_cost=clearing.cost if auction is clearing.auction else production_cost(auction, schedule),
         congestion_rent=rent,
         network_loc=max(most_rent - rent, 0.0),
-        system_loc=max(excess + float(forgone[slacks].sum()), 0.0),
-        consumer_payment=payment,
+        system_loc=system_loc,
+        consumer_payment=payment + float(side_payments.sum()),
     )

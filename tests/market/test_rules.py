@@ -6,14 +6,25 @@ from functools import cache
 import numpy as np
 import pytest
 
-from market import Effort, InputError, Mode, clear, price, settle
+from market import Effort, InputError, Mode, allocate, clear, price, settle, verdict, violations
 from market.formulation.single_unit import unit_milps
 from market.kernel import best_responses
+from market.pricing import rule_names
 from market.settlement.network import best_rent
 from tests.generated import random_case, random_offers
 
 SEEDS = range(48)
-UNIFORM = ["mp", "chp", "aic", "elmp", "mmwp-elmp"]
+AIC = [
+    "aic",
+    "aic:recovery=remainder",
+    "aic:recovery=hour",
+    "aic:binaries=1",
+    "aic:must-run=no",
+    "aic:minimum=yes",
+]
+MMWP = ["mmwp", "mmwp-norm", "mmwp-elmp"]
+UNIFORM = ["mp", "chp", "elmp", "lip1", "lip2", *AIC, *MMWP]
+EVERY = [*UNIFORM, "european", "lip1:polish=yes", "lip1:self-schedules=lmp", "pay-as-bid", "zonal:markup=0.2"]
 
 
 @cache
@@ -24,18 +35,30 @@ def cleared(seed):
 
 
 @cache
+def priced(seed, rule):
+    clearing = allocate(cleared(seed), rule)
+    return clearing, price(clearing, rule)
+
+
+@cache
 def settled(seed, rule):
-    return settle(cleared(seed), price(cleared(seed), rule))
+    return settle(*priced(seed, rule))
 
 
 def noise(seed):
     return 1e-3 + 1e-6 * abs(cleared(seed).solution.objective)
 
 
-@pytest.mark.parametrize("rule", UNIFORM)
+def test_every_rule_is_held_to_the_identities():
+    assert {rule.split(":")[0] for rule in EVERY} == set(rule_names())
+
+
+@pytest.mark.parametrize("rule", EVERY)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_books_balance(seed, rule):
-    clearing, prices, books = cleared(seed), price(cleared(seed), rule), settled(seed, rule)
+    (clearing, prices), books = priced(seed, rule), settled(seed, rule)
+    assert not violations(clearing.case, clearing.schedule)
+    assert verdict(books).non_confiscatory
     case, schedule = clearing.case, clearing.schedule
     bought = -schedule.injection(case) * [[getattr(p, "side", "") == "buy"] for p in case.participants]
     at_bus = prices.energy[[case.network.buses.index(p.bus) for p in case.participants]]
@@ -43,7 +66,7 @@ def test_the_books_balance(seed, rule):
         at_bus * bought
     ).sum()
     held = schedule.reserve.sum(axis=0) + schedule.renewable_reserve.sum(axis=0)
-    if not case.clusters:
+    if not case.clusters and prices.payments is None:
         paid = (energy + (prices.services * held).sum()) * case.period_hours + books.uplift.sum()
         assert books.consumer_payment == pytest.approx(paid, abs=0.005)
     sellers = [getattr(p, "side", "") != "buy" for p in case.participants]
@@ -63,12 +86,13 @@ def test_no_rule_leaves_less_loc_than_the_duality_gap_and_chp_leaves_just_that(s
         assert price(cleared(seed), rule).distance <= noise(seed)
 
 
+@pytest.mark.parametrize("rule", [*AIC, "lip2"])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_under_aic_a_unit_that_may_stay_off_has_no_shortfall(seed):
-    clearing, books = cleared(seed), settled(seed, "aic")
+def test_under_aic_a_unit_that_may_stay_off_has_no_shortfall(seed, rule):
+    clearing, books = cleared(seed), settled(seed, rule)
     case = clearing.case
     free_to_stop = ~case.state.on | [unit.shutdown_cost == 0 for unit in case.units]
-    may_stay_off = ~clearing.auction.limits.must_on.any(axis=1) & free_to_stop
+    may_stay_off = (~clearing.auction.limits.must_on.any(axis=1) | ("must-run" in rule)) & free_to_stop
     assert books.shortfall[: len(case.units)][may_stay_off] == pytest.approx(0, abs=0.05)
 
 
@@ -79,13 +103,14 @@ def test_under_mp_a_convex_participant_has_no_loc(seed):
     assert settled(seed, "mp").loc[np.flatnonzero(convex)] == pytest.approx(0, abs=noise(seed))
 
 
+@pytest.mark.parametrize("rule", MMWP)
 @pytest.mark.parametrize("seed", SEEDS)
-def test_mmwp_leaves_the_least_shortfall(seed):
+def test_mmwp_leaves_the_least_shortfall(seed, rule):
     if not cleared(seed).scarcity:
-        least = min(settled(seed, rule).total_shortfall for rule in UNIFORM)
-        assert settled(seed, "mmwp-elmp").total_shortfall <= least + noise(seed)
+        least = min(settled(seed, other).total_shortfall for other in UNIFORM)
+        assert settled(seed, rule).total_shortfall <= least + noise(seed)
     else:
-        at_cap = price(cleared(seed), "mmwp-elmp").energy[cleared(seed).schedule.unserved > 1e-3]
+        at_cap = price(cleared(seed), rule).energy[cleared(seed).schedule.unserved > 1e-3]
         assert (at_cap >= cleared(seed).case.price_cap - 1e-3).all()
 
 
@@ -115,28 +140,35 @@ def test_a_units_loc_is_its_milps_best_profit_less_its_profit(rule):
     assert books.loc[: len(best)] == pytest.approx(best - books.profit[: len(best)], abs=1e-3)
 
 
-@pytest.mark.parametrize("rule", UNIFORM)
-@pytest.mark.parametrize("seed", SEEDS[:12])
+@pytest.mark.parametrize("rule", EVERY)
+@pytest.mark.parametrize("seed", SEEDS[:6])
 def test_pricing_repeats_and_changes_nothing(seed, rule):
     clearing = cleared(seed)
     before = clearing.auction.program.upper.copy(), clearing.solution.x.copy()
+    price(allocate(clearing, rule), rule)
     again = clear(replace(clearing.case), effort=Effort(gap=0))
-    assert np.array_equal(price(clearing, rule).energy, price(again, rule).energy)
+    assert np.array_equal(priced(seed, rule)[1].energy, price(allocate(again, rule), rule).energy)
     assert all(map(np.array_equal, before, (clearing.auction.program.upper, clearing.solution.x)))
 
 
-@pytest.mark.parametrize("rule", UNIFORM)
-@pytest.mark.parametrize("seed", SEEDS[:16])
+@pytest.mark.parametrize("rule", EVERY)
+@pytest.mark.parametrize("seed", SEEDS[:8])
 def test_self_schedulers_are_settled_at_true_cost_and_get_no_uplift(seed, rule):
     case = cleared(seed).case
     offers = random_offers(np.random.default_rng(seed), case)
-    clearing = clear(case, offers)
+    clearing = allocate(clear(case, offers), rule)
     prices, units = price(clearing, rule), slice(0, len(case.units))
     books, truthful = settle(clearing, prices, "loc"), cleared(seed).auction
     best = best_responses(
         truthful.limits, truthful.costs, truthful.coupling.earnings(prices.of_positions(case))
     )
-    assert (books.profit + books.loc)[units] == pytest.approx(best.profit, abs=1e-3, rel=1e-7)
+    # Payments other than the posted prices can give a unit more than its best response to those.
+    most = (
+        best.profit
+        if prices.payments is None
+        else np.maximum(best.profit * prices.payments.posted, books.profit[units])
+    )
+    assert (books.profit + books.loc)[units] == pytest.approx(most, abs=1e-3, rel=1e-7)
     economic = offers.mode == Mode.ECONOMIC
     assert not books.uplift[units][~economic].any()
     assert books.uplift[units][economic] == pytest.approx(
@@ -160,6 +192,14 @@ def test_uplift_policies():
         ("cph", "did you mean 'chp'"),
         ("aic:epsilom=1", "did you mean 'epsilon'"),
         ("aic:epsilon=x", "not a value"),
+        ("aic:recovery=day", "cycle, remainder or hour"),
+        ("aic:binaries=2", "1 or 3"),
+        ("aic:binaries=1:recovery=hour", "no shut-downs"),
+        ("lip2:epsilon=-1", "at least 0"),
+        ("lip1:self-schedules=aic", "lip or lmp"),
+        ("mmwp:recovery=cycle", "day or hour"),
+        ("zonal:markup=nan", "at least 0"),
+        ("european", "changes the allocation"),
         ("no.py", "no such rule file"),
     ],
 )

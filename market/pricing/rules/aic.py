@@ -4,27 +4,43 @@ Binaries are relaxed to between 0 and their cleared values, and 0 ≤ output ≤
 a unit's minimum. Tie-break: of all optimal duals, the least sum of |price| × demand.
 """
 
-import numpy as np
-
 from market.clearing import Clearing
 from market.errors import InputError
-from market.pricing.incremental import limit_others, limit_units
+from market.pricing.binaries import hour_by_hour, relax
+from market.pricing.incremental import check_epsilon, limit_others, limit_units
 from market.pricing.prices import Prices
 from market.pricing.run import prices_of_run
 
 
-def price(clearing: Clearing, *, epsilon: float = 1e-3, recovery: str = "cycle") -> Prices:
+def price(
+    clearing: Clearing,
+    *,
+    epsilon: float = 1e-3,
+    recovery: str = "cycle",
+    binaries: int = 3,
+    must_run: bool = True,
+    minimum: bool = False,
+) -> Prices:
     """Args:
     epsilon: MW by which a supplier may exceed its cleared output.
-    recovery: `cycle` holds shut-downs to the cleared ones, so that a unit scales as a whole from start to
-        stop, and recovers its fixed costs over that time. `hour` frees them, so that it can leave early.
-        Either way a running unit may shut down in the first period, or it could not stay off.
+    recovery: `cycle` holds shut-downs to the cleared ones, so that a unit scales as a whole, and breaks
+        even from start to stop. `remainder` frees them: it can leave early, so it also breaks even from any
+        hour to its stop. `hour` cuts all ties between its hours, and it breaks even in each.
+    binaries: with 1, only the status is a binary. Starts and stops follow from it, and are not capped.
+    must_run: if false, a unit that must run, or must stay on from yesterday, may be off in the pricing run.
+    minimum: if true, output ≥ minimum·on stays. Without it no price can be below the marginal cost of a
+        unit that runs at its minimum.
     """
-    if recovery not in ("cycle", "hour") or not 0 <= epsilon < np.inf:
-        raise InputError("rule aic: recovery must be cycle or hour, and epsilon at least 0")
-    program, x = clearing.auction.program, clearing.solution.x
-    cleared = {name: x[program.columns[f"unit.{name}"]] for name in ("on", "start", "stop", "hot")}
-    free = slice(0, 1 if recovery == "cycle" else None)
-    cleared["stop"][:, free] = program.upper[program.columns["unit.stop"]][:, free]
-    program = program.bounded({f"unit.{name}": (None, upper) for name, upper in cleared.items()})
-    return prices_of_run(clearing, limit_others(clearing, limit_units(clearing, program, epsilon), epsilon))
+    check_epsilon("aic", epsilon)
+    if recovery not in ("cycle", "remainder", "hour"):
+        raise InputError(f"rule aic: recovery must be cycle, remainder or hour, not {recovery}")
+    if binaries not in (1, 3):
+        raise InputError(f"rule aic: binaries must be 1 or 3, not {binaries}")
+    if binaries == 1 and recovery != "cycle":
+        raise InputError("rule aic: with binaries=1 there are no shut-downs for `recovery` to act on")
+    free = ("start", "stop", "hot") if binaries == 1 else ("stop",) if recovery == "remainder" else ()
+    program = relax(clearing, free=free, must_run=must_run)
+    if recovery == "hour":
+        program = hour_by_hour(clearing, program)
+    program = limit_others(clearing, limit_units(clearing, program, epsilon), epsilon)
+    return prices_of_run(clearing, program.bounded({"unit.relief": (0, 0)}) if minimum else program)

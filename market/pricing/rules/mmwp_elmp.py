@@ -10,5 +10,8 @@ from market.pricing.rules import elmp
 from market.pricing.scaling import least_shortfall, nearest
 
 
-def price(clearing: Clearing) -> Prices:
-    return nearest(clearing, least_shortfall(clearing), elmp.price(clearing).of_positions(clearing.case))
+def price(clearing: Clearing, *, recovery: str = "day") -> Prices:
+    """`recovery` is as in `mmwp`."""
+    return nearest(
+        clearing, least_shortfall(clearing, recovery), elmp.price(clearing).of_positions(clearing.case)
+    )

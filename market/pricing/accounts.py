@@ -1,0 +1,61 @@
+"""What each participant earns and offers, period by period. Rows follow `case.participants`."""
+
+import numpy as np
+
+from market.arrays import Array
+from market.clearing import Clearing
+from market.participants import direction
+from market.pricing.prices import Prices
+from market.schedule import unit_costs
+
+
+def earned(clearing: Clearing, prices: Prices) -> Array:
+    """The cleared energy and services at the posted prices."""
+    case, schedule, coupling = clearing.case, clearing.schedule, clearing.auction.coupling
+    price = prices.of_positions(case)
+    revenue = schedule.injection(case) * price[[coupling.grid.bus[p.bus] for p in case.participants]]
+    earnings = coupling.earnings(price)
+    revenue[: len(case.units)] = earnings.energy * schedule.power + earnings.online * schedule.on
+    reserve = np.concatenate([schedule.reserve, schedule.renewable_reserve])
+    revenue[: len(reserve)] += (reserve * earnings.reserve).sum(axis=1)
+    return revenue
+
+
+def offered(clearing: Clearing) -> Array:
+    """The cleared schedule at its offer. A buyer's value is negative."""
+    auction, schedule, case = clearing.auction, clearing.schedule, clearing.case
+    others = auction.others
+    spent = others.cost * clearing.solution.x[: len(others.cost)]
+    of = {name: spent[columns] for name, columns in others.columns.items()}
+    blocks = [
+        direction(block) * block.price * block.quantity * ratio * case.period_hours
+        for block, ratio in zip(case.blocks, schedule.block_ratio, strict=True)
+    ]
+    return np.vstack(
+        [
+            unit_costs(auction.limits, auction.costs, schedule.on, schedule.power, schedule.reserve),
+            of["renewable.power"] + of["renewable.reserve"].sum(axis=1),
+            of["store.discharge"],
+            of["bid.step"].sum(axis=1),
+            *blocks,
+        ]
+    )
+
+
+def served(clearing: Clearing) -> Array:
+    """MW that the inelastic load takes, surplus included, bus × period."""
+    return clearing.case.demand - clearing.schedule.unserved + clearing.schedule.surplus
+
+
+def rent(clearing: Clearing, prices: Prices) -> Array:
+    """By period, what is paid for energy less what is received for it."""
+    case, bus = clearing.case, clearing.auction.coupling.grid.bus
+    received = clearing.schedule.injection(case) * prices.energy[[bus[p.bus] for p in case.participants]]
+    return ((served(clearing) * prices.energy).sum(axis=0) - received.sum(axis=0)) * case.period_hours
+
+
+def losses(clearing: Clearing, prices: Prices) -> Array:
+    """What each participant loses on its offer over the whole auction; 0 where that is only rounding."""
+    cost = offered(clearing).sum(axis=1)
+    loss = cost - earned(clearing, prices).sum(axis=1)
+    return np.where(loss > 1e-4 + 1e-8 * np.abs(cost), loss, 0.0)

@@ -1,0 +1,63 @@
+"""The European rule (Madani and Papavasiliou, §III): marginal prices, and no paradoxically accepted offer.
+
+Offers that lose at every marginal price are rejected, the worst per MWh first, and the auction is cleared
+again until none is left. Like the exchanges' own search, this does not prove that no better such
+allocation exists. Tie-break: of the dispatch's optimal duals those with the least loss, and of these the
+least sum of |price| × demand.
+"""
+
+import numpy as np
+
+from market.arrays import Array
+from market.clearing import Clearing
+from market.errors import InputError
+from market.pricing.accounts import losses
+from market.pricing.columns import cleared_supply, fixed_commitment, with_moves
+from market.pricing.prices import Prices
+from market.pricing.rejection import cleared_without, rejectable
+from market.pricing.run import prices_of_run
+
+NUDGE = 1e-5
+"""The share by which an offer may shrink: enough to choose among the duals, too little to move them."""
+
+BATCH = 4
+"""One in this many losers is rejected at a time: the others may gain by it, but each round is a clearing."""
+
+
+class _Allocated(Clearing):
+    """A clearing that has been through `allocate`."""
+
+
+def allocate(clearing: Clearing) -> Clearing:
+    current = clearing
+    rejected, needed = np.zeros((2, len(clearing.case.participants)), dtype=bool)
+    while len(losers := _losers(current, ~needed)):
+        batch = losers[: -(-len(losers) // BATCH)]
+        for chosen in (batch, batch[:1])[: len(batch)]:
+            trial = rejected | np.isin(np.arange(len(rejected)), chosen)
+            if (again := cleared_without(clearing, trial)) is not None:
+                current, rejected = again, trial
+                break
+        else:
+            needed[losers[0]] = True
+    return _Allocated(current.auction, current.solution, current.objective_bound, current.hull)
+
+
+def price(clearing: Clearing) -> Prices:
+    if not isinstance(clearing, _Allocated):
+        raise InputError("rule european: it changes the allocation, so price allocate(clearing, 'european')")
+    return _marginal_prices(clearing)
+
+
+def _marginal_prices(clearing: Clearing) -> Prices:
+    supply, cost = cleared_supply(clearing)
+    who = np.flatnonzero(rejectable(clearing))
+    return prices_of_run(
+        clearing, with_moves(fixed_commitment(clearing), -supply[:, who], -cost[who], who, NUDGE)
+    )
+
+
+def _losers(clearing: Clearing, among: Array) -> Array:
+    loss = losses(clearing, _marginal_prices(clearing)) * (rejectable(clearing) & among)
+    energy = np.abs(clearing.schedule.injection(clearing.case)).sum(axis=1)
+    return np.argsort(-loss / np.maximum(energy, 1e-9), kind="stable")[: np.count_nonzero(loss)]

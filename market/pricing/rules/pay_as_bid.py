@@ -1,0 +1,18 @@
+"""Pay-as-bid (Madani and Papavasiliou, §IV): sellers get their offers, and buyers pay their bids.
+
+Nobody is paid the posted prices. They are `mp`'s, for reference and for the agents' forecasts.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from market.clearing import Clearing
+from market.pricing.accounts import offered
+from market.pricing.prices import Payments, Prices
+from market.pricing.rules import mp
+
+
+def price(clearing: Clearing) -> Prices:
+    payments = Payments(offered(clearing), np.zeros(clearing.case.periods), posted=False)
+    return replace(mp.price(clearing), payments=payments)

@@ -1,0 +1,93 @@
+"""A rule as Madani and Papavasiliou's framework states one (§III): by each participant's feasible set in
+the pricing run. The prices are that run's duals, with the least sum of |price| × demand."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from market.arrays import Array
+from market.clearing import Clearing
+from market.errors import InputError, SolverError
+from market.formulation.program import Program
+from market.kernel import best_responses
+from market.participants import Participant
+from market.pricing.binaries import relax
+from market.pricing.columns import OPERATOR, cleared_supply, fixed_commitment, owners, with_moves
+from market.pricing.incremental import check_epsilon, limit_others, limit_units
+from market.pricing.prices import Prices
+from market.pricing.run import prices_of_run
+from market.schedule import unit_costs
+
+SETS = ("fixed", "relaxed", "hull", "scaled", "incremental")
+ROUNDS = 1_000
+
+
+def price_with_sets(
+    clearing: Clearing, choose: Callable[[Participant], str], epsilon: float = 1e-3
+) -> Prices:
+    """`choose` names each participant's set.
+
+    - `fixed`: its own, with the commitment fixed, as in `mp`.
+    - `relaxed`: its LP relaxation, as in `elmp`.
+    - `hull`: its convex hull, as in `chp`.
+    - `scaled`: its cleared schedule times any factor from 0 to 1, as in `mmwp`.
+    - `incremental`: no more than its cleared schedule plus `epsilon`, as in `aic`.
+    """
+    check_epsilon("of feasible sets", epsilon)
+    case, x = clearing.case, clearing.solution.x
+    chosen = [choose(participant) for participant in case.participants]
+    for participant, name in zip(case.participants, chosen, strict=True):
+        if name not in SETS:
+            raise InputError(f"{participant.name}: there is no set {name!r}; there is {', '.join(SETS)}")
+    has = {name: np.array(chosen) == name for name in SETS}
+    # Only a unit's hull is tighter than its relaxation.
+    has["hull"][len(case.units) :] = False
+
+    program = clearing.auction.program
+    capped = limit_units(clearing, relax(clearing), epsilon, has["incremental"][: len(case.units)])
+    capped, fixed = limit_others(clearing, capped, epsilon), fixed_commitment(clearing)
+    owner = owners(program)
+    masks = [(owner != OPERATOR) & has[name][owner] for name in ("fixed", "incremental", "scaled", "hull")]
+    program = replace(
+        capped,
+        lower=np.select(masks, [fixed.lower, capped.lower, x, x], program.lower),
+        upper=np.select(masks, [fixed.upper, capped.upper, x, x], program.upper),
+    )
+    supply, cost = cleared_supply(clearing)
+    scaled = np.flatnonzero(has["scaled"])
+    program = with_moves(program, -supply[:, scaled], -cost[scaled], scaled, 1.0)
+    return _with_hulls(clearing, program, np.flatnonzero(has["hull"]))
+
+
+def _with_hulls(clearing: Clearing, program: Program, units: Array) -> Prices:
+    """Column generation: each of `units` may move from its cleared schedule towards its best responses."""
+    auction, coupling = clearing.auction, clearing.auction.coupling
+    cleared, cleared_cost = cleared_supply(clearing)
+    moves, cost, owner = cleared[:, :0], np.zeros(0), np.zeros(0, dtype=int)
+    for _ in range(ROUNDS):
+        prices = prices_of_run(clearing, with_moves(program, moves, cost, owner, 1.0))
+        if not len(units):
+            return prices
+        price = prices.of_positions(clearing.case)
+        best = best_responses(auction.limits, auction.costs, coupling.earnings(price))
+        known = np.zeros(len(cleared_cost))
+        np.maximum.at(known, owner, moves.T @ price.ravel() - cost)
+        known += cleared.T @ price.ravel() - cleared_cost
+        new = units[best.profit[units] > known[units] + 1e-6 + 1e-8 * np.abs(best.profit[units])]
+        if not len(new):
+            return prices
+        on, reserve = best.on[new], best.reserve[new]
+        power = (best.above[new] + auction.limits.minimum[new, None]) * on
+        supply = (
+            coupling.by_power[new, :, None] * power[:, None]
+            + coupling.by_commitment[new, :, None] * on[:, None]
+        )
+        supply[:, coupling.reserves] += reserve
+        spent = unit_costs(auction.limits, auction.costs, on, power, reserve, new).sum(axis=1)
+        moves = sparse.hstack(
+            [moves, sparse.csc_array(supply.reshape(len(new), -1).T) - cleared[:, new]], "csc"
+        )
+        cost, owner = np.append(cost, spent - cleared_cost[new]), np.append(owner, new)
+    raise SolverError(f"{clearing.case.name}: the units' convex hulls were not found in {ROUNDS} rounds")

@@ -1,0 +1,71 @@
+"""Kinds of supplier, as the two AIC papers tell them apart."""
+
+import numpy as np
+
+from market.arrays import Array
+from market.case import Case
+from market.clearing import Clearing
+from market.fleet import limits_of
+from market.formulation.storage import final_levels
+from market.pricing import Prices
+from market.pricing.accounts import earned
+from market.schedule import unit_costs
+from market.settlement.books import Settlement
+from market.settlement.verdict import break_even_margin
+
+
+def convex(case: Case) -> Array:
+    """By participant: its feasible set and cost are convex."""
+    others = [True] * len(case.renewables + case.stores + case.bids)
+    return np.array([u.convex for u in case.units] + others + [b.min_ratio == 0 for b in case.blocks], bool)
+
+
+def may_stay_off(case: Case) -> Array:
+    """By participant: it could have done nothing at no cost, which is the papers' possibility of inaction."""
+    free_to_stop = ~case.state.on | np.array([unit.shutdown_cost == 0 for unit in case.units], dtype=bool)
+    limits = limits_of(case)
+    # A convex unit that must run is as good as off at 0 MW, if it can get there at once.
+    idles = convex(case)[: len(case.units)] & (limits.was_above <= limits.ramp_down)
+    return np.concatenate(
+        [
+            (~limits.must_on.any(axis=1) & free_to_stop) | idles,
+            np.array([not plant.minimum.any() for plant in case.renewables], dtype=bool),
+            final_levels(case) <= case.state.level,
+            np.ones(len(case.bids + case.blocks), dtype=bool),
+        ]
+    )
+
+
+def split(books: Settlement) -> dict[str, dict[str, float]]:
+    """The participants' LOC and shortfall, once by convexity and once by the possibility of inaction."""
+    is_convex, free = convex(books.case), may_stay_off(books.case)
+    groups = {"convex": is_convex, "non_convex": ~is_convex, "may_stay_off": free, "must_run": ~free}
+    return {
+        name: {"loc": float(books.loc[group].sum()), "shortfall": float(books.shortfall[group].sum())}
+        for name, group in groups.items()
+    }
+
+
+def standings(clearing: Clearing, books: Settlement) -> list[str]:
+    """By unit: `off`, `losing`, `incremental` if it breaks even, or `infra-incremental` if it gains."""
+    schedule, units = clearing.schedule, slice(0, len(clearing.case.units))
+    used = (schedule.power + schedule.reserve.sum(axis=1) > 1e-9).any(axis=1) | (books.cost[units] != 0)
+    profit, margin = books.profit[units], break_even_margin(books)[units]
+    names = np.select(
+        [~used, profit < -margin, profit <= margin], ["off", "losing", "incremental"], "infra-incremental"
+    )
+    return [str(name) for name in names]
+
+
+def fixed_cost_allocation(clearing: Clearing, prices: Prices) -> Array:
+    """Revenue less variable cost, unit × period. For an incremental unit it sums to the fixed costs, and
+    says which periods bear them: the term c_op + δ[t] − δ[t+1] of O'Neill, Chen and Whitman's (4g)."""
+    auction, schedule = clearing.auction, clearing.schedule
+    costs, limits = auction.true_costs, auction.limits
+    # A unit with one output level has its average cost as its slope, so only its starts count as fixed.
+    at_minimum = np.minimum(costs.slope[:, 0] * limits.minimum[:, None], costs.on)
+    variable = costs._replace(on=at_minimum, start=0 * costs.start, stop=0 * costs.stop)
+    revenue = earned(clearing, prices) if prices.payments is None else prices.payments.revenue
+    return revenue[: len(limits.minimum)] - unit_costs(
+        limits, variable, schedule.on, schedule.power, schedule.reserve
+    )
