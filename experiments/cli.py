@@ -9,7 +9,20 @@ from typing import NoReturn
 
 from market.errors import InputError, SolverError
 
-COMMANDS = ("compare", "clear", "simulate", "train", "audit", "report", "export", "check", "convert", "reproduce")
+COMMANDS = (
+    "compare",
+    "clear",
+    "simulate",
+    "train",
+    "audit",
+    "report",
+    "export",
+    "check",
+    "convert",
+    "realtime",
+    "benchmark",
+    "reproduce",
+)
 
 
 class _Parser(argparse.ArgumentParser):
