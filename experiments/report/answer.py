@@ -27,7 +27,7 @@ def findings(settings: Sequence[Setting]) -> Findings:
 
     displacing, cost = column("Displacing"), column("Extra cost")
     topics |= {
-        "Self-scheduling": _effect(displacing, "The share of energy that displaces others"),
+        "Self-scheduling": _effect(displacing, "The share of energy that displaces others", "is", "is zero"),
         "Production cost": _effect(cost, "Cost"),
         "Consumers": _effect(column("Change in payment"), "Their payment"),
     }
@@ -40,8 +40,8 @@ def _lead(displacing: Mapping[str, Estimate], cost: Mapping[str, Estimate]) -> s
     least, most = displacing[ranked[0]], displacing[ranked[-1]]
     if not most.value:
         return f"No self-scheduler displaces another generator under {_named(list(displacing), count, 'or')}."
-    text = f"Self-scheduling displaces {_size(most)} of all energy under {ranked[-1]}"
-    text += " (not resolved)" if most.doubt else ""
+    doubt = " (not resolved)" if most.doubt else ""
+    text = f"Self-scheduling displaces {_size(most)} of all energy{doubt} under {ranked[-1]}"
     if least.text != most.text:
         text += f", against {_size(least) if least.value else 'none'} under {ranked[0]}"
     elif count > 1:
@@ -57,32 +57,36 @@ def _lead(displacing: Mapping[str, Estimate], cost: Mapping[str, Estimate]) -> s
 
 
 def _threat(lines: Mapping[str, Line]) -> str:
-    ranked = sorted(lines.values(), key=lambda line: line.measures["loc"]["benchmark"])
+    loc = {label: line.measures["loc"]["benchmark"] for label, line in lines.items()}
+    # Most settings share a benchmark, and then the rule alone names it.
+    by_rule = len({(line.rule, loc[label]) for label, line in lines.items()}) == len(
+        {line.rule for line in lines.values()}
+    )
 
-    def amount(line: Line) -> str:
-        loc, cost = line.measures["loc"]["benchmark"], abs(line.measures["true_cost"]["benchmark"])
-        share = f" ({Estimate(100 * loc / cost, 0, '%').text} of cost)" if cost else ""
-        return f"${line.cells['LOC when truthful'].text} a day{share} under {line.rule}"
+    def amount(label: str) -> str:
+        line, cost = lines[label], abs(lines[label].measures["true_cost"]["benchmark"])
+        share = f" ({Estimate(100 * loc[label] / cost, 0, '%').text} of cost)" if cost else ""
+        return f"${line.cells['LOC when truthful'].text} a day{share} under {line.rule if by_rule else label}"
 
-    if amount(ranked[0]) == amount(ranked[-1]):
-        return f"With truthful offers, lost opportunity cost (LOC) is {amount(ranked[0])}."
-    least, most = amount(ranked[0]), amount(ranked[-1])
-    return f"With truthful offers, lost opportunity cost (LOC) runs from {least} to {most}."
+    least, most = (amount(pick(loc, key=loc.__getitem__)) for pick in (min, max))
+    extent = f"is {least}" if least == most else f"runs from {least} to {most}"
+    return f"With truthful offers, lost opportunity cost (LOC) {extent}."
 
 
-def _effect(estimates: Mapping[str, Estimate], subject: str) -> str:
+def _effect(
+    estimates: Mapping[str, Estimate], subject: str, up: str = "rises by", flat: str = "does not change"
+) -> str:
     count, parts = len(estimates), []
-    for verb, sign in (("rises", +1), ("falls", -1)):
+    for verb, sign in ((up, +1), ("falls by", -1)):
         labels = sorted(_resolved(estimates, sign), key=lambda label: -abs(estimates[label].value))
         if len(labels) > _MOST_NAMED:
-            most = f"{_size(estimates[labels[0]])} under {labels[0]}"
-            parts.append(f"{verb} under {_named(labels, count)}, most by {most}")
+            parts.append(f"{verb} up to {_size(estimates[labels[0]])} under {_named(labels, count)}")
         elif labels:
             parts.append(
-                f"{verb} by {_listed([f'{_size(estimates[label])} under {label}' for label in labels])}"
+                f"{verb} {_listed([f'{_size(estimates[label])} under {label}' for label in labels])}"
             )
     if same := [label for label, estimate in estimates.items() if not estimate.value and not estimate.doubt]:
-        parts.append(f"does not change under {_named(same, count, 'or')}")
+        parts.append(f"{flat} under {_named(same, count, 'or')}")
     text = f"{subject} {'; it '.join(parts)}. " if parts else ""
     if doubtful := [label for label, estimate in estimates.items() if estimate.doubt]:
         reasons = " or ".join(sorted({str(estimates[label].doubt) for label in doubtful}))
@@ -104,7 +108,7 @@ def _size(estimate: Estimate) -> str:
 def _named(labels: Sequence[str], of: int, word: str = "and") -> str:
     if len(labels) <= _MOST_NAMED and sum(map(len, labels)) < 70:
         return _listed(labels, word)
-    return f"{len(labels)} of the {of} combinations studied"
+    return f"{len(labels)} of the {of} combinations"
 
 
 def _listed(words: Sequence[str], word: str = "and") -> str:

@@ -67,8 +67,9 @@ def write_audit_page(case: Case, audits: Sequence[Audit], path: Path) -> None:
         found = audit.deviations
         loc, beyond = sum(d.loc for d in found), sum(d.gain for d in found if d.resolved)
         topics[f"Under {audit.rule}"] = (
-            f"LOC is ${money(loc)}. Gains are ${money(audit.distance)}, of which ${money(beyond)} lie "
-            f"beyond the solver's gap. {len(found)} of {audit.units} units were audited."
+            f"{len(found)} of {audit.units} units were audited. "
+            f"Their LOC is ${money(loc)}. Gains are ${money(audit.distance)}, of which ${money(beyond)} lie "
+            f"beyond the solver's gap."
         )
         rows = [
             [
@@ -112,7 +113,8 @@ def _losers(case: Case, priced: Mapping[str, Priced], colours: Mapping[str, str]
     panels = []
     for title, name in (("LOC", "loc"), ("Shortfall", "shortfall")):
         amounts = {rule: getattr(day.books, name) for rule, day in priced.items()}
-        most = np.argsort(-np.max(list(amounts.values()), axis=0), kind="stable")[:_MOST_LISTED]
+        largest = np.max(list(amounts.values()), axis=0)
+        most = np.argsort(-largest, kind="stable")[: np.clip((largest > CENT).sum(), 1, _MOST_LISTED)]
         values = {
             rule: {case.participants[i].name: Estimate(amount[i], math.nan) for i in most}
             for rule, amount in amounts.items()

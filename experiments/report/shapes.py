@@ -77,4 +77,4 @@ def stack(
 
 
 def period_label(minutes: int) -> str:
-    return "Hour of the day" if minutes == 60 else f"Period ({minutes} min)"
+    return "Hour" if minutes == 60 else f"Period ({minutes} min)"

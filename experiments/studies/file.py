@@ -34,7 +34,7 @@ def _read(path: Path) -> dict[str, Any]:
         raise findings.refusal(f"it is not valid TOML: {error}{_hint(text)}") from None
     version = written.pop("version", VERSION)
     if type(version) is not int or version < 1:
-        raise findings.refusal(f"version: {shown(version)} is not a format's number, such as {VERSION}")
+        raise findings.refusal(f"version: {shown(version)} is not a number such as {VERSION}, without quotes")
     if version > VERSION:
         raise findings.refusal(f"the study is for a newer Unravel (format {version}); upgrade")
     if not written:

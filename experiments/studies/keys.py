@@ -91,7 +91,7 @@ def _setting(name: str, read: Reader) -> Reader:
 
 
 KEYS: dict[str, Reader] = {
-    "title": _text,
+    "title": lambda value: value if value == "" else _text(value),
     "cases": _axis(lambda value: value if isinstance(value, Case) else _text(value)),
     "rules": _axis(_text, commas=True),
     "uplift": _axis(_uplift, commas=True),
