@@ -49,7 +49,7 @@ def _priced(
             is_optimal_dual(day, program, theirs, rounding),
         ),
         Reason(
-            "The printed prices are optimal duals at ε = 0, as ours are. They differ in how ε breaks that tie.",
+            "The printed prices are optimal duals at ε = 0. They differ from ours in how ε breaks that tie.",
             rule != "mp" and is_optimal_dual(day, run(day, 0), theirs, rounding),
         ),
     ]

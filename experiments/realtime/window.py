@@ -47,9 +47,8 @@ def _within(auction: Auction, given: Given) -> Program:
     """Commitments stand. Beyond them a running unit may stay on, and a fast one may start."""
     case, limits, program = auction.case, auction.limits, auction.program
     fast = np.array([max(unit.min_up, unit.min_down) <= FAST_START for unit in case.units], dtype=bool)
-    must_on = limits.must_on | (
-        limits.may_on & (given.on | auction.convex[:, None] & limits.may_on.all(1)[:, None])
-    )
+    always = auction.convex[:, None] & limits.may_on.all(axis=1, keepdims=True)
+    must_on = limits.must_on | (limits.may_on & (given.on | always))
     may_on = limits.may_on & (np.maximum.accumulate(must_on, axis=1) | (fast | limits.was_on)[:, None])
     most = program.upper[program.columns["unit.segment"]]
     least = np.zeros_like(most)

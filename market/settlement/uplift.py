@@ -22,7 +22,7 @@ class Uplift:
 
     @classmethod
     def named(cls, name: "str | Uplift") -> "Uplift":
-        """`none`, `make-whole`, `ramsey`, `loc`, or `loc:0.25` for a quarter of the LOC beyond the shortfall."""
+        """`none`, `make-whole`, `ramsey`, `loc`, or `loc:0.25` for a quarter of the rest of the LOC."""
         if isinstance(name, Uplift):
             return name
         known = {
@@ -39,7 +39,7 @@ class Uplift:
         except ValueError:
             pass
         raise InputError(
-            f"there is no uplift '{name}'; there is none, make-whole, ramsey, loc, loc:0 to loc:1"
+            f"there is no uplift '{name}'; there is none, make-whole, ramsey, loc, and loc:0 to loc:1"
         )
 
     def paid(self, profit: Array, loc: Array, buys: Array) -> Array:
