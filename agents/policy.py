@@ -105,7 +105,7 @@ class Policy:
             layers = tuple((arrays[f"{i}.weight"], arrays[f"{i}.bias"]) for i in range(len(arrays) // 2))
             policy = cls(layers, text["activation"], tuple(text["inputs"]), text["about"])
             scores = policy.scores(np.ones(len(policy.inputs)))
-            if scores.shape != (len(Mode),) or not np.isfinite(scores).all():
+            if policy.activation not in _ACTIVATIONS or np.isfinite(scores).tolist() != [True] * len(Mode):
                 raise ValueError("the network does not score the three modes")
         except InputError:
             raise

@@ -1,7 +1,7 @@
 """Clear, price and settle, without doing the same day and offers twice.
 
-A clearing depends on nothing but its case, offers, effort and start. So what is remembered is just what would be
-computed, and a run that is replayed from a journal ends exactly as an unbroken one.
+A clearing depends only on its case, offers, effort and start. So what is remembered is just what would
+be computed, and a run that is replayed from a journal ends exactly as an unbroken one.
 """
 
 from collections import OrderedDict

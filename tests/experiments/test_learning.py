@@ -1,0 +1,70 @@
+"""Controls on the learners: where the answer is known, they must find it."""
+
+import numpy as np
+import pytest
+import torch
+
+from experiments import algorithms
+from experiments.training import train_population
+from market import Mode
+from sim import Market, MarketVecEnv, Settings
+from tests.cases import two_blocks
+from tests.generated import random_case
+
+
+def evaluated(agents, rule, seed, days):
+    settings = Settings(rule=rule, noise=0, learners="block2")
+    trained = train_population(two_blocks(), agents, settings, days, seed)
+    market, costs = Market(two_blocks(), trained.strategies, settings, seed, learning=False), []
+    for _ in range(5):
+        market.step()
+        costs.append(market.record.measures()["true_cost"])
+    return costs
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("rule", ["mp", "aic", "chp"])
+@pytest.mark.parametrize("agents", ["ppo", "bandit"])
+def test_block2_learns_to_displace_block1_just_where_that_pays(agents, rule, seed):
+    assert evaluated(agents, rule, seed, days=400) == pytest.approx([2100 if rule == "chp" else 2200] * 5)
+
+
+@pytest.mark.parametrize("agents", ["a2c", "dqn"])
+def test_other_algorithms_learn_it_too(agents):
+    assert evaluated(agents, "mp", 0, days=600) == pytest.approx([2200] * 5)
+
+
+@pytest.mark.parametrize("name", ["ppo", "a2c", "dqn"])
+def test_the_stored_network_chooses_as_the_library_does(name):
+    model = algorithms.build(name, MarketVecEnv(two_blocks()), days=10, seed=0)
+    with torch.no_grad():
+        for parameter in model.policy.parameters():
+            parameter.normal_(0, 0.5)
+    inputs = np.random.default_rng(0).normal(size=(200, *model.observation_space.shape)).astype(np.float32)
+    chosen = algorithms.extract(model, {}).scores(inputs).argmax(axis=1)
+    assert len(set(chosen)) > 1
+    assert np.array_equal(chosen, model.predict(inputs, deterministic=True)[0])
+
+
+def test_training_repeats_and_resumes_from_its_journal():
+    case, journal = random_case(2, extended=True, network=True), {}
+
+    def weights(**options):
+        trained = train_population(case, "ppo@50%+bandit", Settings(rule="aic"), 37, 1, **options)
+        assert len(trained.curve) == 37
+        return trained.policy.files()
+
+    def interrupt():
+        if len(journal) > 30:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        weights(journal=journal, after_day=interrupt)
+    assert weights(journal=journal) == weights()
+
+
+def test_a_policy_runs_under_another_rule_and_on_another_system():
+    policy = train_population(two_blocks(), "ppo", Settings(noise=0, learners="block2"), 200, 0).policy
+    market = Market(random_case(1), policy, Settings(rule="chp"))
+    market.step()
+    assert (market.record.offers.mode != Mode.ECONOMIC).any()
