@@ -17,6 +17,9 @@ POLISH_AFTER, POLISH_NODES = 80, 50
 PATIENCE = 2_000
 """Nodes beyond the limit, while no commitment is known."""
 
+MEMORY = 5e8
+"""Bytes of open nodes beyond which the search goes depth first, and so stops growing."""
+
 Judge = Callable[[Array, float], float | None]
 """Takes a commitment and the cost of its mix; returns its real cost, or None to stop the search."""
 
@@ -36,6 +39,7 @@ class Search:
         self.objective, self.unsolved, self.nodes, self.stopped = ceiling, np.inf, 0, False
         self.commitment: Array | None = None
         self.open: list[tuple[float, int, Node]] = []
+        self.overflow: list[Node] = []
 
     @property
     def cutoff(self) -> float:
@@ -43,7 +47,9 @@ class Search:
 
     @property
     def bound(self) -> float:
-        return min(self.cutoff, self.unsolved, self.open[0][0] if self.open else np.inf)
+        return min(
+            self.cutoff, self.unsolved, *(n.bound for n in self.overflow), *(n[0] for n in self.open[:1])
+        )
 
     def run(self, nodes: int, known: bool) -> None:
         """Stops after about `nodes`, but not before it has a commitment, unless one is `known` already."""
@@ -53,9 +59,9 @@ class Search:
             self._explore(root, nodes, known, polish_at=self.nodes + POLISH_AFTER)
 
     def _explore(self, node: Node | None, nodes: int, known: bool, polish_at: float = np.inf) -> None:
-        while node is not None or self.open:
+        while node is not None or self.open or self.overflow:
             if node is None:
-                node = heapq.heappop(self.open)[2]
+                node = self.overflow.pop() if self.overflow else heapq.heappop(self.open)[2]
             seeking = self.commitment is None and not known
             if self.stopped or self.nodes >= nodes + PATIENCE * seeking:
                 return self._keep(node)
@@ -66,7 +72,7 @@ class Search:
             lowest = self.open[0][0] if self.open else np.inf
             plunge = children and (seeking or children[0].bound < 0.7 * lowest + 0.3 * self.cutoff)
             node = children.pop(0) if plunge else None
-            for child in children:
+            for child in reversed(children):
                 self._keep(child)
         return None
 
@@ -81,7 +87,10 @@ class Search:
             self.objective, self.commitment = near.objective, near.commitment
 
     def _keep(self, node: Node) -> None:
-        heapq.heappush(self.open, (node.bound, node.number, node))
+        if len(self.open) * (node.entries.nbytes + 2 * node.mean.nbytes) < MEMORY:
+            heapq.heappush(self.open, (node.bound, node.number, node))
+        else:
+            self.overflow.append(node)
 
     def _solve(self, node: Node) -> Node | None:
         self.nodes += 1

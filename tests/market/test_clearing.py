@@ -23,6 +23,7 @@ from market import (
 from market.auction import Auction
 from market.clearing import tree
 from market.hull.search import solve_hull
+from market.tree import search
 from tests.generated import random_case, random_offers
 from tests.reference import brute_force
 
@@ -97,6 +98,15 @@ def test_a_hard_day_is_proven_and_repeats_exactly():
     assert first.gap <= 1e-3
     assert first.bound > 511_165.88 * 1.002  # The hull alone does not prove it.
     assert np.array_equal(first.solution.x, second.solution.x)
+
+
+def test_the_search_proves_as_much_when_it_has_no_memory_for_open_nodes(monkeypatch):
+    case, effort = read_case("demo"), Effort(gap=1e-5)
+    expected = clear(case, effort=effort)
+    monkeypatch.setattr(search, "MEMORY", 0)
+    depth_first = clear(case, effort=effort)
+    assert depth_first.cost == pytest.approx(expected.cost, rel=1e-5)
+    assert depth_first.gap <= 1e-5
 
 
 def test_a_node_limit_widens_the_gap_and_keeps_the_bound_true():

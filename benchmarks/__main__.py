@@ -1,0 +1,47 @@
+"""Time Unravel, on one core but for `workers`."""
+
+import argparse
+import os
+import platform
+
+os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+
+from benchmarks import against_egret, parts, scale
+from benchmarks.cases import Options
+
+BENCHMARKS = {
+    "large": against_egret.large,
+    "rts": against_egret.rts,
+    "simulated": against_egret.simulated,
+    "loc": parts.fleet_loc,
+    "chp": parts.exact_chp,
+    "overhead": parts.overhead,
+    "units": scale.units,
+    "days": scale.days,
+    "harder": scale.harder,
+    "workers": scale.workers,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}; default all")
+    parser.add_argument("--cases", type=int, default=6, help="cases drawn for each row (default 6)")
+    parser.add_argument("--seed", type=int, default=0, help="of that draw (default 0)")
+    parser.add_argument(
+        "--cap", type=float, default=600, help="seconds after which a peer is stopped (default 600)"
+    )
+    parser.add_argument("--rts-gmlc", metavar="FOLDER", help="RTS-GMLC as published, for `harder`")
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(BENCHMARKS):
+        parser.error(f"there is no benchmark {', '.join(unknown)}")
+    print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores")
+    cores = os.sched_getaffinity(0)
+    for name in args.names or BENCHMARKS:
+        os.sched_setaffinity(0, cores if name == "workers" else {min(cores)})
+        print(f"\n## {name}: {BENCHMARKS[name].__doc__}", flush=True)
+        BENCHMARKS[name](Options(args.cases, args.seed, args.cap, args.rts_gmlc))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""Single stages, within one process."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.cases import Options
+from benchmarks.timing import Ratios
+from experiments import simulate
+from market import Offers, read_case
+from market.auction import Auction
+from market.coupled import Coupled
+from market.formulation.reduction import reduce
+from market.formulation.single_unit import unit_milps
+from market.hull.search import solve_hull
+from market.kernel import best_responses
+from sim import auctioneer
+
+
+def _seconds(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
+    begun = time.perf_counter()
+    result = function(*arguments)
+    return time.perf_counter() - begun, result
+
+
+def _auction(name: str) -> Auction:
+    case = read_case(f"pglib:{name}").window(24)
+    return Auction(case, Offers.truthful(case))
+
+
+def fleet_loc(options: Options) -> None:
+    """Every unit's best profit at the convex hull prices: the kernel, against solving one MILP a unit."""
+    ratios = Ratios()
+    for name in options.draw("ferc", "ca", "rts_gmlc"):
+        auction = _auction(name)
+        hull = solve_hull(auction)
+        earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
+        runs = [_seconds(best_responses, auction.limits, auction.costs, earnings) for _ in range(5)]
+        peer, difference = 0.0, 0.0
+        for solver, profit in zip(unit_milps(auction, earnings), runs[0][1].profit, strict=True):
+            peer += _seconds(solver.solve)[0]
+            difference = max(difference, abs(solver.objective + profit) / max(abs(profit), 1))
+        ratios.add(
+            name, float(np.median([run[0] for run in runs])), peer, remark=f"they differ by {difference:.0e}"
+        )
+    ratios.close()
+
+
+def exact_chp(options: Options) -> None:
+    """Exact convex hull prices on FERC, against the tight LP relaxation with HiGHS's defaults."""
+    ratios = Ratios()
+    solve_hull(_auction("rts_gmlc/2020-07-06"))
+    for name in options.draw("ferc"):
+        auction = _auction(name)
+        ours, hull = _seconds(solve_hull, auction)
+        reduced = reduce(auction.program)
+        assert reduced is not None
+        highs = Coupled(
+            auction.program, reduced, auction.coupling, hull.rows, False, time_limit=options.cap
+        ).solver.highs
+        peer = _seconds(highs.run)[0]
+        ratios.add(name, ours, peer, peer >= options.cap, f"proven to {hull.distance / hull.bound:.0e}")
+    ratios.close()
+
+
+def overhead(options: Options) -> None:
+    """The share of simulated demo days that is spent outside clearing and pricing, tables included."""
+    inside = [0.0]
+
+    def timed(function: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            seconds, result = _seconds(function, *arguments)
+            inside[0] += seconds
+            return result
+
+        return call
+
+    simulate("demo", "aic", "bandit", days=1, seed=99)
+    with patch.multiple(auctioneer, clear_valid=timed(auctioneer.clear_valid), price=timed(auctioneer.price)):
+        total, _ = _seconds(lambda: simulate("demo", "aic", "bandit", days=60, seed=options.seed))
+    print(f"{total / 60:.3f} s a day with its benchmark, {1 - inside[0] / total:.1%} of it outside")
