@@ -34,6 +34,8 @@ def prices(view: View) -> Chart:
     ]
     caption = "Over all evaluated days and seeds; buses are weighted by their load."
     caption += "" if view.truthful else " Solid lines are with agents, and dotted ones the benchmark."
+    if any(rule == "pay-as-bid" for rule, _ in view.rules()):
+        caption += " Under pay-as-bid these are marginal prices for reference; everyone is paid their offer."
     if cut:
         caption += (
             f" The duration axis is cut: prices run from {extremes[0]:,.2f} to {extremes[1]:,.2f} $/MWh."

@@ -43,6 +43,8 @@ def loc_and_gain(view: View) -> Chart | None:
     if audits := {rule: rows for rule, rows in audits.items() if len(rows)}:
         panels.append(gain_panel(audits, view.colours))
         caption.append(f"Real gain has a point for each unit and audited day. {GAIN_CAPTION}")
+    else:
+        caption.append("No day was audited; --audit-days adds each unit's real gain.")
     if not view.truthful:
         series = []
         for rule, colour in view.rules():

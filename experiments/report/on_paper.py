@@ -90,7 +90,15 @@ def _draw(panel: Panel, axes: Any) -> None:
         axes.set_yticks(range(len(panel.rows)), panel.rows)
         axes.set_ylim(len(panel.rows) - 0.5, -0.5)
         axes.axvline(0, color=FAINT, linewidth=0.6)
+    for axis in (axes.xaxis, axes.yaxis)[: 1 if panel.rows else 2]:
+        axis.set_major_formatter(_tick)
+        axis.get_major_locator().set_params(nbins=5)
     axes.grid(axis="x" if panel.rows else "y")
     axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
     if panel.y_range:
         axes.set_ylim(panel.y_range)
+
+
+def _tick(value: float, position: int) -> str:
+    size, suffix = (1e6, "M") if abs(value) >= 1e6 else (1e3, "k") if abs(value) >= 1e3 else (1, "")
+    return f"{round(value / size, 12) + 0.0:g}{suffix}".replace("-", "−")
