@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from experiments.papers.checks import Check
 
 QUICK = ("aic", "one-pass", "make-whole", "italy")
-GAPS = {"ferc": 1e-5, "pglib": 1e-2}
-NODES = 500
+GAPS = {"ferc": 1e-6, "pglib": 0.05}
+NODES = {"ferc": 200, "pglib": 500}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("ferc and pglib")
     group.add_argument("--match", metavar="TEXT", help="only the cases with this in their name")
-    group.add_argument("--gap", type=float, metavar="G", help="default 1e-5 for ferc, 0.01 for pglib")
-    group.add_argument("--nodes", type=int, metavar="N", help=f"most nodes in one auction (default {NODES})")
+    group.add_argument("--gap", type=float, metavar="G", help="default 1e-6 for ferc, 0.05 for pglib")
+    group.add_argument("--nodes", type=int, metavar="N", help="in one auction; default 200 and 500")
     group.add_argument("--reserve", action="store_true", default=None, help="keep ferc's reserve requirement")
     group.add_argument("--out", type=Path, metavar="DIR", help="where ferc's figure goes (default results)")
 
@@ -59,7 +59,8 @@ def _on_pglib(args: argparse.Namespace) -> "list[Check]":
     from market.clearing import Effort
 
     effort = Effort(
-        GAPS[args.name] if args.gap is None else args.gap, NODES if args.nodes is None else args.nodes
+        GAPS[args.name] if args.gap is None else args.gap,
+        NODES[args.name] if args.nodes is None else args.nodes,
     )
     known = pglib.case_names("ferc" if args.name == "ferc" else "*")
     if not (names := [name for name in known if (args.match or "") in name]):

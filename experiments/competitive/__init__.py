@@ -1,1 +1,1 @@
-"""Graf, Quaglia and Wolak's competitive benchmark: a zonal market with re-dispatch beside a nodal one."""
+"""The Italian benchmark paper's two designs: a zonal market with re-dispatch beside a nodal one."""

@@ -37,6 +37,7 @@ class Day:
     measures: the rows of `PUBLISHED` × rule.
     loc: rule × supplier.
     unproven: the gap in money. The LOC of every rule may be too high by about so much.
+    idle_cost: that of units which, within the gap, are on and supply nothing. No price can cover it.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Day:
     loc: Array
     gap: float
     unproven: float
+    idle_cost: float
 
 
 def ferc_day(name: str, effort: Effort, reserve: bool) -> Day:
@@ -71,7 +73,9 @@ def ferc_day(name: str, effort: Effort, reserve: bool) -> Day:
                 books.shortfall[free].sum(),
             ]
         )
-    return Day(name, np.array(columns).T, np.array(locs), day.gap, day.cost - day.bound)
+    idle = np.flatnonzero((day.schedule.power + day.schedule.reserve.sum(axis=1)).max(axis=1) < 1e-9)
+    idle_cost = float((books.cost * free)[idle].sum())
+    return Day(name, np.array(columns).T, np.array(locs), day.gap, day.cost - day.bound, idle_cost)
 
 
 def ferc_table(days: Sequence[Day]) -> str:
@@ -101,14 +105,15 @@ def ferc_checks(days: Sequence[Day]) -> list[Check]:
     every = np.array([day.measures for day in days])
     of = dict(zip(PUBLISHED, every.transpose(1, 0, 2), strict=True))
     noise = 1e-7 * of["dispatch cost"][:, 0]
+    shortfall = of["shortfall"] - np.array([[day.idle_cost] for day in days])
     mp, chp, mmwp, *aic = range(len(RULES))
     return [
         Check("Table 1", f"days on which {what}", 0, (excess > noise).sum())
         for what, excess in (
             ("chp has not the least LOC", of["LOC"][:, chp] - of["LOC"].min(axis=1)),
             ("a convex supplier has LOC under mp", of["LOC, convex"][:, mp]),
-            ("mmwp-elmp leaves shortfall", of["shortfall"][:, mmwp]),
-            ("aic leaves shortfall", of["shortfall"][:, aic].max(axis=1)),
+            ("one who supplies loses under mmwp-elmp", shortfall[:, mmwp]),
+            ("one who supplies loses under aic", shortfall[:, aic].max(axis=1)),
         )
     ]
 

@@ -1,4 +1,4 @@
-"""Graf, Quaglia and Wolak's competitive benchmark for Italy: the stylised market of their Appendix C."""
+"""The Italian benchmark paper: the stylised market of its Appendix C."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""A convex zonal market, then pay-as-bid re-dispatch to the nodal schedule (Graf, Quaglia and Wolak).
+"""A convex zonal market, then pay-as-bid re-dispatch to the nodal schedule (Italian benchmark paper, C.3).
 
 The posted prices are the zones'. Reserve has no price: it is bought as offered, in the re-dispatch.
 Tie-break: of all optimal duals of the zonal market, the least sum of |price| × demand.
