@@ -1,8 +1,8 @@
 """The size of a study that does not give its own."""
 
 TRAIN_DAYS = 200
-DAYS = 30
-SEEDS = 3
+DAYS = 20
+SEEDS = 5
 
 RULES = "mp,chp,aic,mmwp-elmp"
 
