@@ -40,6 +40,12 @@ def hour_by_hour(clearing: Clearing, program: Program) -> Program:
     cost = program.cost.copy()
     cost[columns["unit.on"]] += spent[columns["unit.start"]] + spent[columns["unit.hot"]].sum(axis=1)
     cost[columns["unit.on"][:, :-1]] += spent[columns["unit.stop"][:, 1:]]
+    # No price can pay for an hour on at 0 MW, so the hours in which the unit supplies something bear it.
+    schedule, hourly = clearing.schedule, cost[columns["unit.on"]]
+    supplies = schedule.power + schedule.reserve.sum(axis=1) > 1e-6
+    idle = hourly * (schedule.on & ~supplies)
+    share = supplies / np.maximum(supplies.sum(axis=1, keepdims=True), 1)
+    cost[columns["unit.on"]] += idle.sum(axis=1, keepdims=True) * share - idle
     own = rows_with(program, *(name for name in columns if name.startswith("unit.")))
     apart = replace(without_rows(program, own), cost=cost)
     widths = Family(
