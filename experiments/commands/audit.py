@@ -65,13 +65,19 @@ def run(args: argparse.Namespace) -> int:
 
 def _table(audit: "Audit") -> str:
     rows = [
-        [d.unit, d.deviation, *map(money, (d.loc, d.gain, d.at_old_prices, d.price_move, d.uplift_change))]
-        + ["" if d.resolved or abs(d.change) < 0.005 else "within the gap"]
+        [
+            d.unit,
+            d.deviation,
+            *map(money, (d.loc, d.gain, d.at_old_prices, d.price_move, d.uplift_change)),
+            "" if d.resolved or abs(d.change) < 0.005 else "within the gap",
+        ]
         for d in audit.deviations
     ]
     header = ["unit", "best deviation", "LOC", "gain", "at old prices", "price move", "uplift change", ""]
     loc, resolved = sum(d.loc for d in audit.deviations), sum(d.gain for d in audit.deviations if d.resolved)
-    summary = f"{audit.rule}: LOC {money(loc)}; gains {money(audit.distance)}, of which {money(resolved)} beyond the gap"
+    summary = (
+        f"{audit.rule}: LOC {money(loc)}; gains {money(audit.distance)}, {money(resolved)} beyond the gap"
+    )
     return f"{summary}\n{table(header, rows, text_columns=2)}"
 
 

@@ -6,7 +6,7 @@ from market.arrays import Array
 from market.auction import Auction
 from market.case import Case
 from market.checker import violations
-from market.clearing.dispatch import dispatch
+from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.external import search_external
 from market.clearing.mip import search_mip
 from market.clearing.progress import Progress
@@ -83,6 +83,7 @@ def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | 
             raise SolverError(
                 f"{auction.case.name}: no schedule was found within {effort.nodes} nodes; raise that limit"
             )
+        progress.offer(without_idle_starts(auction, progress.best))
         clearing = Clearing(auction, progress.best, min(progress.bound, progress.objective), hull)
         if (
             clearing.gap <= max(effort.gap, LEAST_GAP)

@@ -9,6 +9,7 @@ from market.arrays import Array
 from market.auction import Auction
 from market.coupled import Solution, solve_lp
 from market.coupling import Rows
+from market.schedule import schedule_from
 
 
 def dispatch(
@@ -30,6 +31,19 @@ def dispatch(
     bounds = {"unit.on": (on, on)} | ({} if accepted is None else {"block.accepted": (accepted, accepted)})
     solution = solve_lp(auction.program.bounded(bounds), auction.coupling, rows, learn)
     return solution and _without_spare_reserve(auction, solution)
+
+
+def without_idle_starts(auction: Auction, solution: Solution) -> Solution | None:
+    """The dispatch with the units left off that start only to supply nothing; None if there are none.
+
+    A search may leave such a start within its gap, and no price could cover its cost.
+    """
+    schedule = schedule_from(auction.case, auction.columns, solution.x)
+    bound_to_run = auction.convex | auction.limits.was_on | auction.limits.must_on.any(axis=1)
+    supplied = schedule.power.sum(axis=1) + schedule.reserve.sum(axis=(1, 2))
+    idle = schedule.on.any(axis=1) & (supplied < 1e-9) & ~bound_to_run
+    accepted = solution.x[auction.columns["block.accepted"]] > 0.5
+    return dispatch(auction, solution.rows, schedule.on & ~idle[:, None], accepted) if idle.any() else None
 
 
 def _without_spare_reserve(auction: Auction, solution: Solution) -> Solution:

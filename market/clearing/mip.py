@@ -1,7 +1,7 @@
 """Clearing by HiGHS's branch and cut, on the commitments that the hull's prices leave in doubt.
 
-It takes the days that branch and price does not: those with block bids or very many rows, and any on
-which that search fails.
+It takes the days that branch and price does not: those with few units, block bids, long horizons or very
+many rows, and any on which that search fails.
 """
 
 import numpy as np
@@ -25,9 +25,12 @@ def search_mip(auction: Auction, hull: Hull | None, progress: Progress, allowed:
     if hull is not None and len(limits.minimum):
         earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
         best, mean = best_responses(limits, auction.costs, earnings, regret=True), hull.commitment
-        if progress.best is None:
-            doubtful = (np.abs(mean - best.on) > 1e-6) | (best.regret <= allowed / 4)
-            _solve(auction, progress, best.on & ~doubtful, best.on | doubtful, allowed / 2, min(nodes, 2000))
+        for regret in (0.0, allowed / 4):
+            if progress.gap > allowed:
+                doubtful = (np.abs(mean - best.on) > 1e-6) | (best.regret <= regret)
+                _solve(
+                    auction, progress, best.on & ~doubtful, best.on | doubtful, allowed / 2, min(nodes, 2000)
+                )
         if progress.gap <= allowed:
             return
         if progress.best is not None:

@@ -6,12 +6,16 @@ from market.arrays import Array
 from market.auction import Auction
 from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
+from market.hull.pieces import LONG
 from market.hull.search import Hull, solve_hull
 from market.tree.branching import Brancher
 from market.tree.classes import classify
 from market.tree.nodes import Workspace
 from market.tree.search import Search
 from market.tree.static import static_columns
+
+FEW_UNITS = 8
+"""A fleet this small has no classes to branch on, and HiGHS clears it sooner."""
 
 MOST_ROWS = 1_200
 """The nodes' dense inverse grows with the square of the rows; beyond this a sparse solver is quicker."""
@@ -27,6 +31,8 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
         return False
     if progress.gap > allowed and np.abs(mean - mean.round()).max() < 1e-6:
         progress.offer(dispatch(auction, progress.rows, mean > 0.5))
+    if len(case.units) <= FEW_UNITS or case.periods > LONG:
+        return progress.gap <= allowed
     networked = len(auction.coupling.grid.flow) > 0
     brancher = Brancher(classify(auction.limits, auction.costs), case.periods, hull.typical_price)
 

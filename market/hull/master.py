@@ -9,21 +9,21 @@ import numpy as np
 from scipy import sparse
 
 from market.arrays import Array
-from market.coupling import Coupling, Rows
+from market.auction import Auction
+from market.coupling import Rows
 from market.errors import SolverError
-from market.formulation.program import Program
 from market.formulation.reduction import Reduced
 from market.highs import Solver
 from market.hull.columns import Columns, Entries
+from market.hull.pieces import cut, windows
 
 
 class Master:
-    """Rows: the other participants' own, one per unit, the coupling rows.
+    """Rows: the other participants' own, the coupling rows, one per unit and window.
     Columns: the other participants', the box, the schedules."""
 
-    def __init__(
-        self, others: Program, reduced: Reduced, coupling: Coupling, rows: Rows, keys: Columns
-    ) -> None:
+    def __init__(self, auction: Auction, reduced: Reduced, rows: Rows, keys: Columns) -> None:
+        others, coupling, self.auction = auction.others, auction.coupling, auction
         self.reduced, self.coupling, self.rows, self.keys = reduced, coupling, rows, keys
         self.entries = Entries(coupling, rows)
         self.key_entries = self.entries(keys)
@@ -36,7 +36,11 @@ class Master:
         self.transposed = self.matrix.T.tocsr()
         self.row_lower = np.concatenate([reduced.row_lower, rows.lower - shift])
         self.row_upper = np.concatenate([reduced.row_upper, rows.upper - shift])
-        self.own, self.size, units = len(reduced.row_lower), len(self.row_lower), len(keys)
+        self.own, self.size, units = (
+            len(reduced.row_lower),
+            len(self.row_lower),
+            len(keys) * windows(rows.periods),
+        )
 
         taken = np.concatenate([np.zeros(self.own), self.key_entries.sum(axis=0)])
         self.solver = Solver(
@@ -65,14 +69,16 @@ class Master:
 
     def add(self, columns: Columns, gain: float = -np.inf) -> int:
         """Add the columns whose reduced cost is below −`gain`. Returns their number."""
-        unit = columns.unit
+        columns, taken = cut(self.auction, columns, self.keys)
+        unit, count = columns.unit, taken.shape[1]
         entries = self.entries(columns) - self.key_entries[unit]
         cost = columns.cost - self.keys.cost[unit]
-        useful = np.flatnonzero(cost - entries @ self.duals[self.own :] - self.unit_duals[unit] < -gain)
+        room = np.where(taken, self.unit_duals.reshape(-1, count)[unit], 0.0).sum(axis=1)
+        useful = np.flatnonzero(cost - entries @ self.duals[self.own :] - room < -gain)
         if len(useful):
-            entries = np.column_stack([entries[useful], np.ones(len(useful))])
+            entries = np.column_stack([entries[useful], taken[useful]])
             column, row = np.nonzero(np.abs(entries) > 1e-9)
-            index = np.where(row == len(self.rows), self.size + unit[useful][column], self.own + row)
+            index = self.own + row + np.where(row < len(self.rows), 0, count * unit[useful][column])
             self.solver.add_columns(
                 *(cost[useful], np.zeros(len(useful)), np.full(len(useful), np.inf)),
                 *(np.searchsorted(column, np.arange(len(useful))), index, entries[column, row]),
@@ -109,7 +115,7 @@ class Master:
         return self.parts[0]
 
     def weights(self) -> Array:
-        """The weight of each of `columns` in the last solution."""
+        """The weight of each of `columns` in the last solution. With pieces, a key's may be negative."""
         columns, units = self.columns, len(self.keys)
         solved = self.x[self.box[-1] + 1 :]
         weight = np.zeros(len(columns))

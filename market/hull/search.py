@@ -11,6 +11,7 @@ from market.errors import InputError, SolverError
 from market.formulation.reduction import reduce
 from market.hull.columns import Columns
 from market.hull.master import Master
+from market.hull.pieces import windows
 from market.kernel import best_responses
 
 ACCURACY = 1e-9
@@ -18,6 +19,8 @@ ACCURACY = 1e-9
 
 RUNAWAY = 1e9
 ITERATIONS = 5_000
+REKEY = (4, 10, 20, 40)
+"""Pieces differ from the keys, so on long horizons the keys are renewed as the prices settle."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +67,7 @@ def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None =
         if master is None:
             centre = np.pad(centre, (0, len(rows) - len(centre)))
             keys, profit = _respond(auction, rows.prices(centre))
-            master = Master(auction.others, reduced, coupling, rows, keys)
+            master = Master(auction, reduced, rows, keys)
             best = master.value_of_others(np.append(own_duals, centre)) - profit
             for columns in kept:
                 master.add(columns)
@@ -85,7 +88,7 @@ def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None =
                 rows, kept, master = rows + violated, [master.columns[master.useful()]], None
                 continue
             if settled:
-                used = master.weights() > 1e-12
+                used = np.abs(master.weights()) > 1e-12
                 return Hull(
                     rows,
                     centre,
@@ -99,6 +102,8 @@ def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None =
             radius *= 4 if settled else 2 if gained > 0.5 else 0.7 if gained < 0 else 1
         if radius > RUNAWAY:
             break
+        if windows(rows.periods) > 1 and iteration in REKEY:
+            kept, master = [master.columns[master.useful()]], None
     raise SolverError(f"{auction.case.name}: the convex hull prices did not converge")
 
 

@@ -21,7 +21,8 @@ from market import (
     read_case,
 )
 from market.auction import Auction
-from market.clearing import tree
+from market.clearing import clear_valid, tree
+from market.hull import pieces
 from market.hull.search import solve_hull
 from market.tree import search
 from tests.generated import random_case, random_offers
@@ -30,8 +31,13 @@ from tests.reference import brute_force
 EXACT = Effort(gap=0)
 
 
+@pytest.fixture(params=["branch and price", "branch and cut"])
+def either_search(request, monkeypatch):
+    monkeypatch.setattr(tree, "FEW_UNITS", 0 if request.param == "branch and price" else 99)
+
+
 @pytest.mark.parametrize("seed", range(40))
-def test_clearing_equals_brute_force(seed):
+def test_clearing_equals_brute_force(seed, either_search):
     case = random_case(seed, *[(3, 3), (2, 5)][seed % 2])
     clearing, best = clear(case, effort=EXACT), brute_force(case)
     assert bool(clearing.scarcity) == (best == np.inf)
@@ -41,7 +47,7 @@ def test_clearing_equals_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_fast_path_agrees_with_the_plain_pyomo_mip(seed):
+def test_the_fast_path_agrees_with_the_plain_pyomo_mip(seed, either_search):
     case = random_case(seed, units=6, periods=6, extended=seed % 4 > 0, network=seed % 3 == 0)
     offers = random_offers(np.random.default_rng(seed), case) if seed % 5 == 0 else None
     optimum = clear(case, offers, Effort(gap=0, solver="highs")).solution.objective
@@ -50,14 +56,6 @@ def test_the_fast_path_agrees_with_the_plain_pyomo_mip(seed):
         clearing = clear(case, offers, Effort(gap))
         assert clearing.objective_bound - noise <= optimum <= clearing.solution.objective + noise
         assert clearing.gap <= gap + 1e-6
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_the_mip_search_agrees_with_branch_and_price(seed, monkeypatch):
-    case = random_case(seed, units=6, periods=6, network=seed % 2 == 0)
-    expected = clear(case, effort=EXACT).solution.objective
-    monkeypatch.setattr(tree, "MOST_ROWS", 0)
-    assert clear(case, effort=EXACT).solution.objective == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.skipif(not shutil.which("cbc"), reason="the CBC solver is not installed")
@@ -90,6 +88,18 @@ def test_convex_hull_values(name, value):
     hull = solve_hull(Auction(case, Offers.truthful(case)))
     assert hull.bound == pytest.approx(value, rel=1e-6)
     assert hull.distance <= 1e-8 * value
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cutting_schedules_into_pieces_leaves_the_hull_as_it_is(seed, monkeypatch):
+    case = random_case(seed, units=5, periods=20, extended=seed % 2 == 0, network=seed % 3 == 0)
+    auction = Auction(case, random_offers(np.random.default_rng(seed), case), soft=True)
+    whole = solve_hull(auction)
+    monkeypatch.setattr(pieces, "LONG", 0)
+    hull = solve_hull(auction)
+    assert (hull.bound, hull.bound + hull.distance) == pytest.approx((whole.bound,) * 2, rel=1e-7)
+    assert hull.commitment.min() > -1e-7
+    assert hull.commitment.max() < 1 + 1e-7
 
 
 def test_a_hard_day_is_proven_and_repeats_exactly():
@@ -176,6 +186,12 @@ def test_what_each_mode_gets_dispatched(mode, must_offer, power):
     case = Case(demand=[80, 140], units=units, must_offer=must_offer)
     offers = Offers([mode, 0, 0], [[1, 0], [0, 0], [0, 0]], [[45, 0], [0, 0], [0, 0]])
     assert clear(case, offers, EXACT).schedule.power[0] == pytest.approx(power)
+
+
+def test_a_start_that_supplies_nothing_is_dropped_even_within_the_gap():
+    case = Case(demand=[50], units=[plant("a", 0, 100, 10), plant("idle", 0, 9, 90, startup=((0, 1),))])
+    clearing = clear_valid(case, Offers.truthful(case), Effort(gap=0.1), start=np.ones((2, 1), dtype=bool))
+    assert clearing.cost == 500
 
 
 def test_more_than_a_week_is_refused():
