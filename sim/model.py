@@ -53,9 +53,10 @@ class Market(mesa.Model):
     ) -> None:  # fmt: skip
         validate(case)
         self.settings, self.learning = settings or Settings(), learning
-        self.scenario = Scenario(case, self.settings, seed, training, held_out)
+        # Not `scenario`: later versions of Mesa keep that name for themselves.
+        self.series = Scenario(case, self.settings, seed, training, held_out)
         super().__init__(rng=seed)
-        self.auctioneer = Auctioneer(self.settings, self.scenario.periods, journal)
+        self.auctioneer = Auctioneer(self.settings, self.series.periods, journal)
         for g, strategy in populate(case, agents, self.settings, seed).items():
             Generator(self, g, case.units[g].name, strategy)
         owners = [
@@ -66,7 +67,7 @@ class Market(mesa.Model):
         self.bus = np.array([case.network.buses.index(unit.bus) for unit in case.units], dtype=int)
 
         # Agents need a yesterday to observe. It is truthful, and leaves the case's initial state as it is.
-        before = starting_from(self.scenario.day(-1).case, case.state)
+        before = starting_from(self.series.day(-1).case, case.state)
         outcome = self.auctioneer.run(before, Offers.truthful(before))
         self.typical_price = float(np.median(np.abs(outcome.price[: len(case.demand)]))) / case.period_hours
         self.mean_load = max(float(before.demand.sum(axis=0).mean()), 1e-9)
@@ -100,7 +101,7 @@ class Market(mesa.Model):
 
     def _open(self) -> None:
         """Draw the day, and let each unit forecast, plan and observe."""
-        day, periods = self.scenario.day(self.day), self.scenario.periods
+        day, periods = self.series.day(self.day), self.series.periods
         self.drawn, self.today = day.case, starting_from(day.case, self.state)
         self.plans = make_plans(self.today, self.history.forecast(day.forecast))
         self.observations = observe(
@@ -127,7 +128,7 @@ class Market(mesa.Model):
 
     def _net_load(self, case: Case) -> Array:
         return (case.demand.sum(axis=0) - sum(plant.maximum for plant in case.renewables))[
-            : self.scenario.periods
+            : self.series.periods
         ]
 
     def _remember(self, past: Memory | None, case: Case, modes: Array, outcome: Outcome) -> Memory:

@@ -9,7 +9,7 @@ from experiments.commands import options
 from experiments.text import money, table
 
 if TYPE_CHECKING:
-    from experiments.audit import Audit, Dynamics
+    from experiments.deviations import Audit, Dynamics
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from experiments.audit import audit, best_response_dynamics
+    from experiments.deviations import audit, best_response_dynamics
     from market.pricing import find_rule
 
     rules, case = [find_rule(rule) for rule in args.rules], options.one_day(args)

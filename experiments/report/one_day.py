@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments.audit import Audit
 from experiments.day import Priced
+from experiments.deviations import Audit
 from experiments.report.by_unit import CENT, GAIN_CAPTION, gain_panel
 from experiments.report.chart import Chart, Panel, Series
 from experiments.report.colours import GROUPS, rule_colours

@@ -141,7 +141,7 @@ def _evaluate(
 
 
 def _audit(market: Market, benchmark: bool, journal: journals.Journal) -> dict[str, list[Any]]:
-    from experiments.audit import audit_day
+    from experiments.deviations import audit_day
 
     key = f"audit {market.day} {benchmark}"
     if (content := journal.get(key)) is None:

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from experiments.audit import audit, audit_day, best_response_dynamics
 from experiments.cli import main
+from experiments.deviations import audit, audit_day, best_response_dynamics
 from market import Case, Effort, Unit, linear_curve, write_case
 from sim import Market, Settings
 from tests.cases import two_blocks

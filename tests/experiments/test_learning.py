@@ -5,8 +5,9 @@ import pytest
 import torch
 
 from experiments import algorithms
+from experiments.statistics import interval
 from experiments.training import train_population
-from market import Mode
+from market import Mode, read_case
 from sim import Market, MarketVecEnv, Settings
 from tests.cases import two_blocks
 from tests.generated import random_case
@@ -68,3 +69,21 @@ def test_a_policy_runs_under_another_rule_and_on_another_system():
     market = Market(random_case(1), policy, Settings(rule="chp"))
     market.step()
     assert (market.record.offers.mode != Mode.ECONOMIC).any()
+
+
+def test_on_the_demo_a_lone_learner_earns_no_less_than_the_best_fixed_choice():
+    demo, settings = read_case("demo"), Settings(rule="aic", learners="hydro")
+    learner = [unit.name for unit in demo.units].index("hydro")
+
+    def incomes(agents):
+        """One mean for each seed of unseen days."""
+        markets = [Market(demo, agents, settings, seed, learning=False) for seed in range(5)]
+        return np.array(
+            [np.mean([m.step() or m.record.outcome.income[learner] for _ in range(4)]) for m in markets]
+        )
+
+    learned = incomes(train_population(demo, "ppo", settings, 96, 0).policy)
+    fixed = [incomes(name) for name in ("truthful", "self-commit", "self-schedule", "threshold")]
+    best, worst = max(fixed, key=np.mean), min(fixed, key=np.mean)
+    assert interval(learned - best)[2] >= -0.005
+    assert learned.mean() > worst.mean()

@@ -187,7 +187,7 @@ def test_no_observation_holds_the_future():
 
     market = Market(week, Spy, settings)
     seen, load = market.observations, market.today.demand
-    market.scenario.weather.key, market.scenario.weather.shocks = (99,), {}
+    market.series.weather.key, market.series.weather.shocks = (99,), {}
     market._open()
     assert not np.allclose(market.today.demand, load)
     assert np.array_equal(market.observations, seen)
