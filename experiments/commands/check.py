@@ -8,6 +8,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from experiments.commands import options
+
 if TYPE_CHECKING:
     from market.case import Case
 
@@ -15,24 +17,16 @@ _MOST_PROBLEMS = 1_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "case", metavar="CASE", nargs="?", default="demo", help="file, folder, demo or pglib:NAME"
-    )
-    parser.add_argument("--load-profile", metavar="CSV", help="load by period, for a MATPOWER case")
-    parser.add_argument(
-        "--date", type=datetime.date.fromisoformat, help="one day of a calendar, as 2020-07-06"
-    )
-    parser.add_argument("--periods", type=int, metavar="N", help="keep the first N periods")
+    options.add_case(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from market.errors import InputError
-    from market.readers import read_case
     from market.validation import lasting_notes, warnings
     from market.validation.messages import CaseError
 
     try:
-        whole = read_case(args.case, load_profile=args.load_profile)
+        whole = options.whole_case(args)
     except CaseError as error:
         raise InputError(error.listing(_MOST_PROBLEMS)) from None
     case = whole.window(args.periods, args.date) if args.date or args.periods is not None else whole

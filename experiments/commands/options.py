@@ -28,13 +28,13 @@ def date(text: str) -> datetime.date:
         raise argparse.ArgumentTypeError(f"'{text}' is not a date like 2020-07-06") from None
 
 
-def add_case(parser: argparse.ArgumentParser) -> None:
+def add_case(parser: argparse.ArgumentParser, required: bool = False) -> None:
     parser.add_argument(
         "case",
         metavar="CASE",
-        nargs="?",
+        nargs=None if required else "?",
         default="demo",
-        help="a file, a folder, demo (default) or pglib:NAME",
+        help="a file, a folder, pglib:NAME or demo" + ("" if required else " (default)"),
     )
     group = parser.add_argument_group("the case")
     group.add_argument("--date", type=date, metavar="D", help="the (first) day, in a case with a calendar")
