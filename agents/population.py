@@ -1,8 +1,8 @@
 """Which unit follows which strategy."""
 
+import os
 import re
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def select(case: Case, who: Sequence[str], order: Sequence[int], of: int) -> lis
 
 def groups(agents: str) -> list[tuple[str, str | None]]:
     """`ppo@50%+threshold` as (strategy, who). A group without `@` takes the learners that are left."""
-    if Path(agents).exists():
+    if os.path.exists(agents):
         return [(agents, None)]
     parts = (part.partition("@") for part in agents.split("+"))
     return [(name, who or None) for name, _, who in parts]

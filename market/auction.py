@@ -1,7 +1,7 @@
 """One auction as the operator sees it: the case with its offers, in the forms that the solvers need."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from market.arrays import Array
@@ -21,11 +21,28 @@ from market.offers import Offers, offered_costs
 
 @dataclass(frozen=True, eq=False)
 class Auction:
-    """`soft` lets balance and reserves be missed at a price, on a day that cannot be served."""
+    """`soft` lets balance and reserves be missed at a price, on a day that cannot be served.
+
+    `waived` says which stores were then excused from filling up.
+    """
 
     case: Case
     offers: Offers
     soft: bool = False
+    waived: tuple[str, ...] = ()
+
+    def softened(self) -> "Auction":
+        """Load is not shed to fill a store: it need only end where it began."""
+        stores, waived = list(self.case.stores), []
+        for s, (store, level) in enumerate(
+            zip(self.case.stores, self.case.state.level.tolist(), strict=True)
+        ):
+            if store.final_level is not None and store.final_level > level + 1e-9:
+                stores[s] = replace(store, final_level=level)
+                waived.append(
+                    f"store {store.name} need not reach its final level of {store.final_level:,.6g} MWh"
+                )
+        return Auction(replace(self.case, stores=tuple(stores)), self.offers, True, tuple(waived))
 
     @cached_property
     def limits(self) -> Limits:

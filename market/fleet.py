@@ -81,6 +81,8 @@ class Fleet:
     start_ramp: Array
     min_up: Array
     min_down: Array
+    up_hours: Array
+    down_hours: Array
     must_run: Array
     convex: Array
     hot_until: Array
@@ -123,6 +125,8 @@ def _fleet(units: tuple[Unit, ...], hours: float) -> Fleet:
         start_ramp=np.where(column("startup_ignores_ramp") > 0, span, ramp_up),
         min_up=np.maximum(_periods(column("min_up"), hours), 1),
         min_down=np.maximum(_periods(column("min_down"), hours), 1),
+        up_hours=column("min_up"),
+        down_hours=column("min_down"),
         must_run=column("must_run") > 0,
         convex=column("convex") > 0,
         hot_until=_periods(starts[:, 1:, 0], hours) * is_category,
@@ -172,8 +176,9 @@ def limits_of(case: Case) -> Limits:
     ramped = above[:, None] - period * fleet.ramp_down[:, None]
     too_high = ramped > np.minimum(fleet.ramp_down, fleet.stop_cap)[:, None] + TOLERANCE
     too_high[:, 0] |= above + state.reserve > fleet.stop_cap + TOLERANCE
-    stays_on = too_high | (period < (fleet.min_up - held)[:, None]) | (fleet.stop_cap < 0)[:, None]
-    stays_off = period < (fleet.min_down - held)[:, None]
+    left = _periods(np.where(state.on, fleet.up_hours, fleet.down_hours) - state.hours, case.period_hours)
+    stays_on = too_high | (period < left[:, None]) | (fleet.stop_cap < 0)[:, None]
+    stays_off = period < left[:, None]
     response = np.array([p.response_minutes or case.period_minutes for p in case.products], dtype=float)
     return Limits(
         minimum=fleet.minimum,

@@ -10,7 +10,6 @@ from dataclasses import replace
 from typing import Generic, TypeVar
 
 from market.arrays import Array
-from market.auction import Auction
 from market.case import Case
 from market.clearing import Clearing, Effort, clear_valid
 from market.errors import SolverError
@@ -65,7 +64,9 @@ class Auctioneer:
 
     def __init__(self, settings: Settings, periods: int, journal: Journal | None = None) -> None:
         self.rule, self.uplift = find_rule(settings.rule), Uplift.named(settings.uplift)
-        self.effort, self.periods = Effort(settings.gap, settings.nodes, settings.solver), periods
+        # Results give the gap as a share of the settled cost, and clearing takes it of the whole horizon's.
+        gap = settings.gap * (periods / (periods + settings.lookahead))
+        self.effort, self.periods = Effort(gap, settings.nodes, settings.solver), periods
         self.journal, self.outcomes = journal, _Recent[Outcome](room=2e6)
 
     def run(self, case: Case, offers: Offers, start: Array | None = None) -> Outcome:
@@ -95,7 +96,7 @@ class Auctioneer:
         known = _truthful.get(key)
         clearing = known or clear_valid(case, offers, self.effort, start)
         # What is kept has an auction of its own, which has compiled nothing and so is small.
-        fresh = replace(clearing, auction=Auction(case, offers, clearing.auction.soft))
+        fresh = replace(clearing, auction=replace(clearing.auction))
         if known is not None:
             return fresh
         if start is None:

@@ -29,17 +29,21 @@ def final_state(case: Case, schedule: Schedule) -> State:
 
 
 def starting_from(case: Case, state: State) -> Case:
-    """`case` from `state`. Yesterday's auction did not know today's availability, so a unit that cannot
-    ramp down or stop in time for it trips at midnight."""
+    """`case` from `state`. Yesterday's auction did not know today's availability, so a unit that could not
+    ramp down to it drops at midnight to the highest output from which it can. If that does not help, it
+    trips."""
     case = replace(case, state=state)
-    tripped = _stranded(case) if case.availability else np.zeros(0, dtype=bool)
-    if not tripped.any():
+    if not case.availability or not (stranded := _stranded(case)).any():
         return case
-    hours = np.where(tripped, 0.0, state.hours)
-    running = state.on & ~tripped
-    return replace(
-        case, state=State(running, hours, state.power * running, state.reserve * running, state.level)
-    )
+    limits, steps = limits_of(case), np.arange(case.periods)
+    down, available = limits.ramp_down[:, None], np.cumprod(limits.may_on, axis=1) > 0
+    stopping = np.minimum(down, fleet_of(case).stop_cap[:, None]).clip(min=0) + steps * down
+    highest = limits.minimum + np.where(available, limits.cap + (steps + 1) * down, stopping).min(axis=1)
+    power = np.where(stranded, np.minimum(state.power, highest), state.power)
+    state = replace(state, power=power, reserve=state.reserve * ~stranded)
+    running = state.on & ~_stranded(replace(case, state=state))
+    hours = np.where(running == state.on, state.hours, 0.0)
+    return replace(case, state=State(running, hours, power * running, state.reserve * running, state.level))
 
 
 def _stranded(case: Case) -> Array:

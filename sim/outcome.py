@@ -83,7 +83,7 @@ def outcome_of(clearing: Clearing, prices: Prices, books: Settlement) -> Outcome
     at_floor = clearing.offers.at_floor(case)[:, : case.periods]
     totals = {
         "true_cost": books.production_cost,
-        "gap": clearing.gap,
+        "gap": (clearing.cost - clearing.bound) / max(abs(books.production_cost), 1.0),
         "loc": books.total_loc,
         "shortfall": books.total_shortfall,
         "network_loc": books.network_loc,

@@ -38,17 +38,21 @@ class Scenario:
     ) -> None:
         if seed < 0:
             raise InputError(f"the seed must be at least 0, not {seed}")
-        self.case, self.settings = case, settings
+        # A target that followed each day's first level could only ever rise.
+        stores = tuple(
+            replace(store, final_level=float(level)) if store.final_level is None else store
+            for store, level in zip(case.stores, case.state.level, strict=True)
+        )
+        self.case, self.settings = replace(case, stores=stores), settings
         self.periods = settings.periods or min(case.periods, case.periods_per_day)
         case.window(self.periods, settings.date)
         self.horizon = self.periods + settings.lookahead
-        self.first = case.day_index(settings.date) * case.periods_per_day
+        first = case.day_index(settings.date) * case.periods_per_day
         # In a calendar, auctions shorter than a day are each day's first periods.
-        self.stride = max(self.periods, case.periods_per_day) if case.start else self.periods
-        self.length = (
-            case.periods // self.stride * self.stride or case.periods if case.start else self.periods
-        )
-        days = max(self.length // self.stride, 1)
+        stride = max(self.periods, case.periods_per_day)
+        self.length = case.periods if case.start else self.periods
+        starts = np.arange(first % stride, self.length - self.periods + 1, stride)
+        self.starts, days = np.roll(starts, -(first // stride)), len(starts)
         self.skipped = held_out if training and held_out < days else 0
         self.cycle = days - self.skipped
         technologies = sorted({plant.technology for plant in case.renewables})
@@ -63,7 +67,7 @@ class Scenario:
 
     def day(self, number: int) -> Day:
         """Day 0 is the first; day −1 is the one before it."""
-        first = (self.first + (self.skipped + number % self.cycle) * self.stride) % self.length
+        first = int(self.starts[self.skipped + number % self.cycle])
         index = (first + np.arange(self.horizon)) % self.length
         case = self.case.map_series(lambda series: series[..., index])
         if case.start is not None:

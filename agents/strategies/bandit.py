@@ -24,7 +24,7 @@ class Bandit(Strategy):
     def choose(self, seen: Observation, learning: bool) -> Mode:
         if learning and self.rng.random() < self.explore:
             return Mode(int(self.rng.integers(len(Mode))))
-        tried = [mode for mode in Mode if self.tries[mode]] or [Mode.ECONOMIC]
+        tried = [mode for mode in Mode if self.tries[mode] or mode == Mode.ECONOMIC]
         return max(tried, key=lambda mode: self.value[mode] - INDIFFERENT * mode)
 
     def learn(self, seen: Observation, mode: Mode, reward: float) -> None:

@@ -41,9 +41,8 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
         raise InputError(
             f"{case.name}: one auction covers at most a week; keep fewer than its {case.periods} periods"
         )
-    clearing = _clear(Auction(case, offers), effort, start) or _clear(
-        Auction(case, offers, True), effort, start
-    )
+    auction = Auction(case, offers)
+    clearing = _clear(auction, effort, start) or _clear(auction.softened(), effort, start)
     if clearing is None:
         raise SolverError(f"{case.name}: no schedule was found, even with balance and reserves soft")
     missing, services = clearing.schedule.missing, clearing.auction.coupling.services
@@ -52,7 +51,7 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
             raise InputError(
                 f"{case.name}: cluster {services[s]} cannot be met in period {t + 1}, by {missing[s, t]:.6g}"
             )
-    if broken := violations(case, clearing.schedule):
+    if broken := violations(clearing.case, clearing.schedule):
         raise SolverError(f"{case.name}: the cleared schedule fails the checker: {'; '.join(broken[:3])}")
     return clearing
 
@@ -84,7 +83,7 @@ def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | 
                 f"{auction.case.name}: no schedule was found within {effort.nodes} nodes; raise that limit"
             )
         progress.offer(without_idle_starts(auction, progress.best))
-        clearing = Clearing(auction, progress.best, min(progress.bound, progress.objective), hull)
+        clearing = Clearing(auction, progress.best, min(progress.bound, progress.objective), hull, effort)
         if (
             clearing.gap <= max(effort.gap, LEAST_GAP)
             or progress.gap > 1.001 * allowed

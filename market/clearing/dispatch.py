@@ -7,6 +7,7 @@ import numpy as np
 
 from market.arrays import Array
 from market.auction import Auction
+from market.clearing.curtailment import share_curtailment
 from market.coupled import Solution, solve_lp
 from market.coupling import Rows
 from market.schedule import schedule_from
@@ -29,8 +30,9 @@ def dispatch(
     if (on & ~limits.may_on).any() or (limits.must_on & ~on).any():
         return None
     bounds = {"unit.on": (on, on)} | ({} if accepted is None else {"block.accepted": (accepted, accepted)})
-    solution = solve_lp(auction.program.bounded(bounds), auction.coupling, rows, learn)
-    return solution and _without_spare_reserve(auction, solution)
+    program = auction.program.bounded(bounds)
+    solution = solve_lp(program, auction.coupling, rows, learn)
+    return solution and _without_spare_reserve(auction, share_curtailment(auction, program, solution))
 
 
 def without_idle_starts(auction: Auction, solution: Solution) -> Solution | None:

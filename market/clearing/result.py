@@ -49,6 +49,7 @@ class Clearing:
     solution: Solution
     objective_bound: float
     hull: Hull | None
+    effort: Effort = Effort()
 
     @property
     def case(self) -> Case:
@@ -89,7 +90,7 @@ class Clearing:
             )
             for i, t in np.argwhere(amounts > 1e-6)
         ]
-        return [message for _, message in sorted(found)]
+        return [message for _, message in sorted(found)] + list(self.auction.waived)
 
 
 def production_cost(auction: Auction, schedule: Schedule) -> float:

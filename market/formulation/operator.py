@@ -33,8 +33,6 @@ def slack_section(case: Case, coupling: Coupling, soft: bool) -> Section:
         surplus += (-case.demand).clip(min=0) + (capacity @ coupling.by_power[:, coupling.buses])[:, None]
         for plant in case.renewables:
             surplus[bus[plant.bus]] += plant.maximum
-        for store in case.stores:
-            unserved[bus[store.bus]] += store.charge_limit * (store.final_level is not None)
         missing += (
             services.clip(min=0) + (capacity @ (coupling.by_power[:, coupling.first_service :] < 0))[:, None]
         )

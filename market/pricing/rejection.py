@@ -6,11 +6,9 @@ import numpy as np
 
 from market.arrays import Array
 from market.auction import Auction
-from market.clearing import Clearing, Effort, clear_valid
+from market.clearing import Clearing, clear_valid
 from market.clearing.dispatch import dispatch
 from market.errors import InputError
-
-NODES = 2_000
 
 
 def rejectable(clearing: Clearing) -> Array:
@@ -32,18 +30,23 @@ def cleared_without(clearing: Clearing, rejected: Array) -> Clearing | None:
     units, blocks = rejected[: len(case.units)], rejected[len(rejected) - len(case.blocks) :]
     out = {case.units[g].name: np.zeros(case.periods) for g in np.flatnonzero(units)}
     kept = tuple(block for block, dropped in zip(case.blocks, blocks, strict=True) if not dropped)
-    effort = Effort(float(np.clip(clearing.gap, Effort().gap, 0.05)), NODES)
     try:
         rest = clear_valid(
-            replace(case, availability={**case.availability, **out}, blocks=kept), offers, effort
+            replace(case, availability={**case.availability, **out}, blocks=kept), offers, clearing.effort
         )
     except InputError:
         return None
     accepted = np.array([block.min_ratio == 0 for block in case.blocks], dtype=bool)
     accepted[~blocks] = rest.solution.x[rest.auction.columns["block.accepted"]] > 0.5
     same = rest.auction.soft == clearing.auction.soft
-    auction = clearing.auction if same else Auction(case, offers, rest.auction.soft)
+    auction = (
+        clearing.auction
+        if same
+        else Auction(case, offers).softened()
+        if rest.auction.soft
+        else Auction(case, offers)
+    )
     solution = dispatch(auction, rest.solution.rows, rest.schedule.on & ~units[:, None], accepted)
     if solution is None:
         return None
-    return Clearing(auction, solution, min(rest.objective_bound, solution.objective), None)
+    return Clearing(auction, solution, min(rest.objective_bound, solution.objective), None, clearing.effort)

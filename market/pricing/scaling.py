@@ -100,9 +100,11 @@ def _unlimited_transfers(clearing: Clearing) -> sparse.csc_array:
     limited = np.isfinite(grid.upper)
     if limited.all():
         return sparse.csc_array((coupling.demand.size, 0))
-    directions = linalg.null_space(
-        np.vstack([grid.balance, grid.flow[limited]])[:, coupling.buses], rcond=1e-9
-    )
+    lines = len(grid.emergency)
+    only_after_outages = np.flatnonzero(np.isfinite(grid.emergency) & ~limited[:lines])
+    guarded = len(grid.flow) + lines * np.arange(len(grid.outages))[:, None] + only_after_outages
+    rows = np.vstack([grid.balance, grid.flow[limited], grid.rows(guarded.ravel())[0]])[:, coupling.buses]
+    directions = linalg.null_space(np.linalg.qr(rows, mode="r"), rcond=1e-9)
     padded = np.pad(directions, ((0, len(coupling.demand) - len(directions)), (0, 0)))
     return sparse.kron(sparse.csc_array(padded), sparse.eye_array(clearing.case.periods), format="csc")
 

@@ -17,6 +17,7 @@ def best_rent(grid: Grid, price: Array) -> float:
     # No limited network can take more than this from a bus; it bounds the LP until the limits have joined.
     reach = 1e3 * (
         grid.upper[np.isfinite(grid.upper)].sum()
+        + grid.emergency[np.isfinite(grid.emergency)].sum()
         + sum(high - low for low, high in (k.bounds for k in links))
         + 1
     )

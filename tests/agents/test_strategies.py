@@ -8,7 +8,7 @@ from agents.features import FEATURES
 from agents.forecast import PriceHistory
 from agents.population import assign
 from agents.strategy import find_strategy
-from market import InputError, read_case
+from market import InputError, Mode, read_case
 from sim import Market, Settings
 from tests.cases import two_blocks
 
@@ -89,3 +89,9 @@ def test_a_policy_that_cannot_be_used_says_why(folder, change, message):
     description.write_text(json.dumps(json.loads(description.read_text()) | change))
     with pytest.raises(InputError, match=message):
         Policy.load(folder)
+
+
+def test_a_bandit_whose_first_try_lost_goes_back_to_its_costs():
+    bandit = find_strategy("bandit")(np.random.default_rng(0))
+    bandit.learn(None, Mode.SELF_SCHEDULE, -1.0)
+    assert bandit.choose(None, learning=False) == Mode.ECONOMIC

@@ -15,10 +15,12 @@ from market import (
     Line,
     Link,
     Network,
+    Offers,
     Product,
     Renewable,
     Store,
     Unit,
+    allocate,
     clear,
     initial_state,
     linear_curve,
@@ -199,3 +201,39 @@ def test_a_week_clears():
     clearing = clear(week, effort=Effort(gap=5e-3))
     assert clearing.gap <= 5e-3
     assert clearing.cost == pytest.approx(7 * clear(read_case("demo")).cost, rel=0.03)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_self_schedules_beyond_the_load_are_curtailed_pro_rata(order):
+    case = Case(demand=[60, 90], units=[plant("cheap", 50, 10), plant("dear", 50, 40)][::order])
+    clearing = clear(case, Offers([2, 2], np.ones((2, 2)), [[50, 50], [25, 25]][::order]))
+    assert clearing.schedule.power[::order] == pytest.approx(np.array([[40, 50], [20, 40]]), abs=1e-4)
+    assert price(clearing, "mp").energy[0] == pytest.approx([-150, 40])
+
+
+def test_a_store_is_not_filled_with_energy_that_does_not_exist():
+    lake = Store("lake", discharge_limit=50, charge_limit=50, capacity=50, final_level=50)
+    clearing = clear(Case(demand=[5], units=[plant("gas", 10, 10)], stores=[lake]))
+    assert (clearing.cost, clearing.scarcity) == (50, ["store lake need not reach its final level of 50 MWh"])
+
+
+@pytest.mark.parametrize("hours", [0, 0.5])
+def test_a_unit_without_minimum_times_is_free_at_once(hours):
+    units = [plant("gas", 100, 10, least=20)]
+    assert clear(Case(demand=[50], units=units, state=initial_state(units, hours={"gas": hours}))).cost == 500
+
+
+def test_an_emergency_limit_alone_lets_make_whole_prices_differ():
+    lines = tuple(Line(name, "a", "b", 1, emergency_limit=3000) for name in ("one", "two"))
+    network = Network(buses=("a", "b"), lines=lines, contingencies=("one", "two"))
+    units = [plant("cheap", 9000, 10, bus="a"), plant("dear", 9000, 50, bus="b")]
+    clearing = clear(Case(demand=[[0], [5000]], units=units, network=network))
+    books = settle(clearing, price(clearing, "mmwp-elmp"))
+    assert (books.total_loc, books.congestion_rent) == pytest.approx((0, 120_000), abs=0.01)
+
+
+def test_a_rule_that_clears_again_keeps_to_the_gap_asked_for():
+    clearing = clear(read_case("demo"), effort=Effort(gap=1e-5))
+    own = allocate(clearing, "european")
+    assert own.cost > clearing.cost
+    assert own.gap <= 1e-5

@@ -11,6 +11,7 @@ from market import (
     InputError,
     Mode,
     Offers,
+    Renewable,
     Schedule,
     Store,
     Unit,
@@ -252,3 +253,39 @@ def test_a_start_is_kept_only_within_the_gap():
 def test_wrong_settings_are_named(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         Settings(**wrong)
+
+
+def calendar(loads, **more):
+    return Case(demand=np.repeat(loads, 24), start=datetime.date(2030, 1, 1), **more)
+
+
+def test_long_auctions_start_on_the_date_asked_for():
+    case = calendar([10.0, 20, 30], units=two_blocks().units)
+    day = Scenario(case, Settings(noise=0, periods=48, date=datetime.date(2030, 1, 2)), 0).day(0)
+    assert day.case.demand[0, ::24].tolist() == [20, 30]
+
+
+def test_a_derated_unit_drops_at_midnight_and_runs_on():
+    slow = Unit("slow", curve=linear_curve(40, 100, 5), ramp_down=10, must_run=True)
+    units = [slow, Unit("dear", curve=linear_curve(0, 100, 50))]
+    state = initial_state(units, power={"slow": 100})
+    case = calendar([100.0, 100], units=units, state=state, availability={"slow": np.repeat([100, 60], 24)})
+    assert run(Market(case, settings=Settings(noise=0)), 2)[1].outcome.power[0] == pytest.approx([60] * 24)
+
+
+def test_a_store_that_was_filled_may_be_emptied_on_a_later_day():
+    lake = Store("lake", discharge_limit=10, charge_limit=10, capacity=40)
+    wind = Renewable("wind", maximum=np.repeat([99, 0], 24), cost=-5)
+    case = calendar([20.0, 20], units=two_blocks().units, stores=[lake], renewables=[wind])
+    levels = [
+        record.outcome.state.level.item() for record in run(Market(case, settings=Settings(noise=0)), 2)
+    ]
+    assert levels == pytest.approx([40, 0])
+
+
+def test_with_a_look_ahead_the_gap_is_a_share_of_the_settled_cost():
+    market = Market(read_case("demo"), settings=Settings(periods=12, lookahead=12, gap=0.01))
+    (record,) = run(market, 1)
+    clearing, measures = clear(record.case, effort=market.auctioneer.effort), record.measures()
+    assert measures["gap"] * measures["true_cost"] == pytest.approx(clearing.cost - clearing.bound)
+    assert 0 < measures["gap"] <= 0.01
