@@ -24,7 +24,7 @@ def cautions(results: Results) -> list[str]:
             f"{count:,} of {len(days):,} days could not be served exactly, and their cost leaves out what "
             "was not served; scarcity.parquet has every period and place."
         )
-    return found + list(_seen_days(results))
+    return [*found, *_losses(results), *_seen_days(results)]
 
 
 def scarcity_lines(results: Results, most: int) -> list[str]:
@@ -37,6 +37,18 @@ def scarcity_lines(results: Results, most: int) -> list[str]:
         for row in scarcity.nlargest(most, "power").to_dict("records")
     ]
     return lines + [f"and {len(scarcity) - most:,} smaller ones"] * (len(scarcity) > most)
+
+
+def _losses(results: Results) -> Iterator[str]:
+    if not any(run["train_days"] for run in results.manifest["runs"]):
+        return
+    profit = results.summary().query("measure == 'generator_profit'")
+    if rules := profit.loc[profit["effect"] < -profit["gap_margin"], "rule"].unique().tolist():
+        yield (
+            f"Under {', '.join(rules)} the generators together earn less than when truthful. They may be "
+            "caught in a race that none can leave alone, or have trained too little: see the learning "
+            "curves, and audit the learned outcome, before you call it an equilibrium."
+        )
 
 
 def _seen_days(results: Results) -> Iterator[str]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import torch
 
-from experiments import algorithms
+from experiments import algorithms, compare
 from experiments.statistics import interval
 from experiments.training import train_population
 from market import Mode, read_case
@@ -87,3 +87,13 @@ def test_on_the_demo_a_lone_learner_earns_no_less_than_the_best_fixed_choice():
     best, worst = max(fixed, key=np.mean), min(fixed, key=np.mean)
     assert interval(learned - best)[2] >= -0.005
     assert learned.mean() > worst.mean()
+
+
+@pytest.mark.parametrize(("learners", "warned"), [("block2", True), ("block1", False)])
+def test_results_warn_when_learning_leaves_generators_worse_off(learners, warned, tmp_path):
+    """`block2` gains 1,400 by taking 1,500 from `block1`."""
+    settings = {"rules": "mp", "agents": "bandit", "noise": 0, "train_days": 100, "days": 2, "seeds": 1}
+    results = compare(
+        two_blocks(), learners=learners, out=tmp_path / "out", workers=1, progress=False, **settings
+    )
+    assert ("earn less than when truthful" in str(results)) == warned
