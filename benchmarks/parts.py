@@ -1,7 +1,9 @@
 """Single stages, within one process."""
 
+import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 from unittest.mock import patch
 
@@ -78,7 +80,10 @@ def overhead(options: Options) -> None:
 
         return call
 
-    simulate("demo", "aic", "bandit", days=1, seed=99)
-    with patch.multiple(auctioneer, clear_valid=timed(auctioneer.clear_valid), price=timed(auctioneer.price)):
-        total, _ = _seconds(lambda: simulate("demo", "aic", "bandit", days=60, seed=options.seed))
+    run = partial(simulate, "demo", "aic", "bandit", progress=False)
+    stages = {"clear_valid": timed(auctioneer.clear_valid), "price": timed(auctioneer.price)}
+    with tempfile.TemporaryDirectory() as folder:
+        run(days=1, seed=99, out=f"{folder}/warm")
+        with patch.multiple(auctioneer, **stages):
+            total, _ = _seconds(partial(run, days=60, seed=options.seed, out=f"{folder}/timed"))
     print(f"{total / 60:.3f} s a day with its benchmark, {1 - inside[0] / total:.1%} of it outside")
