@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from market.tree.nodes import Node, Workspace
 STRONG_DEPTH, STRONG_CANDIDATES = 4, 3
 """Near the root, where a choice matters most, several candidates are tried before one is taken."""
 
+CLOSE_EVERY = 4
 POLISH_AFTER, POLISH_NODES = 80, 50
 PATIENCE = 2_000
 """Nodes beyond the limit, while no commitment is known."""
@@ -139,11 +141,17 @@ class Search:
         """Round the largest fractional units, let the others answer, and again. Nothing is proven here.
 
         Rounding down looks cheap when it only passes the fraction on to the next unit, until none is
-        left. So each step favours rounding up a little more.
+        left. So each step favours rounding up a little more, and the dive ends once it can gain no more
+        than that over rounding up all at once.
         """
-        margin = 0.0
-        while node is not None and not self.stopped and not self._take(node):
-            margin += 0.01 * self.allowed
+        for step in count(1):
+            if node is None or self.stopped or self._take(node):
+                return
+            margin = 0.01 * step * self.allowed
+            if step % CLOSE_EVERY == 0:
+                self._close(node)
+                if self.objective <= node.objective + 0.5 * margin:
+                    return
             weight = self.brancher.classes.size * fractional(node).any(axis=1)
             units = np.flatnonzero(weight >= weight.max() / 2)
             above, nearest = node.mean[units] > INTEGRAL, node.mean[units] > 0.5
@@ -156,7 +164,14 @@ class Search:
                     best = down
             node = best
 
-    def _round(self, node: Node, units: Array, on: Array) -> Node | None:
+    def _close(self, node: Node | None) -> None:
+        """Keep the whole units as they are, and run the fractional ones wherever they run in part."""
+        while node is not None and not self._take(node):
+            running = node.mean > INTEGRAL
+            fixed = running | ~fractional(node).any(axis=1, keepdims=True)
+            node = self._round(node, fixed, running[fixed])
+
+    def _round(self, node: Node, where: Array, on: Array) -> Node | None:
         self.nodes += 1
-        child = self.space.solve(node.fixing(units, on), self.cutoff, 0.03 * self.allowed, prove=False)
+        child = self.space.solve(node.fixing(where, on), self.objective, 0.03 * self.allowed, prove=False)
         return child if child is not None and child.objective < np.inf else None
