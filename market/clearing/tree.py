@@ -8,11 +8,11 @@ from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
 from market.hull.pieces import LONG
 from market.hull.search import Hull, solve_hull
+from market.hull.static import static_columns
 from market.tree.branching import Brancher
 from market.tree.classes import classify
 from market.tree.nodes import Workspace
 from market.tree.search import Search
-from market.tree.static import static_columns
 
 FEW_UNITS = 8
 """A fleet this small has no classes to branch on, and HiGHS clears it sooner."""

@@ -67,7 +67,7 @@ class Master:
         self.x, self.duals, self.objective = np.zeros(0), np.zeros(self.size), np.inf
         self.unit_duals = np.full(units, np.inf)
 
-    def add(self, columns: Columns, gain: float = -np.inf) -> int:
+    def add(self, columns: Columns, gain: float) -> int:
         """Add the columns whose reduced cost is below −`gain`. Returns their number."""
         columns, taken = cut(self.auction, columns, self.keys)
         unit, count = columns.unit, taken.shape[1]
@@ -123,14 +123,16 @@ class Master:
         weight[:units] = 1 - np.bincount(columns.unit, weight, minlength=units)
         return weight
 
-    def useful(self) -> Array:
-        """Which of `columns` are worth carrying into a new master: those in use, and the newest."""
+    def useful(self) -> Columns:
+        """The columns worth carrying into a new master: those in use, and the newest."""
         keep = self.weights() > 1e-9
         keep[-2 * len(self.rows) :] = True
-        return keep
+        return self.columns[keep]
 
-    def position(self) -> Array:
-        others = self.supply @ self.x[: len(self.reduced.free)] + self.base
-        return others.reshape(self.coupling.demand.shape) + self.columns.position(
-            self.coupling, self.weights()
-        )
+    def violated_rows(self) -> Rows | None:
+        """The network limits that the last solution breaks."""
+        coupling = self.coupling
+        if not len(coupling.grid.flow):
+            return None
+        others = (self.supply @ self.x[: len(self.reduced.free)] + self.base).reshape(coupling.demand.shape)
+        return coupling.violated_rows(others + self.columns.position(coupling, self.weights()), self.rows)

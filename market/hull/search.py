@@ -1,6 +1,9 @@
 """The search for the duals with the greatest Lagrangian value, within a box that follows the best so far."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +13,7 @@ from market.coupling import Rows
 from market.errors import InputError, SolverError
 from market.formulation.reduction import reduce
 from market.hull.columns import Columns
+from market.hull.dense import DenseMaster, suits
 from market.hull.master import Master
 from market.hull.pieces import windows
 from market.kernel import best_responses
@@ -18,7 +22,7 @@ ACCURACY = 1e-9
 """The search ends when the hull's value is known to this share of the day's cost."""
 
 RUNAWAY = 1e9
-ITERATIONS = 5_000
+ITERATIONS, DENSE_ITERATIONS = 5_000, 1_000
 REKEY = (4, 10, 20, 40)
 """Pieces differ from the keys, so on long horizons the keys are renewed as the prices settle."""
 
@@ -53,25 +57,48 @@ def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None =
 
     Network limits join the rows as the mix violates them.
     """
-    coupling, reduced = auction.coupling, reduce(auction.others)
+    reduced = reduce(auction.others)
     if reduced is None:
         raise InputError(f"{auction.case.name}: the limits of a store or renewable contradict each other")
-    rows = coupling.fixed_rows if rows is None else rows
+    rows = auction.coupling.fixed_rows if rows is None else rows
     guess = merit_order(auction)
     typical = float(np.abs(guess).mean()) or 1.0
     centre = np.where(rows.upper == 0, guess[rows.period], 0.0) if duals is None else duals
-    radius, ceiling, master = 0.1 * typical, dearest(auction), None
-    kept: list[Columns] = []
-    best, own_duals = -np.inf, np.zeros(len(reduced.row_lower))
-    for iteration in range(ITERATIONS):
+    if suits(auction, rows):
+        dense = partial(DenseMaster, auction, centre=centre, price=typical)
+        # Our simplex has no safeguards for ill-conditioned days. HiGHS takes those.
+        with suppress(SolverError):
+            hull = _search(auction, dense, rows, centre, typical, iterations=DENSE_ITERATIONS)
+            if hull.distance <= 10 * _tolerance(hull.weights * hull.columns.cost, typical):
+                return hull
+    return _search(auction, partial(Master, auction, reduced), rows, centre, typical, ITERATIONS)
+
+
+def _tolerance(costs: Array, typical: float) -> float:
+    return ACCURACY * max(float(np.abs(costs).sum()), typical)
+
+
+def _search(
+    auction: Auction,
+    new_master: Callable[[Rows, Columns], Master | DenseMaster],
+    rows: Rows,
+    centre: Array,
+    typical: float,
+    iterations: int,
+) -> Hull:
+    radius, ceiling = 0.1 * typical, dearest(auction)
+    master: Master | DenseMaster | None = None
+    kept: Columns | None = None
+    own_duals = None
+    for iteration in range(iterations):
         if master is None:
             centre = np.pad(centre, (0, len(rows) - len(centre)))
             keys, profit = _respond(auction, rows.prices(centre))
-            master = Master(auction, reduced, rows, keys)
+            master, tolerance = new_master(rows, keys), _tolerance(keys.cost, typical)
+            own_duals = np.zeros(master.own) if own_duals is None else own_duals
             best = master.value_of_others(np.append(own_duals, centre)) - profit
-            for columns in kept:
-                master.add(columns)
-            tolerance = ACCURACY * max(np.abs(keys.cost).sum(), typical)
+            if kept is not None:
+                master.add(kept, -np.inf)
         master.solve(centre, radius)
         columns, profit = _respond(auction, rows.prices(master.duals[master.own :]))
         value = master.value_of_others(master.duals) - profit
@@ -83,27 +110,18 @@ def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None =
         boxed, distance = master.imbalance > 1e-7, master.objective - best
         settled = not master.add(columns, 1e-7) or distance <= tolerance
         if not boxed and (settled or iteration % 4 == 0):
-            violated = coupling.violated_rows(master.position(), rows) if len(coupling.grid.flow) else None
-            if violated is not None:
-                rows, kept, master = rows + violated, [master.columns[master.useful()]], None
+            if isinstance(master, Master) and (violated := master.violated_rows()) is not None:
+                rows, kept, master = rows + violated, master.useful(), None
                 continue
             if settled:
-                used = np.abs(master.weights()) > 1e-12
-                return Hull(
-                    rows,
-                    centre,
-                    best,
-                    max(distance, 0.0),
-                    master.columns[used],
-                    master.weights()[used],
-                    typical,
-                )
+                used = np.abs(weights := master.weights()) > 1e-12
+                return Hull(rows, centre, best, abs(distance), master.columns[used], weights[used], typical)
         if boxed:
             radius *= 4 if settled else 2 if gained > 0.5 else 0.7 if gained < 0 else 1
         if radius > RUNAWAY:
             break
-        if windows(rows.periods) > 1 and iteration in REKEY:
-            kept, master = [master.columns[master.useful()]], None
+        if isinstance(master, Master) and windows(rows.periods) > 1 and iteration in REKEY:
+            kept, master = master.useful(), None
     raise SolverError(f"{auction.case.name}: the convex hull prices did not converge")
 
 

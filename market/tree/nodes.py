@@ -9,10 +9,9 @@ from market.arrays import Array
 from market.auction import Auction
 from market.hull.columns import Entries
 from market.hull.search import Hull
+from market.hull.static import Static, new_lp
 from market.kernel.memory import Earnings, new_responses, new_scratch
 from market.tree.relaxation import Board, relax
-from market.tree.simplex import NO_SET, Lp
-from market.tree.static import Static
 
 MOST_COUNTS = 64
 """Most counts that one node can hold; below that it branches on single units."""
@@ -79,35 +78,14 @@ class Workspace:
         most = self.fixed + MOST_COUNTS
         self.first = 2 * most + len(static.cost)
         capacity = 4 * units + 6 * most
-        columns, sets = self.first + capacity, units + static.owner.max(initial=-1) + 1
         self.offset, self.penalty, self.costs = static.offset, 20 * scale, auction.costs
-        self.solved = self.iterations = 0
+        self.solved = 0
         self.limits = limits._replace(must_on=limits.must_on.copy(), may_on=limits.may_on.copy())
         self.earnings = Earnings(
             *(np.zeros((count, periods)) for count in (units, units, len(limits.response)))
         )
         self.scratch, self.responses = new_scratch(limits, self.costs), new_responses(limits)
-        self.lp = Lp(
-            size=np.zeros(3, dtype=np.int64),
-            rhs=np.append(static.rhs, np.zeros(MOST_COUNTS)),
-            cost=np.concatenate([np.zeros(2 * most), static.cost, np.zeros(capacity)]),
-            owner=np.concatenate([np.full(2 * most, NO_SET), units + static.owner, np.zeros(capacity, int)]),
-            start=np.append(np.arange(2 * most), 2 * most + static.matrix.indptr),
-            row=np.append(np.arange(2 * most) // 2, static.matrix.indices),
-            value=np.append(np.tile([1.0, -1.0], most), static.matrix.data),
-            dense=np.zeros((capacity, most)),
-            key=np.zeros(sets, dtype=np.int64),
-            key_weight=np.zeros(sets),
-            basis=np.zeros(most, dtype=np.int64),
-            weight=np.zeros(most),
-            inverse=np.zeros((most, most)),
-            duals=np.zeros(most),
-            work=np.zeros((3, most)),
-            by_set=np.zeros(sets),
-            in_basis=np.zeros(columns, dtype=np.bool_),
-            candidates=np.zeros(columns, dtype=np.int64),
-            norm=np.zeros(columns),
-        )
+        self.lp = new_lp(static, units, most, capacity)
         entries, spare = Entries(auction.coupling, rows), (0, most - len(rows))
         product = np.full(most, -1)
         product[entries.reserve_row] = entries.product
@@ -138,8 +116,7 @@ class Workspace:
         key = np.zeros_like(self.lp.key)
         lightest_first = np.argsort(hull.weights[used], kind="stable")
         key[columns.unit[lightest_first]] = self.first + lightest_first
-        dearest_first = np.argsort(centre @ static.matrix - static.cost, kind="stable")
-        key[units + static.owner[dearest_first]] = self.first - len(static.cost) + dearest_first
+        key[units:] = self.first - len(static.cost) + static.cheapest(centre)
         return Node(
             *(self.limits.must_on.copy(), self.limits.may_on.copy(), (), hull.bound, np.inf, hull.commitment),
             *(centre, 2 * np.arange(self.fixed), key, columns.unit, columns.cost, columns.on),
@@ -167,11 +144,11 @@ class Workspace:
         for r, count in enumerate(node.counts, self.fixed):
             board.by_commitment[count.units, r] = count.sign
             board.period[r], board.radius[r], lp.rhs[r] = count.period, count.radius, count.least
-        (bound, objective, iterations), _ = relax(
+        (bound, objective), _ = relax(
             *(self.limits, self.costs, self.earnings, self.scratch, self.responses, lp, board),
             *(cutoff - self.offset, tolerance, self.penalty, prove),
         )
-        self.solved, self.iterations = self.solved + 1, self.iterations + iterations
+        self.solved += 1
         if bound >= cutoff - self.offset:
             return None
         n = lp.size[1] - self.first

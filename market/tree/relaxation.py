@@ -8,9 +8,9 @@ import numpy as np
 from market.arrays import Array
 from market.compiled import compiled, inlined, inner, source_stamp
 from market.fleet import Costs, Limits
+from market.hull.simplex import COLUMNS, NO_SET, ROWS, Lp, factorise, net_cost, optimise
 from market.kernel.memory import Earnings, Responses, Scratch
 from market.kernel.response import respond
-from market.tree.simplex import COLUMNS, NO_SET, ROWS, Lp, factorise, net_cost, optimise
 
 ITERATIONS = 150
 WARM = 3
@@ -227,9 +227,9 @@ def _relax(
     tolerance: float,
     penalty: float,
     prove: bool,
-) -> tuple[float, float, int]:
-    """Returns a lower bound, the cost of a mix that meets the rows (inf if none was found), and the
-    iterations. With `prove`, the last round also forbids what the cutoff rules out.
+) -> tuple[float, float]:
+    """Returns a lower bound, and the cost of a mix that meets the rows (inf if none was found).
+    With `prove`, the last round also forbids what the cutoff rules out.
 
     Most iterations ask only the warm units, and take the others to keep their schedules. That estimate
     steers the box; a bound counts only when every unit was asked.
@@ -237,9 +237,8 @@ def _relax(
     m, units, duals = lp.size[ROWS], len(board.heat), board.asked
     _ban(limits, lp, board, penalty)
     factorise(lp)
-    bound, estimate, objective, artificial, iteration = -np.inf, -np.inf, np.inf, True, 0
-    while iteration < ITERATIONS:
-        iteration += 1
+    bound, estimate, objective, artificial = -np.inf, -np.inf, np.inf, True
+    for iteration in range(ITERATIONS):
         if lp.size[COLUMNS] + units > len(lp.cost):
             _compact(lp, board, tolerance, units)
         objective, artificial = _solve_boxed(lp, board)
@@ -248,16 +247,16 @@ def _relax(
         before, value = estimate, _value_of_others(lp, board, earnings, duals)
         value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, True, False)
         if value == np.inf:
-            return np.inf, np.inf, iteration
+            return np.inf, np.inf
         settled = objective - value <= tolerance and not artificial
         # Before the box grows, the cold units get their chance to fill the rows.
         stuck = artificial and (value - before > 0.5 * (objective - before) or objective - value <= tolerance)
         regrets = settled and prove
-        if value >= cutoff or settled or (stuck and iteration > 1):
+        if value >= cutoff or settled or (stuck and iteration > 0):
             value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, False, regrets)
             bound, estimate = max(bound, value), min(estimate, max(bound, value))
             if bound >= cutoff:
-                return bound, np.inf, iteration
+                return bound, np.inf
             settled = objective - bound <= 2 * tolerance and not artificial
             if settled and regrets:
                 _forbid(limits, out, cutoff - value)
@@ -275,10 +274,10 @@ def _relax(
                 board.radius[r] *= 4
     _mean_commitment(lp, board)
     _compact(lp, board, 10 * tolerance, m)
-    return bound, np.inf if artificial else objective, iteration
+    return bound, np.inf if artificial else objective
 
 
-def _entry(stamp: int) -> Callable[..., tuple[tuple[float, float, int], int]]:
+def _entry(stamp: int) -> Callable[..., tuple[tuple[float, float], int]]:
     @compiled
     def relax(
         limits: Limits,
@@ -292,10 +291,10 @@ def _entry(stamp: int) -> Callable[..., tuple[tuple[float, float, int], int]]:
         tolerance: float,
         penalty: float,
         prove: bool,
-    ) -> tuple[tuple[float, float, int], int]:
+    ) -> tuple[tuple[float, float], int]:
         return _relax(limits, costs, earnings, s, out, lp, board, cutoff, tolerance, penalty, prove), stamp
 
     return relax
 
 
-relax = _entry(source_stamp("kernel/*.py", "tree/simplex.py", "fleet.py", "compiled.py"))
+relax = _entry(source_stamp("kernel/*.py", "hull/simplex.py", "fleet.py", "compiled.py"))

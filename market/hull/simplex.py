@@ -1,6 +1,6 @@
 """The primal simplex method with generalised upper bounds, on a dense inverse.
 
-A node's master has a few dozen coupling rows and is solved again after every few new columns. A call
+A master has a few dozen coupling rows and is solved again after every few new columns. A call
 into HiGHS costs more than all the pivots of such a solve.
 
 Columns are numbered: two box columns for each row (+1, −1), the static ones, then the units' schedules.
@@ -20,6 +20,8 @@ FEASIBLE = 1e-9
 OPTIMAL = 1e-7
 PIVOT = 1e-8
 REFACTOR = 150
+PRICED = 40
+"""Most candidates that are compared for one pivot."""
 
 ROWS, COLUMNS, PIVOTS = 0, 1, 2
 
@@ -46,6 +48,18 @@ class Lp(NamedTuple):
     in_basis: Array
     candidates: Array
     norm: Array
+
+
+def room_for(lp: Lp, count: int) -> Lp:
+    """`lp`, or a larger copy if it cannot take `count` more schedules."""
+    if lp.size[COLUMNS] + count <= len(lp.cost):
+        return lp
+    more = len(lp.dense) + count
+    by_column = ("cost", "owner", "dense", "in_basis", "candidates", "norm")
+    arrays = {name: getattr(lp, name) for name in by_column}
+    return lp._replace(
+        **{name: np.concatenate([a, np.zeros((more, *a.shape[1:]), a.dtype)]) for name, a in arrays.items()}
+    )
 
 
 @vectorised
@@ -208,14 +222,16 @@ def _collect(lp: Lp) -> int:
 
 
 @inlined
-def _choose(lp: Lp, count: int) -> tuple[int, float, int]:
-    """The steepest of the box columns and candidates, its reduced cost, and the candidates left."""
-    entering, reduced, steepest, c = -1, 0.0, -OPTIMAL, 0
+def _choose(lp: Lp, count: int, c: int) -> tuple[int, float, int, int]:
+    """The steepest of the box columns and of some candidates from `c` on, its reduced cost, the number of
+    candidates left, and where to go on."""
+    entering, reduced, steepest, seen = -1, 0.0, -OPTIMAL, 0
     for j in range(2 * lp.size[ROWS]):
         slope = lp.cost[j] - lp.value[j] * lp.duals[j // 2]
         if slope < steepest and not lp.in_basis[j]:
             entering, reduced, steepest = j, slope, slope
-    while c < count:
+    while seen < min(count, PRICED):
+        c = c if c < count else 0
         j = lp.candidates[c]
         cost = (
             0.0 if lp.in_basis[j] else net_cost(lp, j, lp.duals) - net_cost(lp, lp.key[lp.owner[j]], lp.duals)
@@ -226,8 +242,8 @@ def _choose(lp: Lp, count: int) -> tuple[int, float, int]:
             continue
         if cost < steepest * lp.norm[c]:
             entering, reduced, steepest = j, cost, cost / lp.norm[c]
-        c += 1
-    return entering, reduced, count
+        c, seen = c + 1, seen + 1
+    return entering, reduced, count, c
 
 
 @inlined
@@ -308,9 +324,9 @@ def optimise(lp: Lp) -> float:
         if lp.size[PIVOTS] > REFACTOR + m:
             factorise(lp)
         _update_duals(lp)
-        count, moved = _collect(lp), False
+        count, moved, at = _collect(lp), False, 0
         while budget > 0:
-            entering, reduced, count = _choose(lp, count)
+            entering, reduced, count, at = _choose(lp, count, at)
             if entering < 0 or not _pivot(lp, entering, reduced):
                 break
             budget, moved = budget - 1, True

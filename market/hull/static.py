@@ -1,4 +1,4 @@
-"""The participants other than units, as sets of vertices for a node's master."""
+"""The participants other than units, as sets of vertices for a master on our own simplex."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ from scipy import sparse
 from market.arrays import Array
 from market.auction import Auction
 from market.coupling import Rows
+from market.hull.simplex import NO_SET, Lp
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,13 @@ class Static:
     rhs: Array
     at_least: Array
     offset: float
+
+    def cheapest(self, duals: Array) -> Array:
+        """By owner, its column with the least reduced cost at these duals."""
+        best = np.zeros(self.owner.max(initial=-1) + 1, dtype=np.int64)
+        dearest_first = np.argsort(duals @ self.matrix - self.cost, kind="stable")
+        best[self.owner[dearest_first]] = dearest_first
+        return best
 
 
 def static_columns(auction: Auction, rows: Rows) -> Static:
@@ -80,4 +88,30 @@ def static_columns(auction: Auction, rows: Rows) -> Static:
         rhs=np.where(np.isinf(lower), -upper, lower),
         at_least=np.isinf(upper - lower),
         offset=float(program.cost @ program.lower),
+    )
+
+
+def new_lp(static: Static, units: int, most: int, capacity: int) -> Lp:
+    """A master with the static columns, and room for `most` rows and `capacity` schedules."""
+    columns, sets = 2 * most + len(static.cost) + capacity, units + static.owner.max(initial=-1) + 1
+    return Lp(
+        size=np.zeros(3, dtype=np.int64),
+        rhs=np.append(static.rhs, np.zeros(most - len(static.rhs))),
+        cost=np.concatenate([np.zeros(2 * most), static.cost, np.zeros(capacity)]),
+        owner=np.concatenate([np.full(2 * most, NO_SET), units + static.owner, np.zeros(capacity, int)]),
+        start=np.append(np.arange(2 * most), 2 * most + static.matrix.indptr),
+        row=np.append(np.arange(2 * most) // 2, static.matrix.indices),
+        value=np.append(np.tile([1.0, -1.0], most), static.matrix.data),
+        dense=np.zeros((capacity, most)),
+        key=np.zeros(sets, dtype=np.int64),
+        key_weight=np.zeros(sets),
+        basis=np.zeros(most, dtype=np.int64),
+        weight=np.zeros(most),
+        inverse=np.zeros((most, most)),
+        duals=np.zeros(most),
+        work=np.zeros((3, most)),
+        by_set=np.zeros(sets),
+        in_basis=np.zeros(columns, dtype=np.bool_),
+        candidates=np.zeros(columns, dtype=np.int64),
+        norm=np.zeros(columns),
     )

@@ -1,0 +1,111 @@
+"""The restricted master on our own simplex, for a short day on one node without stores.
+
+It has a few dozen rows and a set for each unit. HiGHS would carry a row for every set.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from market.arrays import Array
+from market.auction import Auction
+from market.compiled import compiled, source_stamp
+from market.coupling import Rows
+from market.hull.columns import Columns, Entries
+from market.hull.pieces import LONG
+from market.hull.simplex import COLUMNS, OPTIMAL, ROWS, Lp, factorise, optimise, room_for
+from market.hull.static import new_lp, static_columns
+
+PRICE = 100.0
+"""Costs are scaled to this typical price, since the simplex's tolerances are absolute."""
+
+
+MOST_ROWS = 300
+
+
+def suits(auction: Auction, rows: Rows) -> bool:
+    case = auction.case
+    alone = not (case.stores or case.blocks or len(auction.coupling.grid.flow))
+    return alone and len(case.units) > 0 and case.periods <= LONG and len(rows) <= MOST_ROWS
+
+
+def _entry(stamp: int) -> Callable[[Lp], tuple[float, int]]:
+    @compiled
+    def solve(lp: Lp) -> tuple[float, int]:
+        factorise(lp)
+        return optimise(lp), stamp
+
+    return solve
+
+
+_solve = _entry(source_stamp("hull/simplex.py", "compiled.py"))
+
+
+class DenseMaster:
+    """As `Master`, where the other participants have no rows of their own."""
+
+    own = 0
+
+    def __init__(self, auction: Auction, rows: Rows, keys: Columns, centre: Array, price: float) -> None:
+        self.static = static = static_columns(auction, rows)
+        self.entries, self.scale = Entries(auction.coupling, rows), PRICE / price
+        self.transposed, self.units = static.matrix.T.tocsr(), len(keys)
+        self.lp = lp = new_lp(static, len(keys), len(rows), 8 * len(keys))
+        self.first, self.parts = len(lp.start) - 1, list[Columns]()
+        lp.cost[:] *= self.scale
+        lp.size[ROWS], lp.size[COLUMNS], lp.basis[:] = len(rows), self.first, 2 * np.arange(len(rows))
+        lp.key[:] = np.append(self.first + np.arange(len(keys)), 2 * len(rows) + static.cheapest(centre))
+        self._append(keys, self.entries(keys))
+        self.duals, self.objective = np.zeros(len(rows)), np.inf
+
+    def _append(self, columns: Columns, entries: Array) -> None:
+        self.lp = lp = room_for(self.lp, len(columns))
+        start, stop = lp.size[COLUMNS], lp.size[COLUMNS] + len(columns)
+        lp.cost[start:stop], lp.owner[start:stop] = self.scale * columns.cost, columns.unit
+        lp.dense[start - self.first : stop - self.first], lp.size[COLUMNS] = entries, stop
+        self.parts.append(columns)
+
+    def add(self, columns: Columns, gain: float) -> int:
+        """Add the columns that would enter the basis and gain at least `gain`. Returns their number."""
+        lp, entries = self.lp, self.entries(columns)
+        key = lp.key[columns.unit]
+        change = entries - lp.dense[key - self.first]
+        reduced_cost = self.scale * columns.cost - lp.cost[key] - change @ lp.duals
+        least = np.maximum(self.scale * gain, 2 * OPTIMAL * (1 + np.linalg.norm(change, axis=1)))
+        useful = np.flatnonzero(reduced_cost < -least)
+        self._append(columns[useful], entries[useful])
+        return len(useful)
+
+    def solve(self, centre: Array, radius: float) -> None:
+        lp, static, box = self.lp, self.static, 2 * len(centre)
+        lowest = np.where(static.at_least, np.maximum(centre - radius, 0.0), centre - radius)
+        lp.cost[0:box:2], lp.cost[1:box:2] = self.scale * (centre + radius), -self.scale * lowest
+        self.objective = _solve(lp)[0] / self.scale + static.offset
+        self.duals = np.where(static.at_least, lp.duals.clip(min=0), lp.duals) / self.scale
+
+    def value_of_others(self, duals: Array) -> float:
+        """The Lagrangian value at `duals`, but for the units' profits."""
+        static = self.static
+        best = np.full(len(self.lp.key) - self.units, np.inf)
+        np.minimum.at(best, static.owner, static.cost - self.transposed @ duals)
+        return float(static.offset + static.rhs @ duals + best.sum())
+
+    @property
+    def imbalance(self) -> float:
+        """The most MW that the box supplies to a row."""
+        lp = self.lp
+        in_box = lp.basis < 2 * len(lp.basis)
+        column = lp.basis[in_box]
+        is_slack = (column % 2 == 1) & self.static.at_least[column // 2] & (lp.cost[column] == 0)
+        return float(lp.weight[in_box][~is_slack].max(initial=0.0))
+
+    @property
+    def columns(self) -> Columns:
+        self.parts = [Columns.join(self.parts)]
+        return self.parts[0]
+
+    def weights(self) -> Array:
+        """The weight of each of `columns` in the last solution."""
+        lp, weight = self.lp, np.zeros(self.lp.size[COLUMNS])
+        weight[lp.key], weight[lp.basis] = lp.key_weight.clip(min=0), lp.weight
+        return weight[self.first :]
