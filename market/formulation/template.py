@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from market.arrays import Array
+from market.formulation.shelf import shelved
 
 Dimensions = tuple[tuple[str, tuple[int, ...]], ...]
 NONE = -1
@@ -50,7 +51,11 @@ def _symbols(dimensions: Dimensions) -> tuple[SimpleNamespace, dict[int, tuple[i
 
 
 @lru_cache(maxsize=4096)
-def _template(
+def _template(rows: Callable[..., Any], *key: Any) -> tuple[Array, ...]:
+    return shelved(rows, key, lambda: _compile(rows, *key))
+
+
+def _compile(
     rows: Callable[..., Any], shape: Hashable, variables: Dimensions, coefficients: Dimensions
 ) -> tuple[Array, Array, Array]:
     """Terms as (row, variable, place, coefficient, place), their scales, and which rows are equalities."""
