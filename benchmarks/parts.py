@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.cases import Options
 from benchmarks.timing import Ratios
 from experiments import simulate
-from market import Offers, read_case
+from market import Offers, priced, read_case
 from market.auction import Auction
 from market.coupled import Coupled
 from market.formulation.reduction import reduce
@@ -81,9 +81,10 @@ def overhead(options: Options) -> None:
         return call
 
     run = partial(simulate, "demo", "aic", "bandit", progress=False)
-    stages = {"clear_valid": timed(auctioneer.clear_valid), "price": timed(auctioneer.price)}
+    clearing = patch.object(auctioneer, "clear_valid", timed(auctioneer.clear_valid))
+    pricing = patch.object(priced, "price", timed(priced.price))
     with tempfile.TemporaryDirectory() as folder:
         run(days=1, seed=99, out=f"{folder}/warm")
-        with patch.multiple(auctioneer, **stages):
+        with clearing, pricing:
             total, _ = _seconds(partial(run, days=60, seed=options.seed, out=f"{folder}/timed"))
     print(f"{total / 60:.3f} s a day with its benchmark, {1 - inside[0] / total:.1%} of it outside")

@@ -8,6 +8,7 @@ import torch
 from stable_baselines3 import A2C, DQN, PPO
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.logger import Logger
 
 from agents.policy import Policy
 from sim.environments.vector import MarketVecEnv
@@ -23,6 +24,13 @@ LAYERS = [32, 32]
 
 def build(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
     torch.set_num_threads(1)
+    model = _model(name, env, days, seed)
+    # The default logger leaves a temporary folder behind for every training.
+    model.set_logger(Logger(None, []))
+    return model
+
+
+def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
     slots = env.num_envs
     shared: dict[str, Any] = {
         "gamma": GAMMA,

@@ -1,39 +1,30 @@
 """One day, priced and settled under several rules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from experiments.text import money, table
+from market.arrays import Array
 from market.case import Case
-from market.clearing import Clearing, Effort, clear
+from market.clearing import Clearing, Effort, clear_valid
 from market.offers import Offers
-from market.pricing import Prices, allocate, find_rule, price
-from market.settlement import Settlement, Uplift, settle, verdict
+from market.priced import Priced, price_and_settle
+from market.pricing import find_rule
+from market.settlement import Uplift, verdict
 from market.settlement.standing import fixed_cost_allocation, split, standings
-
-
-@dataclass(frozen=True, eq=False)
-class Priced:
-    """`clearing` is the common one, unless the rule changes the allocation."""
-
-    clearing: Clearing
-    prices: Prices
-    books: Settlement
+from market.validation import validate
 
 
 def run_day(
-    case: Case, rules: Sequence[str], uplift: str, effort: Effort, offers: Offers | None = None
-) -> tuple[Clearing, dict[str, Priced]]:
+    case: Case, rules: Sequence[str], uplift: str, effort: Effort, offers: Offers | None = None,
+    start: Array | None = None,
+) -> tuple[Clearing, dict[str, Priced]]:  # fmt: skip
     found, policy = [find_rule(rule) for rule in rules], Uplift.named(uplift)
-    common, priced = clear(case, offers, effort), {}
-    for rule in found:
-        clearing = allocate(common, rule)
-        prices = price(clearing, rule)
-        priced[rule.name] = Priced(clearing, prices, settle(clearing, prices, policy))
-    return common, priced
+    validate(case)
+    clearing = clear_valid(case, offers or Offers.truthful(case), effort, start)
+    return clearing, {rule.name: price_and_settle(clearing, rule, policy) for rule in found}
 
 
 def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:

@@ -9,12 +9,13 @@ import numpy as np
 from agents.plan import Plans, make_plans
 from market.arrays import Array
 from market.case import Case
-from market.clearing import Clearing, Effort, clear_valid
+from market.clearing import Effort, clear_valid
 from market.errors import InputError
 from market.fingerprint import fingerprint
 from market.offers import Mode, Offers
-from market.pricing import Prices, Rule, find_rule, price
-from market.settlement import Settlement, Uplift, settle
+from market.priced import Priced, price_and_settle, replayable
+from market.pricing import Rule, find_rule
+from market.settlement import Uplift
 from market.validation import validate
 
 if TYPE_CHECKING:
@@ -83,17 +84,6 @@ class Dynamics:
 
 
 @dataclass(frozen=True, eq=False)
-class _Day:
-    clearing: Clearing
-    prices: Prices
-    books: Settlement
-
-    @property
-    def slack(self) -> float:
-        return self.clearing.cost - self.clearing.bound
-
-
-@dataclass(frozen=True, eq=False)
 class _Auditor:
     case: Case
     rule: Rule
@@ -103,14 +93,12 @@ class _Auditor:
     most: int
     after_unit: Callable[[], object]
 
-    def run(self, offers: Offers, start: Array | None) -> _Day:
-        clearing = clear_valid(self.case, offers, self.effort, start)
-        if self.rule.allocate is not None:
-            clearing = self.rule.allocate(clearing)
-        prices = price(clearing, self.rule)
-        return _Day(clearing, prices, settle(clearing, prices, self.uplift, self.periods))
+    def run(self, offers: Offers, start: Array | None) -> Priced:
+        with replayable(self.case, offers, self.effort, start):
+            clearing = clear_valid(self.case, offers, self.effort, start)
+            return price_and_settle(clearing, self.rule, self.uplift, self.periods)
 
-    def deviations(self, base: _Day) -> Iterator[tuple[Deviation, _Day]]:
+    def deviations(self, base: Priced) -> Iterator[tuple[Deviation, Priced]]:
         plans = make_plans(self.case, base.prices.of_positions(self.case))
         for g in np.argsort(-base.books.loc[: len(self.case.units)], kind="stable")[: self.most].tolist():
             days = {
@@ -123,7 +111,7 @@ class _Auditor:
             self.after_unit()
 
 
-def _options(base: _Day, plans: Plans, g: int) -> Iterator[tuple[Mode, Offers]]:
+def _options(base: Priced, plans: Plans, g: int) -> Iterator[tuple[Mode, Offers]]:
     offers, unit = base.clearing.offers, base.clearing.case.units[g]
     on, power = offers.on.copy(), offers.power.copy()
     on[g], power[g] = plans.on[g], plans.power[g]
@@ -133,17 +121,18 @@ def _options(base: _Day, plans: Plans, g: int) -> Iterator[tuple[Mode, Offers]]:
             yield mode, Offers(np.where(np.arange(len(on)) == g, mode, offers.mode), on, power)
 
 
-def _compare(base: _Day, after: _Day, g: int, mode: Mode) -> Deviation:
+def _compare(base: Priced, after: Priced, g: int, mode: Mode) -> Deviation:
     case, periods = base.clearing.case, base.books.case.periods
     earnings = base.clearing.auction.coupling.earnings(base.prices.of_positions(case)[:, :periods])
 
-    def profit_at_old_prices(day: _Day) -> float:
+    def profit_at_old_prices(day: Priced) -> float:
         schedule = day.clearing.schedule.head(periods)
         return float(earnings.revenue(schedule.on, schedule.power, schedule.reserve)[g] - day.books.cost[g])
 
     at_old_prices = profit_at_old_prices(after) - profit_at_old_prices(base)
     profit = float(after.books.profit[g] - base.books.profit[g])
     uplift = float(after.books.uplift[g] - base.books.uplift[g])
+    gaps = sum(day.clearing.cost - day.clearing.bound for day in (base, after))
     pays = profit + uplift > CENT
     return Deviation(
         unit=case.units[g].name,
@@ -155,7 +144,7 @@ def _compare(base: _Day, after: _Day, g: int, mode: Mode) -> Deviation:
         at_old_prices=at_old_prices,
         price_move=profit - at_old_prices,
         uplift_change=uplift,
-        resolved=abs(profit + uplift) > base.slack + after.slack + CENT,
+        resolved=abs(profit + uplift) > gaps + CENT,
     )
 
 

@@ -17,42 +17,56 @@ FORMAT, VERSION = "unravel-offers", 1
 _MODES = {mode.label: mode for mode in Mode}
 
 
-def offers_text(case: Case, offers: Offers) -> str:
+def offers_text(case: Case, offers: Offers, start: Array | None = None) -> str:
     units = {
         unit.name: {"mode": Mode(mode).label, "on": on.astype(int).tolist(), "power": power.tolist()}
         for unit, mode, on, power in zip(case.units, offers.mode, offers.on, offers.power, strict=True)
         if mode != Mode.ECONOMIC
     }
-    return json.dumps({"format": FORMAT, "version": VERSION, "units": units}) + "\n"
+    document = {"format": FORMAT, "version": VERSION, "units": units}
+    if start is not None:
+        rows = zip(case.units, start.astype(int).tolist(), strict=True)
+        document["start"] = {unit.name: on for unit, on in rows if any(on)}
+    return json.dumps(document) + "\n"
 
 
-def read_offers(path: str | Path, case: Case) -> Offers:
+def read_offers(path: str | Path, case: Case) -> tuple[Offers, Array | None]:
+    """The offers, and the commitment from which the search starts, if the file gives one."""
     findings = Findings(str(path))
-    entries = _entries(Path(path), findings)
+    document = _document(Path(path), findings)
     index = {unit.name: g for g, unit in enumerate(case.units)}
     modes, (on, power) = np.zeros(len(index)), np.zeros((2, len(index), case.periods))
-    for name, entry in entries.items():
+    for name, entry in document["units"].items():
         try:
-            if name not in index:
-                raise ValueError(f"{case.name} has no such unit{suggestion(name, index)}")
+            g = _number(name, index, case)
             if not isinstance(entry, dict) or str(entry.get("mode")) not in _MODES:
                 raise ValueError(f"it needs a mode: {', '.join(_MODES)}")
-            g, unit = index[name], case.units[index[name]]
-            modes[g] = _MODES[entry["mode"]]
+            unit, modes[g] = case.units[g], _MODES[entry["mode"]]
             if modes[g] != Mode.ECONOMIC:
-                on[g], power[g] = (_series(entry, key, case.periods) for key in ("on", "power"))
-            if not np.isin(on[g], (0, 1)).all():
-                raise ValueError("`on` must be 0 or 1 in each period")
+                on[g] = _status(entry.get("on"), "on", case.periods)
+                power[g] = _series(entry.get("power"), "power", case.periods)
             if (np.abs(power[g] - on[g] * power[g].clip(unit.minimum, unit.maximum)) > 1e-4).any():
                 raise ValueError(f"`power` must be {unit.minimum:g} to {unit.maximum:g} MW when on, else 0")
         except ValueError as error:
             findings.problems.append(f"unit {shown(name)}: {error}")
+    start = np.zeros(on.shape, dtype=bool)
+    for name, values in document.get("start", {}).items():
+        try:
+            start[_number(name, index, case)] = _status(values, "start", case.periods)
+        except ValueError as error:
+            findings.problems.append(f"unit {shown(name)}: {error}")
     if findings.problems:
         raise findings.refusal()
-    return Offers(modes, on, power)
+    return Offers(modes, on, power), start if "start" in document else None
 
 
-def _entries(path: Path, findings: Findings) -> dict[str, Any]:
+def _number(name: str, index: dict[str, int], case: Case) -> int:
+    if name not in index:
+        raise ValueError(f"{case.name} has no such unit{suggestion(name, index)}")
+    return index[name]
+
+
+def _document(path: Path, findings: Findings) -> dict[str, Any]:
     try:
         text = json.loads(read_text(path, findings))
     except (json.JSONDecodeError, RecursionError) as error:
@@ -63,11 +77,18 @@ def _entries(path: Path, findings: Findings) -> dict[str, Any]:
         raise findings.refusal(f"the offers are from a newer Unravel (format {text['version']}); upgrade")
     if not isinstance(text.get("units"), dict):
         raise findings.refusal('it needs "units": the offers by unit name')
-    return text["units"]
+    if not isinstance(text.get("start", {}), dict):
+        raise findings.refusal('"start" must give the commitment by unit name')
+    return text
 
 
-def _series(entry: dict[str, Any], key: str, periods: int) -> Array:
-    values = entry.get(key)
+def _status(values: object, key: str, periods: int) -> Array:
+    if not np.isin(on := _series(values, key, periods), (0, 1)).all():
+        raise ValueError(f"`{key}` must be 0 or 1 in each period")
+    return on
+
+
+def _series(values: object, key: str, periods: int) -> Array:
     if not isinstance(values, list) or len(values) != periods:
         raise ValueError(f"`{key}` must be a list with one number for each of the {periods} periods")
     if not all(isinstance(value, int | float) and abs(value) < 1e12 for value in values):

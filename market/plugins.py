@@ -1,6 +1,5 @@
 """Finding a rule or a strategy: a module of ours by its name, or a user's own Python file."""
 
-import difflib
 import importlib
 import importlib.util
 import inspect
@@ -14,6 +13,7 @@ from types import ModuleType
 from typing import Any
 
 from market.errors import InputError
+from market.validation.messages import suggestion
 
 
 def plugin_names(package: str) -> list[str]:
@@ -53,10 +53,7 @@ def find_plugin(text: str, package: str, kind: str, attribute: str) -> tuple[Mod
 
 
 def _hint(word: str, known: list[str]) -> str:
-    close = difflib.get_close_matches(word.lower(), known, n=1)
-    return (f"; did you mean '{close[0]}'? There is " if close else "; there is ") + (
-        ", ".join(known) or "none"
-    )
+    return f"{suggestion(word, known, 0.6)}; there is {', '.join(known) or 'none'}"
 
 
 def _convert(value: str, default: object, place: str) -> object:

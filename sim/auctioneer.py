@@ -12,11 +12,11 @@ from typing import Generic, TypeVar
 from market.arrays import Array
 from market.case import Case
 from market.clearing import Clearing, Effort, clear_valid
-from market.errors import SolverError
 from market.fingerprint import fingerprint
 from market.offers import Offers
-from market.pricing import find_rule, price
-from market.settlement import Uplift, settle
+from market.priced import price_and_settle, replayable
+from market.pricing import find_rule
+from market.settlement import Uplift
 from sim.outcome import Outcome, outcome_of
 from sim.settings import Settings
 
@@ -24,17 +24,6 @@ Journal = MutableMapping[str, bytes]
 """Outcomes by key, kept for a later run of the same settings."""
 
 T = TypeVar("T")
-
-
-class DayFailed(SolverError):
-    """An auction failed. `market.clear(case, offers)` and its pricing replay it."""
-
-    def __init__(self, message: str, case: Case, offers: Offers) -> None:
-        super().__init__(message)
-        self.case, self.offers = case, offers
-
-    def __reduce__(self) -> tuple[type, tuple[str, Case, Offers]]:
-        return DayFailed, (str(self), self.case, self.offers)
 
 
 class _Recent(Generic[T]):
@@ -77,20 +66,13 @@ class Auctioneer:
         if self.journal is not None and (content := self.journal.get(key)) is not None:
             outcome = Outcome.from_bytes(content)
         else:
-            try:
-                outcome = self._settle(self._clear(auction, case, offers, start))
-            except SolverError as error:
-                raise DayFailed(str(error), case, offers) from error
+            with replayable(case, offers, self.effort, start):
+                clearing = self._clear(auction, case, offers, start)
+                outcome = outcome_of(price_and_settle(clearing, self.rule, self.uplift, self.periods))
             if self.journal is not None:
                 self.journal[key] = outcome.to_bytes()
         self.outcomes.put(key, outcome, min(outcome.power.nbytes + 3 * outcome.price.nbytes + 4_000, 500_000))
         return outcome
-
-    def _settle(self, clearing: Clearing) -> Outcome:
-        if self.rule.allocate is not None:
-            clearing = self.rule.allocate(clearing)
-        prices = price(clearing, self.rule)
-        return outcome_of(clearing, prices, settle(clearing, prices, self.uplift, self.periods))
 
     def _clear(self, key: str, case: Case, offers: Offers, start: Array | None) -> Clearing:
         known = _truthful.get(key)

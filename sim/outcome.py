@@ -6,9 +6,7 @@ import numpy as np
 
 from market.arrays import Array
 from market.case import State
-from market.clearing import Clearing
-from market.pricing import Prices
-from market.settlement import Settlement
+from market.priced import Priced
 from sim.midnight import final_state
 
 _NESTED = ("state", "totals")
@@ -75,9 +73,9 @@ class Outcome:
         )
 
 
-def outcome_of(clearing: Clearing, prices: Prices, books: Settlement) -> Outcome:
-    case = books.case
-    schedule, prices = clearing.schedule.head(case.periods), prices.head(case.periods)
+def outcome_of(day: Priced) -> Outcome:
+    clearing, books, case = day.clearing, day.books, day.books.case
+    schedule, prices = clearing.schedule.head(case.periods), day.prices.head(case.periods)
     limits = clearing.auction.limits
     available = (limits.minimum[:, None] + limits.cap[:, : case.periods]) * schedule.on
     at_floor = clearing.offers.at_floor(case)[:, : case.periods]

@@ -25,8 +25,8 @@ def run(args: argparse.Namespace) -> int:
     from experiments.offers_file import read_offers
 
     effort, case = options.effort(args), options.one_day(args)
-    offers = None if args.offers is None else read_offers(args.offers, case)
-    clearing, priced = run_day(case, args.rules, args.uplift or "make-whole", effort, offers)
+    offers, start = (None, None) if args.offers is None else read_offers(args.offers, case)
+    clearing, priced = run_day(case, args.rules, args.uplift or "make-whole", effort, offers, start)
     if clearing.gap > 1.01 * effort.gap + 1e-7:
         options.note(f"the search stopped at a gap of {clearing.gap:.1e}; for less, raise --nodes")
     print(json.dumps(day_document(clearing, priced)) if args.json else day_table(clearing, priced))

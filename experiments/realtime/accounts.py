@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from experiments.day import Priced
 from experiments.realtime.rolling import Operation
 from market import InputError, Mode, Prices, settle
 from market.arrays import Array
+from market.priced import Priced
 from market.pricing.accounts import earned, rent
 
 

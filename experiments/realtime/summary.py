@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from experiments.day import Priced
 from experiments.realtime.accounts import Accounts
 from experiments.realtime.rolling import Operation
 from experiments.text import money, table
 from market import Case, Prices
+from market.priced import Priced
 
 Settled = Mapping[str, tuple[Prices, Accounts]]
 _AMOUNTS = ("day_ahead", "balancing", "cost", "penalty", "make_whole", "profit")

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments.day import Priced
 from experiments.deviations import Audit
 from experiments.report.by_unit import CENT, GAIN_CAPTION, gain_panel
 from experiments.report.chart import Chart, Panel, Series
@@ -18,6 +17,7 @@ from experiments.results.headline import Estimate
 from experiments.text import money
 from market.case import Case
 from market.clearing import Clearing
+from market.priced import Priced
 
 _MOST_LISTED = 10
 

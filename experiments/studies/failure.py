@@ -10,9 +10,9 @@ from experiments.results.safely import publish, remove
 from experiments.studies.run import Run
 from market.errors import InputError, SolverError
 from market.plugins import split_options
+from market.priced import DayFailed
 from market.writers.document import case_document
 from market.writers.json_case import json_text
-from sim.auctioneer import DayFailed
 
 
 def save_failure(run: Run, error: BaseException, folder: Path) -> str:
@@ -28,11 +28,11 @@ def save_failure(run: Run, error: BaseException, folder: Path) -> str:
             rule = "rule.py" + rule.removeprefix(split_options(rule)[0])
         command = ["unravel", "clear", "case.json", "--offers", "offers.json", "--rules", rule]
         command += ["--periods", str(error.case.periods), "--uplift", settings.uplift]
-        command += ["--gap", repr(settings.gap), "--nodes", str(settings.nodes)]
+        command += ["--gap", repr(error.effort.gap), "--nodes", str(settings.nodes)]
         command += ["--solver", settings.solver] if settings.solver else []
         # Not `write_case`, which validates: the day must be kept even if being invalid is its fault.
         files["case.json"] = json_text(case_document(error.case)).encode()
-        files["offers.json"] = offers_text(error.case, error.offers).encode()
+        files["offers.json"] = offers_text(error.case, error.offers, error.start).encode()
         files["replay.txt"] = f"{shlex.join(command)}\n".encode()
     for name, content in files.items():
         (draft / name).write_bytes(content)

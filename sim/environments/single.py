@@ -4,11 +4,25 @@ from typing import Any
 
 import gymnasium
 
+from agents.population import assign
 from market.arrays import Array
 from market.case import Case
 from market.errors import InputError
+from market.readers import read_case
+from market.validation.messages import suggestion
 from sim.environments.core import SteeredMarket, action_space, observation_space
 from sim.settings import Settings
+
+
+def _slots(case: Case, learner: str | None, settings: Settings) -> list[int]:
+    names = [unit.name for unit in case.units]
+    if learner is None:
+        learners = assign(case, "steered", settings.learners, 0)
+        by_cost = sorted(learners, key=lambda g: case.units[g].curve[-1][1] / (case.units[g].maximum or 1))
+        return by_cost[len(by_cost) // 2 :][:1]
+    if learner not in names:
+        raise InputError(f"{case.name}: no unit is named '{learner}'{suggestion(learner, names)}")
+    return [names.index(learner)]
 
 
 class MarketEnv(gymnasium.Env[Array, Any]):
@@ -24,17 +38,8 @@ class MarketEnv(gymnasium.Env[Array, Any]):
         settings: Settings | None = None,
         days: int = 30,
     ) -> None:
-        self.core, self.days = SteeredMarket(case, settings), days
-        units = self.core.case.units
-        by_cost = sorted(self.core.slots, key=lambda g: units[g].curve[-1][1] / (units[g].maximum or 1))
-        slots = (
-            [by_cost[len(by_cost) // 2]]
-            if learner is None
-            else [g for g, u in enumerate(units) if u.name == learner]
-        )
-        if not slots:
-            raise InputError(f"{self.core.case.name}: no unit is named '{learner}'")
-        self.core = SteeredMarket(self.core.case, settings, slots)
+        case, settings = case if isinstance(case, Case) else read_case(case), settings or Settings()
+        self.core, self.days = SteeredMarket(case, settings, _slots(case, learner, settings)), days
         self.observation_space, self.action_space = observation_space(), action_space()
 
     def reset(
