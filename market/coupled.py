@@ -16,6 +16,9 @@ from market.highs import Solver
 BINDING = 1e-7
 DEVEX = 1
 
+LARGE_FLEET = 1_500
+"""From a cold start an LP's time grows with the square of the units. Beyond this many, a guess pays."""
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -73,14 +76,16 @@ class Coupled:
         return violated is not None
 
     def start_near(self, duals: Array) -> None:
-        """Find a basis from a guess at the duals of `rows`. The model is left as it was.
+        """Find a basis from a guess at the duals of the first `rows`. The model is left as it was.
 
         With the guess taken off the costs, each participant is first solved alone, which is quick. The
         coupling rows then need few of the dense pivots that take the time.
         """
         solver, cost, first = self.solver, self.reduced.cost, len(self.reduced.row_lower)
-        columns, rows = np.arange(len(cost)), first + np.arange(len(duals))
-        lower, upper, unbounded = self.row_lower[first:], self.row_upper[first:], np.full(len(duals), np.inf)
+        columns, rows = np.arange(len(cost)), first + np.arange(len(self.rows))
+        lower, upper, unbounded = self.row_lower[first:], self.row_upper[first:], np.full(len(rows), np.inf)
+        duals = np.pad(duals, (0, len(rows) - len(duals)))
+        duals[np.isinf(np.where(duals > 0, lower, upper))] = 0
         solver.set(simplex_dual_edge_weight_strategy=DEVEX)
         solver.set_costs(columns, cost - self.supply.T @ self.rows.prices(duals).ravel())
         for bounds in (

@@ -68,7 +68,8 @@ def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | 
         # On the very edge of feasibility the duals grow without end. The MIP needs none.
         hull, progress, cost = None, Progress(auction.coupling.fixed_rows), 1.0
     if start is not None and not auction.case.blocks:
-        progress.offer(dispatch(auction, progress.rows, start | auction.offers.on))
+        guess = None if hull is None else hull.duals
+        progress.offer(dispatch(auction, progress.rows, start | auction.offers.on, guess=guess))
     while True:
         # The gap is a share of the schedule's cost, which is only estimated until there is one.
         allowed = 0.99 * max(effort.gap, LEAST_GAP) * max(abs(cost), 1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from market.arrays import Array
 from market.auction import Auction
 from market.clearing.curtailment import share_curtailment
-from market.coupled import Solution, solve_lp
+from market.coupled import LARGE_FLEET, Solution, solve_lp
 from market.coupling import Rows
 from market.schedule import schedule_from
 
@@ -19,10 +19,12 @@ def dispatch(
     on: Array,
     accepted: Array | None = None,
     learn: Callable[[Rows], None] | None = None,
+    guess: Array | None = None,
 ) -> Solution | None:
     """None if the commitment, with these blocks `accepted`, cannot meet the rows.
 
-    `learn` is told of the network limits that were added, also then.
+    `learn` is told of the network limits that were added, also then. A `guess` at the duals only
+    saves time.
     """
     limits = auction.limits
     # A convex unit loses nothing by being on, and only then can it set or answer the price.
@@ -31,7 +33,7 @@ def dispatch(
         return None
     bounds = {"unit.on": (on, on)} | ({} if accepted is None else {"block.accepted": (accepted, accepted)})
     program = auction.program.bounded(bounds)
-    solution = solve_lp(program, auction.coupling, rows, learn)
+    solution = solve_lp(program, auction.coupling, rows, learn, guess if len(on) > LARGE_FLEET else None)
     return solution and _without_spare_reserve(auction, share_curtailment(auction, program, solution))
 
 

@@ -30,7 +30,7 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
     if case.blocks or not case.units:
         return False
     if progress.gap > allowed and np.abs(mean - mean.round()).max() < 1e-6:
-        progress.offer(dispatch(auction, progress.rows, mean > 0.5))
+        progress.offer(dispatch(auction, progress.rows, mean > 0.5, guess=hull.duals))
     if len(case.units) <= FEW_UNITS or case.periods > LONG:
         return progress.gap <= allowed
     networked = len(auction.coupling.grid.flow) > 0
@@ -40,7 +40,8 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
         """A mix has met only the network limits known so far. If it needs more, the search starts again."""
         if not networked:
             return cost_of_mix
-        progress.offer(solution := dispatch(auction, progress.rows, on, learn=progress.include))
+        solution = dispatch(auction, progress.rows, on, learn=progress.include, guess=hull.duals)
+        progress.offer(solution)
         cost = np.inf if solution is None else solution.objective
         return None if cost > cost_of_mix + 0.3 * allowed and len(progress.rows) > len(hull.rows) else cost
 
@@ -56,7 +57,7 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
         search = Search(space, brancher, judge, allowed, min(progress.objective, hull.bound + scale))
         search.run(nodes, known=progress.best is not None)
         if search.commitment is not None and not networked:
-            progress.offer(dispatch(auction, progress.rows, search.commitment))
+            progress.offer(dispatch(auction, progress.rows, search.commitment, guess=hull.duals))
         progress.prove(search.bound)
         nodes -= search.nodes
         if len(progress.rows) == len(hull.rows):

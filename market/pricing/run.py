@@ -1,7 +1,12 @@
 """A pricing run: the auction's program, changed by a rule, and solved as an LP for its duals."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from market.arrays import Array
 from market.clearing import Clearing
-from market.coupled import Solution, solve_lp
+from market.coupled import LARGE_FLEET, Solution, solve_lp
 from market.coupling import Rows
 from market.errors import SolverError
 from market.formulation.program import Program
@@ -10,10 +15,23 @@ from market.pricing.prices import Prices, prices_from_duals
 
 def solve_run(clearing: Clearing, program: Program, rows: Rows | None = None) -> Solution:
     """`rows` stand in for the coupling rows that the clearing met."""
-    solution = solve_lp(program, clearing.auction.coupling, clearing.solution.rows if rows is None else rows)
+    rows = clearing.solution.rows if rows is None else rows
+    guess = _guess(clearing, program, rows) if len(clearing.case.units) > LARGE_FLEET else None
+    solution = solve_lp(program, clearing.auction.coupling, rows, guess=guess)
     if solution is None:
         raise SolverError(f"{clearing.case.name}: the pricing run is infeasible")
     return solution
+
+
+def _guess(clearing: Clearing, program: Program, rows: Rows) -> Array | None:
+    """The duals of the run in which only a sample of the units may leave their cleared schedules."""
+    held = np.random.default_rng(0).permutation(len(clearing.case.units))[LARGE_FLEET:]
+    lower, upper = program.lower.copy(), program.upper.copy()
+    for name, columns in clearing.auction.columns.items():
+        if name.startswith("unit."):
+            lower[columns[held]] = upper[columns[held]] = clearing.solution.x[columns[held]]
+    sample = solve_lp(replace(program, lower=lower, upper=upper), clearing.auction.coupling, rows)
+    return None if sample is None else sample.duals[: len(rows)]
 
 
 def prices_of_run(clearing: Clearing, program: Program) -> Prices:

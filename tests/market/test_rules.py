@@ -1,5 +1,6 @@
 """The identities that every rule must meet, and each rule's own guarantee, on generated cases."""
 
+import sys
 from dataclasses import replace
 from functools import cache
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from market import Effort, InputError, Mode, allocate, clear, price, settle, verdict, violations
+from market.clearing.dispatch import dispatch
 from market.formulation.single_unit import unit_milps
 from market.kernel import best_responses
 from market.pricing import rule_names
@@ -56,6 +58,21 @@ def settled(seed, rule):
 
 def noise(seed):
     return 1e-3 + 1e-6 * abs(cleared(seed).solution.objective)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_guesses_that_large_fleets_start_from_change_no_price(seed, monkeypatch):
+    rules = ["mp", "aic", "lip1", "lip2", "aic:recovery=hour"]
+    expected = [priced(seed, rule)[1].energy for rule in rules]
+    for module in ("market.clearing.dispatch", "market.pricing.run"):
+        monkeypatch.setattr(sys.modules[module], "LARGE_FLEET", 2)
+    clearing = cleared(seed)
+    on, accepted = clearing.schedule.on, clearing.solution.x[clearing.auction.columns["block.accepted"]] > 0.5
+    wild = np.random.default_rng(seed).normal(0, 50, len(clearing.solution.rows))
+    again = dispatch(clearing.auction, clearing.solution.rows, on, accepted, guess=wild)
+    assert again.objective == pytest.approx(clearing.solution.objective, abs=noise(seed))
+    for rule, energy in zip(rules, expected, strict=True):
+        assert price(clearing, rule).energy == pytest.approx(energy, abs=1e-3)
 
 
 def test_every_rule_is_held_to_the_identities():
