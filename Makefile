@@ -17,7 +17,7 @@ lint: $(VENV)/.tested
 	$(BIN)/lint-imports
 
 install-check: $(VENV)/.tested
-	$(BIN)/pytest -q tests/experiments/check_install.py
+	$(BIN)/pytest -q -n 2 tests/experiments/check_install.py
 
 benchmark-env: $(VENV)/.installed
 	$(BIN)/pip install -q -c constraints.txt -e '.[benchmark]'

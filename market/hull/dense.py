@@ -19,8 +19,8 @@ from market.hull.static import new_lp, static_columns
 PRICE = 100.0
 """Costs are scaled to this typical price, since the simplex's tolerances are absolute."""
 
-
 MOST_ROWS = 300
+"""The inverse is dense, so beyond this many rows HiGHS is quicker."""
 
 
 def suits(auction: Auction, rows: Rows) -> bool:

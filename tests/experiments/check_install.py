@@ -48,11 +48,13 @@ def repository(tmp_path_factory):
     return copy
 
 
-@pytest.fixture(scope="module")
-def from_wheel(repository, tmp_path_factory):
-    wheels = tmp_path_factory.mktemp("wheels")
-    call(sys.executable, "-m", "build", "--outdir", wheels, repository)
-    return install(next(wheels.glob("*.whl")), tmp_path_factory.mktemp("wheel"))
+def wheel(repository, folder):
+    call(sys.executable, "-m", "build", "--outdir", folder, repository)
+    return next(folder.glob("*.whl"))
+
+
+def git_url(repository, folder):
+    return f"git+{repository.as_uri()}"
 
 
 def install(source, venv):
@@ -71,25 +73,21 @@ def product(folder):
     return {path.relative_to(folder): path.read_bytes() for path in files if "__pycache__" not in path.parts}
 
 
-def test_the_wheel_and_the_git_url_install_every_file(repository, from_wheel, tmp_path):
-    from_git = install(f"git+{repository.as_uri()}", tmp_path)
-    assert product(site_packages(from_wheel)) == product(repository)
-    assert product(site_packages(from_git)) == product(repository)
-    assert "mp" in call(from_git / "bin/unravel", "compare", "--dry-run", cwd=tmp_path)
-
-
-def test_compare_runs_from_a_read_only_install(from_wheel, tmp_path):
+@pytest.mark.parametrize("source", [wheel, git_url])
+def test_every_file_is_installed_and_compare_runs_from_a_read_only_folder(source, repository, tmp_path):
+    venv = install(source(repository, tmp_path / "dist"), tmp_path / "venv")
+    assert product(site_packages(venv)) == product(repository)
     # Root may write anywhere, unless it gives that right up.
     limited = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] * (os.geteuid() == 0)
     user = {"cwd": tmp_path, "env": {"PATH": os.environ["PATH"], "HOME": str(tmp_path)}}
-    call("chmod", "-R", "a-w", from_wheel)
+    call("chmod", "-R", "a-w", venv)
     try:
         where = "import market, os; print(market.__path__[0], os.access(market.__path__[0], os.W_OK))"
-        found = call(*limited, from_wheel / "bin/python", "-c", where, **user)
-        assert found.strip() == f"{site_packages(from_wheel) / 'market'} False"
+        found = call(*limited, venv / "bin/python", "-c", where, **user)
+        assert found.strip() == f"{site_packages(venv) / 'market'} False"
         flags = "--rules mp,chp --periods 4 --train-days 8 --days 2 --seeds 1 --audit-days 0 --workers 2"
-        call(*limited, from_wheel / "bin/unravel", "compare", *flags.split(), **user)
+        call(*limited, venv / "bin/unravel", "compare", *flags.split(), **user)
     finally:
-        call("chmod", "-R", "u+w", from_wheel)
+        call("chmod", "-R", "u+w", venv)
     assert len(pd.read_parquet(tmp_path / "results/days.parquet")) == 2 * 2 * 2
     assert "Plotly.newPlot" in (tmp_path / "results/report.html").read_text("utf-8")

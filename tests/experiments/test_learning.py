@@ -1,5 +1,7 @@
 """Controls on the learners: where the answer is known, they must find it."""
 
+import tempfile
+
 import numpy as np
 import pytest
 import torch
@@ -45,6 +47,12 @@ def test_the_stored_network_chooses_as_the_library_does(name):
     chosen = algorithms.extract(model, {}).scores(inputs).argmax(axis=1)
     assert len(set(chosen)) > 1
     assert np.array_equal(chosen, model.predict(inputs, deterministic=True)[0])
+
+
+def test_training_leaves_no_temporary_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    train_population(two_blocks(), "ppo", Settings(noise=0), 10, 0)
+    assert not list(tmp_path.glob("SB3*"))
 
 
 def test_training_repeats_and_resumes_from_its_journal():

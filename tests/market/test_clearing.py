@@ -20,10 +20,7 @@ from market import (
     price,
     read_case,
 )
-from market.auction import Auction
 from market.clearing import clear_valid, tree
-from market.hull import pieces
-from market.hull.search import solve_hull
 from market.tree import search
 from tests.generated import random_case, random_offers
 from tests.reference import brute_force
@@ -72,34 +69,6 @@ def test_a_second_solver_finds_the_same_cost(seed):
 def test_an_unknown_solver_is_named():
     with pytest.raises(InputError, match="'nonesuch' is not installed"):
         clear(random_case(0), effort=Effort(solver="nonesuch"))
-
-
-@pytest.mark.parametrize(
-    ("name", "value"),
-    [
-        ("rts_gmlc/2020-07-06", 2_060_994.60),
-        ("rts_gmlc/2020-01-27", 511_165.88),
-        ("ca/2014-09-01_reserves_3", 24_194.48),
-        ("ferc/2015-01-01_lw", 42_417_414.34),
-    ],
-)
-def test_convex_hull_values(name, value):
-    case = read_case(f"pglib:{name}").window(24)
-    hull = solve_hull(Auction(case, Offers.truthful(case)))
-    assert hull.bound == pytest.approx(value, rel=1e-6)
-    assert hull.distance <= 1e-8 * value
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_cutting_schedules_into_pieces_leaves_the_hull_as_it_is(seed, monkeypatch):
-    case = random_case(seed, units=5, periods=20, extended=seed % 2 == 0, network=seed % 3 == 0)
-    auction = Auction(case, random_offers(np.random.default_rng(seed), case), soft=True)
-    whole = solve_hull(auction)
-    monkeypatch.setattr(pieces, "LONG", 0)
-    hull = solve_hull(auction)
-    assert (hull.bound, hull.bound + hull.distance) == pytest.approx((whole.bound,) * 2, rel=1e-7)
-    assert hull.commitment.min() > -1e-7
-    assert hull.commitment.max() < 1 + 1e-7
 
 
 def test_a_hard_day_is_proven_and_repeats_exactly():

@@ -100,6 +100,17 @@ def test_export_keeps_a_formula_as_text(unravel, here):
     assert "place" in pd.read_csv("csv/scarcity.csv")
 
 
+def test_a_start_among_the_offers_is_kept_only_within_the_gap(unravel, here):
+    start = {"base": [1], "peak": [1], "block2": [1]}
+    document = {"format": "unravel-offers", "version": 1, "units": {}, "start": start}
+    (here / "start.json").write_text(json.dumps(document))
+    line = "clear case.json --rules mp --offers start.json --json"
+    assert [json.loads(unravel(f"{line} --gap {gap}").out)["cost"] for gap in (0.5, 0)] == [2200, 2100]
+    for wrong, message in [({"block2": [2]}, "0 or 1"), ({"blok2": [1]}, "block2"), ([1], "by unit name")]:
+        (here / "start.json").write_text(json.dumps(document | {"start": wrong}))
+        assert message in unravel(line, status=2).err
+
+
 def test_clear_takes_offers(unravel, here):
     assert json.loads(unravel("clear case.json --rules mp --offers offers.json --json").out)["cost"] == 2200
     text = (here / "offers.json").read_text()

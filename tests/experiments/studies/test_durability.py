@@ -121,6 +121,21 @@ def test_a_failed_run_is_listed_and_replayed_and_stops_no_other(
     assert_same("whole", "out")
 
 
+def test_a_failure_in_the_audit_is_replayed_with_the_deviation_and_its_start(
+    unravel, here, watched_rule, monkeypatch
+):
+    study = "compare case.json --rules watched.py --agents truthful --noise 0 --days 1 --seeds 1 --workers 1"
+    unravel(f"{study} --audit-days 1 --out whole")
+    (here / "trap").write_text(f"{auctions(watched_rule)} raise ZeroDivisionError('slip')")
+    unravel(f"{study} --audit-days 1 --out out", status=1)
+    (failure,) = (here / "out/failures").iterdir()
+    offers = json.loads((failure / "offers.json").read_text())
+    assert len(offers["units"]) == 1
+    assert offers["start"]["block1"] == [1]
+    monkeypatch.chdir(failure)
+    unravel(" ".join(shlex.split((failure / "replay.txt").read_text())[1:]))
+
+
 def test_finished_results_are_not_run_again(unravel, watched_rule):
     unravel("simulate case.json --rule watched.py --days 2 --out out")
     watched_rule.unlink()
