@@ -79,22 +79,27 @@ def test_a_policy_runs_under_another_rule_and_on_another_system():
     assert (market.record.offers.mode != Mode.ECONOMIC).any()
 
 
-def test_on_the_demo_a_lone_learner_earns_no_less_than_the_best_fixed_choice():
-    demo, settings = read_case("demo"), Settings(rule="aic", learners="hydro")
-    learner = [unit.name for unit in demo.units].index("hydro")
+@pytest.mark.parametrize(
+    ("unit", "training", "days", "winner"), [("hydro", 96, 4, "truthful"), ("cc_2", 200, 12, "self-commit")]
+)
+def test_on_the_demo_a_lone_learner_earns_no_less_than_the_best_fixed_choice(unit, training, days, winner):
+    """One unit for which offering at cost is the best fixed choice, and one for which it is not."""
+    demo, settings = read_case("demo"), Settings(rule="aic", learners=unit)
+    learner = [other.name for other in demo.units].index(unit)
 
     def incomes(agents):
         """One mean for each seed of unseen days."""
         markets = [Market(demo, agents, settings, seed, learning=False) for seed in range(5)]
         return np.array(
-            [np.mean([m.step() or m.record.outcome.income[learner] for _ in range(4)]) for m in markets]
+            [np.mean([m.step() or m.record.outcome.income[learner] for _ in range(days)]) for m in markets]
         )
 
-    learned = incomes(train_population(demo, "ppo", settings, 96, 0).policy)
-    fixed = [incomes(name) for name in ("truthful", "self-commit", "self-schedule", "threshold")]
-    best, worst = max(fixed, key=np.mean), min(fixed, key=np.mean)
-    assert interval(learned - best)[2] >= -0.005
-    assert learned.mean() > worst.mean()
+    learned = incomes(train_population(demo, "ppo", settings, training, 0).policy)
+    fixed = {name: incomes(name) for name in ("truthful", "self-commit", "self-schedule", "threshold")}
+    *_, second, best = sorted(fixed, key=lambda name: fixed[name].mean())
+    assert best == winner
+    assert interval(learned - fixed[best])[2] >= -0.005
+    assert learned.mean() > fixed[second].mean()
 
 
 @pytest.mark.parametrize(("learners", "warned"), [("block2", True), ("block1", False)])
