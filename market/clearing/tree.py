@@ -54,8 +54,9 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
             return False
         scale = max(float(hull.weights @ np.abs(hull.columns.cost)), abs(hull.bound), 100 * allowed)
         space = Workspace(auction, hull, static_columns(auction, hull.rows), scale)
-        search = Search(space, brancher, judge, allowed, min(progress.objective, hull.bound + scale))
-        search.run(nodes, known=progress.best is not None)
+        ceiling = min(progress.objective, hull.bound + scale)
+        search = Search(space, brancher, judge, allowed, ceiling, known=progress.best is not None)
+        search.run(nodes)
         if search.commitment is not None and not networked:
             progress.offer(dispatch(auction, progress.rows, search.commitment, guess=hull.duals))
         progress.prove(search.bound)

@@ -30,13 +30,15 @@ class Search:
     """Looks for a commitment within `allowed` of the best, among those that cost less than `ceiling`.
 
     Attributes:
+        known: a commitment that costs `ceiling` is known already. It is to be kept if it is within the gap.
         objective, commitment: the best found, or `ceiling` and None.
         unsolved: the least bound of the nodes that were given up. Only numerical trouble leaves one.
     """
 
     def __init__(
-        self, space: Workspace, brancher: Brancher, judge: Judge, allowed: float, ceiling: float
+        self, space: Workspace, brancher: Brancher, judge: Judge, allowed: float, ceiling: float, known: bool
     ) -> None:
+        self.known = known
         self.space, self.brancher, self.judge, self.allowed = space, brancher, judge, allowed
         self.objective, self.unsolved, self.nodes, self.stopped = ceiling, np.inf, 0, False
         self.commitment: Array | None = None
@@ -53,18 +55,18 @@ class Search:
             self.cutoff, self.unsolved, *(n.bound for n in self.overflow), *(n[0] for n in self.open[:1])
         )
 
-    def run(self, nodes: int, known: bool) -> None:
+    def run(self, nodes: int) -> None:
         """Stops after about `nodes`, but not before it has a commitment, unless one is `known` already."""
         root = self._solve(self.space.root)
         if root is not None:
             self._dive(root)
-            self._explore(root, nodes, known, polish_at=self.nodes + POLISH_AFTER)
+            self._explore(root, nodes, polish_at=self.nodes + POLISH_AFTER)
 
-    def _explore(self, node: Node | None, nodes: int, known: bool, polish_at: float = np.inf) -> None:
+    def _explore(self, node: Node | None, nodes: int, polish_at: float = np.inf) -> None:
         while node is not None or self.open or self.overflow:
             if node is None:
                 node = self.overflow.pop() if self.overflow else heapq.heappop(self.open)[2]
-            seeking = self.commitment is None and not known
+            seeking = self.commitment is None and not self.known
             if self.stopped or self.nodes >= nodes + PATIENCE * seeking:
                 return self._keep(node)
             if self.nodes >= polish_at and self.commitment is not None and node.bound < self.cutoff:
@@ -81,9 +83,9 @@ class Search:
     def _polish(self, node: Node, commitment: Array) -> None:
         """A short search of where the best commitment and a promising node differ (RINS)."""
         agree = np.abs(node.mean - commitment) < INTEGRAL
-        near = Search(self.space, self.brancher, self.judge, 0.3 * self.allowed, self.objective)
+        near = Search(self.space, self.brancher, self.judge, 0.3 * self.allowed, self.objective, known=True)
         start = replace(self.space.root.fixing(agree, commitment[agree]), depth=STRONG_DEPTH)
-        near._explore(near._solve(start), POLISH_NODES + self.nodes // 10, known=True)
+        near._explore(near._solve(start), POLISH_NODES + self.nodes // 10)
         self.nodes, self.stopped = self.nodes + near.nodes, near.stopped
         if near.commitment is not None:
             self.objective, self.commitment = near.objective, near.commitment
@@ -173,5 +175,6 @@ class Search:
 
     def _round(self, node: Node, where: Array, on: Array) -> Node | None:
         self.nodes += 1
-        child = self.space.solve(node.fixing(where, on), self.objective, 0.03 * self.allowed, prove=False)
+        cutoff = self.cutoff if self.known else self.objective
+        child = self.space.solve(node.fixing(where, on), cutoff, 0.03 * self.allowed, prove=False)
         return child if child is not None and child.objective < np.inf else None

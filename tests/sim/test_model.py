@@ -289,3 +289,12 @@ def test_with_a_look_ahead_the_gap_is_a_share_of_the_settled_cost():
     clearing, measures = clear(record.case, effort=market.auctioneer.effort), record.measures()
     assert measures["gap"] * measures["true_cost"] == pytest.approx(clearing.cost - clearing.bound)
     assert 0 < measures["gap"] <= 0.01
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_offer_that_changes_nothing_keeps_the_benchmarks_schedule_on_a_day_that_needs_a_search(seed):
+    """The demo's nuclear plant must run in any case."""
+    market = Market(read_case("demo"), "self-commit", Settings(rule="aic", learners="nuclear"), seed)
+    for _ in range(10):
+        market.step()
+        assert np.array_equal(market.record.outcome.on, market.record.benchmark.on)
