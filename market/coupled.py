@@ -76,7 +76,7 @@ class Coupled:
         return violated is not None
 
     def start_near(self, duals: Array) -> None:
-        """Find a basis from a guess at the duals of the first `rows`. The model is left as it was.
+        """Find a basis from a guess at the duals of the first `rows`. The LP is left as it was.
 
         With the guess taken off the costs, each participant is first solved alone, which is quick. The
         coupling rows then need few of the dense pivots that take the time.
@@ -107,7 +107,9 @@ class Coupled:
         x = x[: len(lower)]
         self.solver.set_bounds(np.arange(len(x)), *_cone(x, lower, upper))
         self.solver.set_row_bounds(np.arange(len(activity)), *_cone(activity, self.row_lower, self.row_upper))
-        weight = _tie_weights(self.coupling)
+        weight = tie_weights(self.coupling)
+        weight[self.coupling.buses.stop : self.coupling.first_service] = 0
+        weight = weight.ravel()
         columns = sparse.csc_array(self.rows.matrix)
         first = len(self.reduced.row_lower)
         self.solver.add_columns(
@@ -122,14 +124,11 @@ def _cone(value: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
     return np.where(value <= lower + BINDING, 0.0, -np.inf), np.where(value >= upper - BINDING, 0.0, np.inf)
 
 
-def _tie_weights(coupling: Coupling) -> Array:
-    """Demand, plus a little that falls with the period and so settles ties between equal demands."""
+def tie_weights(coupling: Coupling) -> Array:
+    """By position: demand, plus a little that falls with the period and so settles ties between equals."""
     demand = np.abs(coupling.demand)
-    weight = demand / (demand.max() or 1.0) + 1e-2 / (
-        1 + np.sqrt(np.arange(demand.size)).reshape(demand.shape) / 50
-    )
-    weight[coupling.buses.stop : coupling.first_service] = 0
-    return weight.ravel()
+    little = 1e-2 / (1 + np.sqrt(np.arange(demand.size)) / 50)
+    return demand / (demand.max() or 1.0) + little.reshape(demand.shape)
 
 
 def solve_lp(

@@ -58,6 +58,10 @@ class Network:
     derating: float = 1.0
     contingencies: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        for name in ("buses", "lines", "links", "interfaces", "contingencies"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
     def zone(self, bus: str) -> str:
         return self.zones.get(bus, bus)
 

@@ -32,13 +32,19 @@ class Offers:
     power: Array
 
     def __post_init__(self) -> None:
-        freeze(self, "mode", self.mode, dtype=int)
         if not np.isin(self.mode, list(Mode)).all():
             raise InputError("offers: a mode must be 0 (economic), 1 (self-commit) or 2 (self-schedule)")
+        try:
+            modes = np.atleast_1d(self.mode)[:, None]
+            modes, planned, power = np.broadcast_arrays(modes, self.on, np.asarray(self.power, dtype=float))
+        except ValueError:
+            raise InputError("offers: give a mode by unit, and `on` and `power` by unit and period") from None
+        freeze(self, "mode", modes[:, 0], dtype=int)
         # An economic unit's plan is private, so equal offers have equal arrays.
-        on = np.asarray(self.on, dtype=bool) & (self.mode != Mode.ECONOMIC)[:, None]
-        freeze(self, "on", on, dtype=bool)
-        freeze(self, "power", np.where(on, self.power, 0.0))
+        freeze(self, "on", planned.astype(bool) & (modes != Mode.ECONOMIC), dtype=bool)
+        freeze(self, "power", np.where(self.on, power, 0.0))
+        if np.isnan(self.power).any():
+            raise InputError("offers: `power` must be a number wherever a unit is on")
 
     @classmethod
     def truthful(cls, case: Case) -> "Offers":

@@ -1,6 +1,7 @@
 """Who takes part in an auction. Power is in MW, energy in MWh, time in hours, prices per MWh."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import inf
 from typing import Literal
@@ -51,6 +52,14 @@ class Unit(Participant):
     must_run: bool = False
     reserve_prices: Mapping[str, float] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        for name in ("curve", "startup"):
+            points = getattr(self, name)
+            # What is no list of points is left for validation to name.
+            with suppress(TypeError):
+                listed = points.tolist() if isinstance(points, np.ndarray) else points
+                object.__setattr__(self, name, tuple(map(tuple, listed)))
+
     @property
     def minimum(self) -> float:
         return self.curve[0][0]
@@ -82,7 +91,8 @@ class Renewable(Participant):
 
     def __post_init__(self) -> None:
         freeze(self, "maximum", self.maximum)
-        freeze(self, "minimum", self.minimum if len(self.minimum) else np.zeros_like(self.maximum))
+        least = self.minimum if np.size(self.minimum) else 0.0
+        freeze(self, "minimum", least if np.ndim(least) else np.full_like(self.maximum, least))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -128,6 +138,11 @@ class Block(Participant):
 
     def __post_init__(self) -> None:
         freeze(self, "quantity", self.quantity)
+
+
+def buyers(participants: Sequence[Participant]) -> Array:
+    """Whether each one is a bid to buy."""
+    return np.array([getattr(p, "side", "") == "buy" for p in participants], dtype=bool)
 
 
 def direction(bid: Bid | Block) -> int:

@@ -67,11 +67,12 @@ def _convert(value: str, default: object, place: str) -> object:
 
 def _import_file(path: Path, kind: str) -> ModuleType:
     spec = importlib.util.spec_from_file_location(f"unravel_{kind}_{path.stem}", path)
-    if not path.is_file() or spec is None or spec.loader is None:
+    if not path.is_file() or spec is None:
         raise InputError(f"{path}: there is no such {kind} file")
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     try:
-        spec.loader.exec_module(module)
+        # Not the loader's cached bytecode, which misses an edit within the same second.
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
     except Exception as error:
         raise InputError(f"{path}: it cannot be loaded: {type(error).__name__}: {error}") from error
     return module

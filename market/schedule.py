@@ -8,6 +8,7 @@ import numpy as np
 from market.arrays import Array
 from market.case import Case
 from market.fleet import Costs, Limits, fleet_of
+from market.participants import direction
 
 _COLUMNS = {
     "renewable_power": "renewable.power",
@@ -59,7 +60,7 @@ class Schedule:
 
     def injection(self, case: Case) -> Array:
         """Net MW by participant, in the order of `case.participants`."""
-        sells = np.array([1 if bid.side == "sell" else -1 for bid in case.bids + case.blocks])[:, None]
+        sells = np.array([direction(bid) for bid in case.bids + case.blocks])[:, None]
         profiles = np.reshape([block.quantity for block in case.blocks], (-1, case.periods))
         accepted = np.vstack([self.bid_steps.sum(axis=1), self.block_ratio[:, None] * profiles])
         return np.vstack([self.power, self.renewable_power, self.discharge - self.charge, sells * accepted])

@@ -40,7 +40,7 @@ def _network(case: Case, schedule: Schedule) -> Iterator[str]:
             "is overloaded", [f"link {link.name}"], np.maximum(flow - high, low - flow)[None]
         )
 
-    island, flows = power_flow(bus, network.lines, injection)
+    island, flows = _power_flow(bus, network.lines, injection)
     imbalance = np.zeros((island.max() + 1, case.periods))
     np.add.at(imbalance, island, injection)
     places = [f"at bus {network.buses[b]}" for b in np.unique(island, return_index=True)[1]]
@@ -59,7 +59,7 @@ def _network(case: Case, schedule: Schedule) -> Iterator[str]:
 
     for lost in network.contingencies:
         left = [line for line in network.lines if line.name != lost]
-        islands_after, flows = power_flow(bus, left, injection)
+        islands_after, flows = _power_flow(bus, left, injection)
         if islands_after.max() == island.max():
             yield from _overloads(network, left, flows, lost)
 
@@ -70,7 +70,7 @@ def _overloads(network: Network, lines: Sequence[Line], flows: Array, lost: str 
     return exceeding(what, [f"line {line.name}" for line in lines], abs(flows) - ratings)
 
 
-def power_flow(bus: dict[str, int], lines: Sequence[Line], injection: Array) -> tuple[Array, Array]:
+def _power_flow(bus: dict[str, int], lines: Sequence[Line], injection: Array) -> tuple[Array, Array]:
     """Each bus's island, and the flow on each line by period."""
     if not lines:
         return np.arange(len(bus)), np.zeros((0, injection.shape[1]))

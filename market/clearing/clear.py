@@ -17,8 +17,8 @@ from market.hull.search import Hull, Unservable, solve_hull
 from market.offers import Offers
 from market.schedule import unit_costs
 from market.validation import validate
+from market.validation.limits import MAX_AUCTION_HOURS
 
-WEEK = 7 * 24
 LEAST_GAP = 1e-8
 
 
@@ -37,10 +37,7 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
     The commitment `start` is kept if, with the self-schedulers' plans added, it is within the gap. Two
     auctions that hardly differ then get the same schedule, and not any two within the gap.
     """
-    if case.periods * case.period_hours > WEEK:
-        raise InputError(
-            f"{case.name}: one auction covers at most a week; keep fewer than its {case.periods} periods"
-        )
+    check_horizon(case, case.periods)
     auction = Auction(case, offers)
     clearing = _clear(auction, effort, start) or _clear(auction.softened(), effort, start)
     if clearing is None:
@@ -54,6 +51,13 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
     if broken := violations(clearing.case, clearing.schedule):
         raise SolverError(f"{case.name}: the cleared schedule fails the checker: {'; '.join(broken[:3])}")
     return clearing
+
+
+def check_horizon(case: Case, periods: int) -> None:
+    if periods * case.period_hours > MAX_AUCTION_HOURS:
+        raise InputError(
+            f"{case.name}: one auction covers at most a week; keep fewer than its {periods} periods"
+        )
 
 
 def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from market.arrays import Array
 from market.auction import Auction
-from market.clearing.curtailment import share_curtailment
+from market.clearing.ties import share_ties
 from market.coupled import LARGE_FLEET, Solution, solve_lp
 from market.coupling import Rows
 from market.schedule import schedule_from
@@ -23,8 +23,8 @@ def dispatch(
 ) -> Solution | None:
     """None if the commitment, with these blocks `accepted`, cannot meet the rows.
 
-    `learn` is told of the network limits that were added, also then. A `guess` at the duals only
-    saves time.
+    `learn` is told of the network limits that were added, also then. A `guess` at the duals saves
+    a large fleet time; the cost as offered and the prices are the same without it.
     """
     limits = auction.limits
     # A convex unit loses nothing by being on, and only then can it set or answer the price.
@@ -34,7 +34,7 @@ def dispatch(
     bounds = {"unit.on": (on, on)} | ({} if accepted is None else {"block.accepted": (accepted, accepted)})
     program = auction.program.bounded(bounds)
     solution = solve_lp(program, auction.coupling, rows, learn, guess if len(on) > LARGE_FLEET else None)
-    return solution and _without_spare_reserve(auction, share_curtailment(auction, program, solution))
+    return solution and _without_spare_reserve(auction, share_ties(auction, program, solution))
 
 
 def without_idle_starts(auction: Auction, solution: Solution) -> Solution | None:

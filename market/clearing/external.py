@@ -29,12 +29,13 @@ def search_external(auction: Auction, progress: Progress, name: str, allowed: fl
     from market.formulation.model import add_rows, pyomo_model
 
     # Pyomo logs a traceback for a name that it does not know.
-    logging.disable(logging.WARNING)
+    disabled = logging.root.manager.disable
+    logging.disable(max(disabled, logging.WARNING))
     try:
         solver = pyomo.SolverFactory(name)
         available = solver.available(exception_flag=False)
     finally:
-        logging.disable(logging.NOTSET)
+        logging.disable(disabled)
     if not available:
         raise InputError(
             f"the solver '{name}' is not installed, or Pyomo does not know it; try cbc, glpk or highs"

@@ -55,7 +55,8 @@ def _solve(
     reduced = reduce(program)
     if reduced is None:
         return np.inf
-    options = {"mip_rel_gap": 0.0, "mip_abs_gap": allowed, "mip_max_nodes": max(nodes // NODE_WORK, 1)}
+    most = int(min(max(nodes / NODE_WORK, 1), 2**31 - 1))
+    options = {"mip_rel_gap": 0.0, "mip_abs_gap": allowed, "mip_max_nodes": most}
     model = Coupled(program, reduced, auction.coupling, progress.rows, integer=True, **options)
     while True:
         if progress.best is not None:

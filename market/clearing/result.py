@@ -35,6 +35,11 @@ class Effort:
             raise InputError(f"the node limit must be at least 1, not {self.nodes}")
 
 
+def widest_gap(asked: float) -> float:
+    """A gap above this did not reach what was `asked`; below it, the difference is rounding."""
+    return 1.01 * asked + 1e-7
+
+
 @dataclass(frozen=True, eq=False)
 class Clearing:
     """A cleared auction. `case`, `offers`, `schedule`, `cost`, `bound`, `gap` and `scarcity` are public.

@@ -6,8 +6,9 @@ from market.arrays import Array
 from market.auction import Auction
 from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
+from market.errors import SolverError
 from market.hull.pieces import LONG
-from market.hull.search import Hull, solve_hull
+from market.hull.search import Hull, Unservable, solve_hull
 from market.hull.static import static_columns
 from market.tree.branching import Brancher
 from market.tree.classes import classify
@@ -47,7 +48,10 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
 
     while progress.gap > allowed and nodes > 0:
         if len(progress.rows) > len(hull.rows):
-            hull = solve_hull(auction, progress.rows, hull.duals)
+            try:
+                hull = solve_hull(auction, progress.rows, hull.duals)
+            except (SolverError, Unservable):
+                return False
             progress.include(hull.rows)
             progress.prove(hull.bound)
         if len(hull.rows) + 2 * len(case.stores) * case.periods > MOST_ROWS:

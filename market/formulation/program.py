@@ -31,6 +31,10 @@ class Program:
     row_upper: Array
     supply: sparse.csc_array
 
+    def section(self, name: str) -> Array:
+        """All columns of a section, flat."""
+        return np.concatenate([c.ravel() for key, c in self.columns.items() if key.startswith(f"{name}.")])
+
     def bounded(self, bounds: Mapping[str, tuple[Any, Any]]) -> "Program":
         """A copy in which the named variables have other (lower, upper) bounds; None keeps one."""
         lower, upper = self.lower.copy(), self.upper.copy()

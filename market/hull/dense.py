@@ -1,4 +1,4 @@
-"""The restricted master on our own simplex, for a short day on one node without stores.
+"""The restricted master on our own simplex, for a short day without lines, stores or blocks.
 
 It has a few dozen rows and a set for each unit. HiGHS would carry a row for every set.
 """
@@ -11,6 +11,7 @@ from market.arrays import Array
 from market.auction import Auction
 from market.compiled import compiled, source_stamp
 from market.coupling import Rows
+from market.errors import SolverError
 from market.hull.columns import Columns, Entries
 from market.hull.pieces import LONG
 from market.hull.simplex import COLUMNS, OPTIMAL, ROWS, Lp, factorise, optimise, room_for
@@ -108,4 +109,10 @@ class DenseMaster:
         """The weight of each of `columns` in the last solution."""
         lp, weight = self.lp, np.zeros(self.lp.size[COLUMNS])
         weight[lp.key], weight[lp.basis] = lp.key_weight.clip(min=0), lp.weight
+        box, static = 2 * len(lp.basis), self.static
+        supplied = weight[self.first :] @ lp.dense[: len(weight) - self.first]
+        supplied += static.matrix @ weight[box : self.first] + weight[0:box:2] - weight[1:box:2]
+        # The mix's cost is the proof of how near the bound is to the hull.
+        if np.abs(supplied - static.rhs).max() > 1e-7 * (1 + np.abs(static.rhs).max()):
+            raise SolverError("the hull's mix does not meet the rows")
         return weight[self.first :]

@@ -5,6 +5,8 @@ most 1. Most units then stay out of the basis, and the columns are sparse. Two a
 coupling row hold its dual within a box.
 """
 
+import math
+
 import numpy as np
 from scipy import sparse
 
@@ -17,12 +19,18 @@ from market.highs import Solver
 from market.hull.columns import Columns, Entries
 from market.hull.pieces import cut, windows
 
+PIVOTS, PIVOTS_PER_ROW = 10_000, 50
+"""Far more than a solve needs. The primal method can cycle, and must then end."""
+
+DEAR = 1_000.0
+"""Costs are scaled down to this typical price, since HiGHS's tolerances are absolute."""
+
 
 class Master:
     """Rows: the other participants' own, the coupling rows, one per unit and window.
     Columns: the other participants', the box, the schedules."""
 
-    def __init__(self, auction: Auction, reduced: Reduced, rows: Rows, keys: Columns) -> None:
+    def __init__(self, auction: Auction, reduced: Reduced, rows: Rows, keys: Columns, price: float) -> None:
         others, coupling, self.auction = auction.others, auction.coupling, auction
         self.reduced, self.coupling, self.rows, self.keys = reduced, coupling, rows, keys
         self.entries = Entries(coupling, rows)
@@ -54,6 +62,8 @@ class Master:
             ),
             presolve="off",
             simplex_strategy=4,
+            simplex_iteration_limit=PIVOTS + PIVOTS_PER_ROW * (self.size + units),
+            user_objective_scale=-max(round(math.log2(price / DEAR)), 0),
         )
         self.solver.add_rows(
             sparse.csr_array((units, len(reduced.free))), np.full(units, -np.inf), np.ones(units)

@@ -61,7 +61,7 @@ def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None =
     if reduced is None:
         raise InputError(f"{auction.case.name}: the limits of a store or renewable contradict each other")
     rows = auction.coupling.fixed_rows if rows is None else rows
-    guess = merit_order(auction)
+    guess = _merit_order(auction)
     typical = float(np.abs(guess).mean()) or 1.0
     centre = np.where(rows.upper == 0, guess[rows.period], 0.0) if duals is None else duals
     if suits(auction, rows):
@@ -71,7 +71,9 @@ def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None =
             hull = _search(auction, dense, rows, centre, typical, iterations=DENSE_ITERATIONS)
             if hull.distance <= 10 * _tolerance(hull.weights * hull.columns.cost, typical):
                 return hull
-    return _search(auction, partial(Master, auction, reduced), rows, centre, typical, ITERATIONS)
+    return _search(
+        auction, partial(Master, auction, reduced, price=typical), rows, centre, typical, ITERATIONS
+    )
 
 
 def _tolerance(costs: Array, typical: float) -> float:
@@ -86,7 +88,7 @@ def _search(
     typical: float,
     iterations: int,
 ) -> Hull:
-    radius, ceiling = 0.1 * typical, dearest(auction)
+    radius, ceiling = 0.1 * typical, _dearest(auction)
     master: Master | DenseMaster | None = None
     kept: Columns | None = None
     own_duals = None
@@ -140,7 +142,7 @@ def _respond(auction: Auction, price: Array) -> tuple[Columns, float]:
     return Columns(np.arange(len(power)), cost, best.on, power, best.reserve), float(best.profit.sum())
 
 
-def merit_order(auction: Auction) -> Array:
+def _merit_order(auction: Auction) -> Array:
     """By period, the average offer at full output of the unit that completes the net load."""
     case, limits, costs = auction.case, auction.limits, auction.costs
     if not case.units:
@@ -155,7 +157,7 @@ def merit_order(auction: Auction) -> Array:
     return price.clip(0, case.price_cap * case.period_hours)
 
 
-def dearest(auction: Auction) -> float:
+def _dearest(auction: Auction) -> float:
     """More than any schedule can cost."""
     limits, costs, others = auction.limits, auction.costs, auction.others
     running = costs.on.clip(min=0).sum() + (costs.width * costs.slope.clip(min=0)).sum()

@@ -10,6 +10,7 @@ from market.errors import InputError
 from market.fleet import fleet_of
 from market.formulation.program import Program
 from market.formulation.section import Constraints, Family
+from market.participants import buyers
 
 
 def _cleared_output(x: Any, k: Any, segments: int) -> Constraints:
@@ -71,10 +72,10 @@ def limit_others(clearing: Clearing, program: Program, epsilon: float) -> Progra
         bounds[name] = None, at_most(name, epsilon * (x[columns[name]] > 0))
     for name in ("store.charge", "slack.surplus"):
         bounds[name] = x[columns[name]], x[columns[name]]
-    buys = np.array([bid.side == "buy" for bid in case.bids], dtype=bool)[:, None, None]
+    buys = buyers(case.bids)[:, None, None]
     bounds["bid.step"] = x[columns["bid.step"]] * buys, at_most("bid.step", epsilon * ~buys)
-    buys = np.array([block.side == "buy" for block in case.blocks], dtype=bool)
-    peak = np.array([max(block.quantity.max(), epsilon) for block in case.blocks])
+    buys = buyers(case.blocks)
+    peak = np.array([max(block.quantity.max(), epsilon) or 1.0 for block in case.blocks])
     bounds["block.ratio"] = x[columns["block.ratio"]] * buys, at_most("block.ratio", epsilon * ~buys / peak)
     bounds["block.accepted"] = 0, x[columns["block.accepted"]]
     return program.bounded(bounds)

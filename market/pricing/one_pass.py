@@ -12,6 +12,7 @@ from market.fleet import DOWN, fleet_of
 from market.formulation.program import Program
 from market.formulation.section import Constraints, Family
 from market.offers import Mode
+from market.participants import buyers
 from market.pricing.accounts import earned, losses, rent
 from market.pricing.binaries import relax
 from market.pricing.columns import OPERATOR, owners, without_rows
@@ -46,7 +47,7 @@ def _run(clearing: Clearing, held: Array, epsilon: float, must_run: bool) -> Pro
     program = _without_slack_ramps(relax(clearing, must_run=must_run), x)
     columns, owner = program.columns, owners(program)
 
-    buys = np.array([getattr(p, "side", "") == "buy" for p in case.participants], dtype=bool)
+    buys = buyers(case.participants)
     limited, applies = limit_others(clearing, program, epsilon), (owner == OPERATOR) | (held | buys)[owner]
     applies[columns["block.accepted"]] = True
     lower = np.where(applies, limited.lower, program.lower)

@@ -11,6 +11,11 @@ from market.coupling import FIXED_ROW, Rows
 from market.grid import grid_of
 
 
+def load_weights(case: Case) -> Array:
+    """By bus and period, the weights of a mean price. Where there is no load at all, they are equal."""
+    return case.demand.clip(min=0) + 1e-12
+
+
 @dataclass(frozen=True, eq=False)
 class Payments:
     """For a rule that does not pay everyone its cleared schedule at the posted prices. Consumers pay the sum.

@@ -4,12 +4,13 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from pathlib import Path
 
 import numpy as np
 
 from market.clearing import Clearing
 from market.errors import InputError
-from market.plugins import find_plugin, plugin_names
+from market.plugins import find_plugin, plugin_names, split_options
 from market.pricing.prices import Prices
 
 _PACKAGE = "market.pricing.rules"
@@ -28,11 +29,21 @@ def rule_names() -> list[str]:
     return plugin_names(_PACKAGE)
 
 
-@lru_cache(maxsize=64)
-def find_rule(rule: str | Rule) -> Rule:
+def find_rule(rule: str | Path | Rule) -> Rule:
     """A built-in rule such as `mp`, one with options such as `aic:epsilon=0.01`, or `my_rule.py`."""
     if isinstance(rule, Rule):
         return rule
+    file = Path(split_options(str(rule))[0])
+    try:
+        source = file.read_bytes() if file.suffix == ".py" else b""
+    except OSError:
+        source = b""
+    return _load(str(rule), source)
+
+
+@lru_cache(maxsize=64)
+def _load(rule: str, source: bytes) -> Rule:
+    """`source` only keys the cache, so that a file is loaded again once it has been edited."""
     module, function = find_plugin(rule, _PACKAGE, "rule", "price")
     if (change := getattr(module, "allocate", None)) is None:
         return Rule(rule, function)

@@ -16,7 +16,7 @@ from market.pricing.prices import Prices, prices_from_duals
 def solve_run(clearing: Clearing, program: Program, rows: Rows | None = None) -> Solution:
     """`rows` stand in for the coupling rows that the clearing met."""
     rows = clearing.solution.rows if rows is None else rows
-    guess = _guess(clearing, program, rows) if len(clearing.case.units) > LARGE_FLEET else None
+    guess = _guess(clearing, program, rows) if len(clearing.case.units) > 1.5 * LARGE_FLEET else None
     solution = solve_lp(program, clearing.auction.coupling, rows, guess=guess)
     if solution is None:
         raise SolverError(f"{clearing.case.name}: the pricing run is infeasible")

@@ -11,6 +11,7 @@ from scipy import linalg, sparse
 
 from market.arrays import Array
 from market.clearing import Clearing
+from market.coupled import tie_weights
 from market.errors import InputError, SolverError
 from market.highs import Solver
 from market.pricing.accounts import offered
@@ -27,14 +28,14 @@ class Face:
     upper: Array
 
 
-def cleared_positions(clearing: Clearing, hourly: bool) -> tuple[sparse.csc_array, Array]:
+def _cleared_positions(clearing: Clearing, hourly: bool) -> tuple[sparse.csc_array, Array]:
     """What each participant supplies (positions × participants) and what it offered that for.
 
     After the case's participants come each slack in use, and last the network. If `hourly`, each of them
     counts as one participant for every period.
     """
     program, coupling, x = clearing.auction.program, clearing.auction.coupling, clearing.solution.x
-    slacks = np.concatenate([c.ravel() for name, c in program.columns.items() if name.startswith("slack.")])
+    slacks = program.section("slack")
     slacks = slacks[x[slacks] > 1e-9]
     slack_supply = sparse.csc_array(program.supply[:, slacks].multiply(x[slacks]))
     supply, cost = cleared_supply(clearing)
@@ -62,7 +63,7 @@ def least_shortfall(clearing: Clearing, recovery: str = "day") -> Face:
     if recovery not in ("day", "hour"):
         raise InputError(f"minimal make-whole rules: recovery must be day or hour, not {recovery}")
     coupling = clearing.auction.coupling
-    supply, cost = cleared_positions(clearing, hourly=recovery == "hour")
+    supply, cost = _cleared_positions(clearing, hourly=recovery == "hour")
     free = _unlimited_transfers(clearing)
     is_service = np.arange(coupling.demand.size) >= coupling.first_service * clearing.case.periods
     # The cleared totals stand in for demand, so that rounding cannot make full scale infeasible.
@@ -111,15 +112,15 @@ def _unlimited_transfers(clearing: Clearing) -> sparse.csc_array:
 
 def cheapest(clearing: Clearing, face: Face) -> Prices:
     """The point of `face` with the least sum of |price| × demand."""
-    demand = np.abs(clearing.auction.coupling.demand)
-    # A little more, which falls with the period, settles ties between equal demands.
-    weight = demand.ravel() / (demand.max() or 1.0) + 1e-2 / (1 + np.sqrt(np.arange(demand.size)) / 50)
-    size = 2 * demand.size
+    weight = tie_weights(clearing.auction.coupling)
+    size = 2 * weight.size
     matrix = sparse.hstack([face.matrix, -face.matrix], format="csr")
-    solver = Solver(np.tile(weight, 2), np.zeros(size), np.full(size, np.inf), matrix, face.lower, face.upper)
+    solver = Solver(
+        np.tile(weight.ravel(), 2), np.zeros(size), np.full(size, np.inf), matrix, face.lower, face.upper
+    )
     if not solver.solve():
         raise SolverError(f"{clearing.case.name}: the lowest prices with the least shortfall were not found")
-    positive, negative = solver.solution()[0].reshape(2, *demand.shape)
+    positive, negative = solver.solution()[0].reshape(2, *weight.shape)
     return prices_of_positions(clearing.auction, positive - negative)
 
 

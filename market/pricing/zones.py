@@ -13,6 +13,7 @@ from market.case import Case, initial_state
 from market.clearing import Clearing
 from market.coupled import solve_lp
 from market.errors import SolverError
+from market.formulation.output import widths
 from market.network import Link, Network
 from market.offers import Mode, Offers
 from market.participants import Bid
@@ -93,7 +94,7 @@ def _as_steps(auction: Auction) -> tuple[Bid, ...]:
     average = costs.on / np.where(minimum > 0, minimum, 1.0)
     planned = offers.on | ((offers.mode != Mode.ECONOMIC)[:, None] & (not case.must_offer))
     first = np.where(planned, average, np.minimum(costs.slope[:, 0], average))
-    width = np.clip(limits.cap[:, None] - (np.cumsum(costs.width, axis=1) - costs.width), 0, costs.width)
+    width = widths(limits, costs)
     quantity = np.concatenate([minimum[:, None], width], axis=1) * limits.may_on[:, None]
     price = np.concatenate([first[:, None], costs.slope], axis=1) / case.period_hours
     return tuple(

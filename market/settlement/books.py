@@ -13,6 +13,7 @@ from market.clearing.result import production_cost
 from market.errors import InputError, SolverError
 from market.kernel import best_responses
 from market.offers import Mode
+from market.participants import buyers
 from market.pricing import Prices
 from market.schedule import others_values, unit_costs
 from market.settlement.network import best_rent
@@ -124,11 +125,9 @@ def settle(
         else float(prices.best_rent.sum())
     )
     excess = float(value[coupling.first_service :].sum())
-    slacks = np.concatenate(
-        [columns.ravel() for name, columns in others.columns.items() if name.startswith("slack.")]
-    )
+    slacks = others.section("slack")
 
-    buys = np.array([getattr(p, "side", None) == "buy" for p in case.participants], dtype=bool)
+    buys = buyers(case.participants)
     payment = float((price * coupling.demand).sum() - paid[slacks] @ x[slacks] - revenue[buys].sum()) + excess
     if abs(payment - revenue[~buys].sum() - rent) > 0.005 + 1e-13 * abs(payment):
         raise SolverError(f"{case.name}: the books do not balance")

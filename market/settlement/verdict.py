@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from market.arrays import Array
+from market.participants import buyers
 from market.settlement.books import Settlement
 
 
@@ -31,7 +32,7 @@ def verdict(books: Settlement) -> Verdict:
     """Consumers contribute first, as in the books: the inelastic load, which values energy at the price
     cap, then buyers. What they cannot bear is asked of sellers and the network. Each group shares in
     proportion to surplus."""
-    buys = np.array([getattr(p, "side", "") == "buy" for p in books.case.participants], dtype=bool)
+    buys = buyers(books.case.participants)
     side_payments, charged = books.uplift.clip(min=0), (-books.uplift).clip(min=0)
     load_pays = books.consumer_payment + books.revenue[buys].sum() - books.uplift.sum()
     load_surplus = max(books.case.price_cap * max(books.energy.sum(), 0.0) - load_pays, 0.0)

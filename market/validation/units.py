@@ -108,7 +108,7 @@ def _state(place: str, unit: Unit, on: bool, hours: float, power: float, reserve
         )
 
 
-def periods_bound_on(case: Case, index: int) -> float:
+def _periods_bound_on(case: Case, index: int) -> float:
     """For how many periods a unit cannot be off; infinite if it never can."""
     unit, state, step = case.units[index], case.state, case.period_hours
     if unit.must_run:
@@ -130,7 +130,7 @@ def periods_bound_on(case: Case, index: int) -> float:
 def least_output(case: Case, index: int) -> Array:
     """What a unit gives at least in each of the first periods, those in which it cannot be off."""
     unit = case.units[index]
-    count = int(min(case.periods, periods_bound_on(case, index)))
+    count = int(min(case.periods, _periods_bound_on(case, index)))
     descent = unit.ramp_down * case.period_hours * np.arange(1, count + 1)
     return np.maximum(unit.minimum, case.state.power[index] - descent)
 

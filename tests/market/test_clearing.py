@@ -9,7 +9,9 @@ from market import (
     Cluster,
     Effort,
     InputError,
+    Line,
     Mode,
+    Network,
     Offers,
     Product,
     Renewable,
@@ -22,6 +24,7 @@ from market import (
 )
 from market.clearing import clear_valid, tree
 from market.tree import search
+from tests.cases import two_blocks
 from tests.generated import random_case, random_offers
 from tests.reference import brute_force
 
@@ -166,3 +169,38 @@ def test_a_start_that_supplies_nothing_is_dropped_even_within_the_gap():
 def test_more_than_a_week_is_refused():
     with pytest.raises(InputError, match="week"):
         clear(Case(demand=np.ones(169), units=[plant("a", 0, 5, 1)]))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_offers_at_the_cap_are_taken_pro_rata_in_any_order(order):
+    units = [plant("cheap", 0, 100, 10), plant("dear", 0, 100, 90)][::order]
+    offers = Offers(Mode.SELF_SCHEDULE, [[1], [1]], [[20], [20]])
+    assert clear(Case(demand=[100], units=units, must_offer=False), offers).cost == pytest.approx(5000)
+
+
+def test_a_self_schedule_is_curtailed_before_surplus_is_dumped():
+    units = [plant("must", 30, 30, 5, must_run=True), plant("mine", 0, 50, 20)]
+    case = Case(demand=[10, 60], units=units, state=initial_state(units, power={"must": 30}))
+    clearing = clear(case, Offers([0, Mode.SELF_SCHEDULE], np.ones((2, 2)), np.full((2, 2), 50)))
+    assert clearing.schedule.surplus[0] == pytest.approx([20, 0], abs=1e-5)
+    assert clearing.schedule.power[1] == pytest.approx([0, 30], abs=1e-5)
+
+
+def test_one_mode_holds_for_all_units_and_other_shapes_are_refused():
+    assert list(Offers(Mode.SELF_COMMIT, np.ones((3, 2)), np.ones((3, 2))).mode) == [1, 1, 1]
+    for mode, power in [([1, 1], 1), (["economic"] * 3, 1), (2, np.nan)]:
+        with pytest.raises(InputError, match="offers"):
+            Offers(mode, np.ones((3, 2)), np.full((3, 2), power))
+
+
+@pytest.mark.parametrize("nodes", [1e5, 10**11])
+def test_any_large_node_limit_is_taken(nodes):
+    assert clear(two_blocks(), effort=Effort(0, nodes)).cost == 2100
+
+
+@pytest.mark.parametrize("curve", [[[0, 0], [20, 100]], np.array([[0, 0], [20, 100]])])
+def test_lists_arrays_and_scalars_do_as_tuples_and_series(curve):
+    unit, wind = Unit("g", curve=curve, bus="a"), Renewable("wind", maximum=[4], minimum=1, bus="b")
+    network = Network(["a", "b"], [Line("ab", "a", "b", 0.1)])
+    assert unit.convex
+    assert clear(Case(demand=[[0], [10]], units=[unit], renewables=[wind], network=network)).cost == 30

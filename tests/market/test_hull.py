@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from market import Offers, SolverError, read_case
+from market import Case, Effort, Offers, SolverError, Store, Unit, clear, read_case
 from market.auction import Auction
-from market.hull import dense, pieces, search
+from market.hull import dense, master, pieces, search
 from market.hull.search import solve_hull
 from tests.generated import random_case, random_offers
 
@@ -64,3 +64,31 @@ def test_highs_takes_over_when_our_master_fails(monkeypatch):
     expected = solve_hull(one_node_auction(0)).bound
     monkeypatch.setattr(dense.DenseMaster, "solve", fail)
     assert solve_hull(one_node_auction(0)).bound == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", [3, 79])
+def test_the_hull_in_a_small_currency_is_the_same_hull(seed):
+    case = random_case(seed, units=5, periods=24)
+    stores = [Store("s", discharge_limit=5, charge_limit=5, capacity=9)]
+
+    def bound(rate):
+        units = [
+            Unit(u.name, curve=np.multiply(u.curve, [1, rate]), startup=np.multiply(u.startup, [1, rate]))
+            for u in case.units
+        ]
+        dear = Case(
+            demand=case.demand, units=units, stores=stores, price_cap=1e4 * rate, price_floor=-150 * rate
+        )
+        return solve_hull(Auction(dear, Offers.truthful(dear), soft=True)).bound / rate
+
+    assert bound(1e4) == pytest.approx(bound(1), rel=1e-7)
+
+
+def test_a_master_that_does_not_end_leaves_the_day_to_the_mip(monkeypatch):
+    case = random_case(0, units=5, periods=6, extended=True, network=True)
+    expected = clear(case, effort=Effort(0)).solution.objective
+    monkeypatch.setattr(master, "PIVOTS", 1)
+    monkeypatch.setattr(master, "PIVOTS_PER_ROW", 0)
+    clearing = clear(case, effort=Effort(0))
+    assert clearing.hull is None
+    assert clearing.solution.objective == pytest.approx(expected)

@@ -239,3 +239,14 @@ def test_a_users_own_rule(tmp_path):
     )
     own = price(cleared(4), f"{tmp_path / 'markup.py'}:adder=2.5")
     assert own.energy == pytest.approx(price(cleared(4), "mp").energy + 2.5)
+
+
+def test_an_edited_rule_file_is_read_again(tmp_path):
+    text = "from dataclasses import replace\nimport market\ndef price(c):\n    p = market.price(c, 'mp')\n"
+    for level in (1, 2):
+        (tmp_path / "flat.py").write_text(f"{text}    return replace(p, energy=0 * p.energy + {level})\n")
+        assert (price(cleared(1), tmp_path / "flat.py").energy == level).all()
+
+
+def test_a_rule_that_changes_the_allocation_keeps_the_effort():
+    assert allocate(cleared(1), "european").effort == Effort(gap=0)

@@ -40,7 +40,9 @@ def allocate(clearing: Clearing) -> Clearing:
                 break
         else:
             needed[losers[0]] = True
-    return _Allocated(current.auction, current.solution, current.objective_bound, current.hull)
+    return _Allocated(
+        current.auction, current.solution, current.objective_bound, current.hull, clearing.effort
+    )
 
 
 def price(clearing: Clearing) -> Prices:
