@@ -23,7 +23,8 @@ class Observation(NamedTuple):
         hours: for how long the unit has been on or off, as far as that can matter.
         mean_loc, mean_income: smoothed over days. Income is profit with uplift.
         load_change: forecast net load less that of recent days, as a share of the mean load.
-        plan_profit, plan_load_factor, plan_share_on: the plan, at the unit's own price forecast.
+        plan_profit, plan_load_factor, plan_share_on: the plan, at the unit's own price forecast. It
+            covers the auction's whole horizon, so with a look-ahead its profit is of more than a day.
     """
 
     scale: float

@@ -1,7 +1,6 @@
 """A trained policy: a small network, stored as safetensors and JSON, that acts without torch."""
 
 import json
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
@@ -16,6 +15,7 @@ from agents.strategy import Strategy
 from market.arrays import Array
 from market.errors import InputError
 from market.offers import Mode
+from market.writers.safely import replacing
 
 FORMAT, VERSION = "unravel-policy", 1
 DESCRIPTION, WEIGHTS = "policy.json", "policy.safetensors"
@@ -70,16 +70,15 @@ class Policy:
         }
 
     def save(self, folder: str | Path) -> None:
-        Path(folder).mkdir(parents=True, exist_ok=True)
+        (target := Path(folder).expanduser()).mkdir(parents=True, exist_ok=True)
         for name, content in self.files().items():
-            unfinished = Path(folder, f".{name}.part")
-            unfinished.write_bytes(content)
-            os.replace(unfinished, Path(folder, name))
+            with replacing(target / name) as draft:
+                draft.write_bytes(content)
 
     @classmethod
     def load(cls, folder: str | Path) -> "Policy":
         try:
-            files = {name: Path(folder, name).read_bytes() for name in (DESCRIPTION, WEIGHTS)}
+            files = {name: Path(folder, name).expanduser().read_bytes() for name in (DESCRIPTION, WEIGHTS)}
         except OSError as error:
             raise InputError(
                 f"{folder}: it is no policy's folder: {Path(error.filename).name}: {error.strerror}"

@@ -10,6 +10,9 @@ from market.case import Case
 from market.errors import InputError
 from market.validation.messages import suggestion
 
+OWN = "own"
+"""The name of a population that is one strategy, handed in as an object."""
+
 _SHARE = re.compile(r"(\d+(?:\.\d+)?)%")
 
 
@@ -50,7 +53,7 @@ def assign(case: Case, agents: str, learners: Sequence[str] | None, seed: int) -
         allowed = set(select(case, learners, order, len(order)))
         order = [g for g in order if g in allowed]
     assigned: dict[int, str] = {}
-    for name, who in groups(agents):
+    for name, who in sorted(groups(agents), key=lambda group: group[1] is None):
         left = [g for g in order if g not in assigned]
         assigned |= dict.fromkeys(left if who is None else select(case, [who], left, len(order)), name)
     return dict(sorted(assigned.items()))

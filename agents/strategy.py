@@ -32,6 +32,10 @@ class Strategy:
 Maker = Callable[[np.random.Generator], Strategy]
 
 
+def learns(strategy: Strategy) -> bool:
+    return type(strategy).learn is not Strategy.learn
+
+
 def strategy_names() -> list[str]:
     return plugin_names(_PACKAGE)
 

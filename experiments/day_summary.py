@@ -1,35 +1,21 @@
-"""One day, priced and settled under several rules."""
+"""A priced day as `unravel clear` prints it: tables, or JSON."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from experiments.measures import CENT
 from experiments.text import money, table
-from market.arrays import Array
-from market.case import Case
-from market.clearing import Clearing, Effort, clear_valid
-from market.offers import Offers
-from market.priced import Priced, price_and_settle
-from market.pricing import find_rule
-from market.settlement import Uplift, verdict
+from market.clearing import Clearing
+from market.priced import Priced
+from market.pricing.prices import load_weights
+from market.settlement import verdict
 from market.settlement.standing import fixed_cost_allocation, split, standings
-from market.validation import validate
-
-
-def run_day(
-    case: Case, rules: Sequence[str], uplift: str, effort: Effort, offers: Offers | None = None,
-    start: Array | None = None,
-) -> tuple[Clearing, dict[str, Priced]]:  # fmt: skip
-    found, policy = [find_rule(rule) for rule in rules], Uplift.named(uplift)
-    validate(case)
-    clearing = clear_valid(case, offers or Offers.truthful(case), effort, start)
-    return clearing, {rule.name: price_and_settle(clearing, rule, policy) for rule in found}
 
 
 def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
     case = clearing.case
-    load = case.demand.clip(min=0) + 1e-12
+    load = load_weights(case)
     networked = len(case.network.buses) > 1
     header = ["rule", "mean price", "LOC", "with LOC", "shortfall", "uplift", "consumers pay"]
     rows = []
@@ -39,7 +25,7 @@ def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
             name,
             f"{np.average(day.prices.energy, weights=load):,.3f}",
             money(books.total_loc),
-            str((books.loc > 0.005).sum()),
+            str((books.loc > CENT).sum()),
         ]
         row += map(money, (books.total_shortfall, books.uplift.sum(), books.consumer_payment))
         rows.append(row + [money(books.congestion_rent), money(books.network_loc)] * networked)

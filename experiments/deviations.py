@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from agents.plan import Plans, make_plans
+from experiments.measures import CENT
 from market.arrays import Array
 from market.case import Case
 from market.clearing import Effort, clear_valid
 from market.errors import InputError
 from market.fingerprint import fingerprint
 from market.offers import Mode, Offers
-from market.priced import Priced, price_and_settle, replayable
+from market.priced import Priced, price_and_settle
 from market.pricing import Rule, find_rule
+from market.readers import read_case
+from market.replay import replayable
 from market.settlement import Uplift
 from market.validation import validate
 
@@ -22,8 +25,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from sim.model import Market
-
-CENT = 0.005
 
 
 @dataclass(frozen=True)
@@ -149,10 +150,10 @@ def _compare(base: Priced, after: Priced, g: int, mode: Mode) -> Deviation:
 
 
 def _auditor(
-    case: Case, rule: str | Rule, uplift: str, effort: Effort | None, periods: int | None, most: int,
+    case: Case | str, rule: str | Rule, uplift: str, effort: Effort | None, periods: int | None, most: int,
     after_unit: Callable[[], object] | None,
 ) -> _Auditor:  # fmt: skip
-    validate(case)
+    validate(case := case if isinstance(case, Case) else read_case(case))
     if most < 1:
         raise InputError(f"an audit takes at least 1 unit, not {most}")
     policy = Uplift.named(uplift)
@@ -162,7 +163,7 @@ def _auditor(
 
 
 def audit(
-    case: Case, rule: str | Rule, *, uplift: str = "make-whole", effort: Effort | None = None,
+    case: Case | str, rule: str | Rule, *, uplift: str = "make-whole", effort: Effort | None = None,
     offers: Offers | None = None, most: int = 40, periods: int | None = None, start: Array | None = None,
     after_unit: Callable[[], object] | None = None,
 ) -> Audit:  # fmt: skip
@@ -172,8 +173,9 @@ def audit(
     does not seem to, just because the search ends elsewhere within the gap.
     """
     auditor = _auditor(case, rule, uplift, effort, periods, most, after_unit)
-    base = auditor.run(offers or Offers.truthful(case), start)
-    return Audit(auditor.rule.name, tuple(found for found, _ in auditor.deviations(base)), len(case.units))
+    base = auditor.run(offers or Offers.truthful(auditor.case), start)
+    deviations = tuple(found for found, _ in auditor.deviations(base))
+    return Audit(auditor.rule.name, deviations, len(auditor.case.units))
 
 
 def audit_day(market: "Market", benchmark: bool = False, most: int = 40) -> Audit:
@@ -189,17 +191,17 @@ def audit_day(market: "Market", benchmark: bool = False, most: int = 40) -> Audi
         offers=record.offers,
         most=most,
         periods=auctioneer.periods,
-        start=record.outcome.commitment,
+        start=record.start,
     )
 
 
 def best_response_dynamics(
-    case: Case, rule: str | Rule, *, uplift: str = "make-whole", effort: Effort | None = None,
+    case: Case | str, rule: str | Rule, *, uplift: str = "make-whole", effort: Effort | None = None,
     most: int = 40, moves: int = 10, after_unit: Callable[[], object] | None = None,
 ) -> Dynamics:  # fmt: skip
     """From truthful offers, let the unit with the greatest resolved gain deviate, again and again."""
     auditor = _auditor(case, rule, uplift, effort, None, most, after_unit)
-    day = auditor.run(Offers.truthful(case), None)
+    day = auditor.run(Offers.truthful(auditor.case), None)
     first_cost, made, seen = day.clearing.cost, list[tuple[Deviation, float]](), set[str]()
     while (state := fingerprint(day.clearing.offers)) not in seen:
         seen.add(state)

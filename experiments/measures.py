@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 MONEY, PRICE, SHARE, ENERGY = "$/day", "$/MWh", "%", "MWh/day"
 
+CENT = 0.005
+"""Less money than this rounds to nothing."""
+
 
 class Measure(NamedTuple):
     label: str

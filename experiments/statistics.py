@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from experiments.measures import MEASURES, MONEY, PRICE, measure
+from experiments.measures import CENT, MEASURES, MONEY, PRICE, measure
 from experiments.results.columns import ARM, BENCHMARK, KEYS, benchmark_keys
 from market.arrays import Array
 from market.errors import InputError
@@ -111,7 +111,7 @@ def _by_seed(values: pd.DataFrame) -> Array:
 def _paired(first: pd.DataFrame, second: pd.DataFrame, names: list[str], word: str) -> dict[str, Any]:
     change = first[names] - second[names]
     # What is only rounding would otherwise be resolved, where every seed rounds alike.
-    least = [0.005 if measure(name).unit == MONEY else 1e-7 for name in names]
+    least = [CENT if measure(name).unit == MONEY else 1e-7 for name in names]
     change = change.where(change.abs() > 1e-9 * second[names].abs() + least, 0.0)
     by_seed = _by_seed(change)
     mean, low, high = interval(by_seed)

@@ -8,7 +8,7 @@ import numpy as np
 from agents.policy import Policy
 from agents.population import assign, groups
 from agents.strategies.truthful import Truthful
-from agents.strategy import Maker, Strategy
+from agents.strategy import Maker, Strategy, learns
 from market.case import Case
 from market.errors import InputError
 from sim.auctioneer import Journal
@@ -61,7 +61,7 @@ def train_population(
         after_day()
 
     if algorithm is None or not slots:
-        if days and any(type(strategy).learn is not Strategy.learn for strategy in strategies.values()):
+        if days and any(map(learns, strategies.values())):
             market = Market(
                 case, strategies, settings, seed, training=True, held_out=held_out, journal=journal
             )

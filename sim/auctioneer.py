@@ -14,8 +14,9 @@ from market.case import Case
 from market.clearing import Clearing, Effort, clear_valid
 from market.fingerprint import fingerprint
 from market.offers import Offers
-from market.priced import price_and_settle, replayable
+from market.priced import price_and_settle
 from market.pricing import find_rule
+from market.replay import replayable
 from market.settlement import Uplift
 from sim.outcome import Outcome, outcome_of
 from sim.settings import Settings

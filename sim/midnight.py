@@ -10,6 +10,16 @@ from market.fleet import fleet_of, limits_of
 from market.schedule import Schedule
 
 
+def with_store_targets(case: Case) -> Case:
+    """Each day a store must end no lower than the case begins. A target that followed each day's first
+    level could only ever rise."""
+    stores = tuple(
+        replace(store, final_level=float(level)) if store.final_level is None else store
+        for store, level in zip(case.stores, case.state.level, strict=True)
+    )
+    return replace(case, stores=stores)
+
+
 def final_state(case: Case, schedule: Schedule) -> State:
     """The state after the last period of `schedule`."""
     fleet, on = fleet_of(case), schedule.on

@@ -9,12 +9,13 @@ from agents.forecast import PriceHistory
 from agents.generator import Generator
 from agents.observation import Memory, Observation, observe, smoothed
 from agents.plan import make_plans
-from agents.population import assign
+from agents.population import OWN, assign
 from agents.strategy import Maker, Strategy, find_strategy
 from market.arrays import Array
 from market.case import Case
 from market.fingerprint import fingerprint
 from market.offers import Offers
+from market.readers import read_case
 from market.validation import validate
 from sim.auctioneer import Auctioneer, Journal
 from sim.midnight import starting_from
@@ -32,8 +33,8 @@ def populate(
     """Each learner's own strategy, by unit. `named` gives strategies that cannot be found by name."""
     if isinstance(agents, Mapping):
         return dict(agents)
-    makers = dict(named or {}) if isinstance(agents, str) else {"own": agents}
-    names = assign(case, agents if isinstance(agents, str) else "own", settings.learners, seed)
+    makers = dict(named or {}) if isinstance(agents, str) else {OWN: agents}
+    names = assign(case, agents if isinstance(agents, str) else OWN, settings.learners, seed)
     makers |= {name: find_strategy(name) for name in set(names.values()) - set(makers)}
     return {g: makers[name](np.random.default_rng([seed, 11, g])) for g, name in names.items()}
 
@@ -48,10 +49,11 @@ class Market(mesa.Model):
     """
 
     def __init__(
-        self, case: Case, agents: Population = "truthful", settings: Settings | None = None, seed: int = 0, *,
-        learning: bool = True, training: bool = False, held_out: int = 0, journal: Journal | None = None,
+        self, case: Case | str, agents: Population = "truthful", settings: Settings | None = None,
+        seed: int = 0, *, learning: bool = True, training: bool = False, held_out: int = 0,
+        journal: Journal | None = None,
     ) -> None:  # fmt: skip
-        validate(case)
+        validate(case := case if isinstance(case, Case) else read_case(case))
         self.settings, self.learning = settings or Settings(), learning
         # Not `scenario`: later versions of Mesa keep that name for themselves.
         self.series = Scenario(case, self.settings, seed, training, held_out)
@@ -87,13 +89,14 @@ class Market(mesa.Model):
         offers = Offers(modes, self.plans.on, self.plans.power)
         twin = starting_from(self.drawn, self.benchmark_state)
         outcome = benchmark = self.auctioneer.run(twin, Offers.truthful(twin))
+        start = None
         if modes.any() or fingerprint(case.state) != fingerprint(twin.state):
-            outcome = self.auctioneer.run(case, offers, start=benchmark.commitment)
+            outcome = self.auctioneer.run(case, offers, start := benchmark.commitment)
 
         self.rewards = self._rewards(outcome, benchmark)
         for agent in self.agents if self.learning else ():
             agent.learn(float(self.rewards[agent.index]))
-        self.record = Record(self.day, case, offers, outcome, benchmark, twin)
+        self.record = Record(self.day, case, offers, outcome, benchmark, twin, start)
         self.history = self.history.after(outcome.price, self._net_load(case))
         self.memory = self._remember(self.memory, case, modes, outcome)
         self.day, self.state, self.benchmark_state = self.day + 1, outcome.state, benchmark.state

@@ -7,13 +7,15 @@ import numpy as np
 from market.arrays import Array
 from market.case import Case
 from market.offers import Mode, Offers
+from market.pricing.prices import load_weights
 from sim.outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
     """`case` is the day as it was cleared, from the state that the agents' own past left. `benchmark` had
-    the same series, and a past in which everyone was truthful."""
+    the same series, and a past in which everyone was truthful. `start` is the commitment from which the
+    day's search began."""
 
     day: int
     case: Case
@@ -21,6 +23,7 @@ class Record:
     outcome: Outcome
     benchmark: Outcome
     benchmark_case: Case
+    start: Array | None = None
 
     @property
     def of_benchmark(self) -> "Record":
@@ -47,8 +50,9 @@ class Record:
         units, periods = outcome.on.shape
         supplied = max(outcome.power.clip(min=0).sum() * hours, 1e-9)
         at_floor, displacing = self.self_scheduled()
-        price, load = self.energy_price, case.demand[:, :periods].clip(min=0) + 1e-12
+        price, load = self.energy_price, load_weights(case)[:, :periods]
         economic = self.offers.mode == Mode.ECONOMIC
+        undelivered = self.benchmark.power.clip(min=0) - outcome.power.clip(min=0)
         return {
             **outcome.totals,
             "benchmark_cost": self.benchmark.totals["true_cost"],
@@ -56,7 +60,7 @@ class Record:
             "self_scheduled_share": at_floor.sum() / supplied,
             "displacing_share": displacing.sum() / supplied,
             "self_scheduled_units": float((at_floor > 1e-6).sum() / max(units, 1)),
-            "displaced_energy": (self.benchmark.power - outcome.power).clip(min=0).sum() * hours,
+            "displaced_energy": undelivered.clip(min=0).sum() * hours,
             "economic_loc": outcome.loc[:units][economic].sum(),
             "pushed_loc": (outcome.loc - self.benchmark.loc)[:units][economic].sum(),
             "uplift": outcome.uplift.sum(),

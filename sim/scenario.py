@@ -7,7 +7,9 @@ import numpy as np
 
 from market.arrays import Array
 from market.case import Case
+from market.clearing.clear import check_horizon
 from market.errors import InputError
+from sim.midnight import with_store_targets
 from sim.settings import Settings
 from sim.weather import Weather
 
@@ -38,15 +40,11 @@ class Scenario:
     ) -> None:
         if seed < 0:
             raise InputError(f"the seed must be at least 0, not {seed}")
-        # A target that followed each day's first level could only ever rise.
-        stores = tuple(
-            replace(store, final_level=float(level)) if store.final_level is None else store
-            for store, level in zip(case.stores, case.state.level, strict=True)
-        )
-        self.case, self.settings = replace(case, stores=stores), settings
+        self.case, self.settings = with_store_targets(case), settings
         self.periods = settings.periods or min(case.periods, case.periods_per_day)
         case.window(self.periods, settings.date)
         self.horizon = self.periods + settings.lookahead
+        check_horizon(case, self.horizon)
         first = case.day_index(settings.date) * case.periods_per_day
         # In a calendar, auctions shorter than a day are each day's first periods.
         stride = max(self.periods, case.periods_per_day)

@@ -6,6 +6,13 @@ from dataclasses import dataclass
 from market.errors import InputError
 
 
+def parse_date(value: object) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(str(value))
+    except ValueError:
+        raise InputError(f"'{value}' is not a date like 2020-07-06") from None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Attributes:
@@ -39,6 +46,8 @@ class Settings:
         if self.learners is not None:
             names = self.learners.split(",") if isinstance(self.learners, str) else self.learners
             object.__setattr__(self, "learners", tuple(name.strip() for name in names))
+        if isinstance(self.date, str):
+            object.__setattr__(self, "date", parse_date(self.date))
         for name, fine, wanted in (
             ("periods", self.periods is None or self.periods >= 1, "at least 1"),
             ("lookahead", self.lookahead >= 0, "at least 0"),

@@ -4,6 +4,7 @@ import numpy as np
 
 from agents.observation import Observation
 from agents.strategy import Strategy
+from market.errors import InputError
 from market.offers import Mode
 
 INDIFFERENT = 1e-6
@@ -18,6 +19,9 @@ class Bandit(Strategy):
 
     def __init__(self, rng: np.random.Generator, *, explore: float = 0.15, smoothing: float = 0.05) -> None:
         super().__init__(rng)
+        for name, value in (("explore", explore), ("smoothing", smoothing)):
+            if not 0 <= value <= 1:
+                raise InputError(f"strategy bandit: {name} must be from 0 to 1 (0.15 is 15%), not {value}")
         self.explore, self.smoothing = explore, smoothing
         self.value, self.tries = [0.0] * len(Mode), [0] * len(Mode)
 

@@ -3,13 +3,8 @@
 import argparse
 import json
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 from experiments.commands import options
-from experiments.text import money, table
-
-if TYPE_CHECKING:
-    from experiments.deviations import Audit, Dynamics
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
+    from experiments.audit_summary import audit_table, moves_text
     from experiments.deviations import audit, best_response_dynamics
     from market.pricing import find_rule
 
@@ -55,36 +51,11 @@ def run(args: argparse.Namespace) -> int:
         }
         print(json.dumps({"version": 1, "units": len(case.units), "rules": found, "dynamics": paths}))
     else:
-        print("\n\n".join(_table(a) + (_moves(dynamics[a.rule]) if dynamics else "") for a in audits))
+        print(
+            "\n\n".join(audit_table(a) + (moves_text(dynamics[a.rule]) if dynamics else "") for a in audits)
+        )
     if args.html:
         from experiments.report.one_day import write_audit_page
 
         write_audit_page(case, audits, args.html)
     return 0
-
-
-def _table(audit: "Audit") -> str:
-    rows = [
-        [
-            d.unit,
-            d.deviation,
-            *map(money, (d.loc, d.gain, d.at_old_prices, d.price_move, d.uplift_change)),
-            "" if d.resolved or abs(d.change) < 0.005 else "within the gap",
-        ]
-        for d in audit.deviations
-    ]
-    header = ["unit", "best deviation", "LOC", "gain", "at old prices", "price move", "uplift change", ""]
-    loc, resolved = sum(d.loc for d in audit.deviations), sum(d.gain for d in audit.deviations if d.resolved)
-    summary = (
-        f"{audit.rule}: LOC {money(loc)}; gains {money(audit.distance)}, {money(resolved)} beyond the gap"
-    )
-    return f"{summary}\n{table(header, rows, text_columns=2)}"
-
-
-def _moves(path: "Dynamics") -> str:
-    lines = [
-        f"\n{number}. {move.unit} turns to {move.mode} and gains {money(move.gain)}; "
-        f"cost is {money(cost - path.first_cost)} above truthful"
-        for number, (move, cost) in enumerate(path.moves, 1)
-    ]
-    return "\n" + "".join(lines) + f"\nBest responses: after {len(lines)} moves the market {path.ending}."

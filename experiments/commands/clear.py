@@ -21,13 +21,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from experiments.day import day_document, day_table, run_day, split_table
+    from experiments.day import run_day
+    from experiments.day_summary import day_document, day_table, split_table
     from experiments.offers_file import read_offers
+    from market.clearing.result import widest_gap
 
     effort, case = options.effort(args), options.one_day(args)
     offers, start = (None, None) if args.offers is None else read_offers(args.offers, case)
     clearing, priced = run_day(case, args.rules, args.uplift or "make-whole", effort, offers, start)
-    if clearing.gap > 1.01 * effort.gap + 1e-7:
+    if clearing.gap > widest_gap(effort.gap):
         options.note(f"the search stopped at a gap of {clearing.gap:.1e}; for less, raise --nodes")
     print(json.dumps(day_document(clearing, priced)) if args.json else day_table(clearing, priced))
     if args.html:

@@ -33,11 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     settings = simulation.settings(args, "rules", "agents", "train_days", "days", "seeds", "audit_days")
     if args.dry_run:
+        from experiments.studies.conduct import check_solver
         from experiments.studies.describe import listing
         from experiments.studies.file import load_study
         from experiments.studies.plan import make_plan
 
-        print(listing(make_plan(load_study(args.case, settings))))
+        check_solver(plan := make_plan(load_study(args.case, settings)), args.scheduler)
+        print(listing(plan))
         return 0
 
     from experiments import compare

@@ -21,7 +21,7 @@ def names(text: str) -> tuple[str, ...]:
     return found
 
 
-def date(text: str) -> datetime.date:
+def _date(text: str) -> datetime.date:
     try:
         return datetime.date.fromisoformat(text)
     except ValueError:
@@ -37,7 +37,7 @@ def add_case(parser: argparse.ArgumentParser, required: bool = False) -> None:
         help="a file, a folder, pglib:NAME or demo" + ("" if required else " (default)"),
     )
     group = parser.add_argument_group("the case")
-    group.add_argument("--date", type=date, metavar="D", help="the (first) day, in a case with a calendar")
+    group.add_argument("--date", type=_date, metavar="D", help="the (first) day, in a case with a calendar")
     group.add_argument("--periods", type=int, metavar="N", help="keep the first N periods")
     group.add_argument("--load-profile", metavar="FILE", help="load by period, for a MATPOWER case")
     group.add_argument("--n-1", action="store_true", help="survive the outage of any one line")
@@ -60,7 +60,7 @@ def add_auction(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--solver", metavar="NAME", help="send the Pyomo model to this solver")
 
 
-def page(text: str) -> Path:
+def _page(text: str) -> Path:
     """Checked before the work, and so that a slip cannot overwrite a case."""
     if Path(text).suffix.lower() not in (".html", ".htm"):
         raise argparse.ArgumentTypeError(f"'{text}' does not end in .html")
@@ -68,7 +68,7 @@ def page(text: str) -> Path:
 
 
 def add_html(parser: argparse.ArgumentParser, what: str = "also write a page with charts") -> None:
-    parser.add_argument("--html", type=page, metavar="FILE", help=what)
+    parser.add_argument("--html", type=_page, metavar="FILE", help=what)
 
 
 def whole_case(args: argparse.Namespace) -> "Case":

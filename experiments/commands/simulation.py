@@ -11,7 +11,7 @@ _KEYS = (
 )  # fmt: skip
 
 
-def numbers(text: str) -> list[float]:
+def _numbers(text: str) -> list[float]:
     try:
         return [float(word) for word in text.split(",")]
     except ValueError:
@@ -25,10 +25,10 @@ def add_market(parser: argparse.ArgumentParser, out: str) -> None:
     options.add_auction(parser)
     group = parser.add_argument_group("the days and the learners")
     group.add_argument(
-        "--noise", type=numbers, metavar="X", help="deviation of load (default 0.03); 0 repeats the day"
+        "--noise", type=_numbers, metavar="X", help="deviation of load (default 0.03); 0 repeats the day"
     )
     group.add_argument(
-        "--forecast-error", type=numbers, metavar="X", help="share of it that is not foreseen (default 0.3)"
+        "--forecast-error", type=_numbers, metavar="X", help="share of it that is not foreseen (default 0.3)"
     )
     group.add_argument("--lookahead", type=int, metavar="N", help="periods cleared beyond those settled")
     group.add_argument(

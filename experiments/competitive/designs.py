@@ -8,9 +8,11 @@ import numpy as np
 
 from market import Case, Clearing, Effort, InputError, clear, price, settle
 from market.arrays import Array
+from market.participants import buyers
 from market.pricing.accounts import earned, offered, rent, served
+from market.pricing.prices import load_weights
 from market.pricing.zones import zonal_market
-from sim.midnight import final_state, starting_from
+from sim.midnight import final_state, starting_from, with_store_targets
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ def auctions(
     first = case.day_index(date) * case.periods_per_day
     if case.start is not None:
         case.window(periods, date)
-    state = case.state
+    case, state = with_store_targets(case), case.state
     for begin in range(first, first + periods, horizon):
         index = np.arange(begin, min(begin + horizon, first + periods)) % case.periods
         part = case.map_series(lambda series, index=index: series[..., index])  # type: ignore[misc]
@@ -56,7 +58,7 @@ def measure(clearing: Clearing, markup: float, uplift: str) -> Benchmark:
         raise InputError(f"the markup must be at least 0 (0.5 is 50%), not {markup}")
     case, market, nodal = clearing.case, zonal_market(clearing), price(clearing, "mp")
     books, moved = settle(clearing, nodal, uplift), market.redispatch(markup)
-    buys = np.array([getattr(p, "side", "") == "buy" for p in case.participants], dtype=bool)
+    buys = buyers(case.participants)
     load = (
         served(clearing).sum(axis=0) - clearing.schedule.injection(case)[buys].sum(axis=0)
     ) * case.period_hours
@@ -64,7 +66,7 @@ def measure(clearing: Clearing, markup: float, uplift: str) -> Benchmark:
         raise InputError(
             f"{case.name}: period {load.argmin() + 1} serves no load, so it has no cost to serve load"
         )
-    weight = case.demand.clip(min=0) + 1e-12
+    weight = load_weights(case)
     return Benchmark(
         case=case,
         load=load,

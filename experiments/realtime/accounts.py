@@ -7,6 +7,7 @@ import numpy as np
 from experiments.realtime.rolling import Operation
 from market import InputError, Mode, Prices, settle
 from market.arrays import Array
+from market.participants import buyers
 from market.priced import Priced
 from market.pricing.accounts import earned, rent
 
@@ -51,6 +52,6 @@ def two_settlements(ahead: Priced, operation: Operation, prices: Prices, rate: f
     make_whole = (books.cost - revenue).clip(min=0)
     make_whole[np.flatnonzero(real.offers.mode != Mode.ECONOMIC)] = 0
     kept = ahead.books.congestion_rent + books.congestion_rent - float(rent(ahead.clearing, prices).sum())
-    sells = np.array([getattr(p, "side", "") != "buy" for p in case.participants], dtype=bool)
+    sells = ~buyers(case.participants)
     payment = float(revenue[sells].sum() + make_whole.sum() - penalty.sum()) + kept
     return Accounts(ahead.books.revenue, balancing, books.cost, penalty, make_whole, kept, payment)

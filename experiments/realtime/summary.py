@@ -10,6 +10,7 @@ from experiments.realtime.rolling import Operation
 from experiments.text import money, table
 from market import Case, Prices
 from market.priced import Priced
+from market.pricing.prices import load_weights
 
 Settled = Mapping[str, tuple[Prices, Accounts]]
 _AMOUNTS = ("day_ahead", "balancing", "cost", "penalty", "make_whole", "profit")
@@ -20,7 +21,7 @@ def realtime_table(ahead: Priced, operation: Operation, settled: Settled) -> str
     case, added = real.case, (real.schedule.on & ~plan.schedule.on).sum(axis=0)
     columns = [plan.case.demand.sum(axis=0), case.demand.sum(axis=0), _renewable(plan.case), _renewable(case)]
     columns += [
-        np.average(prices.energy, axis=0, weights=case.demand.clip(min=0) + 1e-12)
+        np.average(prices.energy, axis=0, weights=load_weights(case))
         for prices in (ahead.prices, *(prices for prices, _ in settled.values()))
     ]
     header = [

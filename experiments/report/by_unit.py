@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from experiments.measures import CENT
 from experiments.report.chart import Chart, Panel, Series, Style
 from experiments.report.page import Cell, Table, Tag
 from experiments.report.shapes import grouping, in_rows
@@ -14,7 +15,6 @@ from experiments.statistics import interval
 from market.arrays import Array
 
 MOST_POINTS = 100
-CENT = 0.005
 
 
 def gain_panel(audits: Mapping[str, pd.DataFrame], colours: Mapping[str, str]) -> Panel:
@@ -63,7 +63,10 @@ def equilibrium(view: View) -> Table | None:
     rows: list[list[Cell]] = []
     for rule, colour in view.rules():
         truthful, learned = (view.results.table("audit", **view.keys(rule, side)) for side in (True, False))
-        if len(truthful) and len(learned):
+        if seeds := set(truthful.get("seed", ())) & set(learned.get("seed", ())):
+            truthful, learned = (audit[audit["seed"].isin(seeds)] for audit in (truthful, learned))
+            audited = truthful.groupby(["seed", "day"]).size().max()
+            units = view.results.manifest["cases"][view.keys(rule, True)["case"]]["units"]
             sums = [_daily(truthful, truthful["loc"])]
             for audit in (truthful, learned)[: 2 - view.truthful]:
                 sums += [_daily(audit, audit["gain"]), _daily(audit, audit["gain"] * audit["resolved"])]
@@ -73,8 +76,9 @@ def equilibrium(view: View) -> Table | None:
     header = ["Rule", "LOC when truthful", "Gains when truthful", "of which beyond the gap"]
     header += [] if view.truthful else ["Gains left with agents", "of which beyond the gap"]
     days = view.results.manifest["settings"]["audit_days"]
+    who = "all units" if audited == units else f"the {audited} of {units:,} units with most LOC"
     caption = (
-        f"Sums over the audited units, on the first evaluated {'day' if days == 1 else f'{days} days'}. "
+        f"Sums over {who}, on the first evaluated {'day' if days == 1 else f'{days} days'}. "
         "Each deviates alone and knows the day's prices. At an equilibrium no gain is left."
     )
     return Table(header, rows, ["", *["$/day"] * (len(header) - 1)], "Distance from equilibrium", caption)

@@ -89,8 +89,8 @@ class Chart:
         """Write it as `.svg`, `.pdf` or `.png`; needs the `figures` extra."""
         from experiments.report.on_paper import save
 
-        save(self, Path(path))
-        return Path(path)
+        save(self, target := Path(path).expanduser())
+        return target
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         return self.plotly()._repr_mimebundle_(**options)

@@ -8,8 +8,8 @@ import numpy as np
 
 from experiments.report.chart import Chart, Panel
 from experiments.report.colours import FAINT, GRID, INK
-from experiments.results.safely import replacing
 from market.errors import InputError
+from market.writers.safely import replacing
 
 FORMATS = ("svg", "pdf", "png")
 

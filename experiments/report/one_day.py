@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from experiments.audit_summary import HEADER, audit_rows, audit_sums
 from experiments.deviations import Audit
-from experiments.report.by_unit import CENT, GAIN_CAPTION, gain_panel
+from experiments.measures import CENT
+from experiments.report.by_unit import GAIN_CAPTION, gain_panel
 from experiments.report.chart import Chart, Panel, Series
 from experiments.report.colours import GROUPS, rule_colours
 from experiments.report.page import Block, Cell, Findings, Notice, Page, Section, Table, Tag, write_page
@@ -18,13 +20,14 @@ from experiments.text import money
 from market.case import Case
 from market.clearing import Clearing
 from market.priced import Priced
+from market.pricing.prices import load_weights
 
 _MOST_LISTED = 10
 
 
 def write_day_page(clearing: Clearing, priced: Mapping[str, Priced], path: Path) -> None:
     case, colours = clearing.case, rule_colours(priced)
-    load, periods = case.demand.clip(min=0) + 1e-12, np.arange(1, case.periods + 1)
+    load, periods = load_weights(case), np.arange(1, case.periods + 1)
     rows: list[list[Cell]] = []
     lines = []
     for rule, day in priced.items():
@@ -64,24 +67,12 @@ def write_audit_page(case: Case, audits: Sequence[Audit], path: Path) -> None:
     frames = {audit.rule: audit.frame().rename(columns={"unit": "participant"}) for audit in audits}
     topics, sections = {}, []
     for audit in audits:
-        found = audit.deviations
-        loc, beyond = sum(d.loc for d in found), sum(d.gain for d in found if d.resolved)
+        loc, gains, beyond = audit_sums(audit)
         topics[f"Under {audit.rule}"] = (
-            f"{len(found)} of {audit.units} units were audited. "
-            f"Their LOC is ${money(loc)}. Gains are ${money(audit.distance)}, of which ${money(beyond)} lie "
-            f"beyond the solver's gap."
+            f"{len(audit.deviations)} of {audit.units} units were audited. "
+            f"Their LOC is ${loc}. Gains are ${gains}, of which ${beyond} lie beyond the solver's gap."
         )
-        rows = [
-            [
-                d.unit,
-                d.deviation,
-                *map(money, (d.loc, d.gain, d.at_old_prices, d.price_move, d.uplift_change)),
-            ]
-            for d in found
-        ]
-        for row, d in zip(rows, found, strict=True):
-            row.append("" if d.resolved or abs(d.change) < CENT else "not resolved")
-        header = ["Unit", "Best deviation", "LOC", "Gain", "At old prices", "Price move", "Uplift change", ""]
+        header, rows = [word[:1].upper() + word[1:] for word in HEADER], audit_rows(audit)
         sections.append(Section(audit.rule, [Table(header, rows, ["", "", *"$" * 5, ""], text_columns=2)]))
     gaining = [audit.rule for audit in audits if any(d.gain and d.resolved for d in audit.deviations)]
     lead = (

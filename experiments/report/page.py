@@ -11,7 +11,7 @@ import jinja2
 from experiments.report.chart import Chart
 from experiments.report.on_screen import specification
 from experiments.results.headline import Estimate
-from experiments.results.safely import write_text
+from market.writers.safely import write_text
 
 
 @dataclass(frozen=True)

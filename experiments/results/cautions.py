@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from experiments.results.columns import KEYS, setting_label, varying
 from experiments.results.reader import Results
+from market.clearing.result import widest_gap
 
 _SCARCITY = {"unserved": "of load unserved at", "surplus": "of surplus at", "missing_reserve": "missing of"}
 
@@ -13,7 +14,7 @@ def cautions(results: Results) -> list[str]:
     found = []
     if len(settings["seeds"]) == 1:
         found.append("With one seed there is no interval, and no effect is resolved.")
-    if len(wide := days[days["gap"] > 1.01 * settings["gap"] + 1e-7]):
+    if len(wide := days[days["gap"] > widest_gap(settings["gap"])]):
         found.append(
             f"On {len(wide):,} of {len(days):,} days the search stopped above the gap of {settings['gap']:g} "
             f"that was asked for, at {wide['gap'].max():.2g} at worst; for less, raise --nodes."
@@ -56,7 +57,8 @@ def _seen_days(results: Results) -> Iterator[str]:
     if not any(run["train_days"] for run in results.manifest["runs"]):
         return
     for label, case in results.manifest["cases"].items():
-        if (case["calendar_days"] or 0) > settings["days"]:
+        days_each = max(case["periods"] * case["period_minutes"] / (24 * 60), 1)
+        if (case["calendar_days"] or 0) // days_each > settings["days"]:
             continue
         if 0 in settings["noise"]:
             yield f"With noise 0, the evaluated days of {label} repeat those of training."

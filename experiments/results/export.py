@@ -11,9 +11,9 @@ from experiments.report.on_paper import check_format
 from experiments.results.headline import headline
 from experiments.results.layout import TABLES
 from experiments.results.reader import Results
-from experiments.results.safely import replacing
 from market.errors import InputError
 from market.readers.tables.escape import FORMULA_SIGNS
+from market.writers.safely import replacing
 
 
 def export(results: Results, folder: Path, figures: str | None) -> list[Path]:
@@ -28,6 +28,9 @@ def export(results: Results, folder: Path, figures: str | None) -> list[Path]:
     }
     if "days" in tables:
         tables |= {"summary": [results.summary()], "differences": [results.differences()]}
+    for path in (folder / f"{name}.csv" for name in tables):
+        if path.exists() and not _is_exported(path):
+            raise InputError(f"{path}: it exists, and is no exported table; name another folder")
     folder.mkdir(parents=True, exist_ok=True)
     written = [_write_csv(chunks, folder / f"{name}.csv") for name, chunks in tables.items()]
     for setting in headline(results.summary()) if figures else ():
@@ -35,6 +38,11 @@ def export(results: Results, folder: Path, figures: str | None) -> list[Path]:
             stem = re.sub(r"[^\w.-]+", "_", f"{name} {setting.label}".strip())
             written.append(chart.save(folder / f"{stem}.{figures}"))
     return written
+
+
+def _is_exported(path: Path) -> bool:
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return {"case", "uplift_policy"} <= set(file.readline(10_000).strip().split(","))
 
 
 def _write_csv(chunks: Iterable[pd.DataFrame], path: Path) -> Path:

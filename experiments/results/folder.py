@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 from experiments.results import layout
 from experiments.results.columns import KEYS, benchmark_keys
 from experiments.results.manifest import (
+    OURS,
     Manifest,
     file_digest,
     library_versions,
@@ -16,9 +17,9 @@ from experiments.results.manifest import (
     write_manifest,
 )
 from experiments.results.parts import is_whole, join
-from experiments.results.safely import copy_files, remove
 from market.errors import InputError
 from market.validation.messages import shown, some
+from market.writers.safely import copy_files, remove, write_text
 
 
 def is_complete(manifest: Manifest) -> bool:
@@ -47,8 +48,15 @@ def claim(out: Path, wanted: Manifest, note: Callable[[str], object]) -> Iterato
         elif found:
             note(f"resuming in {out}")
             if (now := library_versions()) != found["libraries"]:
-                note("it was begun with other versions of the libraries; last digits may differ")
+                ours = now[OURS] != found["libraries"][OURS]
+                note(
+                    "it was begun with another version of Unravel; schedules may differ within the gap"
+                    if ours
+                    else "it was begun with other versions of the libraries; last digits may differ"
+                )
                 manifest["resumed_with"] = now
+        else:
+            remove(out / layout.UNFINISHED)
         manifest["title"] = wanted["title"]
         write_manifest(out, manifest)
         yield manifest
@@ -64,6 +72,10 @@ def _check_ours(out: Path, wanted: Manifest) -> Manifest | None:
             raise InputError(f"{out}: it holds other files ({some(held, 3)}); name a new folder with --out")
         return None
     found = read_manifest(out)
+    mended = len(found["failures"]) == len(found["runs"]) and found["files"] != wanted["files"]
+    if mended and not any(_differences(found | {"files": wanted["files"]}, wanted)):
+        # The user has edited the file that failed every run, and there is no result to lose.
+        return None
     if differences := list(_differences(found, wanted)):
         raise InputError(
             f"{out}: it holds results with other settings ({some(differences, 3)}); "
@@ -105,6 +117,8 @@ def finish(out: Path, manifest: Manifest, errors: Mapping[str, str]) -> None:
         name = run["name"]
         if name in errors:
             copy_files(work / name / layout.FAILED, out / layout.FAILURES / name)
+            if not (text := out / layout.FAILURES / name / "error.txt").exists():
+                write_text(text, f"{errors[name]}\n")
             continue
         done = work / name / layout.DONE
         copy_files(done / layout.POLICY, out if manifest["kind"] == "train" else out / layout.POLICIES / name)

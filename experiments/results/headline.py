@@ -65,7 +65,7 @@ def estimate(row: Mapping[str, Any], column: str, scale: float = 1.0, unit: str 
     )
 
 
-def percent(row: Mapping[str, Any]) -> Estimate:
+def _percent(row: Mapping[str, Any]) -> Estimate:
     """The effect as a share of the benchmark's mean, or as it is where that is nothing."""
     base = abs(row["benchmark"])
     return estimate(row, "effect", 100 / base, "%") if base > 1e-6 else estimate(row, "effect")
@@ -86,9 +86,9 @@ class Line:
             estimate(of["loc"], "mean"),
             estimate(of["self_scheduled_share"], "mean", 100, "%"),
             replace(estimate(of["displacing_share"], "effect", 100, "%"), signed=False),
-            percent(of["true_cost"]),
+            _percent(of["true_cost"]),
             estimate(of["consumer_payment"], "mean"),
-            percent(of["consumer_payment"]),
+            _percent(of["consumer_payment"]),
         )
         return dict(zip(COLUMNS, cells, strict=True))
 

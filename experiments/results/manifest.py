@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from experiments.results.layout import MANIFEST
-from experiments.results.safely import write_text
 from market.errors import InputError
+from market.writers.safely import write_text
 
 FORMAT, VERSION = "unravel-results", 1
 Manifest = dict[str, Any]
 
+OURS = "unravel-market"
 _LIBRARIES = (
-    "unravel-market", "highspy", "mesa", "numba", "numpy", "pandas", "pyarrow", "pyomo", "scipy",
+    OURS, "highspy", "mesa", "numba", "numpy", "pandas", "pyarrow", "pyomo", "scipy",
     "stable-baselines3", "torch",
 )  # fmt: skip
 

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from experiments.results.safely import replacing
+from market.writers.safely import replacing
 
 CHUNK_ROWS = 100_000
 CHUNK_DAYS = 500

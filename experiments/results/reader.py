@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+import pyarrow as pa
 import pyarrow.dataset as ds
 
 from experiments import statistics
@@ -70,7 +71,7 @@ class Results:
         """Write the report, by default as `report.html` in the folder."""
         from experiments.report.study import write_report
 
-        target = Path(path or self.folder / layout.REPORT)
+        target = Path(path or self.folder / layout.REPORT).expanduser()
         write_report(self, target)
         return target
 
@@ -78,7 +79,7 @@ class Results:
         """Write the tables as CSV and, with `figures` of `svg`, `pdf` or `png`, the charts."""
         from experiments.results.export import export
 
-        return export(self, Path(folder or self.folder / "export"), figures)
+        return export(self, Path(folder or self.folder / "export").expanduser(), figures)
 
     def failure_lines(self) -> list[str]:
         if not self.failures:
@@ -118,9 +119,17 @@ class Results:
             if column not in (known := dataset.schema.names):
                 raise InputError(f"the table {name} has no column '{column}'{suggestion(column, known)}")
         for column, value in equal.items():
-            test = ds.field(column) == value
+            test = ds.field(column) == _scalar(value, dataset.schema.field(column))
             condition = test if condition is None else condition & test
         return dataset.scanner(columns and list(columns), filter=condition, batch_readahead=1)
+
+
+def _scalar(value: Any, column: pa.Field) -> pa.Scalar:
+    kind = column.type.value_type if pa.types.is_dictionary(column.type) else column.type
+    try:
+        return pa.scalar(value).cast(kind)
+    except pa.ArrowException:
+        raise InputError(f"{column.name} takes one value of type {kind}, not {value!r}") from None
 
 
 def open_results(folder: str | Path) -> Results:

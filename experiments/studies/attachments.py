@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from agents.policy import Policy
+from agents.population import OWN, groups
 from agents.strategy import Maker, find_strategy, strategy_names
+from experiments.training import ALGORITHMS
 from market.clearing import Clearing
 from market.errors import InputError, SolverError
 from market.plugins import split_options
@@ -45,17 +47,26 @@ def attach(text: str, folder: Path, may_be_policy: bool = False) -> Attachment |
 
 def load_rule(text: str, attachment: Attachment | None, scratch: Path) -> Rule:
     """Named `text` wherever its file lies, since the name is part of the journal's keys."""
-    # The file may have been edited since this process last loaded it.
-    find_rule.cache_clear()
     rule = find_rule(text if attachment is None else _located(text, attachment, scratch))
     allocate = partial(_guarded, text, rule.allocate) if rule.allocate else None
     return Rule(text, partial(_guarded, text, rule.price), allocate)
 
 
-def load_strategy(text: str, attachment: Attachment | None, scratch: Path) -> Maker:
+def _load_strategy(text: str, attachment: Attachment | None, scratch: Path) -> Maker:
     if attachment is not None and attachment.path is None:
         return Policy.from_files(attachment.files, text)
     return find_strategy(text if attachment is None else _located(text, attachment, scratch))
+
+
+def load_population(
+    agents: str, attachments: Mapping[str, Attachment], scratch: Path
+) -> tuple[str, dict[str, Maker]]:
+    """The population's name for `assign`, and the makers of its strategies that need no training."""
+    if agents in attachments:
+        # The name of a user's folder may hold the signs that join a mixed population.
+        return OWN, {OWN: _load_strategy(agents, attachments[agents], scratch)}
+    names = [name for name, _ in groups(agents) if name not in ALGORITHMS]
+    return agents, {name: _load_strategy(name, attachments.get(name), scratch) for name in names}
 
 
 def _located(text: str, attachment: Attachment, scratch: Path) -> str:

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from experiments.results.layout import DONE, DRAFT, FAILED
-from experiments.results.safely import publish, remove
 from experiments.studies import journal as journals
 from experiments.studies.perform import perform
 from experiments.studies.run import Advanced, Ended, Event, Run
 from market.errors import InputError
+from market.writers.safely import publish, remove
 
 CONNECT_SECONDS = 10
 

@@ -21,6 +21,12 @@ from market.validation import lasting_notes
 _KEPT = "what was finished is kept, and the same command resumes"
 
 
+def check_solver(plan: Plan, scheduler: str | None) -> None:
+    """A solver that is missing would fail every run. On a cluster, only the workers need it."""
+    if plan.study.settings.solver and scheduler is None:
+        clear(read_case("demo").window(1), effort=Effort(solver=plan.study.settings.solver))
+
+
 def conduct(
     plan: Plan, out: Path, workers: int | None = None, scheduler: str | None = None, progress: bool = True
 ) -> Results:
@@ -29,9 +35,7 @@ def conduct(
         raise InputError(f"workers must be at least 1, not {workers}")
     if workers is not None and scheduler is not None:
         raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
-    if plan.study.settings.solver and scheduler is None:
-        # A solver that is missing would fail every run. On a cluster, only the workers need it.
-        clear(read_case("demo").window(1), effort=Effort(solver=plan.study.settings.solver))
+    check_solver(plan, scheduler)
     out = out.expanduser()
 
     def note(text: str) -> None:

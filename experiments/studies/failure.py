@@ -6,13 +6,13 @@ from pathlib import Path
 
 from experiments.offers_file import offers_text
 from experiments.results.layout import DRAFT, FAILED
-from experiments.results.safely import publish, remove
 from experiments.studies.run import Run
 from market.errors import InputError, SolverError
 from market.plugins import split_options
-from market.priced import DayFailed
+from market.replay import DayFailed
 from market.writers.document import case_document
 from market.writers.json_case import json_text
+from market.writers.safely import publish, remove
 
 
 def save_failure(run: Run, error: BaseException, folder: Path) -> str:

@@ -1,6 +1,5 @@
 """A study's keys, and what each may be: the same in a file, on the command line and in Python."""
 
-import datetime
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from numbers import Integral, Real
@@ -16,7 +15,7 @@ from market.case import Case
 from market.errors import InputError
 from market.settlement import Uplift
 from market.validation.messages import CaseError, shown, suggestion
-from sim.settings import Settings
+from sim.settings import Settings, parse_date
 
 MOST_RUNS = 100_000
 Reader = Callable[[Any], Any]
@@ -44,13 +43,6 @@ def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{shown(value)} is not a number such as 0.03, without quotes")
     return float(value)
-
-
-def _date(value: Any) -> datetime.date:
-    try:
-        return datetime.date.fromisoformat(str(value))
-    except ValueError:
-        raise InputError(f"'{value}' is not a date like 2020-07-06") from None
 
 
 def _uplift(value: Any) -> str:
@@ -109,7 +101,7 @@ KEYS: dict[str, Reader] = {
     "single_node": _flag,
     "periods": _setting("periods", _whole),
     "lookahead": _whole,
-    "date": _date,
+    "date": parse_date,
     "gap": _setting("gap", _number),
     "nodes": _setting("nodes", _whole),
     "solver": _text,

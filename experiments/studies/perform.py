@@ -16,17 +16,17 @@ from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
 from agents.policy import Policy
-from agents.population import assign, groups
+from agents.population import OWN, assign
 from experiments.results import rows
 from experiments.results.columns import BENCHMARK, benchmark_keys
 from experiments.results.layout import BENCHMARK_PART, DONE, DRAFT, OWN_PART, POLICY
 from experiments.results.parts import Part
-from experiments.results.safely import publish, remove
 from experiments.studies import journal as journals
-from experiments.studies.attachments import load_rule, load_strategy
+from experiments.studies.attachments import load_population, load_rule
 from experiments.studies.failure import save_failure
 from experiments.studies.run import Advanced, Ended, Event, Run
-from experiments.training import ALGORITHMS, train_population
+from experiments.training import train_population
+from market.writers.safely import publish, remove
 from sim.model import Market
 
 # Seeds of torch and numpy, and the cache of clearings, belong to the whole process.
@@ -80,14 +80,7 @@ def _train_and_evaluate(
     draft, rule = folder / DRAFT, run.settings.rule
     loaded: dict[str, Any] = {"rule": load_rule(rule, run.attachments.get(rule), folder)}
     settings = replace(run.settings, **loaded)
-    # The name of a user's folder may hold the signs that join a mixed population.
-    agents = "own" if run.agents in run.attachments else run.agents
-    texts = {name: run.agents if name == "own" else name for name, _ in groups(agents)}
-    named = {
-        name: load_strategy(text, run.attachments.get(text), folder)
-        for name, text in texts.items()
-        if name not in ALGORITHMS
-    }
+    agents, named = load_population(run.agents, run.attachments, folder)
 
     def keep(policy: Policy, place: Path) -> None:
         described = policy.about["settings"] | {"rule": rule}
@@ -112,7 +105,8 @@ def _train_and_evaluate(
             run.case, trained.strategies, settings, run.seed, learning=run.kind == "simulate", journal=journal
         )
         followed = {
-            g: texts[name] for g, name in assign(run.case, agents, settings.learners, run.seed).items()
+            g: run.agents if name == OWN else name
+            for g, name in assign(run.case, agents, settings.learners, run.seed).items()
         }
         for is_benchmark, name, table in _evaluate(run, market, followed, journal, after_day):
             (benchmark if is_benchmark else own).add(name, table)

@@ -10,17 +10,20 @@ from pathlib import Path
 
 from agents.policy import Policy
 from agents.population import assign, groups
-from agents.strategy import Strategy
+from agents.strategy import Strategy, learns
+from experiments.day import run_day
 from experiments.results.columns import BENCHMARK
 from experiments.sources import open_case
 from experiments.studies import defaults
-from experiments.studies.attachments import Attachment, attach, load_rule, load_strategy
+from experiments.studies.attachments import Attachment, attach, load_population, load_rule
 from experiments.studies.keys import MOST_RUNS
 from experiments.studies.run import Run
 from experiments.studies.study import Study
 from experiments.training import ALGORITHMS, algorithm_of
 from market.case import Case
+from market.clearing import Effort
 from market.errors import InputError
+from market.readers import read_case
 from market.validation import validate
 from sim.model import populate
 from sim.scenario import Scenario
@@ -57,10 +60,13 @@ def make_plan(study: Study) -> Plan:
                 if (attachment := attach(rule, study.folder("rules"))) is not None:
                     attachments[rule] = attachment
                 load_rule(rule, attachment, Path(scratch))
+                if attachment is None and ":" in rule:
+                    # A rule checks the values of its options only as it prices.
+                    run_day(read_case("demo").window(1), [rule], "none", Effort())
         with _about(study, "agents"):
             names = [_attach_agents(study, number, attachments) for number in range(len(study.agents))]
-            learns = {name: _learns(study, name, cases, attachments, Path(scratch)) for name in names}
-    return Plan(study, cases, attachments, tuple(_runs(study, cases, learns, attachments)))
+            trains = {name: _trains(study, name, cases, attachments, Path(scratch)) for name in names}
+    return Plan(study, cases, attachments, tuple(_runs(study, cases, trains, attachments)))
 
 
 @contextmanager
@@ -85,7 +91,11 @@ def _cases(study: Study) -> dict[str, Case]:
             built_in = source == "demo" or source.startswith("pglib:")
             path = source if built_in else study.folder("cases") / Path(source).expanduser()
             case = open_case(path, load_profile=profile, n_1=study.n_1, single_node=study.single_node)
-        Scenario(case, study.settings, 0)
+        auctions = len(Scenario(case, study.settings, 0).starts)
+        if study.kind == "train" and case.start and study.days >= auctions:
+            raise InputError(
+                f"{case.name}: holding out {study.days} of its {auctions} days leaves none to train on"
+            )
         cases[case.name if case.name not in cases else f"{case.name} ({len(cases) + 1})"] = case
     return cases
 
@@ -103,15 +113,11 @@ def _attach_agents(study: Study, number: int, attachments: dict[str, Attachment]
     return agents
 
 
-def _learns(
+def _trains(
     study: Study, agents: str, cases: Mapping[str, Case], attachments: Mapping[str, Attachment], scratch: Path
 ) -> bool:
     """Whether the population has anything to train. It is set up once on each case, as a check."""
-    if agents in attachments:
-        makers, agents = {"own": load_strategy(agents, attachments[agents], scratch)}, "own"
-    else:
-        names = [name for name, _ in groups(agents) if name not in ALGORITHMS]
-        makers = {name: load_strategy(name, attachments.get(name), scratch) for name in names}
+    label, (agents, makers) = agents, load_population(agents, attachments, scratch)
     if (algorithm := algorithm_of(agents)) and study.kind == "simulate":
         raise InputError(
             f"{algorithm} must be trained first: run `unravel train --out DIR`, then give --agents DIR"
@@ -119,19 +125,21 @@ def _learns(
     if algorithm and not study.train_days:
         raise InputError(f"{algorithm} must be trained, so train_days must be at least 1")
     makers |= dict.fromkeys(ALGORITHMS, Strategy)
-    learns = algorithm is not None
+    trains = algorithm is not None
     for case, learners in itertools.product(cases.values(), study.learners):
+        if agents != BENCHMARK and not any(assign(case, agents, learners, seed) for seed in study.seeds):
+            raise InputError(f"{case.name}: none of the learners is in a group of '{label}'")
         strategies = populate(case, agents, replace(study.settings, learners=learners), 0, makers)
-        learns |= any(type(strategy).learn is not Strategy.learn for strategy in strategies.values())
-    return learns
+        trains |= any(map(learns, strategies.values()))
+    return trains
 
 
 def _runs(
-    study: Study, cases: Mapping[str, Case], learns: Mapping[str, bool], attachments: Mapping[str, Attachment]
+    study: Study, cases: Mapping[str, Case], trains: Mapping[str, bool], attachments: Mapping[str, Attachment]
 ) -> Iterator[Run]:
     """Runs on the same days follow each other. Every run yields its benchmark, so truthful agents get a
     run of their own only where there are no others."""
-    others = [name for name in learns if name != BENCHMARK]
+    others = [name for name in trains if name != BENCHMARK]
     populations = list(itertools.product(others, study.learners, study.hide_loc))
     markets = itertools.product(
         cases, study.noise, study.forecast_error, study.seeds, study.uplift, study.rules
@@ -151,7 +159,7 @@ def _runs(
                 settings=replace(market, learners=learners, hide_loc=hide_loc),
                 agents=agents,
                 seed=seed,
-                train_days=study.train_days * learns[agents],
+                train_days=study.train_days * trains[agents],
                 days=study.days,
                 audit_days=min(audit_days, study.days),
                 audits_benchmark=i == 0,

@@ -95,3 +95,8 @@ def test_a_bandit_whose_first_try_lost_goes_back_to_its_costs():
     bandit = find_strategy("bandit")(np.random.default_rng(0))
     bandit.learn(None, Mode.SELF_SCHEDULE, -1.0)
     assert bandit.choose(None, learning=False) == Mode.ECONOMIC
+
+
+@pytest.mark.parametrize("agents", ["threshold+bandit@block2", "bandit@block2+threshold"])
+def test_a_group_without_names_takes_the_rest_wherever_it_stands(agents):
+    assert list(assign(two_blocks(), agents, None, 0).values()) == ["threshold"] * 3 + ["bandit"]

@@ -88,3 +88,11 @@ def test_the_command(tmp_path, capsys):
     printed = json.loads(capsys.readouterr().out)
     assert [printed["rules"][rule]["block2"]["gain"] for rule in ("mp", "chp")] == pytest.approx([1400, 0])
     assert printed["dynamics"]["mp"]["ending"] == "settles"
+
+
+def test_the_audit_of_a_simulated_day_is_of_the_schedule_that_was_recorded():
+    market = Market("demo", "threshold", Settings(rule="aic"), 1)
+    for _ in range(4):
+        market.step()
+        for benchmark, outcome in ((False, market.record.outcome), (True, market.record.benchmark)):
+            assert audit_day(market, benchmark, most=1).deviations[0].loc == outcome.loc[:20].max()

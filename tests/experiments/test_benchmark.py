@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from experiments.cli import main
+from experiments.competitive.designs import auctions
 from experiments.papers import italy
-from market import Case, Unit, linear_curve, write_case
+from market import Case, Effort, Store, Unit, initial_state, linear_curve, write_case
 
 
 def benchmark(case, folder, capsys, *flags):
@@ -63,3 +64,15 @@ def test_a_wrong_observed_table_is_explained(tmp_path, capsys, content, message)
     status, said = benchmark(stylised(), tmp_path, capsys, "--observed", str(tmp_path / "seen.csv"))
     assert status == 2
     assert message in said
+
+
+def test_a_store_that_was_filled_one_day_can_be_emptied_the_next():
+    """The must-run plant's surplus of the first day serves the second."""
+    units = [
+        Unit("must", curve=linear_curve(10, 10, 1), must_run=True),
+        Unit("peak", curve=linear_curve(0, 50, 90)),
+    ]
+    stores = [Store("store", discharge_limit=5, charge_limit=5, capacity=5)]
+    case = Case(demand=[5, 15], units=units, stores=stores)
+    case = replace(case, state=replace(initial_state(units, power={"must": 10}), level=[0.0]))
+    assert [day.cost for day in auctions(case, None, 2, 1, Effort(0))] == pytest.approx([10, 10])

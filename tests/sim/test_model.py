@@ -6,6 +6,7 @@ import pytest
 
 from agents import Strategy
 from market import (
+    Bid,
     Case,
     Effort,
     InputError,
@@ -298,3 +299,19 @@ def test_an_offer_that_changes_nothing_keeps_the_benchmarks_schedule_on_a_day_th
     for _ in range(10):
         market.step()
         assert np.array_equal(market.record.outcome.on, market.record.benchmark.on)
+
+
+def test_what_a_buyer_takes_besides_is_not_displaced_output():
+    units = [Unit("cheap", curve=linear_curve(0, 10, 10)), Unit("dear", curve=linear_curve(0, 50, 90))]
+    case = Case(demand=[10], units=units, bids=[Bid("buyer", side="buy", quantity=[40], price=[5])])
+    market = Market(case, settings=Settings(noise=0))
+    market.step()
+    offers = Offers([0, Mode.SELF_SCHEDULE], [[0], [1]], [[0], [50]])
+    record = replace(market.record, offers=offers, outcome=market.auctioneer.run(market.record.case, offers))
+    assert record.outcome.power[:, 0] == pytest.approx([0, 50, -40])
+    assert record.measures()["displaced_energy"] == pytest.approx(10)
+
+
+def test_a_case_and_a_date_may_be_text():
+    assert len(Market("demo", settings=Settings(periods=2)).today.units) == 20
+    assert Settings(date="2020-01-02").date == datetime.date(2020, 1, 2)

@@ -1,8 +1,10 @@
+import datetime
 import json
 import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,6 +13,7 @@ from agents import Policy
 from experiments.measures import MEASURES
 from experiments.results import parts
 from market import InputError, Product, read_case
+from tests.cases import two_blocks
 
 
 def test_two_blocks_give_the_known_answer(unravel):
@@ -159,3 +162,48 @@ def test_help_and_clear_load_neither_torch_nor_pandas(here):
         "assert not {'torch', 'pandas'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--rules aic:recovery=hours", "recovery must be"),
+        ("--lookahead 200", "at most a week"),
+        ("--solver nonesuch", "not installed"),
+        ("--agents bandit:explore=15", "from 0 to 1"),
+        ("--agents ppo@block1 --learners block2", "none of the learners"),
+    ],
+)
+def test_a_dry_run_finds_what_would_fail_or_void_every_run(unravel, flags, message):
+    assert message in unravel(f"compare case.json --dry-run {flags}", status=2).err
+
+
+def test_export_replaces_its_own_tables_and_no_others(unravel, here):
+    unravel("export results --out mine")
+    unravel("export results --out mine")
+    (here / "mine/prices.csv").write_text("hour,price\n1,40\n")
+    assert "prices.csv: it exists" in unravel("export results --out mine", status=2).err
+    assert (here / "mine/prices.csv").read_text() == "hour,price\n1,40\n"
+
+
+def test_a_tilde_is_the_home_folder_and_filters_take_the_columns_type(here, monkeypatch):
+    monkeypatch.setenv("HOME", str(here / "home"))
+    results = experiments.open_results("results")
+    assert results.export("~/csv")[0].parent == here / "home/csv"
+    assert results.report("~/page.html") == here / "home/page.html"
+    Policy.load("policy").save("~/policy")
+    assert Policy.load("~/policy").files() == Policy.load("home/policy").files()
+    assert len(results.table("days", seed="0")) == len(results.table("days", seed=0)) > 0
+    with pytest.raises(InputError, match="seed takes one value"):
+        results.table("days", seed=[0, 1])
+
+
+def test_training_on_the_evaluated_dates_is_refused_or_cautioned(here):
+    case = two_blocks().map_series(lambda series: np.repeat(series, 96, axis=-1))
+    case, quiet = replace(case, start=datetime.date(2020, 1, 1)), {"progress": False, "noise": 0}
+    with pytest.raises(InputError, match="none to train on"):
+        experiments.train(case, days=1, held_out=4, **quiet)
+    study = {"rules": "mp", "agents": "bandit", "train_days": 1, "days": 2, "seeds": 1, "audit_days": 0}
+    assert "repeat those of training" in str(
+        experiments.compare(case, periods=48, out="out", **study, **quiet)
+    )

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -17,6 +18,8 @@ import experiments
 from agents import Policy
 from experiments.cli import main
 from experiments.studies.journal import Journal
+from market import Cluster, write_case
+from tests.cases import two_blocks
 
 STUDY = (
     "compare case.json --rules watched.py --seeds 2 --train-days 20 --days 5 --audit-days 0 --agents bandit"
@@ -194,3 +197,20 @@ def test_the_stored_samples_of_each_format_still_read(here):
         "case.json", agents=Policy.load("policy"), learners="block2", noise=0, days=1, out="out"
     )
     assert list(results.days.true_cost) == pytest.approx([2100, 2200])
+
+
+def test_a_file_that_failed_every_run_can_be_mended(unravel, here):
+    line = "simulate case.json --rule own.py --days 1 --out out"
+    (here / "own.py").write_text("def price(clearing):\n    return slip")
+    unravel(line, status=1)
+    (here / "own.py").write_text("from market.pricing.rules.mp import price")
+    unravel(line)
+    assert not (here / "out/failures").exists()
+
+
+def test_a_day_that_its_data_fail_is_saved_too(unravel, here):
+    case = replace(two_blocks(), clusters=[Cluster("north", ("block1",), min_online=1)], demand=[[120, 120]])
+    write_case(replace(case, availability={"block1": [50, 0]}), here / "bad.json")
+    unravel("simulate bad.json --days 1 --out out", status=1)
+    (failure,) = (here / "out/failures").iterdir()
+    assert "north" in unravel(f"clear {failure}/case.json", status=2).err
