@@ -80,7 +80,7 @@ def test_a_policy_runs_under_another_rule_and_on_another_system():
 
 
 @pytest.mark.parametrize(
-    ("unit", "training", "days", "winner"), [("hydro", 96, 4, "truthful"), ("cc_2", 200, 12, "self-commit")]
+    ("unit", "training", "days", "winner"), [("cc_4", 96, 4, "truthful"), ("cc_2", 200, 12, "self-commit")]
 )
 def test_on_the_demo_a_lone_learner_earns_no_less_than_the_best_fixed_choice(unit, training, days, winner):
     """One unit for which offering at cost is the best fixed choice, and one for which it is not."""
