@@ -20,15 +20,16 @@ def _days(names: list[str], options: Options) -> None:
     unravel("clear", "demo", "--rules", "mp")  # Compiles the kernel, if this is the first run.
     ratios = Ratios()
     for name in names:
-        ours = unravel(
-            "clear", f"pglib:{name}", "--periods", "24", "--gap", "1e-3", "--rules", "mp,chp,aic", "--json"
-        )
+        command = ("clear", f"pglib:{name}", "--periods", "24", "--gap", "1e-3", "--rules", "mp,chp,aic")
+        first, ours = unravel(*command), unravel(*command, "--json")  # The first may compile templates.
         peer, remark = _egret(ROOT / f"{name}.json", options)
         day = json.loads(ours.output)
         if day["gap"] > 1e-3:
             raise RuntimeError(f"{name}: the gap is {day['gap']}")
         remark = f"{ours.megabytes:.0f} MB, gap {day['gap']:.1e}, cost {day['cost']:,.0f} {remark}"
-        ratios.add(name, ours.seconds, peer.seconds, peer.capped, remark)
+        ratios.add(
+            name, ours.seconds, peer.seconds, peer.capped, f"first run {first.seconds:.1f} s, {remark}"
+        )
     ratios.close()
 
 
