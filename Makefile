@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 .PHONY: demo test lint install-check benchmark-env
 
 demo: $(VENV)/.installed
-	$(BIN)/unravel compare demo --rules mp,chp,aic,mmwp-elmp --out results
+	$(BIN)/unravel compare examples/1-rules.toml --out results
 
 test: $(VENV)/.tested
 	$(BIN)/pytest -q -n auto --maxprocesses 4
