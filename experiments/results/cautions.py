@@ -44,7 +44,8 @@ def _losses(results: Results) -> Iterator[str]:
     if not any(run["train_days"] for run in results.manifest["runs"]):
         return
     profit = results.summary().query("measure == 'generator_profit'")
-    if rules := profit.loc[profit["effect"] < -profit["gap_margin"], "rule"].unique().tolist():
+    losing = (profit["effect"] < -profit["gap_margin"]) & (profit["resolved"] | (profit["seeds"] == 1))
+    if rules := profit.loc[losing, "rule"].unique().tolist():
         yield (
             f"Under {', '.join(rules)} the generators together earn less than when truthful. They may be "
             "caught in a race that none can leave alone, or have trained too little: see the learning "

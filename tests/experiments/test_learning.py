@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import torch
 
+from agents.population import assign
 from experiments import algorithms, compare
 from experiments.statistics import interval
 from experiments.training import train_population
@@ -110,3 +111,16 @@ def test_results_warn_when_learning_leaves_generators_worse_off(learners, warned
         two_blocks(), learners=learners, out=tmp_path / "out", workers=1, progress=False, **settings
     )
     assert ("earn less than when truthful" in str(results)) == warned
+
+
+def test_a_loss_within_the_seeds_spread_brings_no_warning(tmp_path):
+    """A quarter of the fleet is one unit, which is `block2` on one of these seeds only."""
+    case = two_blocks()
+    seed_of = {case.units[min(assign(case, "bandit", ["25%"], seed))].name: seed for seed in range(20)}
+    results = compare(
+        case, rules="mp", agents="bandit", learners="25%", seeds=[seed_of["block2"], seed_of["block1"]],
+        noise=0, train_days=100, days=2, out=tmp_path / "out", workers=1, progress=False,
+    )  # fmt: skip
+    profit = results.summary().query("measure == 'generator_profit' and agents == 'bandit'")
+    assert profit["effect"].item() == pytest.approx(-50)
+    assert "earn less than when truthful" not in str(results)

@@ -100,3 +100,11 @@ def test_charts_hold_the_results_and_go_to_plotly_svg_and_pdf(here):
         assert chart.plotly().data
         ElementTree.parse(chart.save(f"{name}.svg"))
     assert charts["prices"].save("prices.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_years_report_is_no_larger_than_that_of_two_months(here):
+    sizes = []
+    for days in (60, 366):
+        results = experiments.simulate("case.json", "mp", "threshold", days=days, noise=0, out=f"{days}")
+        sizes.append(results.report().stat().st_size)
+    assert sizes[1] < min(sizes[0] + 3_000, 10e6)
