@@ -44,12 +44,16 @@ def share_ties(auction: Auction, program: Program, solution: Solution) -> Soluti
     shares = sparse.block_diag([tie.shares for tie in ties])
     needed = np.concatenate([tie.needed for tie in ties]) - taken @ reduced.fixed
     solver.add_rows(sparse.hstack([taken[:, reduced.free], shares], format="csr"), needed, needed + np.inf)
-    optimum = solution.objective - model.offset
-    solver.add_rows(sparse.csr_array(reduced.cost[None]), np.array([-np.inf]), np.array([optimum + 1e-6]))
-    while solver.solve():
-        x, _ = solver.solution()
-        if not model.add_violated(x):
-            return replace(solution, x=reduced.expand(x))
+    optimum, unbounded = np.array([reduced.cost @ solution.x[reduced.free]]), np.array([-np.inf])
+    cost_row = np.array([solver.highs.getNumRow()])
+    solver.add_rows(sparse.csr_array(reduced.cost[None]), unbounded, optimum)
+    # Room on the cost is spent on a trace of what does not tie, so it is given only if rounding needs it.
+    for room in (0.0, 1e-6):
+        solver.set_row_bounds(cost_row, unbounded, optimum + room)
+        while solver.solve():
+            x, _ = solver.solution()
+            if not model.add_violated(x):
+                return replace(solution, x=reduced.expand(x))
     return solution
 
 

@@ -36,7 +36,7 @@ def _cleared_positions(clearing: Clearing, hourly: bool) -> tuple[sparse.csc_arr
     """
     program, coupling, x = clearing.auction.program, clearing.auction.coupling, clearing.solution.x
     slacks = program.section("slack")
-    slacks = slacks[x[slacks] > 1e-9]
+    slacks = slacks[x[slacks] > 1e-7]
     slack_supply = sparse.csc_array(program.supply[:, slacks].multiply(x[slacks]))
     supply, cost = cleared_supply(clearing)
     carried = coupling.demand - (supply.sum(axis=1) + slack_supply.sum(axis=1)).reshape(coupling.demand.shape)

@@ -186,6 +186,13 @@ def test_a_self_schedule_is_curtailed_before_surplus_is_dumped():
     assert clearing.schedule.power[1] == pytest.approx([0, 30], abs=1e-5)
 
 
+@pytest.mark.parametrize("seed", [0, 4, 14, 18, 51, 90])
+def test_sharing_a_tie_clears_no_trace_of_another_offer(seed):
+    case = random_case(seed, units=5, extended=seed % 4 > 0, network=seed % 3 == 0)
+    cleared = np.abs(clear(case, random_offers(np.random.default_rng(seed), case)).solution.x)
+    assert not ((cleared > 1e-9) & (cleared < 1e-4)).any()
+
+
 def test_one_mode_holds_for_all_units_and_other_shapes_are_refused():
     assert list(Offers(Mode.SELF_COMMIT, np.ones((3, 2)), np.ones((3, 2))).mode) == [1, 1, 1]
     for mode, power in [([1, 1], 1), (["economic"] * 3, 1), (2, np.nan)]:
