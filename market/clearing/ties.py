@@ -1,5 +1,6 @@
 """Who gives way when offers tie at the floor price or at the cap."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,11 +10,16 @@ from scipy import sparse
 from market.arrays import Array
 from market.auction import Auction
 from market.coupled import Coupled, Solution
+from market.errors import SolverError
 from market.formulation.program import Program
 from market.formulation.reduction import reduce
 
 SLACK_FIRST = 1e3
 """A MW of surplus or of unserved load weighs so much more than a period's whole share."""
+
+ROOM = (0.0, 1e-6, 1e-3)
+"""Money by which sharing may raise the cost. It gets spent on a trace of what does not tie, so more is
+given only where rounding defeats the solver. If none is enough, the dispatch stays as it is."""
 
 
 class _Tie(NamedTuple):
@@ -47,13 +53,13 @@ def share_ties(auction: Auction, program: Program, solution: Solution) -> Soluti
     optimum, unbounded = np.array([reduced.cost @ solution.x[reduced.free]]), np.array([-np.inf])
     cost_row = np.array([solver.highs.getNumRow()])
     solver.add_rows(sparse.csr_array(reduced.cost[None]), unbounded, optimum)
-    # Room on the cost is spent on a trace of what does not tie, so it is given only if rounding needs it.
-    for room in (0.0, 1e-6):
+    for room in ROOM:
         solver.set_row_bounds(cost_row, unbounded, optimum + room)
-        while solver.solve():
-            x, _ = solver.solution()
-            if not model.add_violated(x):
-                return replace(solution, x=reduced.expand(x))
+        with suppress(SolverError):
+            while solver.solve():
+                x, _ = solver.solution()
+                if not model.add_violated(x):
+                    return replace(solution, x=reduced.expand(x))
     return solution
 
 
