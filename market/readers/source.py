@@ -75,7 +75,7 @@ def _pglib_path(source: str) -> Path:
     root = Path(spec.origin).parent
     cases = {f"{path.parent.name}/{path.stem}": path for path in sorted(root.glob("uc/*/*.json"))}
     cases |= {path.parent.name: path.parent for path in cases.values()}
-    cases |= {f"opf/{path.stem.removeprefix('pglib_opf_')}": path for path in sorted(root.glob("opf/*.m"))}
+    cases |= {f"opf/{path.stem.removeprefix('pglib_opf_')}": path for path in sorted(root.glob("opf/**/*.m"))}
     name = source.removeprefix("pglib:").removesuffix(".json").removesuffix(".m").replace("pglib_opf_", "")
     if name not in cases:
         examples = "; names look like ferc/2015-01-01_lw, rts_gmlc/2020-07-06 or opf/case118_ieee"
