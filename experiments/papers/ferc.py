@@ -16,7 +16,7 @@ from market import Effort, clear, price, read_case, settle
 from market.arrays import Array
 from market.settlement.standing import convex, may_stay_off
 
-RULES = ("mp", "chp", "mmwp-elmp", "aic", "aic:minimum=yes")
+RULES = ("mp", "chp", "mmwp-elmp", "aic", "aic:minimum=no")
 PUBLISHED = {
     "dispatch cost": (29_780_000,) * 4,
     "mean price": (28.8, 28.7, 28.9, 29.0),

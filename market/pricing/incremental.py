@@ -14,9 +14,8 @@ from market.participants import buyers
 
 
 def _cleared_output(x: Any, k: Any, segments: int) -> Constraints:
-    """0 ≤ output ≤ cleared output·on[t] + ε, where `relief` takes the output below minimum"""
+    """output ≤ cleared output·on[t] + ε"""
     for t in range(len(x.on)):
-        yield x.relief[t] <= k.minimum * x.on[t]
         yield sum(x.segment[:segments, t]) - x.relief[t] <= k.above[t] * x.on[t] + k.epsilon
 
 
@@ -27,13 +26,24 @@ def _cleared_reserve(x: Any, k: Any, products: int) -> Constraints:
             yield x.reserve[product, t] <= k.reserve[product, t] * x.on[t] + k.epsilon
 
 
+def _relief(x: Any, k: Any, shape: tuple[()]) -> Constraints:
+    """relief ≤ minimum·on[t], where `relief` takes the output below minimum"""
+    for t in range(len(x.on)):
+        yield x.relief[t] <= k.minimum * x.on[t]
+
+
 def check_epsilon(rule: str, epsilon: float) -> None:
     if not 0 <= epsilon < np.inf:
         raise InputError(f"rule {rule}: epsilon must be at least 0, not {epsilon}")
 
 
+def limit_suppliers(clearing: Clearing, program: Program, epsilon: float) -> Program:
+    """Both `limit_units` and `limit_others`."""
+    return limit_others(clearing, limit_units(clearing, program, epsilon), epsilon)
+
+
 def limit_units(clearing: Clearing, program: Program, epsilon: float, chosen: Array | None = None) -> Program:
-    """Each `chosen` unit's output and reserve lie between 0 and the cleared amount times its commitment."""
+    """Each `chosen` unit's output and reserve are at most the cleared amount times its commitment."""
     fleet, schedule, products = fleet_of(clearing.case), clearing.schedule, len(clearing.case.products)
     margin = np.full(len(fleet.minimum), epsilon)
     above = schedule.power - fleet.minimum[:, None] * schedule.on
@@ -42,7 +52,7 @@ def limit_units(clearing: Clearing, program: Program, epsilon: float, chosen: Ar
         Family(
             _cleared_output,
             tuple(n if limited else None for n, limited in zip(fleet.segments.tolist(), held, strict=True)),
-            {"minimum": fleet.minimum, "above": above, "epsilon": margin},
+            {"above": above, "epsilon": margin},
         ),
         Family(
             _cleared_reserve,
@@ -50,9 +60,14 @@ def limit_units(clearing: Clearing, program: Program, epsilon: float, chosen: Ar
             {"reserve": schedule.reserve, "epsilon": margin},
         ),
     )
-    return program.bounded({"unit.relief": (0, (fleet.minimum * held)[:, None])}).constrained(
-        "unit", families
-    )
+    return program.constrained("unit", families)
+
+
+def without_minimum(clearing: Clearing, program: Program) -> Program:
+    """A unit that is on may give anything down to 0."""
+    minimum = fleet_of(clearing.case).minimum
+    family = Family(_relief, ((),) * len(minimum), {"minimum": minimum})
+    return program.bounded({"unit.relief": (0, minimum[:, None])}).constrained("unit", (family,))
 
 
 def limit_others(clearing: Clearing, program: Program, epsilon: float) -> Program:

@@ -96,8 +96,9 @@ def test_only_with_the_minimum_kept_can_aic_fall_below_a_running_units_marginal_
         Unit("slow", curve=linear_curve(40, 60, 30), min_up=2),
     ]
     day = clear(Case(demand=[150, 60], units=units))
-    assert price(day, "aic").energy[0] == pytest.approx([30, 30], abs=0.01)
-    kept = price(day, "aic:minimum=yes")
+    assert price(day, "aic:minimum=no").energy[0] == pytest.approx([30, 30], abs=0.01)
+    kept = price(day, "aic")
+    assert kept.energy == pytest.approx(price(day, "aic:minimum=yes").energy)
     assert kept.energy.min() == pytest.approx(10, abs=0.01)
     assert settle(day, kept).total_shortfall == pytest.approx(0, abs=0.05)
 
@@ -298,7 +299,7 @@ def test_verdict_and_split():
         Unit("S2", curve=linear_curve(90, 100, 20, 1000), must_run=True),
     ]
     day = clear(Case(demand=[110], units=units))
-    prices = price(day, "aic")
+    prices = price(day, "aic:minimum=no")
     assert not verdict(settle(day, prices, "none")).non_confiscatory
     judged = verdict(settle(day, prices))
     assert judged.revenue_adequate

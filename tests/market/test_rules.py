@@ -22,7 +22,7 @@ AIC = [
     "aic:recovery=hour",
     "aic:binaries=1",
     "aic:must-run=no",
-    "aic:minimum=yes",
+    "aic:minimum=no",
 ]
 MMWP = ["mmwp", "mmwp-norm", "mmwp-elmp"]
 UNIFORM = ["mp", "chp", "elmp", "lip1", "lip2", *AIC, *MMWP]

@@ -1,13 +1,13 @@
 """Average incremental cost pricing: Definition 3 of Stevens, O'Neill and Papavasiliou.
 
-Binaries are relaxed to between 0 and their cleared values, and 0 ≤ output ≤ cleared output·on + ε replaces
-a unit's minimum. Tie-break: of all optimal duals, the least sum of |price| × demand.
+Binaries are relaxed to between 0 and their cleared values, and minimum·on ≤ output ≤ cleared output·on + ε,
+as in their pricing model (B.6). Tie-break: of all optimal duals, the least sum of |price| × demand.
 """
 
 from market.clearing import Clearing
 from market.errors import InputError
 from market.pricing.binaries import hour_by_hour, relax
-from market.pricing.incremental import check_epsilon, limit_others, limit_units
+from market.pricing.incremental import check_epsilon, limit_suppliers, without_minimum
 from market.pricing.prices import Prices
 from market.pricing.run import prices_of_run
 
@@ -19,7 +19,7 @@ def price(
     recovery: str = "cycle",
     binaries: int = 3,
     must_run: bool = True,
-    minimum: bool = False,
+    minimum: bool = True,
 ) -> Prices:
     """Args:
     epsilon: MW by which a supplier may exceed its cleared output.
@@ -28,8 +28,8 @@ def price(
         hour to its stop. `hour` cuts all ties between its hours, and it breaks even in each.
     binaries: with 1, only the status is a binary. Starts and stops follow from it, and are not capped.
     must_run: if false, a unit that must run, or must stay on from yesterday, may be off in the pricing run.
-    minimum: if true, output ≥ minimum·on stays. Without it no price can be below the marginal cost of a
-        unit that runs at its minimum.
+    minimum: if false, a unit's output may fall to 0 while it is on. No price can then be below the marginal
+        cost of a unit that runs at its minimum.
     """
     check_epsilon("aic", epsilon)
     if recovery not in ("cycle", "remainder", "hour"):
@@ -42,5 +42,5 @@ def price(
     program = relax(clearing, free=free, must_run=must_run)
     if recovery == "hour":
         program = hour_by_hour(clearing, program)
-    program = limit_others(clearing, limit_units(clearing, program, epsilon), epsilon)
-    return prices_of_run(clearing, program.bounded({"unit.relief": (0, 0)}) if minimum else program)
+    program = limit_suppliers(clearing, program, epsilon)
+    return prices_of_run(clearing, program if minimum else without_minimum(clearing, program))
