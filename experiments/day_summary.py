@@ -34,6 +34,7 @@ def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
         + (f" from {case.start}" if case.start else ""),
         f"cost {money(clearing.cost)}, bound {money(clearing.bound)}, proven gap {clearing.gap:.1e}",
         *clearing.scarcity,
+        *clearing.notes,
         "",
         table(header + ["congestion rent", "network LOC"] * networked, rows),
     ]
@@ -44,7 +45,7 @@ def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
             )
         if day.clearing.solution is not clearing.solution:
             lines.append(f"{name}: its own allocation costs {money(day.clearing.cost)}")
-            lines += [f"{name}: {line}" for line in day.clearing.scarcity]
+            lines += [f"{name}: {line}" for line in day.clearing.scarcity + day.clearing.notes]
         if day.prices.payments is not None:
             lines.append(
                 f"{name}: not all is paid at its posted prices, so the mean price is only a reference"
@@ -104,6 +105,7 @@ def _allocation(clearing: Clearing) -> dict[str, Any]:
         "unserved": float(schedule.unserved.sum()) * case.period_hours,
         "surplus": float(schedule.surplus.sum()) * case.period_hours,
         "scarcity": clearing.scarcity,
+        "notes": clearing.notes,
         "schedule": entries,
         "link_flow": dict(zip(links, schedule.link_flow.tolist(), strict=True)),
     }

@@ -9,11 +9,12 @@ from scipy import sparse
 
 from market.arrays import Array
 from market.coupling import Coupling, Rows
+from market.errors import SolverError
+from market.faces import binding
 from market.formulation.program import Program
 from market.formulation.reduction import Reduced, reduce
-from market.highs import Solver
+from market.highs import TOLERANCE, Solver, Vertex
 
-BINDING = 1e-7
 DEVEX = 1
 
 LARGE_FLEET = 1_500
@@ -22,12 +23,16 @@ LARGE_FLEET = 1_500
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The values `x` of a program's columns, and the `duals` of the coupling `rows`."""
+    """The values `x` of a program's columns, and the `duals` of the coupling `rows`.
+
+    `x` holds no traces of rounding: what is not cleared is exactly 0. `notes` name a tie-break that failed.
+    """
 
     x: Array
     objective: float
     rows: Rows
     duals: Array
+    notes: tuple[str, ...] = ()
 
 
 class Coupled:
@@ -75,6 +80,30 @@ class Coupled:
             self.rows += violated
         return violated is not None
 
+    def optimise(self, learn: Callable[[Rows], None] | None = None) -> Vertex | None:
+        """The LP's optimum within all network limits; None if there is none.
+
+        `learn` is told of the rows as they grow.
+        """
+        while self.solver.solve():
+            optimum = self.solver.vertex()
+            if not self.add_violated(optimum.x):
+                return optimum
+            if learn is not None:
+                learn(self.rows)
+        return None
+
+    def values(self, optimum: Vertex) -> Array:
+        """Of all the program's columns. A trace would count as a cleared offer, which some rules must pay."""
+        x = self.reduced.expand(optimum.x)
+        return np.where(np.abs(x) > TOLERANCE, x, 0.0)
+
+    def solution(self, optimum: Vertex) -> Solution:
+        """`optimum`, with the tie-break on its duals. That uses up the solver."""
+        x = self.values(optimum)
+        duals = self._least_duals(optimum)[len(self.reduced.row_lower) :]
+        return Solution(x, float(self.program.cost @ x), self.rows, duals)
+
     def start_near(self, duals: Array) -> None:
         """Find a basis from a guess at the duals of the first `rows`. The LP is left as it was.
 
@@ -97,15 +126,14 @@ class Coupled:
         solver.set_costs(columns, cost)
         solver.set_row_bounds(rows, lower, upper)
 
-    def break_tie(self, x: Array) -> Array:
+    def _least_duals(self, optimum: Vertex) -> Array:
         """Of all optimal duals, those with the least sum of |price| × demand.
 
         The optimal duals are the feasible duals of the program that keeps only the binding constraints,
         moved to the origin. There, a free-of-charge column within ±w on each position costs w·|price|.
         """
-        lower, upper, activity = self.reduced.lower, self.reduced.upper, self.solver.activity
-        x = x[: len(lower)]
-        self.solver.set_bounds(np.arange(len(x)), *_cone(x, lower, upper))
+        x, activity = optimum.x[: len(self.reduced.free)], optimum.activity
+        self.solver.set_bounds(np.arange(len(x)), *_cone(x, self.reduced.lower, self.reduced.upper))
         self.solver.set_row_bounds(np.arange(len(activity)), *_cone(activity, self.row_lower, self.row_upper))
         weight = tie_weights(self.coupling)
         weight[self.coupling.buses.stop : self.coupling.first_service] = 0
@@ -116,12 +144,14 @@ class Coupled:
             0 * weight, -weight, weight, columns.indptr, columns.indices + first, columns.data
         )
         self.solver.set(presolve="off")
-        self.solver.solve()
+        if not self.solver.solve():
+            raise SolverError("HiGHS failed to choose among the optimal prices")
         return self.solver.solution()[1]
 
 
 def _cone(value: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
-    return np.where(value <= lower + BINDING, 0.0, -np.inf), np.where(value >= upper - BINDING, 0.0, np.inf)
+    at_lower, at_upper = binding(value, lower, upper)
+    return np.where(at_lower, 0.0, -np.inf), np.where(at_upper, 0.0, np.inf)
 
 
 def tie_weights(coupling: Coupling) -> Array:
@@ -131,16 +161,10 @@ def tie_weights(coupling: Coupling) -> Array:
     return demand / (demand.max() or 1.0) + little.reshape(demand.shape)
 
 
-def solve_lp(
-    program: Program,
-    coupling: Coupling,
-    rows: Rows,
-    learn: Callable[[Rows], None] | None = None,
-    guess: Array | None = None,
-) -> Solution | None:
-    """The LP relaxation's optimum, with the tie-break on its duals; None if it is infeasible.
+def relaxation(program: Program, coupling: Coupling, rows: Rows, guess: Array | None) -> Coupled | None:
+    """The program as an LP; None if its bounds alone make it infeasible.
 
-    `learn` is told of the rows as they grow. A `guess` at the duals of `rows` saves time on a large LP.
+    A `guess` at the duals of `rows` saves time on a large one.
     """
     reduced = reduce(program)
     if reduced is None:
@@ -148,11 +172,12 @@ def solve_lp(
     model = Coupled(program, reduced, coupling, rows, integer=False, presolve="off")
     if guess is not None:
         model.start_near(guess)
-    while model.solver.solve():
-        x, _ = model.solver.solution()
-        if not model.add_violated(x):
-            full, duals = reduced.expand(x), model.break_tie(x)
-            return Solution(full, float(program.cost @ full), model.rows, duals[len(reduced.row_lower) :])
-        if learn is not None:
-            learn(model.rows)
-    return None
+    return model
+
+
+def solve_lp(program: Program, coupling: Coupling, rows: Rows, guess: Array | None = None) -> Solution | None:
+    """The `relaxation`'s optimum, with the tie-break on its duals; None if it is infeasible."""
+    model = relaxation(program, coupling, rows, guess)
+    if model is None or (optimum := model.optimise()) is None:
+        return None
+    return model.solution(optimum)

@@ -1,5 +1,6 @@
 """HiGHS on arrays, on one thread, with every status checked."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import highspy
@@ -12,6 +13,19 @@ from market.errors import SolverError
 Status = highspy.HighsModelStatus
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 _STOPPED = (Status.kSolutionLimit, Status.kObjectiveBound, Status.kObjectiveTarget, Status.kInterrupt)
+
+TOLERANCE = 1e-7
+"""HiGHS's own, for values and for duals. What it returns cannot be told from anything nearer than this."""
+
+
+@dataclass(frozen=True, eq=False)
+class Vertex:
+    """An LP's solution: `x` and `reduced_cost` by column, `activity` and `duals` by row."""
+
+    x: Array
+    reduced_cost: Array
+    activity: Array
+    duals: Array
 
 
 class Solver:
@@ -105,9 +119,10 @@ class Solver:
         solution = self.highs.getSolution()
         return np.array(solution.col_value, dtype=float), np.array(solution.row_dual, dtype=float)
 
-    @property
-    def activity(self) -> Array:
-        return np.array(self.highs.getSolution().row_value, dtype=float)
+    def vertex(self) -> Vertex:
+        found = self.highs.getSolution()
+        parts = found.col_value, found.col_dual, found.row_value, found.row_dual
+        return Vertex(*(np.array(part, dtype=float) for part in parts))
 
     @property
     def objective(self) -> float:

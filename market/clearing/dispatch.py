@@ -8,7 +8,7 @@ import numpy as np
 from market.arrays import Array
 from market.auction import Auction
 from market.clearing.ties import share_ties
-from market.coupled import LARGE_FLEET, Solution, solve_lp
+from market.coupled import LARGE_FLEET, Solution, relaxation
 from market.coupling import Rows
 from market.schedule import schedule_from
 
@@ -33,8 +33,10 @@ def dispatch(
         return None
     bounds = {"unit.on": (on, on)} | ({} if accepted is None else {"block.accepted": (accepted, accepted)})
     program = auction.program.bounded(bounds)
-    solution = solve_lp(program, auction.coupling, rows, learn, guess if len(on) > LARGE_FLEET else None)
-    return solution and _without_spare_reserve(auction, share_ties(auction, program, solution))
+    model = relaxation(program, auction.coupling, rows, guess if len(on) > LARGE_FLEET else None)
+    if model is None or (optimum := model.optimise(learn)) is None:
+        return None
+    return _without_spare_reserve(auction, share_ties(auction, model, optimum))
 
 
 def without_idle_starts(auction: Auction, solution: Solution) -> Solution | None:

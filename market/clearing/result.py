@@ -42,7 +42,8 @@ def widest_gap(asked: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Clearing:
-    """A cleared auction. `case`, `offers`, `schedule`, `cost`, `bound`, `gap` and `scarcity` are public.
+    """A cleared auction. `case`, `offers`, `schedule`, `cost`, `bound`, `gap`, `scarcity` and `notes`
+    are public.
 
     Attributes:
         solution: the dispatch with the commitment fixed. Its objective is the cost as offered, less the
@@ -96,6 +97,11 @@ class Clearing:
             for i, t in np.argwhere(amounts > 1e-6)
         ]
         return [message for _, message in sorted(found)] + list(self.auction.waived)
+
+    @property
+    def notes(self) -> list[str]:
+        """Where the schedule is not the one that the market's rules name: a tie-break that failed."""
+        return list(self.solution.notes)
 
 
 def production_cost(auction: Auction, schedule: Schedule) -> float:

@@ -1,6 +1,5 @@
 """Who gives way when offers tie at the floor price or at the cap."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,15 +10,9 @@ from market.arrays import Array
 from market.auction import Auction
 from market.coupled import Coupled, Solution
 from market.errors import SolverError
+from market.faces import hold_optimal
 from market.formulation.program import Program
-from market.formulation.reduction import reduce
-
-SLACK_FIRST = 1e3
-"""A MW of surplus or of unserved load weighs so much more than a period's whole share."""
-
-ROOM = (0.0, 1e-6, 1e-3)
-"""Money by which sharing may raise the cost. It gets spent on a trace of what does not tie, so more is
-given only where rounding defeats the solver. If none is enough, the dispatch stays as it is."""
+from market.highs import Vertex
 
 
 class _Tie(NamedTuple):
@@ -30,37 +23,55 @@ class _Tie(NamedTuple):
     needed: Array
 
 
-def share_ties(auction: Auction, program: Program, solution: Solution) -> Solution:
-    """Of the equally cheap dispatches of `program`, one with the least surplus and unserved load, that
-    curtails offers at the floor pro rata, and takes those at the cap pro rata.
+def share_ties(auction: Auction, model: Coupled, optimum: Vertex) -> Solution:
+    """Of the dispatches as cheap as `optimum`, one with the least surplus and unserved load, that curtails
+    offers at the floor pro rata, and takes those at the cap pro rata.
 
     The offers tie, but their true costs differ, so the solver's choice would decide the production cost.
-    Each period's greatest share is made least. The duals hold for every optimal dispatch.
+    The duals hold for every optimal dispatch. If the solver fails, `optimum` stands, with a note.
     """
-    ties = [tie for sign in (1, -1) if (tie := _tie(auction, program, solution.x, sign)) is not None]
-    if not ties or (reduced := reduce(program)) is None:
+    solution = model.solution(optimum)
+    ties = [tie for sign in (1, -1) if (tie := _tie(auction, model.program, solution.x, sign)) is not None]
+    if not ties or not len(model.reduced.free):
         return solution
+    face = Coupled(model.program, model.reduced, model.coupling, model.rows, integer=False)
+    hold_optimal(face.solver, optimum)
+    try:
+        _hold_least_slack(auction, face)
+        return replace(solution, x=face.values(_least_shares(face, ties)))
+    except SolverError as error:
+        note = (
+            f"offers that tie at the price floor or cap were not shared pro rata ({error}); "
+            "the prices hold, but the production cost and the profits rest on the solver's choice"
+        )
+        return replace(solution, notes=(note,))
 
-    model = Coupled(program, reduced, auction.coupling, solution.rows, integer=False, presolve="off")
-    solver, ones = model.solver, np.ones(len(ties) * auction.case.periods)
+
+def _hold_least_slack(auction: Auction, face: Coupled) -> None:
     slack = np.append(auction.columns["slack.surplus"], auction.columns["slack.unserved"])
-    solver.set_costs(np.arange(len(reduced.free)), SLACK_FIRST * np.isin(reduced.free, slack))
-    solver.add_columns(ones, 0 * ones, ones, np.zeros(len(ones), int), np.zeros(0, int), np.zeros(0))
+    is_slack = np.isin(face.reduced.free, slack)
+    if is_slack.any():
+        face.solver.set_costs(np.arange(len(is_slack)), is_slack.astype(float))
+        hold_optimal(face.solver, _optimum(face))
+
+
+def _least_shares(face: Coupled, ties: list[_Tie]) -> Vertex:
+    """Each period's greatest share is made least."""
+    solver, reduced = face.solver, face.reduced
     taken = sparse.vstack([tie.taken for tie in ties], format="csr")
     shares = sparse.block_diag([tie.shares for tie in ties])
     needed = np.concatenate([tie.needed for tie in ties]) - taken @ reduced.fixed
+    ones = np.ones(shares.shape[1])
+    solver.set_costs(np.arange(len(reduced.free)), np.zeros(len(reduced.free)))
+    solver.add_columns(ones, 0 * ones, ones, np.zeros(len(ones), int), np.zeros(0, int), np.zeros(0))
     solver.add_rows(sparse.hstack([taken[:, reduced.free], shares], format="csr"), needed, needed + np.inf)
-    optimum, unbounded = np.array([reduced.cost @ solution.x[reduced.free]]), np.array([-np.inf])
-    cost_row = np.array([solver.highs.getNumRow()])
-    solver.add_rows(sparse.csr_array(reduced.cost[None]), unbounded, optimum)
-    for room in ROOM:
-        solver.set_row_bounds(cost_row, unbounded, optimum + room)
-        with suppress(SolverError):
-            while solver.solve():
-                x, _ = solver.solution()
-                if not model.add_violated(x):
-                    return replace(solution, x=reduced.expand(x))
-    return solution
+    return _optimum(face)
+
+
+def _optimum(face: Coupled) -> Vertex:
+    if (optimum := face.optimise()) is None:
+        raise SolverError("HiGHS found no equally cheap dispatch")
+    return optimum
 
 
 def _tie(auction: Auction, program: Program, x: Array, sign: int) -> _Tie | None:

@@ -28,7 +28,7 @@ def cleared_supply(clearing: Clearing) -> tuple[sparse.csc_array, Array]:
     """What each participant supplies (flattened positions × participants), and its offer for that."""
     program, x = clearing.auction.program, clearing.solution.x
     owner = owners(program)
-    used = np.flatnonzero((owner != OPERATOR) & (np.abs(x) > 1e-7))
+    used = np.flatnonzero((owner != OPERATOR) & (x != 0))
     share = sparse.csc_array((x[used], (used, owner[used])), shape=(len(x), len(clearing.case.participants)))
     return sparse.csc_array(program.supply @ share), program.cost @ share
 

@@ -13,6 +13,7 @@ from market.arrays import Array
 from market.clearing import Clearing
 from market.coupled import tie_weights
 from market.errors import InputError, SolverError
+from market.faces import binding
 from market.highs import Solver
 from market.pricing.accounts import offered
 from market.pricing.columns import cleared_supply
@@ -36,7 +37,7 @@ def _cleared_positions(clearing: Clearing, hourly: bool) -> tuple[sparse.csc_arr
     """
     program, coupling, x = clearing.auction.program, clearing.auction.coupling, clearing.solution.x
     slacks = program.section("slack")
-    slacks = slacks[x[slacks] > 1e-7]
+    slacks = slacks[x[slacks] > 0]
     slack_supply = sparse.csc_array(program.supply[:, slacks].multiply(x[slacks]))
     supply, cost = cleared_supply(clearing)
     carried = coupling.demand - (supply.sum(axis=1) + slack_supply.sum(axis=1)).reshape(coupling.demand.shape)
@@ -81,17 +82,17 @@ def least_shortfall(clearing: Clearing, recovery: str = "day") -> Face:
     )
     if not solver.solve():
         raise SolverError(f"{clearing.case.name}: the scaling LP is infeasible")
-    scale, spare = solver.solution()[0][: len(cost)], solver.activity - needed > 1e-6
+    optimum = solver.vertex()
+    dropped, in_full = binding(optimum.x[: len(cost)], 0.0, 1.0)
+    scarce, _ = binding(optimum.activity, needed, np.inf)
     matrix = sparse.vstack(
         [supply.T, free.T, sparse.eye_array(len(total), format="csr")[is_service]], format="csr"
     )
     zeros = np.zeros(len(anywhere))
     return Face(
         matrix,
-        np.concatenate([np.where(scale > 1e-7, cost, -np.inf), zeros, np.zeros(is_service.sum())]),
-        np.concatenate(
-            [np.where(scale < 1 - 1e-7, cost, np.inf), zeros, np.where(spare, 0.0, np.inf)[is_service]]
-        ),
+        np.concatenate([np.where(dropped, -np.inf, cost), zeros, np.zeros(is_service.sum())]),
+        np.concatenate([np.where(in_full, np.inf, cost), zeros, np.where(scarce, np.inf, 0.0)[is_service]]),
     )
 
 

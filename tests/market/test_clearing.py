@@ -1,6 +1,5 @@
 import shutil
 from dataclasses import replace
-from unittest.mock import DEFAULT, Mock
 
 import numpy as np
 import pytest
@@ -23,8 +22,7 @@ from market import (
     price,
     read_case,
 )
-from market.clearing import clear_valid, ties, tree
-from market.errors import SolverError
+from market.clearing import clear_valid, tree
 from market.tree import search
 from tests.cases import two_blocks
 from tests.generated import random_case, random_offers
@@ -193,22 +191,6 @@ def test_sharing_a_tie_clears_no_trace_of_another_offer(seed):
     case = random_case(seed, units=5, extended=seed % 4 > 0, network=seed % 3 == 0)
     cleared = np.abs(clear(case, random_offers(np.random.default_rng(seed), case)).solution.x)
     assert not ((cleared > 1e-9) & (cleared < 1e-4)).any()
-
-
-@pytest.mark.parametrize("stalls", [1, 2, 3])
-def test_a_solver_that_stalls_on_a_tie_does_not_fail_the_day(stalls, monkeypatch):
-    class Stalling(ties.Coupled):
-        def __init__(self, *args, **kwargs):
-            super().__init__(*args, **kwargs)
-            self.solver.solve = Mock(side_effect=[SolverError] * stalls + [DEFAULT], wraps=self.solver.solve)
-
-    monkeypatch.setattr(ties, "Coupled", Stalling)
-    units = [plant("cheap", 0, 100, 10), plant("dear", 0, 100, 90)]
-    offers = Offers(Mode.SELF_SCHEDULE, [[1], [1]], [[20], [20]])
-    power = clear(Case(demand=[100], units=units, must_offer=False), offers).schedule.power
-    assert power.sum() == pytest.approx(100)
-    if stalls < len(ties.ROOM):
-        assert power.ravel() == pytest.approx([50, 50], abs=1e-4)
 
 
 def test_one_mode_holds_for_all_units_and_other_shapes_are_refused():
