@@ -1,7 +1,7 @@
 """A digest of a value's content, the same in every process."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from functools import lru_cache
 from typing import Any
@@ -37,9 +37,21 @@ def _parts(value: Any) -> bytes:
     if isinstance(value, str | int | float | None):
         return repr(value if isinstance(value, str | None) else float(value)).encode()
     if is_dataclass(value):
-        value = [getattr(value, field.name) for field in fields(value) if field.name not in _LABELS]
+        value = list(_members(value))
     elif isinstance(value, Mapping):
         value = sorted(value.items())
     if isinstance(value, tuple | list):
         return b"(%b)" % b",".join(map(_content, value))
     return repr(value).encode()
+
+
+def _members(value: Any) -> Iterator[Any]:
+    """An optional field counts only once it is set, so that adding one changes no stored fingerprint."""
+    for field in fields(value):
+        member = getattr(value, field.name)
+        if field.name in _LABELS:
+            continue
+        if not field.metadata.get("optional"):
+            yield member
+        elif member != field.default:
+            yield field.name, member

@@ -21,9 +21,12 @@ class Grid:
 
     Attributes:
         balance: one row per island of AC lines; it must be 0.
-        flow: the flow on each line (PTDF), then across each interface.
+        flow: the flow on each line (PTDF), then across each interface, beyond `circulating`.
+        circulating: what phase shifters drive through each of them without any injection.
+        lower, upper: the bounds on their whole flow.
         outages: the lines whose outage is guarded against.
         lodf: line × outage; the share of the lost line's flow that moves to it.
+        emergency_lower, emergency: the bounds on each line's flow after an outage.
         islanding: names of the contingencies left out because they would split the network.
     """
 
@@ -31,10 +34,12 @@ class Grid:
     bus: dict[str, int]
     balance: Array
     flow: Array
+    circulating: Array
     lower: Array
     upper: Array
     outages: Array
     lodf: Array
+    emergency_lower: Array
     emergency: Array
     islanding: tuple[str, ...]
 
@@ -43,24 +48,29 @@ class Grid:
         after = limits >= len(self.flow)
         base = np.where(after, 0, limits)
         coefficients, lower, upper = self.flow[base], self.lower[base], self.upper[base]
+        circulating = self.circulating[base]
         if after.any():
             outage, line = np.divmod(limits[after] - len(self.flow), len(self.emergency))
-            moved = self.lodf[line, outage][:, None] * self.flow[self.outages[outage]]
-            coefficients[after] = self.flow[line] + moved
-            lower[after], upper[after] = -self.emergency[line], self.emergency[line]
-        return np.where(np.abs(coefficients) < 1e-9, 0.0, coefficients), lower, upper
+            share, lost = self.lodf[line, outage], self.outages[outage]
+            coefficients[after] = self.flow[line] + share[:, None] * self.flow[lost]
+            circulating[after] = self.circulating[line] + share * self.circulating[lost]
+            lower[after], upper[after] = self.emergency_lower[line], self.emergency[line]
+        coefficients[np.abs(coefficients) < 1e-9] = 0.0
+        return coefficients, lower - circulating, upper - circulating
 
     def violated(self, injection: Array) -> list[tuple[int, int]]:
         """(limit, period) for each overloaded line or interface; of a line's outages, only the worst."""
-        flow = self.flow @ injection
+        flow = self.flow @ injection + self.circulating[:, None]
         over = (flow > self.upper[:, None] + OVERLOAD) | (flow < self.lower[:, None] - OVERLOAD)
         found = [(int(limit), int(t)) for limit, t in np.argwhere(over)]
         lines = len(self.emergency)
         for t in range(injection.shape[1] if len(self.outages) else 0):
-            after = np.abs(flow[:lines, t, None] + self.lodf * flow[self.outages, t])
-            worst = after.argmax(axis=1)
-            for line in np.flatnonzero(after[np.arange(lines), worst] > self.emergency + OVERLOAD):
-                found.append((len(self.flow) + int(worst[line] * lines + line), t))
+            after = flow[:lines, t, None] + self.lodf * flow[self.outages, t]
+            above = after.max(axis=1) - self.emergency
+            below = self.emergency_lower - after.min(axis=1)
+            for line in np.flatnonzero(np.maximum(above, below) > OVERLOAD):
+                worst = after[line].argmax() if above[line] >= below[line] else after[line].argmin()
+                found.append((len(self.flow) + int(worst * lines + line), t))
         return found
 
     def label(self, limit: int) -> str:
@@ -79,18 +89,24 @@ def grid_of(network: Network) -> Grid:
     island, ptdf = _shift_factors(len(bus), ends, np.array([1 / line.reactance for line in lines]))
     injection = np.eye(len(bus), len(bus) + len(links))
     for k, link in enumerate(links):
-        injection[[bus[link.source], bus[link.target]], len(bus) + k] = -1, 1
+        injection[[bus[link.source], bus[link.target]], len(bus) + k] = -1, link.efficiency
     flow = np.hstack([ptdf, ptdf @ injection[:, len(bus) :]])
+    # To the rest of the network, a shift is a load at the line's source and a supply at its target.
+    shift = np.array([line.shift for line in lines])
+    drawn = np.bincount(ends[:, 0], shift, len(bus)) - np.bincount(ends[:, 1], shift, len(bus))
+    circulating = shift - ptdf @ drawn
 
-    crossings = []
+    crossings, circulating_across = [], []
     for interface in network.interfaces:
         sign = {(interface.source, interface.target): 1.0, (interface.target, interface.source): -1.0}
         signs = np.array(
             [sign.get((network.zone(b.source), network.zone(b.target)), 0) for b in lines + links]
         )
         crossings.append(signs[: len(lines)] @ flow + np.r_[np.zeros(len(bus)), signs[len(lines) :]])
-    bounds = [(-network.rating(line), network.rating(line)) for line in lines]
+        circulating_across.append(signs[: len(lines)] @ circulating)
+    bounds = [network.bounds(line) for line in lines]
     lower, upper = np.reshape(bounds + [i.bounds for i in network.interfaces], (-1, 2)).T
+    emergency = np.reshape([network.bounds(line, after_outage=True) for line in lines], (-1, 2))
 
     listed = set(network.contingencies)
     outages = np.array([k for k, line in enumerate(lines) if line.name in listed], dtype=int)
@@ -104,11 +120,13 @@ def grid_of(network: Network) -> Grid:
         bus=bus,
         balance=(island == np.unique(island)[:, None]) @ injection,
         flow=np.vstack([flow, *crossings]),
+        circulating=np.append(circulating, circulating_across),
         lower=lower,
         upper=upper,
         outages=outages[meshed],
         lodf=lodf,
-        emergency=np.array([network.rating(line, after_outage=True) for line in lines]),
+        emergency_lower=emergency[:, 0],
+        emergency=emergency[:, 1],
         islanding=tuple(lines[k].name for k in outages[~meshed]),
     )
 

@@ -65,6 +65,10 @@ class Schedule:
         accepted = np.vstack([self.bid_steps.sum(axis=1), self.block_ratio[:, None] * profiles])
         return np.vstack([self.power, self.renewable_power, self.discharge - self.charge, sells * accepted])
 
+    def link_cost(self, case: Case) -> Array:
+        """By period, what the flows on the links cost."""
+        return np.array([link.cost for link in case.network.links]) @ self.link_flow * case.period_hours
+
 
 def schedule_from(case: Case, columns: Mapping[str, Array], x: Array) -> Schedule:
     on = x[columns["unit.on"]] > 0.5

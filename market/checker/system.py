@@ -34,7 +34,7 @@ def _network(case: Case, schedule: Schedule) -> Iterator[str]:
     np.add.at(injection, [bus[p.bus] for p in case.participants], schedule.injection(case))
     for link, flow in zip(network.links, schedule.link_flow, strict=True):
         injection[bus[link.source]] -= flow
-        injection[bus[link.target]] += flow
+        injection[bus[link.target]] += flow * link.efficiency
         low, high = link.bounds
         yield from exceeding(
             "is overloaded", [f"link {link.name}"], np.maximum(flow - high, low - flow)[None]
@@ -67,7 +67,10 @@ def _network(case: Case, schedule: Schedule) -> Iterator[str]:
 def _overloads(network: Network, lines: Sequence[Line], flows: Array, lost: str | None) -> Iterator[str]:
     ratings = np.array([network.rating(line, after_outage=lost is not None) for line in lines])[:, None]
     what = "is overloaded" if lost is None else f"is overloaded after losing {lost}"
-    return exceeding(what, [f"line {line.name}" for line in lines], abs(flows) - ratings)
+    least = np.array([line.min_flow for line in lines])[:, None]
+    most = np.array([line.max_flow for line in lines])[:, None]
+    excess = np.maximum(abs(flows) - ratings, np.maximum(least - flows, flows - most))
+    return exceeding(what, [f"line {line.name}" for line in lines], excess)
 
 
 def _power_flow(bus: dict[str, int], lines: Sequence[Line], injection: Array) -> tuple[Array, Array]:
@@ -93,5 +96,9 @@ def _power_flow(bus: dict[str, int], lines: Sequence[Line], injection: Array) ->
         ),
         shape,
     )
-    angle = splu(matrix).solve(injection)
-    return island, susceptance[:, None] * (angle[source] - angle[target])
+    shift = np.array([line.shift for line in lines])[:, None]
+    by_angles = injection.copy()
+    np.subtract.at(by_angles, source, shift)
+    np.add.at(by_angles, target, shift)
+    angle = splu(matrix).solve(by_angles)
+    return island, susceptance[:, None] * (angle[source] - angle[target]) + shift

@@ -71,7 +71,7 @@ class Clearing:
 
     @cached_property
     def cost(self) -> float:
-        """True production cost of units, renewables, stores and sellers' bids, without penalties."""
+        """True production cost of units, renewables, stores, links and sellers' bids, without penalties."""
         return production_cost(self.auction, self.schedule)
 
     @property
@@ -109,7 +109,7 @@ def production_cost(auction: Auction, schedule: Schedule) -> float:
     spent = others.cost * others_values(schedule, others.columns, len(others.cost))
     total = sum(
         spent[others.columns[name]].sum()
-        for name in ("renewable.power", "renewable.reserve", "store.discharge")
+        for name in ("renewable.power", "renewable.reserve", "store.discharge", "link.flow")
     )
     total += spent[others.columns["bid.step"][[bid.side == "sell" for bid in case.bids]]].sum()
     total += spent[others.columns["block.ratio"][[block.side == "sell" for block in case.blocks]]].sum()

@@ -12,9 +12,9 @@ CLUSTER_PENALTY = 100
 
 def link_section(case: Case) -> Section:
     bounds = np.reshape([link.bounds for link in case.network.links], (-1, 2))
-    return Section(
-        "link", {"flow": Variable(np.repeat(bounds[:, 1:], case.periods, axis=1), lower=bounds[:, :1])}
-    )
+    cost = np.array([link.cost for link in case.network.links])[:, None] * case.period_hours
+    most = np.repeat(bounds[:, 1:], case.periods, axis=1)
+    return Section("link", {"flow": Variable(most, cost, lower=bounds[:, :1])})
 
 
 def slack_section(case: Case, coupling: Coupling, soft: bool) -> Section:
@@ -33,6 +33,8 @@ def slack_section(case: Case, coupling: Coupling, soft: bool) -> Section:
         surplus += (-case.demand).clip(min=0) + (capacity @ coupling.by_power[:, coupling.buses])[:, None]
         for plant in case.renewables:
             surplus[bus[plant.bus]] += plant.maximum
+        for link in case.network.links:
+            surplus[bus[link.target]] += max(link.bounds[0], 0.0)
         missing += (
             services.clip(min=0) + (capacity @ (coupling.by_power[:, coupling.first_service :] < 0))[:, None]
         )

@@ -44,7 +44,7 @@ class Prices:
     energy: per MWh, bus × period.
     services: per MW (or unit online) and hour, service × period: reserve products, then cluster limits.
     flowgates: (line or interface, period from 0, price per MWh) where a network limit has a price.
-    best_rent: by period, the most that the network could earn, where the rule's duals prove it.
+    best_rent: by period, the network's greatest profit, where the rule's duals prove it.
     distance: for `chp`, how far the total LOC at these prices can be above the least possible.
     payments: what is paid in place of these prices, if anything.
     """
@@ -94,7 +94,7 @@ def prices_from_duals(auction: Auction, rows: Rows, duals: Array, distance: floa
     limit = np.where(duals[priced] > 0, rows.lower[priced], rows.upper[priced])
     rent = -np.bincount(rows.period[priced], duals[priced] * limit, minlength=case.periods).astype(float)
     for link, margin in zip(case.network.links, price[coupling.buses.stop :], strict=False):
-        rent += np.maximum(*(bound * margin for bound in link.bounds))
+        rent += np.maximum(*(bound * (margin - link.cost * case.period_hours) for bound in link.bounds))
     flowgates = tuple(
         (coupling.grid.label(rows.limit[r]), int(rows.period[r]), abs(float(duals[r])) / case.period_hours)
         for r in priced

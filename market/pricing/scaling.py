@@ -43,10 +43,11 @@ def _cleared_positions(clearing: Clearing, hourly: bool) -> tuple[sparse.csc_arr
     carried = coupling.demand - (supply.sum(axis=1) + slack_supply.sum(axis=1)).reshape(coupling.demand.shape)
     carried[coupling.buses.stop :] = 0
     network = sparse.csc_array(np.where(np.abs(carried) > 1e-6, carried, 0.0).reshape(-1, 1))
+    link_cost = clearing.schedule.link_cost(clearing.case)
     if hourly:
         supply, network = (_by_period(part, clearing.case.periods) for part in (supply, network))
         cost = offered(clearing).ravel()
-    costs = np.concatenate([cost, (program.cost * x)[slacks], np.zeros(network.shape[1])])
+    costs = np.concatenate([cost, (program.cost * x)[slacks], link_cost if hourly else [link_cost.sum()]])
     return sparse.hstack([supply, slack_supply, network], format="csc"), costs
 
 

@@ -26,7 +26,7 @@ class ZonalMarket:
     """Attributes:
     price: per MWh, each bus's zonal price by period.
     sold, revenue: net MW and their worth at that price, participant × period.
-    rent: the congestion rent between zones, by period.
+    rent: the congestion rent between zones, and what re-dispatch adds to the links' cost; by period.
     change: what the nodal schedule costs as offered, beyond the zonal one; participant × period.
     """
 
@@ -53,7 +53,7 @@ def zonal_market(nodal: Clearing) -> ZonalMarket:
         price=prices.energy[zone],
         sold=zonal.schedule.injection(convex)[order],
         revenue=earned(zonal, prices)[order],
-        rent=rent(zonal, prices),
+        rent=rent(zonal, prices) + nodal.schedule.link_cost(case) - zonal.schedule.link_cost(convex),
         change=offered(nodal) - offered(zonal)[order],
     )
 
@@ -106,15 +106,15 @@ def _as_steps(auction: Auction) -> tuple[Bid, ...]:
 def _zonal_network(case: Case) -> Network:
     """Between two zones can flow what their lines and links carry together, within any interface."""
     network, zone = case.network, case.network.zone
-    branches = [
-        (line.source, line.target, (-network.rating(line), network.rating(line))) for line in network.lines
-    ]
-    branches += [(link.source, link.target, link.bounds) for link in network.links]
+    # A link with a cost or losses cannot be pooled with the others.
+    apart = [link for link in network.links if link.cost or link.efficiency != 1]
+    branches = [(line.source, line.target, network.bounds(line)) for line in network.lines]
+    branches += [(link.source, link.target, link.bounds) for link in network.links if link not in apart]
     capacity: dict[tuple[str, str], float] = {}
     for source, target, (low, high) in branches:
         for pair, most in (((zone(source), zone(target)), high), ((zone(target), zone(source)), -low)):
             capacity[pair] = capacity.get(pair, 0.0) + most
-    for face in network.interfaces:
+    for face in () if apart else network.interfaces:
         for pair, most in (
             ((face.source, face.target), face.limit),
             ((face.target, face.source), -face.bounds[0]),
@@ -134,4 +134,8 @@ def _zonal_network(case: Case) -> Network:
         for (a, b), most in capacity.items()
         if a < b
     )
-    return Network(tuple(dict.fromkeys(map(zone, network.buses))), links=links)
+    for link in apart:
+        if zone(link.source) != zone(link.target):
+            links += (replace(link, source=zone(link.source), target=zone(link.target)),)
+    zones = tuple(dict.fromkeys(map(zone, network.buses)))
+    return Network(zones, links=links, interfaces=network.interfaces if apart else ())

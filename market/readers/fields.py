@@ -194,9 +194,17 @@ LINES = Section("lines", "lines", "line", (
     _same("limit", "limit", "MW; by default none.", "limit_mw"),
     _same("emergency_limit", "limit", "MW after an outage; by default the limit.", "emergency_limit_mw"),
     _same("derating", "number", "Factor on its limits."),
+    _same("shift", "number", "MW that a phase shifter sends to the target at equal angles.", "shift_mw"),
+    _same("min_flow", "number", "Least flow in MW, also after an outage; negative is back.", "min_flow_mw"),
+    _same("max_flow", "number", "Most flow in MW, also after an outage.", "max_flow_mw"),
+))
+LINKS = Section("links", "links", "link", (
+    *_TRANSFER,
+    _same("min_flow", "number", "MW that it must carry, in place of a reverse limit.", "min_flow_mw"),
+    _same("cost", "number", "Cost per MWh from source to target. A flow back earns as much."),
+    _same("efficiency", "number", "Share of the flow that arrives; by default 1."),
 ))
 # fmt: on
-LINKS = Section("links", "links", "link", _TRANSFER)
 INTERFACES = Section("interfaces", "interfaces", "interface", _TRANSFER)
 
 PARTICIPANTS = (UNITS, RENEWABLES, STORES, BIDS, BLOCKS)

@@ -32,7 +32,7 @@ class Settlement:
         energy: net MWh delivered; negative for a buyer.
         revenue, cost: a buyer's payment is a negative revenue, and its value a negative cost.
         production_cost: true cost of all that was supplied.
-        congestion_rent: the network's profit.
+        congestion_rent: what the network keeps. Its profit is that less `link_cost`.
         system_loc: services bought beyond their requirement at a positive price and, on a day that cannot
             be served, what the price leaves to the slacks.
         consumer_payment: what load and buyers' bids pay for energy, services and uplift.
@@ -49,6 +49,7 @@ class Settlement:
     network_loc: float
     system_loc: float
     consumer_payment: float
+    link_cost: float = 0.0
 
     @property
     def profit(self) -> Array:
@@ -60,7 +61,7 @@ class Settlement:
 
     @property
     def network_shortfall(self) -> float:
-        return max(0.0, -self.congestion_rent)
+        return max(0.0, self.link_cost - self.congestion_rent)
 
     @property
     def total_loc(self) -> float:
@@ -120,7 +121,7 @@ def settle(
     value = (price * position).sum(axis=1)
     rent = -float(value[coupling.buses].sum())
     most_rent = (
-        best_rent(coupling.grid, price[coupling.buses])
+        best_rent(coupling.grid, price[coupling.buses], case.period_hours)
         if prices.best_rent is None
         else float(prices.best_rent.sum())
     )
@@ -140,6 +141,7 @@ def settle(
         loc, payment = (best - revenue + cost).clip(min=0), float(revenue[~buys].sum()) + rent
         most_rent, system_loc = most_rent * instead.posted, system_loc * instead.posted
 
+    link_cost = float(schedule.link_cost(case).sum())
     side_payments = Uplift.named(uplift).paid(revenue - cost, loc, buys)
     side_payments[np.flatnonzero(auction.offers.mode != Mode.ECONOMIC)] = 0
     return Settlement(
@@ -151,7 +153,8 @@ def settle(
         uplift=side_payments,
         production_cost=clearing.cost if auction is clearing.auction else production_cost(auction, schedule),
         congestion_rent=rent,
-        network_loc=max(most_rent - rent, 0.0),
+        network_loc=max(most_rent - (rent - link_cost), 0.0),
         system_loc=system_loc,
         consumer_payment=payment + float(side_payments.sum()),
+        link_cost=link_cost,
     )

@@ -9,21 +9,22 @@ from market.grid import Grid
 from market.highs import Solver
 
 
-def best_rent(grid: Grid, price: Array) -> float:
-    """The greatest congestion rent of any flows within the limits, at `price` (bus × period)."""
+def best_rent(grid: Grid, price: Array, hours: float = 1.0) -> float:
+    """The greatest congestion rent of any flows within the limits, less what the links' flows cost.
+
+    `price` is by bus and period, for a MW over a period of `hours`.
+    """
     buses, links = len(grid.bus), grid.network.links
     if buses == 1:
         return 0.0
     # No limited network can take more than this from a bus; it bounds the LP until the limits have joined.
-    reach = 1e3 * (
-        grid.upper[np.isfinite(grid.upper)].sum()
-        + grid.emergency[np.isfinite(grid.emergency)].sum()
-        + sum(high - low for low, high in (k.bounds for k in links))
-        + 1
-    )
+    sizes = np.abs(np.concatenate([grid.lower, grid.upper, grid.emergency_lower, grid.emergency]))
+    limited = sizes[np.isfinite(sizes)].sum() / 2 + np.abs(grid.circulating).sum()
+    reach = 1e3 * (limited + np.abs([link.bounds for link in links]).sum() + 1)
     lower, upper = np.array([(-reach, reach)] * buses + [link.bounds for link in links]).T.copy()
     zeros = np.zeros(len(grid.balance))
-    solver = Solver(0 * lower, lower, upper, sparse.csr_array(grid.balance), zeros, zeros, presolve="off")
+    cost = np.append(np.zeros(buses), [link.cost * hours for link in links])
+    solver = Solver(cost, lower, upper, sparse.csr_array(grid.balance), zeros, zeros, presolve="off")
     total, known = 0.0, set[int]()
     for by_bus in price.T:
         solver.set_costs(np.arange(buses), by_bus.copy())

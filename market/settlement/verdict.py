@@ -36,7 +36,9 @@ def verdict(books: Settlement) -> Verdict:
     side_payments, charged = books.uplift.clip(min=0), (-books.uplift).clip(min=0)
     load_pays = books.consumer_payment + books.revenue[buys].sum() - books.uplift.sum()
     load_surplus = max(books.case.price_cap * max(books.energy.sum(), 0.0) - load_pays, 0.0)
-    room = np.append(books.profit - charged, [load_surplus, books.congestion_rent]).clip(min=0)
+    room = np.append(books.profit - charged, [load_surplus, books.congestion_rent - books.link_cost]).clip(
+        min=0
+    )
     group = np.append(np.where(buys, 1, 2), [0, 2])
     given, deficit = np.zeros(len(room)), float(books.uplift.sum()) + books.network_shortfall
     for turn in range(3):

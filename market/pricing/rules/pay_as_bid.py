@@ -5,8 +5,6 @@ Nobody is paid the posted prices. They are `mp`'s, for reference and for the age
 
 from dataclasses import replace
 
-import numpy as np
-
 from market.clearing import Clearing
 from market.pricing.accounts import offered
 from market.pricing.prices import Payments, Prices
@@ -14,5 +12,5 @@ from market.pricing.rules import mp
 
 
 def price(clearing: Clearing) -> Prices:
-    payments = Payments(offered(clearing), np.zeros(clearing.case.periods), posted=False)
+    payments = Payments(offered(clearing), clearing.schedule.link_cost(clearing.case), posted=False)
     return replace(mp.price(clearing), payments=payments)

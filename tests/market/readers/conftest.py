@@ -86,8 +86,14 @@ def full_case():
     )
     network = Network(
         buses=("Day", "1.0", "notes"),
-        lines=(Line("a", "Day", "1.0", -0.1, 90, 110, 0.9), Line("b", "1.0", "notes", 1e-5, 50, inf)),
-        links=(Link("dc", "Day", "notes", 20, 0),),
+        lines=(
+            Line("a", "Day", "1.0", -0.1, 90, 110, 0.9),
+            Line("b", "1.0", "notes", 1e-5, 50, inf, shift=-2.5, min_flow=-40, max_flow=45),
+        ),
+        links=(
+            Link("dc", "Day", "notes", 20, 0),
+            Link("back", "notes", "Day", 9, min_flow=0, cost=-1, efficiency=0.97),
+        ),
         interfaces=(Interface("cut", "north", "1.0", 70, 60),),
         zones={"Day": "north", "notes": "north"},
         derating=0.95,
