@@ -39,8 +39,12 @@ def read_bytes(path: Path, findings: Findings) -> bytes:
 
 
 def read_text(path: Path, findings: Findings) -> str:
+    return decoded(read_bytes(path, findings), path, findings)
+
+
+def decoded(data: bytes, path: Path, findings: Findings) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with Unix line ends."""
-    data, place = read_bytes(path, findings), label(path, findings)
+    place = label(path, findings)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
     try:
         text = data.decode(encoding or "utf-8")

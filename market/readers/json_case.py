@@ -24,8 +24,12 @@ _NAME = Field("name", "text", "PGLib-UC repeats an entry's key here.")
 
 
 def read_document(path: Path, findings: Findings) -> Document:
+    return checked_document(parse(read_text(path, findings), path, findings), path, findings)
+
+
+def checked_document(data: Any, path: Path, findings: Findings) -> Document:
     """The file's content with every value checked. Values with a problem are left out."""
-    data, problems = _parse(path, findings), findings.problems
+    problems = findings.problems
     if not isinstance(data, dict) or not data.keys() & {
         "demand",
         "time_periods",
@@ -66,8 +70,8 @@ def read_document(path: Path, findings: Findings) -> Document:
     return document
 
 
-def _parse(path: Path, findings: Findings) -> Any:
-    text, place = read_text(path, findings), label(path, findings)
+def parse(text: str, path: Path, findings: Findings) -> Any:
+    place = label(path, findings)
     if (depth := _depth(text)) > MAX_NESTING:
         raise findings.refusal(f"{place}it is nested {depth:,} deep; the limit is {MAX_NESTING}")
     try:
