@@ -1,6 +1,7 @@
 """What is legal in a case, but seldom meant."""
 
 from collections.abc import Callable, Iterator
+from math import ceil
 
 import numpy as np
 
@@ -31,9 +32,8 @@ def _units(case: Case) -> Iterator[str]:
         "the shut-down limit is below minimum output, so once on it can never stop": (
             lambda unit: unit.shutdown_limit < unit.minimum - TOLERANCE
         ),
-        "the first start-up lag is above the minimum down time; a quicker restart pays the hottest cost": (
-            lambda unit: len(unit.startup) > 1 and unit.startup[0][0] > max(unit.min_down, case.period_hours)
-        ),
+        "the first start-up lag is above the minimum down time; a quicker restart pays the hottest cost, "
+        "where PGLib-UC's model can charge a colder one": lambda unit: _can_beat_first_lag(unit, case),
         "a ramp limit is 0, so output cannot move that way; leave it out for no limit": (
             lambda unit: 0 in (unit.ramp_up, unit.ramp_down) and unit.maximum > unit.minimum
         ),
@@ -41,6 +41,13 @@ def _units(case: Case) -> Iterator[str]:
     for text, has in traits.items():
         if names := [repr(unit.name) for unit in case.units if has(unit)]:
             yield f"{'unit' if len(names) == 1 else 'units'} {some(names)}: {text}"
+
+
+def _can_beat_first_lag(unit: Unit, case: Case) -> bool:
+    """Whether it can restart before its hottest category begins, and the category makes a difference."""
+    (lag, hottest), (_, coldest) = unit.startup[0], unit.startup[-1]
+    quickest = max(ceil(unit.min_down / case.period_hours - 1e-9), 1) * case.period_hours
+    return not unit.must_run and hottest < coldest and quickest < lag
 
 
 def _islands(case: Case) -> list[list[str]]:

@@ -8,6 +8,9 @@ MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_ROWS = 2**20
 MAX_CELLS = 20_000_000
+MAX_CODE_LETTERS = 16_000_000
+MAX_CODE_MARKS = 500_000
+MAX_CODE_CELLS = 1_000_000
 MAX_NESTING = 16
 MAX_PARTICIPANTS = 20_000
 MAX_BUSES = 5_000
@@ -18,12 +21,20 @@ MAX_CALENDAR_DAYS = 5 * 366
 MAX_PERIODS = MAX_CALENDAR_DAYS * 96
 MAX_AUCTION_HOURS = 7 * 24
 MAX_SERIES_VALUES = 100_000_000
+MAX_STEP_VALUES = 20_000_000
+MOST_PROBLEMS = 1_000
 MAX_MAGNITUDE = 1e12
 """Beyond this a solver's tolerances mean nothing."""
 
 
 def count_problems(
-    *, participants: int = 0, buses: int = 0, lines: int = 0, products: int = 0, periods: int = 0
+    *,
+    participants: int = 0,
+    buses: int = 0,
+    lines: int = 0,
+    products: int = 0,
+    steps: int = 0,
+    periods: int = 0,
 ) -> Iterator[str]:
     """The first count that is past its limit. Readers ask before they build anything of that size."""
     for count, most, what in (
@@ -33,6 +44,7 @@ def count_problems(
         (products, MAX_PRODUCTS, "reserve products"),
         (periods, MAX_PERIODS, "periods"),
         (periods * (participants + buses), MAX_SERIES_VALUES, "periods times participants and buses"),
+        (periods * steps, MAX_STEP_VALUES, "periods times steps of bids"),
     ):
         if count > most:
             yield f"it has {count:,} {what}; the limit is {most:,}"

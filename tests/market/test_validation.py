@@ -126,6 +126,16 @@ def test_cases_at_the_edge_are_sound(sound):
     assert problems(sound) == []
 
 
+@pytest.mark.parametrize(
+    "harmless",
+    [{"min_down": 3.5}, {"must_run": True}, {"startup": ((4, 10), (8, 10))}, {"startup": ((4, 10),)}],
+)
+def test_the_first_lag_is_noted_only_where_it_can_matter(harmless):
+    quick = {"startup": ((4, 10), (8, 20)), "min_down": 3}
+    assert any("PGLib-UC" in text for text in warnings(coal(**quick)))
+    assert not any("PGLib-UC" in text for text in warnings(coal(**quick | harmless)))
+
+
 def test_all_problems_come_in_one_capped_message_that_can_cross_processes():
     with pytest.raises(InputError) as caught:
         validate(case(units=[replace(GAS, name=f"g{n}", ramp_up=-1) for n in range(40)]))
