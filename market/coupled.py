@@ -126,15 +126,23 @@ class Coupled:
         solver.set_costs(columns, cost)
         solver.set_row_bounds(rows, lower, upper)
 
+    def keep_binding(self, optimum: Vertex) -> tuple[Array, Array]:
+        """Keep only the constraints that bind at `optimum`, moved to the origin; return the rows' new bounds.
+
+        The feasible duals of that program are the optimal duals of this one.
+        """
+        x = optimum.x[: len(self.reduced.free)]
+        lower, upper = _cone(optimum.activity, self.row_lower, self.row_upper)
+        self.solver.set_bounds(np.arange(len(x)), *_cone(x, self.reduced.lower, self.reduced.upper))
+        self.solver.set_row_bounds(np.arange(len(lower)), lower, upper)
+        return lower, upper
+
     def _least_duals(self, optimum: Vertex) -> Array:
         """Of all optimal duals, those with the least sum of |price| × demand.
 
-        The optimal duals are the feasible duals of the program that keeps only the binding constraints,
-        moved to the origin. There, a free-of-charge column within ±w on each position costs w·|price|.
+        After `keep_binding`, a free-of-charge column within ±w on each position costs w·|price|.
         """
-        x, activity = optimum.x[: len(self.reduced.free)], optimum.activity
-        self.solver.set_bounds(np.arange(len(x)), *_cone(x, self.reduced.lower, self.reduced.upper))
-        self.solver.set_row_bounds(np.arange(len(activity)), *_cone(activity, self.row_lower, self.row_upper))
+        self.keep_binding(optimum)
         weight = tie_weights(self.coupling)
         weight[self.coupling.buses.stop : self.coupling.first_service] = 0
         weight = weight.ravel()

@@ -9,6 +9,7 @@ from market.errors import InputError
 
 if TYPE_CHECKING:
     from experiments.papers.checks import Check
+    from market.clearing import Effort
 
 QUICK = ("aic", "one-pass", "make-whole", "italy")
 GAPS = {"ferc": 1e-6, "pglib": 0.05}
@@ -21,22 +22,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         nargs="?",
         choices=(*QUICK, *GAPS),
-        help=f"{', '.join(QUICK)} (by default all four); ferc for the AIC paper's Table 1 and Figure 3; "
+        help=f"{', '.join(QUICK)} (by default all four); ferc for the AIC paper's eleven days; "
         "pglib for aic on every PGLib-UC case",
     )
     group = parser.add_argument_group("ferc and pglib")
-    group.add_argument("--match", metavar="TEXT", help="only the cases with this in their name")
+    group.add_argument(
+        "--match", metavar="TEXT", help="the cases with this in their name; for ferc, of all 24 days"
+    )
     group.add_argument("--gap", type=float, metavar="G", help="default 1e-6 for ferc, 0.05 for pglib")
     group.add_argument("--nodes", type=int, metavar="N", help="in one auction; default 200 and 500")
     group.add_argument("--reserve", action="store_true", default=None, help="keep ferc's reserve requirement")
+    group.add_argument(
+        "--spread",
+        type=int,
+        metavar="N",
+        help="for ferc: seek N more near-optimal schedules of each day, and show how far LOC moves with "
+        "the schedule, with ties among the duals and with epsilon",
+    )
     group.add_argument("--out", type=Path, metavar="DIR", help="where ferc's figure goes (default results)")
 
 
 def run(args: argparse.Namespace) -> int:
     from experiments.papers.checks import checks_table
 
+    if args.spread is not None and args.name != "ferc":
+        raise InputError("--spread is for 'reproduce ferc'")
+    if args.spread is not None and args.spread < 0:
+        raise InputError(f"--spread must be at least 0, not {args.spread}")
     if args.name in GAPS:
-        checks = _on_pglib(args)
+        checks = _on_ferc(args) if args.name == "ferc" else _on_pglib(args)
         print(checks_table(checks))
     elif any(value is not None for value in (args.match, args.gap, args.nodes, args.reserve, args.out)):
         raise InputError("--match, --gap, --nodes, --reserve and --out are for 'reproduce ferc' or 'pglib'")
@@ -52,30 +66,58 @@ def run(args: argparse.Namespace) -> int:
     return 1 if unexplained else 0
 
 
-def _on_pglib(args: argparse.Namespace) -> "list[Check]":
-    from tqdm import tqdm
-
-    from experiments.papers import ferc, pglib
+def _effort(args: argparse.Namespace) -> "Effort":
     from market.clearing import Effort
 
-    effort = Effort(
+    return Effort(
         GAPS[args.name] if args.gap is None else args.gap,
         NODES[args.name] if args.nodes is None else args.nodes,
     )
-    known = pglib.case_names("ferc" if args.name == "ferc" else "*")
-    if not (names := [name for name in known if (args.match or "") in name]):
-        raise InputError(f"no case has '{args.match}' in its name; they look like {known[0]}")
-    if args.name == "pglib":
-        return [
-            check
-            for name in tqdm(names, unit="case", disable=None)
-            for check in pglib.aic_solves(name, effort)
-        ]
 
-    from experiments.papers.ferc_figure import draw
 
+def _matching(family: str, text: str) -> list[str]:
+    from experiments.papers.pglib import case_names
+
+    known = case_names(family)
+    if not (names := [name for name in known if text in name]):
+        raise InputError(f"no case has '{text}' in its name; they look like {known[0]}")
+    return names
+
+
+def _on_pglib(args: argparse.Namespace) -> "list[Check]":
+    from tqdm import tqdm
+
+    from experiments.papers.pglib import aic_solves
+
+    effort = _effort(args)
+    names = _matching("*", args.match or "")
+    return [check for name in tqdm(names, unit="case", disable=None) for check in aic_solves(name, effort)]
+
+
+def _on_ferc(args: argparse.Namespace) -> "list[Check]":
+    from tqdm import tqdm
+
+    from experiments.papers.ferc import published, spread_tables, tables
+    from experiments.papers.ferc.days import measured, paper_case
+    from experiments.papers.ferc.figure import draw
+    from experiments.papers.ferc.spread import spread_of
+    from market.clearing import clear
+
+    effort = _effort(args)
+    names = list(published.LOC) if args.match is None else _matching("ferc", args.match)
     folder = args.out or Path("results")
     folder.mkdir(parents=True, exist_ok=True)
-    days = [ferc.ferc_day(name, effort, bool(args.reserve)) for name in tqdm(names, unit="day", disable=None)]
-    print(f"{ferc.ferc_table(days)}\nFigure 3: {' and '.join(map(str, draw(days, folder)))}\n")
-    return ferc.ferc_checks(days)
+    days = []
+    spreads = []
+    for name in tqdm(names, unit="day", disable=None):
+        day = clear(paper_case(name, bool(args.reserve)), effort=effort)
+        days.append(measured(day))
+        if args.spread is not None:
+            spreads.append(spread_of(day, args.spread))
+    if args.reserve:
+        print("These days keep their reserve requirement. The published figures are without it.\n")
+    print(f"{tables.by_day_table(days)}\n\n{tables.means_table(days)}\n")
+    if spreads:
+        print(f"{spread_tables.schedules_table(spreads)}\n\n{spread_tables.choices_table(spreads)}\n")
+    print(f"Figure 3: {' and '.join(map(str, draw(days, folder)))}\n")
+    return tables.checks(days)

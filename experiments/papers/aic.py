@@ -24,10 +24,9 @@ from market import (
 )
 from market.pricing.accounts import earned, offered
 from market.pricing.binaries import relax
-from market.pricing.incremental import limit_suppliers
+from market.pricing.incremental import EPSILON, limit_suppliers
 
 EXACT = Effort(gap=0)
-EPSILON = 1e-3
 S1 = Unit("S1", curve=linear_curve(0, 30, 10))
 S2 = Unit("S2", curve=linear_curve(90, 100, 20, no_load=1000))
 WHOLE = 0.5

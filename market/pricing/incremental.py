@@ -12,6 +12,9 @@ from market.formulation.program import Program
 from market.formulation.section import Constraints, Family
 from market.participants import buyers
 
+EPSILON = 1e-3
+"""MW by which a supplier may exceed its cleared output, as in the authors' simulations."""
+
 
 def _cleared_output(x: Any, k: Any, segments: int) -> Constraints:
     """output ≤ cleared output·on[t] + ε"""

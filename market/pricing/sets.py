@@ -15,7 +15,7 @@ from market.kernel import best_responses
 from market.participants import Participant
 from market.pricing.binaries import relax
 from market.pricing.columns import OPERATOR, cleared_supply, fixed_commitment, owners, with_moves
-from market.pricing.incremental import check_epsilon, limit_others, limit_units
+from market.pricing.incremental import EPSILON, check_epsilon, limit_others, limit_units
 from market.pricing.prices import Prices
 from market.pricing.run import prices_of_run
 from market.schedule import unit_costs
@@ -25,7 +25,7 @@ ROUNDS = 1_000
 
 
 def price_with_sets(
-    clearing: Clearing, choose: Callable[[Participant], str], epsilon: float = 1e-3
+    clearing: Clearing, choose: Callable[[Participant], str], epsilon: float = EPSILON
 ) -> Prices:
     """`choose` names each participant's set.
 

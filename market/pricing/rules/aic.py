@@ -7,7 +7,7 @@ as in their pricing model (B.6). Tie-break: of all optimal duals, the least sum 
 from market.clearing import Clearing
 from market.errors import InputError
 from market.pricing.binaries import hour_by_hour, relax
-from market.pricing.incremental import check_epsilon, limit_suppliers, without_minimum
+from market.pricing.incremental import EPSILON, check_epsilon, limit_suppliers, without_minimum
 from market.pricing.prices import Prices
 from market.pricing.run import prices_of_run
 
@@ -15,7 +15,7 @@ from market.pricing.run import prices_of_run
 def price(
     clearing: Clearing,
     *,
-    epsilon: float = 1e-3,
+    epsilon: float = EPSILON,
     recovery: str = "cycle",
     binaries: int = 3,
     must_run: bool = True,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from plotly import graph_objects
 
-from experiments.papers.ferc import NOTICEABLE, RULES, Day
+from experiments.papers.ferc.days import NOTICEABLE, RULES, Day
 from market.arrays import Array
 
 AXIS = "LOC of one supplier on one day"
@@ -17,11 +17,16 @@ COLOUR = "#0072b2"
 def draw(days: Sequence[Day], folder: Path) -> list[Path]:
     """As a page and, if matplotlib is installed, as an SVG."""
     by_rule = [loc[loc > NOTICEABLE] for loc in np.hstack([day.loc for day in days])]
-    labels = [f"{rule}\n{len(loc) / len(days):.0f} a day" for rule, loc in zip(RULES, by_rule, strict=True)]
+    labels = [_label(rule, len(loc) / len(days)) for rule, loc in zip(RULES, by_rule, strict=True)]
     paths = [_page(by_rule, labels, folder / "ferc-loc.html")]
     if find_spec("matplotlib"):
         paths.append(_sheet(by_rule, labels, folder / "ferc-loc.svg"))
     return paths
+
+
+def _label(rule: str, suppliers: float) -> str:
+    name, _, variant = rule.replace(":", ", ").partition(", ")
+    return f"{name}\n{variant}\n{suppliers:.0f} a day"
 
 
 def _page(by_rule: list[Array], labels: list[str], path: Path) -> Path:
@@ -36,7 +41,7 @@ def _page(by_rule: list[Array], labels: list[str], path: Path) -> Path:
 def _sheet(by_rule: list[Array], labels: list[str], path: Path) -> Path:
     from matplotlib.figure import Figure
 
-    sheet = Figure(figsize=(7, 4), layout="constrained", facecolor="white")
+    sheet = Figure(figsize=(8, 4), layout="constrained", facecolor="white")
     panel = sheet.add_subplot()
     panel.boxplot(by_rule, whis=(0, 100), medianprops={"color": COLOUR, "linewidth": 2})
     panel.set(yscale="log", ylabel=AXIS, xticklabels=labels)
