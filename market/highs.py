@@ -17,6 +17,11 @@ _STOPPED = (Status.kSolutionLimit, Status.kObjectiveBound, Status.kObjectiveTarg
 TOLERANCE = 1e-7
 """HiGHS's own, for values and for duals. What it returns cannot be told from anything nearer than this."""
 
+BY_LARGEST_ENTRY = 4
+"""How HiGHS is to scale rows and columns. Its default also weighs the costs, once any is below 0.1. A cost
+that is nearly 0, as the difference of two that tie is, then gives factors of a million, and sound bases
+seem singular."""
+
 
 @dataclass(frozen=True, eq=False)
 class Vertex:
@@ -43,7 +48,8 @@ class Solver:
         **options: Any,
     ) -> None:
         self.highs = highspy.Highs()
-        self.set(**{"output_flag": False, "threads": 1, **options})
+        self.set(output_flag=False, threads=1, simplex_scale_strategy=BY_LARGEST_ENTRY)
+        self.set(**options)
         kinds = np.zeros(len(cost), np.int32) if integer is None else integer.astype(np.int32)
         by_row, minimise = 2, 1
         self._check(

@@ -19,6 +19,7 @@ from market import (
     Store,
     Unit,
     initial_state,
+    linear_curve,
 )
 from market.fleet import costs_of, limits_of
 from market.kernel import Earnings, best_responses
@@ -177,6 +178,48 @@ def _extras(rng, parts, units, bus, load):
         "period_minutes": int(rng.choice([30, 60, 60])),
         "must_offer": bool(rng.random() < 0.7),
     }
+
+
+def random_mesh(rng, secure):
+    """A ring of three to eight buses with chords. Some lines have no limit, before or after an outage."""
+    size = int(rng.integers(3, 9))
+    buses = [f"b{b}" for b in range(size)]
+    ends = [(b, (b + 1) % size) for b in range(size)]
+    ends += [rng.choice(size, 2, replace=False) for _ in range(rng.integers(3))]
+    unlimited = rng.choice([0, 0.4, 0.8])
+    lines = []
+    for k, (source, target) in enumerate(ends):
+        limit = np.inf if rng.random() < unlimited else float(rng.choice([15, 30, 60, 120]))
+        emergency = [None, None, 1.25 * min(limit, 60), np.inf][rng.integers(4)]
+        lines.append(Line(f"l{k}", buses[source], buses[target], rng.uniform(0.03, 0.35), limit, emergency))
+    lost = [line.name for line in lines if secure and rng.random() < 0.6]
+    links = [Link("dc", buses[0], buses[2], 10)] if rng.random() < 0.2 else []
+    return Network(buses=buses, lines=lines, links=links, contingencies=lost)
+
+
+def random_convex_case(seed, periods=24, secure=False, running=False):
+    """Units with ramps and no fixed costs, and buyers' bids, on a mesh; under N-1 if `secure`.
+
+    Costs are round, so that they tie. The units start from 0 MW, or from 10 MW if `running`.
+    """
+    rng = np.random.default_rng(seed)
+    network = random_mesh(rng, secure)
+    units = []
+    for g in range(8):
+        ramp = float(rng.choice([4, 6, 12, 40]))
+        curve = linear_curve(0, float(rng.choice([20, 30, 40])), float(rng.choice([10, 30, 60, 90])))
+        units.append(
+            Unit(f"g{g}", bus=str(rng.choice(network.buses)), curve=curve, ramp_up=ramp, ramp_down=ramp)
+        )
+    shape = rng.uniform(0.6, 1, periods) if rng.random() < 0.5 else np.ones(periods)
+    load = rng.integers(4, 32, (len(network.buses), 1)) * shape
+    value = rng.choice([[1000], [1000, 45], [20, 70, 200]][rng.integers(3)], len(load))
+    bids = [
+        Bid(f"d{b}", bus=bus, side="buy", quantity=load[b], price=np.full(periods, value[b]))
+        for b, bus in enumerate(network.buses)
+    ]
+    state = initial_state(units, power={unit.name: 10.0 * running for unit in units})
+    return Case(demand=rng.choice([0, 0, 0.2]) * load, units=units, bids=bids, network=network, state=state)
 
 
 def random_earnings(rng, case):
