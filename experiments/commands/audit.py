@@ -25,6 +25,7 @@ def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     from experiments.audit_summary import audit_table, moves_text
+    from experiments.day import causes, raise_failures, under_each
     from experiments.deviations import audit, best_response_dynamics
     from market.pricing import find_rule
 
@@ -34,12 +35,17 @@ def run(args: argparse.Namespace) -> int:
     total = None if args.moves else len(rules) * min(args.most, len(case.units))
     with tqdm(total=total, unit="unit", desc="audit", leave=False, disable=None) as bar:
         shared = {"uplift": args.uplift or "make-whole", "effort": options.effort(args), "most": args.most}
-        audits = [audit(case, rule, after_unit=bar.update, **shared) for rule in rules]
-        dynamics = {
-            rule.name: best_response_dynamics(case, rule, moves=args.moves, after_unit=bar.update, **shared)
-            for rule in rules
-            if args.moves > 0
-        }
+        audited, failed = under_each(rules, lambda rule: audit(case, rule, after_unit=bar.update, **shared))
+        if not audited:
+            raise_failures(failed)
+        dynamics, stopped = under_each(
+            [rule for rule in rules if rule.name in audited and args.moves > 0],
+            lambda rule: best_response_dynamics(
+                case, rule, moves=args.moves, after_unit=bar.update, **shared
+            ),
+        )
+    audits = list(audited.values())
+    failed |= stopped
     if args.json:
         found = {a.rule: {deviation.unit: asdict(deviation) for deviation in a.deviations} for a in audits}
         paths = {
@@ -49,13 +55,14 @@ def run(args: argparse.Namespace) -> int:
             }
             for rule, path in dynamics.items()
         }
-        print(json.dumps({"version": 1, "units": len(case.units), "rules": found, "dynamics": paths}))
+        document = {"version": 1, "units": len(case.units), "rules": found, "dynamics": paths}
+        print(json.dumps(document | {"failed": causes(failed)}))
     else:
-        print(
-            "\n\n".join(audit_table(a) + (moves_text(dynamics[a.rule]) if dynamics else "") for a in audits)
-        )
+        moves = {rule: moves_text(path) for rule, path in dynamics.items()}
+        print("\n\n".join(audit_table(a) + moves.get(a.rule, "") for a in audits))
     if args.html:
         from experiments.report.one_day import write_audit_page
 
         write_audit_page(case, audits, args.html)
+    raise_failures(failed)
     return 0

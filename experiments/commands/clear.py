@@ -21,21 +21,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from experiments.day import run_day
+    from experiments.day import causes, clear_day, failure_lines, raise_failures, under_each
     from experiments.day_summary import day_document, day_table, split_table
     from experiments.offers_file import read_offers
     from market.clearing.result import widest_gap
+    from market.priced import price_and_settle
+    from market.pricing import find_rule
+    from market.settlement import Uplift
 
-    effort, case = options.effort(args), options.one_day(args)
+    effort = options.effort(args)
+    case = options.one_day(args)
     offers, start = (None, None) if args.offers is None else read_offers(args.offers, case)
-    clearing, priced = run_day(case, args.rules, args.uplift or "make-whole", effort, offers, start)
+    rules = [find_rule(rule) for rule in args.rules]
+    uplift = Uplift.named(args.uplift or "make-whole")
+    clearing = clear_day(case, effort, offers, start)
     if clearing.gap > widest_gap(effort.gap):
         options.note(f"the search stopped at a gap of {clearing.gap:.1e}; for less, raise --nodes")
-    print(json.dumps(day_document(clearing, priced)) if args.json else day_table(clearing, priced))
+    priced, failed = under_each(rules, lambda rule: price_and_settle(clearing, rule, uplift))
+    if not priced:
+        raise_failures(failed)
+    if args.json:
+        print(json.dumps(day_document(clearing, priced) | {"failed": causes(failed)}))
+    else:
+        print(day_table(clearing, priced))
     if args.html:
         from experiments.report.one_day import write_day_page
 
-        write_day_page(clearing, priced, args.html)
+        write_day_page(clearing, priced, args.html, failure_lines(failed))
     if args.split and not args.json:
         print(f"\n{split_table(priced)}")
+    raise_failures(failed)
     return 0

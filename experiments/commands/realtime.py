@@ -44,12 +44,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from experiments.day import run_day
-    from experiments.realtime.accounts import two_settlements
+    from experiments.day import causes, raise_failures, run_day, under_each
+    from experiments.realtime.accounts import Accounts, two_settlements
     from experiments.realtime.realised import realise
     from experiments.realtime.rolling import operate
     from experiments.realtime.summary import realtime_document, realtime_table
-    from market.pricing import find_rule, price
+    from market.pricing import Prices, Rule, find_rule, price
     from market.readers.rts import real_time_wind
 
     if args.uplift not in (None, "make-whole"):
@@ -60,9 +60,10 @@ def run(args: argparse.Namespace) -> int:
         options.note(note)
     actual = realise(case, args.noise, args.seed, wind)
     ahead = run_day(case, [args.rule], "none", options.effort(args))[1][args.rule]
-    operation, settled = operate(ahead.clearing, actual, args.lookahead, args.deviate), {}
+    operation = operate(ahead.clearing, actual, args.lookahead, args.deviate)
     real = operation.clearing
-    for rule in rules:
+
+    def settle_under(rule: Rule) -> tuple[Prices, Accounts]:
         if rule.allocate is not None and rule.allocate(real) is not real:
             raise InputError(
                 f"rule {rule.name}: it changes the allocation, so it cannot price what has happened"
@@ -71,7 +72,15 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(
                 f"rule {rule.name}: it has no uniform price at which to settle real-time differences"
             )
-        settled[rule.name] = prices, two_settlements(ahead, operation, prices, args.penalty)
+        return prices, two_settlements(ahead, operation, prices, args.penalty)
+
+    settled, failed = under_each(rules, settle_under)
+    if not settled:
+        raise_failures(failed)
     day = ahead, operation, settled
-    print(json.dumps(realtime_document(*day)) if args.json else realtime_table(*day))
+    if args.json:
+        print(json.dumps(realtime_document(*day) | {"failed": causes(failed)}))
+    else:
+        print(realtime_table(*day))
+    raise_failures(failed)
     return 0

@@ -25,7 +25,9 @@ from market.pricing.prices import load_weights
 _MOST_LISTED = 10
 
 
-def write_day_page(clearing: Clearing, priced: Mapping[str, Priced], path: Path) -> None:
+def write_day_page(
+    clearing: Clearing, priced: Mapping[str, Priced], path: Path, failures: Sequence[str] = ()
+) -> None:
     case, colours = clearing.case, rule_colours(priced)
     load, periods = load_weights(case), np.arange(1, case.periods + 1)
     rows: list[list[Cell]] = []
@@ -49,7 +51,8 @@ def write_day_page(clearing: Clearing, priced: Mapping[str, Priced], path: Path)
     )
     lead = f"The day costs ${money(clearing.cost)}. Lost opportunity cost (LOC) is {' and '.join(ends)}."
     answer: list[Block] = [Findings(lead, {}), Table(header, rows, ["", "$/MWh", *"$" * 5])]
-    answer += [Notice(clearing.scarcity)] if clearing.scarcity else []
+    notices = [*failures, *clearing.scarcity, *clearing.notes]
+    answer += [Notice(notices)] if notices else []
     prices = Panel("Buses weighted by their load", period_label(case.period_minutes), "$/MWh", lines)
     sections = [
         Section("The answer", answer),
