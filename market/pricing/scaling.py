@@ -14,6 +14,7 @@ from market.clearing import Clearing
 from market.coupled import tie_weights
 from market.errors import InputError, SolverError
 from market.faces import binding
+from market.grid import Grid
 from market.highs import Solver
 from market.pricing.accounts import offered
 from market.pricing.columns import cleared_supply
@@ -103,13 +104,26 @@ def _unlimited_transfers(clearing: Clearing) -> sparse.csc_array:
     limited = np.isfinite(grid.upper)
     if limited.all():
         return sparse.csc_array((coupling.demand.size, 0))
-    lines = len(grid.emergency)
-    only_after_outages = np.flatnonzero(np.isfinite(grid.emergency) & ~limited[:lines])
-    guarded = len(grid.flow) + lines * np.arange(len(grid.outages))[:, None] + only_after_outages
-    rows = np.vstack([grid.balance, grid.flow[limited], grid.rows(guarded.ravel())[0]])[:, coupling.buses]
+    rows = np.vstack([grid.balance, grid.flow[limited], _limited_after_outages(grid)])[:, coupling.buses]
     directions = linalg.null_space(np.linalg.qr(rows, mode="r"), rcond=1e-9)
     padded = np.pad(directions, ((0, len(coupling.demand) - len(directions)), (0, 0)))
     return sparse.kron(sparse.csc_array(padded), sparse.eye_array(clearing.case.periods), format="csc")
+
+
+def _limited_after_outages(grid: Grid) -> Array:
+    """Rows that span all limits after an outage, together with the flows that have a normal limit.
+
+    After an outage a line carries its own flow and a share of the lost one. So where it has both limits,
+    they restrict the lost line too, even if that has none.
+    """
+    lines = len(grid.emergency)
+    guarded = np.isfinite(grid.emergency)
+    normal = np.isfinite(grid.upper[:lines])
+    felt = (np.abs(grid.lodf[guarded & normal]) > 1e-9).any(axis=0)
+    others = (
+        len(grid.flow) + lines * np.arange(len(grid.outages))[:, None] + np.flatnonzero(guarded & ~normal)
+    )
+    return np.vstack([grid.flow[grid.outages[felt]], grid.rows(others.ravel())[0]])
 
 
 def cheapest(clearing: Clearing, face: Face) -> Prices:
