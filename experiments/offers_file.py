@@ -8,12 +8,12 @@ import numpy as np
 
 from market.arrays import Array
 from market.case import Case
-from market.offers import Mode, Offers
+from market.offers import PLANS_AT, Mode, Offers
 from market.readers.files import read_text
 from market.readers.findings import Findings
 from market.validation.messages import shown, suggestion
 
-FORMAT, VERSION = "unravel-offers", 1
+FORMAT, VERSION = "unravel-offers", 2
 _MODES = {mode.label: mode for mode in Mode}
 
 
@@ -23,7 +23,7 @@ def offers_text(case: Case, offers: Offers, start: Array | None = None) -> str:
         for unit, mode, on, power in zip(case.units, offers.mode, offers.on, offers.power, strict=True)
         if mode != Mode.ECONOMIC
     }
-    document = {"format": FORMAT, "version": VERSION, "units": units}
+    document = {"format": FORMAT, "version": VERSION, "plans_at": offers.plans_at, "units": units}
     if start is not None:
         rows = zip(case.units, start.astype(int).tolist(), strict=True)
         document["start"] = {unit.name: on for unit, on in rows if any(on)}
@@ -57,7 +57,7 @@ def read_offers(path: str | Path, case: Case) -> tuple[Offers, Array | None]:
             findings.problems.append(f"unit {shown(name)}: {error}")
     if findings.problems:
         raise findings.refusal()
-    return Offers(modes, on, power), start if "start" in document else None
+    return Offers(modes, on, power, document.get("plans_at", "floor")), start if "start" in document else None
 
 
 def _number(name: str, index: dict[str, int], case: Case) -> int:
@@ -79,6 +79,8 @@ def _document(path: Path, findings: Findings) -> dict[str, Any]:
         raise findings.refusal('it needs "units": the offers by unit name')
     if not isinstance(text.get("start", {}), dict):
         raise findings.refusal('"start" must give the commitment by unit name')
+    if text.get("plans_at", "floor") not in PLANS_AT:
+        raise findings.refusal(f'"plans_at" must be {" or ".join(PLANS_AT)}, not {shown(text["plans_at"])}')
     return text
 
 

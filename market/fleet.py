@@ -55,7 +55,7 @@ class Costs(NamedTuple):
     Attributes:
         on: cost at minimum output.
         width, slope: the curve above minimum, unit × segment × period.
-        start: unit × category, padded with the coldest; due only in periods where `start_due` is 1.
+        start: unit × category, padded with the coldest.
         reserve: unit × product.
     """
 
@@ -63,7 +63,6 @@ class Costs(NamedTuple):
     width: Array
     slope: Array
     start: Array
-    start_due: Array
     stop: Array
     reserve: Array
 
@@ -221,7 +220,6 @@ def costs_of(case: Case) -> Costs:
         width=np.repeat(fleet.width[:, :, None], case.periods, axis=2),
         slope=np.repeat(fleet.slope[:, :, None], case.periods, axis=2),
         start=fleet.start_cost,
-        start_due=np.ones((len(case.units), case.periods)),
         stop=fleet.stop_cost,
         reserve=np.array(reserve, dtype=float).reshape(len(case.units), len(case.products))
         * case.period_hours,

@@ -1,6 +1,6 @@
 """How units offer. An offer changes costs only, so it cannot make a day infeasible."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -8,7 +8,11 @@ import numpy as np
 from market.arrays import Array, freeze
 from market.case import Case
 from market.errors import InputError
-from market.fleet import Costs, costs_of, fleet_of
+from market.fleet import Costs, costs_of, fleet_of, limits_of
+from market.schedule import start_costs
+
+PLANS_AT = ("floor", "zero")
+"""The prices at which a plan may be offered."""
 
 
 class Mode(IntEnum):
@@ -25,13 +29,21 @@ class Mode(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Offers:
-    """A `mode` by unit, and its plan (unit × period): when it is `on`, and its total `power` in MW."""
+    """A `mode` by unit, and its plan (unit × period): when it is `on`, and its total `power` in MW.
+
+    `plans_at` is the price at which plans are offered: the case's price `floor`, or `zero`.
+    """
 
     mode: Array
     on: Array
     power: Array
+    plans_at: str = "floor"
 
     def __post_init__(self) -> None:
+        if self.plans_at not in PLANS_AT:
+            raise InputError(
+                f"offers: plans are offered at {' or '.join(PLANS_AT)}, not at {self.plans_at!r}"
+            )
         if not np.isin(self.mode, list(Mode)).all():
             raise InputError("offers: a mode must be 0 (economic), 1 (self-commit) or 2 (self-schedule)")
         try:
@@ -52,23 +64,32 @@ class Offers:
         return cls(np.zeros(len(case.units)), nothing, nothing)
 
     def head(self, periods: int) -> "Offers":
-        return Offers(self.mode, self.on[:, :periods], self.power[:, :periods])
+        return replace(self, on=self.on[:, :periods], power=self.power[:, :periods])
+
+    def plan_price(self, case: Case) -> float:
+        """Per MWh."""
+        return case.price_floor if self.plans_at == "floor" else max(case.price_floor, 0.0)
 
     def at_floor(self, case: Case) -> Array:
-        """MW offered at the floor price, unit × period."""
+        """MW offered at the plans' price, unit × period."""
         committed = self.on * fleet_of(case).minimum[:, None]
         return np.where((self.mode == Mode.SELF_SCHEDULE)[:, None], self.power, committed)
 
 
 def offered_costs(case: Case, offers: Offers) -> Costs:
-    """The costs that the operator sees."""
+    """The costs that the operator sees.
+
+    With `must_offer` they are the true costs less rebates, which a schedule earns in full by holding the
+    plan. So no schedule gains on one that holds it, and an offer cannot withhold.
+    """
     true = costs_of(case)
     if offers.on.shape != true.on.shape:
         raise InputError(f"offers: plans are {offers.on.shape}, but units × periods is {true.on.shape}")
     if not offers.mode.any():
         return true
     fleet = fleet_of(case)
-    floor, cap = case.price_floor * case.period_hours, case.price_cap * case.period_hours
+    floor = offers.plan_price(case) * case.period_hours
+    cap = case.price_cap * case.period_hours
     minimum = fleet.minimum[:, None]
     planned = np.clip(offers.power - minimum, 0, fleet.span[:, None])[:, None, :]
 
@@ -82,7 +103,9 @@ def offered_costs(case: Case, offers: Offers) -> Costs:
 
     scheduled = (offers.mode == Mode.SELF_SCHEDULE)[:, None] & offers.on
     slope = np.where(in_plan & scheduled[:, None, :], np.minimum(slope, floor), slope)
-    on = np.where(offers.on, floor * minimum, true.on)
+    on = np.where(offers.on, np.minimum(true.on, floor * minimum), true.on) - _sunk_starts(
+        case, true, offers.on
+    )
     reshaped = scheduled
     if not case.must_offer:
         reshaped = np.broadcast_to((offers.mode != Mode.ECONOMIC)[:, None], on.shape)
@@ -93,5 +116,17 @@ def offered_costs(case: Case, offers: Offers) -> Costs:
         on=on,
         width=np.where(reshaped[:, None, :], np.where(width > 1e-9, width, 0.0), true.width),
         slope=np.where(reshaped[:, None, :], slope, true.slope),
-        start_due=1.0 - offers.on,
     )
+
+
+def _sunk_starts(case: Case, true: Costs, plan: Array) -> Array:
+    """The cost of each start in the plan, spread over the run that it begins, unit × period.
+
+    It is taken off those periods and not off the start. The operator may then begin the run earlier, or
+    join two runs, at just what that really adds or saves.
+    """
+    starts = start_costs(limits_of(case), true, plan, np.arange(len(plan)))
+    begins = plan & ~np.pad(plan[:, :-1], ((0, 0), (1, 0)))
+    run = np.cumsum(begins).reshape(plan.shape) * plan
+    length = np.bincount(run.ravel()).clip(min=1)
+    return (np.bincount(run.ravel(), starts.ravel()) / length)[run]

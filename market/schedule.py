@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from market.arrays import Array
-from market.case import Case
+from market.case import Case, State
 from market.fleet import Costs, Limits, fleet_of
 from market.participants import direction
 
@@ -77,6 +77,24 @@ def schedule_from(case: Case, columns: Mapping[str, Array], x: Array) -> Schedul
     return Schedule(on, power, reserve, **{field: x[columns[name]] for field, name in _COLUMNS.items()})
 
 
+def final_state(case: Case, schedule: Schedule) -> State:
+    """The state after the last period of `schedule`."""
+    fleet, on = fleet_of(case), schedule.on
+    same = on == on[:, -1:]
+    run = np.cumprod(same[:, ::-1], axis=1).sum(axis=1) * case.period_hours
+    hours = run + case.state.hours * (same.all(axis=1) & (case.state.on == on[:, -1]))
+    # Hours beyond the longest that matter are dropped, so that days which repeat are seen to.
+    longest = np.maximum(np.maximum(fleet.min_up, fleet.min_down), fleet.hot_until.max(axis=1, initial=0))
+    upward = np.array([product.direction == "up" for product in case.products], dtype=bool)
+    return State(
+        on=on[:, -1],
+        hours=np.minimum(hours, longest * case.period_hours),
+        power=np.clip(schedule.power[:, -1], fleet.minimum, fleet.minimum + fleet.span) * on[:, -1],
+        reserve=schedule.reserve[:, upward, -1].sum(axis=1),
+        level=np.clip(schedule.level[:, -1], 0, [store.capacity for store in case.stores]),
+    )
+
+
 def others_values(schedule: Schedule, columns: Mapping[str, Array], count: int) -> Array:
     """The schedule as values of the columns of all but the units."""
     x = np.zeros(count)
@@ -95,13 +113,18 @@ def unit_costs(
     filled = np.clip(above - (np.cumsum(width, axis=1) - width), 0, width)
     total = on * (costs.on[g] + (filled * costs.slope[g]).sum(axis=1))
     total += (reserve * costs.reserve[g, :, None]).sum(axis=1)
+    stops = np.column_stack([limits.was_on[g], on[:, :-1]]) & ~on
+    return total + start_costs(limits, costs, on, g) + stops * costs.stop[g, None]
 
-    was_on = np.column_stack([limits.was_on[g], on[:, :-1]])
+
+def start_costs(limits: Limits, costs: Costs, on: Array, units: Array) -> Array:
+    """What each commitment pays for its starts, in the periods of these. Row i belongs to unit `units[i]`."""
+    was_on = np.column_stack([limits.was_on[units], on[:, :-1]])
     period = np.arange(on.shape[1])
     last_on = np.maximum.accumulate(np.where(was_on, period, -np.inf), axis=1)
-    start_cost = np.repeat(costs.start[g, -1:], len(period), axis=1)
+    cost = np.repeat(costs.start[units, -1:], len(period), axis=1)
     for category in reversed(range(limits.hot_until.shape[1])):
-        until = limits.hot_until[g, category, None]
-        offline = np.where(period + 1 >= until, period - last_on, period + limits.was_off[g, None])
-        start_cost = np.where(offline < until, costs.start[g, category, None], start_cost)
-    return total + (on & ~was_on) * start_cost * costs.start_due[g] + (was_on & ~on) * costs.stop[g, None]
+        until = limits.hot_until[units, category, None]
+        offline = np.where(period + 1 >= until, period - last_on, period + limits.was_off[units, None])
+        cost = np.where(offline < until, costs.start[units, category, None], cost)
+    return (on & ~was_on) * cost

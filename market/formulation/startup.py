@@ -24,7 +24,7 @@ def hot(limits: Limits, costs: Costs) -> Variable:
     """Until a category's window lies within the horizon, the initial time offline decides on it."""
     t, until = np.arange(limits.cap.shape[1]), limits.hot_until[:, :, None]
     allowed = (until > 0) & ((t + 1 >= until) | (t + limits.was_off[:, None, None] < until))
-    saving = (costs.start[:, -1:] - costs.start[:, :-1])[:, :, None] * costs.start_due[:, None, :]
+    saving = (costs.start[:, -1:] - costs.start[:, :-1])[:, :, None]
     return Variable(upper=allowed & (saving > 0), cost=-saving)
 
 

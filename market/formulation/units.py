@@ -20,7 +20,7 @@ def unit_section(fleet: Fleet, limits: Limits, costs: Costs, wanted: Array) -> S
     saving = np.minimum(costs.slope[:, 0], costs.on / np.where(minimum > 0, minimum, 1.0))
     variables = {
         "on": Variable(limits.may_on, costs.on, lower=limits.must_on, integer=True),
-        "start": Variable(limits.start_cap >= 0, costs.start[:, -1:] * costs.start_due),
+        "start": Variable(limits.start_cap >= 0, costs.start[:, -1:]),
         "stop": Variable(may_stop, costs.stop[:, None]),
         "hot": startup.hot(limits, costs),
         "segment": Variable(output.widths(limits, costs), costs.slope),

@@ -17,8 +17,8 @@ def _start_cost(limits: Limits, costs: Costs, g: int, t: int, offline: int) -> f
     for category in range(limits.hot_until.shape[1]):
         until = limits.hot_until[g, category]
         if offline < until if t + 1 >= until else t + limits.was_off[g] < until:
-            return costs.start[g, category] * costs.start_due[g, t]
-    return costs.start[g, -1] * costs.start_due[g, t]
+            return costs.start[g, category]
+    return costs.start[g, -1]
 
 
 @inlined

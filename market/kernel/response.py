@@ -18,13 +18,12 @@ def _stays_off(limits: Limits, costs: Costs, earnings: Earnings, g: int, s: Scra
     """True if even its best periods, free of ramps, would not pay for one start."""
     if limits.was_on[g]:
         return False
-    total, cheapest = 0.0, np.inf
+    total = 0.0
     for t in range(len(s.peaks)):
         if limits.must_on[g, t]:
             return False
         total += max(peak_of(s.stage, stage_row(limits, costs, earnings, g, t, 0, s))[0], 0.0)
-        cheapest = min(cheapest, costs.start[g, 0] * costs.start_due[g, t])
-    return total <= cheapest
+    return total <= costs.start[g, 0]
 
 
 @inner
