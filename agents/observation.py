@@ -72,20 +72,26 @@ def smoothed(mean: Array | None, newest: Array) -> Array:
     return newest if mean is None else mean + SMOOTHING * (newest - mean)
 
 
-def observe(
-    case: Case, memory: Memory, plans: Plans, *, hours: float, typical_price: float, mean_load: float,
-    load_change: float, hide_loc: bool,
-) -> Array:  # fmt: skip
-    """One `Observation` a row. `hours` is the length of a settled day."""
+@dataclass(frozen=True)
+class Yardsticks:
+    """What sizes are measured by: the `hours` of a settled day, a typical `price` and the mean `load`."""
+
+    hours: float
+    price: float
+    load: float
+
+
+def observe(case: Case, memory: Memory, plans: Plans, typical: Yardsticks, load_change: float) -> Array:
+    """One `Observation` a row. `load_change` is in MW."""
     fleet, state = fleet_of(case), case.state
     capacity = np.maximum(fleet.minimum + fleet.span, 1e-9)
     average_cost = (fleet.on_cost + (fleet.width * fleet.slope).sum(axis=1)) / case.period_hours / capacity
     # Where prices are mostly 0, the unit's own cost says what a typical price for it is.
-    price = np.maximum(np.maximum(typical_price, average_cost), 1e-3)
+    price = np.maximum(np.maximum(typical.price, average_cost), 1e-3)
     columns = {
-        "scale": capacity * hours * price,
+        "scale": capacity * typical.hours * price,
         "typical_price": price,
-        "size": capacity / mean_load,
+        "size": capacity / typical.load,
         "minimum_share": fleet.minimum / capacity,
         "average_cost": average_cost,
         "startup_cost": fleet.start_cost[:, -1],
@@ -94,15 +100,15 @@ def observe(
         "hours": state.hours,
         "load_factor": state.power / capacity,
         "last_mode": memory.mode,
-        "last_loc": 0.0 if hide_loc else memory.loc,
+        "last_loc": memory.loc,
         "last_shortfall": memory.shortfall,
         "last_profit": memory.profit,
         "last_uplift": memory.uplift,
         "last_load_factor": memory.power / capacity,
         "last_price": memory.price,
-        "mean_loc": 0.0 if hide_loc else memory.mean_loc,
+        "mean_loc": memory.mean_loc,
         "mean_income": memory.mean_income,
-        "load_change": load_change,
+        "load_change": load_change / typical.load,
         "forecast_price": plans.price.mean(axis=1),
         "plan_profit": plans.profit,
         "plan_load_factor": plans.power.mean(axis=1) / capacity,

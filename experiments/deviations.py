@@ -1,7 +1,7 @@
 """What each unit really gains by deviating alone, beside its LOC."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -93,11 +93,12 @@ class _Auditor:
     periods: int | None
     most: int
     after_unit: Callable[[], object]
+    inherited: Array | None = None
 
     def run(self, offers: Offers, start: Array | None) -> Priced:
         with replayable(self.case, offers, self.effort, start):
             clearing = clear_valid(self.case, offers, self.effort, start)
-            return price_and_settle(clearing, self.rule, self.uplift, self.periods)
+            return price_and_settle(clearing, self.rule, self.uplift, self.periods, self.inherited)
 
     def deviations(self, base: Priced) -> Iterator[tuple[Deviation, Priced]]:
         plans = make_plans(self.case, base.prices.of_positions(self.case))
@@ -119,7 +120,12 @@ def _options(base: Priced, plans: Plans, g: int) -> Iterator[tuple[Mode, Offers]
     for mode in Mode:
         at_minimum = mode == Mode.SELF_COMMIT and (power[g] <= unit.minimum + 1e-9).all()
         if not (at_minimum or mode == offers.mode[g] == Mode.ECONOMIC):
-            yield mode, Offers(np.where(np.arange(len(on)) == g, mode, offers.mode), on, power)
+            yield (
+                mode,
+                replace(
+                    offers, mode=np.where(np.arange(len(on)) == g, mode, offers.mode), on=on, power=power
+                ),
+            )
 
 
 def _compare(base: Priced, after: Priced, g: int, mode: Mode) -> Deviation:
@@ -165,14 +171,14 @@ def _auditor(
 def audit(
     case: Case | str, rule: str | Rule, *, uplift: str = "make-whole", effort: Effort | None = None,
     offers: Offers | None = None, most: int = 40, periods: int | None = None, start: Array | None = None,
-    after_unit: Callable[[], object] | None = None,
+    after_unit: Callable[[], object] | None = None, inherited: Array | None = None,
 ) -> Audit:  # fmt: skip
     """Let each of the `most` units with the greatest LOC offer its plan at the cleared prices, alone.
 
     Each deviation's clearing starts from the undisturbed commitment, so a deviation that changes nothing
     does not seem to, just because the search ends elsewhere within the gap.
     """
-    auditor = _auditor(case, rule, uplift, effort, periods, most, after_unit)
+    auditor = replace(_auditor(case, rule, uplift, effort, periods, most, after_unit), inherited=inherited)
     base = auditor.run(offers or Offers.truthful(auditor.case), start)
     deviations = tuple(found for found, _ in auditor.deviations(base))
     return Audit(auditor.rule.name, deviations, len(auditor.case.units))
@@ -188,10 +194,11 @@ def audit_day(market: "Market", benchmark: bool = False, most: int = 40) -> Audi
         auctioneer.rule,
         uplift=market.settings.uplift,
         effort=auctioneer.effort,
-        offers=record.offers,
+        offers=replace(record.offers, plans_at=market.settings.plans_at),
         most=most,
         periods=auctioneer.periods,
         start=record.start,
+        inherited=record.before.carried,
     )
 
 

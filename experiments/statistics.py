@@ -25,7 +25,7 @@ ONE_SEED = "one seed"
 WITHIN_SPREAD = "within the seeds' spread"
 WITHIN_GAPS = "within the solver's gaps"
 
-_NOT_MEASURES = {*KEYS, "day", "date", "gap", "benchmark_gap", "benchmark_cost"}
+_NOT_MEASURES = {*KEYS, "day", "date", "gap", "benchmark_gap", "benchmark_cost", "cost_left"}
 
 
 def interval(by_seed: Array) -> tuple[Array, Array, Array]:
@@ -91,6 +91,8 @@ def studied(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _arms(days: pd.DataFrame) -> tuple[dict[tuple[Any, ...], pd.DataFrame], list[str]]:
     days = days.assign(harmless_share=days["self_scheduled_share"] - days["displacing_share"])
+    # A run must not look cheaper for leaving a worse state behind.
+    days["true_cost"] += days.get("cost_left", 0.0)
     names = [name for name in dict.fromkeys([*MEASURES, *days]) if name in days and name not in _NOT_MEASURES]
     groups = days.groupby(list(ARM), sort=False)
     return {keys: rows.set_index(["seed", "day"]) for keys, rows in groups}, names

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from market.arrays import Array
 from market.clearing import Clearing
 from market.pricing import Prices, Rule, allocate, price
 from market.settlement import Settlement, Uplift, settle
@@ -16,8 +17,10 @@ class Priced:
     books: Settlement
 
 
-def price_and_settle(clearing: Clearing, rule: Rule, uplift: Uplift, periods: int | None = None) -> Priced:
-    """Settles the first `periods`, or all."""
+def price_and_settle(
+    clearing: Clearing, rule: Rule, uplift: Uplift, periods: int | None = None, inherited: Array | None = None
+) -> Priced:
+    """`periods` and `inherited` are as in `settle`."""
     clearing = allocate(clearing, rule)
     prices = price(clearing, rule)
-    return Priced(clearing, prices, settle(clearing, prices, uplift, periods))
+    return Priced(clearing, prices, settle(clearing, prices, uplift, periods, inherited))

@@ -52,16 +52,21 @@ _truthful: _Recent[Clearing] = _Recent(room=100e6)
 class Auctioneer:
     """Runs auctions under one rule, and settles their first `periods`."""
 
-    def __init__(self, settings: Settings, periods: int, journal: Journal | None = None) -> None:
+    def __init__(
+        self, settings: Settings, periods: int, horizon: int, journal: Journal | None = None
+    ) -> None:
         self.rule, self.uplift = find_rule(settings.rule), Uplift.named(settings.uplift)
         # Results give the gap as a share of the settled cost, and clearing takes it of the whole horizon's.
-        gap = settings.gap * (periods / (periods + settings.lookahead))
+        gap = settings.gap * (periods / horizon)
         self.effort, self.periods = Effort(gap, settings.nodes, settings.solver), periods
         self.journal, self.outcomes = journal, _Recent[Outcome](room=2e6)
 
-    def run(self, case: Case, offers: Offers, start: Array | None = None) -> Outcome:
+    def run(
+        self, case: Case, offers: Offers, start: Array | None = None, inherited: Array | None = None
+    ) -> Outcome:
+        """`start` is as in `clear_valid`, and `inherited` as in `settle`."""
         auction = fingerprint(case, offers, self.effort, start)
-        key = fingerprint(auction, self.rule.name, self.uplift, self.periods)
+        key = fingerprint(auction, self.rule.name, self.uplift, self.periods, inherited)
         if (outcome := self.outcomes.get(key)) is not None:
             return outcome
         if self.journal is not None and (content := self.journal.get(key)) is not None:
@@ -69,7 +74,9 @@ class Auctioneer:
         else:
             with replayable(case, offers, self.effort, start):
                 clearing = self._clear(auction, case, offers, start)
-                outcome = outcome_of(price_and_settle(clearing, self.rule, self.uplift, self.periods))
+                outcome = outcome_of(
+                    price_and_settle(clearing, self.rule, self.uplift, self.periods, inherited)
+                )
             if self.journal is not None:
                 self.journal[key] = outcome.to_bytes()
         self.outcomes.put(key, outcome, min(outcome.power.nbytes + 3 * outcome.price.nbytes + 4_000, 500_000))

@@ -1,13 +1,20 @@
 """The state that one day leaves to the next."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from market.arrays import Array
 from market.case import Case, State
 from market.fleet import fleet_of, limits_of
-from market.schedule import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Midnight:
+    """What a day leaves: the `state`, and by participant the profit that is `carried` over."""
+
+    state: State
+    carried: Array
 
 
 def with_store_targets(case: Case) -> Case:
@@ -18,24 +25,6 @@ def with_store_targets(case: Case) -> Case:
         for store, level in zip(case.stores, case.state.level, strict=True)
     )
     return replace(case, stores=stores)
-
-
-def final_state(case: Case, schedule: Schedule) -> State:
-    """The state after the last period of `schedule`."""
-    fleet, on = fleet_of(case), schedule.on
-    same = on == on[:, -1:]
-    run = np.cumprod(same[:, ::-1], axis=1).sum(axis=1) * case.period_hours
-    hours = run + case.state.hours * (same.all(axis=1) & (case.state.on == on[:, -1]))
-    # Hours beyond the longest that matter are dropped, so that days which repeat are seen to.
-    longest = np.maximum(np.maximum(fleet.min_up, fleet.min_down), fleet.hot_until.max(axis=1, initial=0))
-    upward = np.array([product.direction == "up" for product in case.products], dtype=bool)
-    return State(
-        on=on[:, -1],
-        hours=np.minimum(hours, longest * case.period_hours),
-        power=np.clip(schedule.power[:, -1], fleet.minimum, fleet.minimum + fleet.span) * on[:, -1],
-        reserve=schedule.reserve[:, upward, -1].sum(axis=1),
-        level=np.clip(schedule.level[:, -1], 0, [store.capacity for store in case.stores]),
-    )
 
 
 def starting_from(case: Case, state: State) -> Case:

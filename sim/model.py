@@ -1,14 +1,13 @@
 """The Mesa model: one auction a day, beside a benchmark in which everyone is truthful."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import mesa
 import numpy as np
 
-from agents.forecast import PriceHistory
 from agents.generator import Generator
-from agents.observation import Memory, Observation, observe, smoothed
-from agents.plan import make_plans
+from agents.observation import Observation
 from agents.population import OWN, assign
 from agents.strategy import Maker, Strategy, find_strategy
 from market.arrays import Array
@@ -18,10 +17,11 @@ from market.offers import Offers
 from market.readers import read_case
 from market.validation import validate
 from sim.auctioneer import Auctioneer, Journal
-from sim.midnight import starting_from
-from sim.outcome import Outcome
+from sim.knowledge import Knowledge, Outlook
+from sim.midnight import Midnight, starting_from
 from sim.record import Record
-from sim.scenario import Scenario
+from sim.rewards import owners, rewards_of
+from sim.scenario import Day, Scenario
 from sim.settings import Settings
 
 Population = str | Maker | Mapping[int, Strategy]
@@ -39,6 +39,16 @@ def populate(
     return {g: makers[name](np.random.default_rng([seed, 11, g])) for g, name in names.items()}
 
 
+@dataclass(frozen=True, eq=False)
+class Past:
+    """All that the days so far hand on to the day `number`."""
+
+    number: int
+    midnight: Midnight
+    benchmark_midnight: Midnight
+    knowledge: Knowledge
+
+
 class Market(mesa.Model):
     """Each `step()` is one day, and leaves its `record`.
 
@@ -49,101 +59,108 @@ class Market(mesa.Model):
     """
 
     def __init__(
-        self, case: Case | str, agents: Population = "truthful", settings: Settings | None = None,
-        seed: int = 0, *, learning: bool = True, training: bool = False, held_out: int = 0,
+        self,
+        case: Case | str,
+        agents: Population = "truthful",
+        settings: Settings | None = None,
+        seed: int = 0,
+        *,
+        learning: bool = True,
+        training: bool = False,
+        held_out: int = 0,
         journal: Journal | None = None,
-    ) -> None:  # fmt: skip
-        validate(case := case if isinstance(case, Case) else read_case(case))
-        self.settings, self.learning = settings or Settings(), learning
+    ) -> None:
+        case = case if isinstance(case, Case) else read_case(case)
+        validate(case)
+        self.settings = settings or Settings()
+        self.learning = learning
         # Not `scenario`: later versions of Mesa keep that name for themselves.
         self.series = Scenario(case, self.settings, seed, training, held_out)
         super().__init__(rng=seed)
-        self.auctioneer = Auctioneer(self.settings, self.series.periods, journal)
+        self.auctioneer = Auctioneer(self.settings, self.series.periods, self.series.horizon, journal)
         for g, strategy in populate(case, agents, self.settings, seed).items():
             Generator(self, g, case.units[g].name, strategy)
-        owners = [
-            (p.owner, "") if p.owner and self.settings.portfolio else ("", p.name) for p in case.participants
-        ]
-        numbers = {owner: number for number, owner in enumerate(dict.fromkeys(owners))}
-        self.owner = np.array([numbers[owner] for owner in owners])
-        self.bus = np.array([case.network.buses.index(unit.bus) for unit in case.units], dtype=int)
-
-        # Agents need a yesterday to observe. It is truthful, and leaves the case's initial state as it is.
-        before = starting_from(self.series.day(-1).case, case.state)
-        outcome = self.auctioneer.run(before, Offers.truthful(before))
-        self.typical_price = float(np.median(np.abs(outcome.price[: len(case.demand)]))) / case.period_hours
-        self.mean_load = max(float(before.demand.sum(axis=0).mean()), 1e-9)
-        self.history = PriceHistory.of_day(outcome.price, self._net_load(before))
-        self.memory = self._remember(None, before, np.zeros(len(case.units)), outcome)
-        self.day, self.state, self.benchmark_state = 0, case.state, case.state
+        self.owner = owners(case, self.settings.portfolio)
+        self.past = self._burn_in(case)
         self.record: Record | None = None
         self.rewards = np.zeros(len(case.units))
-        self._open()
 
     def step(self) -> None:
-        case, modes = self.today, np.zeros(len(self.today.units), dtype=int)
+        past = self.past
+        day = self.series.day(past.number)
+        case = starting_from(day.case, past.midnight.state)
+        outlook = past.knowledge.outlook(case, day.forecast, self.settings.hide_loc)
+        offers = self._offers(outlook)
+        record = self._clear_price_and_settle(past, day, case, offers)
+        rewards = rewards_of(record, outlook.scale, self.owner, self.settings.friction)
+        self._learn(rewards)
+
+        self.record = record
+        self.rewards = rewards
+        self.past = Past(
+            number=past.number + 1,
+            midnight=record.outcome.midnight,
+            benchmark_midnight=record.benchmark.midnight,
+            knowledge=past.knowledge.after(case, offers.mode, record.outcome),
+        )
+
+    @property
+    def day(self) -> int:
+        """The number of the day that the next step runs."""
+        return self.past.number
+
+    @property
+    def today(self) -> Case:
+        """The case that the next step clears."""
+        return starting_from(self.series.day(self.day).case, self.past.midnight.state)
+
+    @property
+    def observations(self) -> Array:
+        """What the next step shows the units, one a row."""
+        day = self.series.day(self.day)
+        case = starting_from(day.case, self.past.midnight.state)
+        return self.past.knowledge.outlook(case, day.forecast, self.settings.hide_loc).observations
+
+    def cost_left(self) -> float:
+        """What the state that the days so far have left will cost, beyond the benchmark's state: the next
+        auction with everyone truthful, cleared from each."""
+        past = self.past
+        day = self.series.day(past.number)
+        case = starting_from(day.case, past.midnight.state)
+        record = self._clear_price_and_settle(past, day, case, Offers.truthful(case))
+        return float((record.outcome.objective - record.benchmark.objective).item())
+
+    def _burn_in(self, case: Case) -> Past:
+        """Truthful days before the first. Agents need a yesterday to observe, so without a burn-in there
+        is still one, which leaves the case's initial state as it is."""
+        initial = Midnight(case.state, np.zeros(len(case.participants)))
+        midnight = initial
+        for number in range(-max(self.series.burn_in, 1), 0):
+            case = starting_from(self.series.day(number).case, midnight.state)
+            outcome = self.auctioneer.run(case, Offers.truthful(case), inherited=midnight.carried)
+            midnight = outcome.midnight if self.series.burn_in else initial
+        return Past(0, midnight, midnight, Knowledge.of_day(case, outcome))
+
+    def _offers(self, outlook: Outlook) -> Offers:
+        modes = np.zeros(len(outlook.observations), dtype=int)
         for agent in self.agents:
-            modes[agent.index] = agent.offer(
-                Observation(*self.observations[agent.index].tolist()), self.learning
-            )
-        offers = Offers(modes, self.plans.on, self.plans.power)
-        twin = starting_from(self.drawn, self.benchmark_state)
-        outcome = benchmark = self.auctioneer.run(twin, Offers.truthful(twin))
+            seen = Observation(*outlook.observations[agent.index].tolist())
+            modes[agent.index] = agent.offer(seen, self.learning)
+        return Offers(modes, outlook.plans.on, outlook.plans.power, self.settings.plans_at)
+
+    def _clear_price_and_settle(self, past: Past, day: Day, case: Case, offers: Offers) -> Record:
+        """The benchmark first, since the day's own search starts from its commitment."""
+        before = past.benchmark_midnight
+        twin = starting_from(day.case, before.state)
+        benchmark = self.auctioneer.run(twin, Offers.truthful(twin), inherited=before.carried)
+        outcome = benchmark
         start = None
-        if modes.any() or fingerprint(case.state) != fingerprint(twin.state):
-            outcome = self.auctioneer.run(case, offers, start := benchmark.commitment)
+        if offers.mode.any() or fingerprint(past.midnight) != fingerprint(before):
+            start = benchmark.commitment
+            outcome = self.auctioneer.run(case, offers, start, past.midnight.carried)
+        return Record(past.number, case, offers, outcome, past.midnight, benchmark, twin, before, start)
 
-        self.rewards = self._rewards(outcome, benchmark)
-        for agent in self.agents if self.learning else ():
-            agent.learn(float(self.rewards[agent.index]))
-        self.record = Record(self.day, case, offers, outcome, benchmark, twin, start)
-        self.history = self.history.after(outcome.price, self._net_load(case))
-        self.memory = self._remember(self.memory, case, modes, outcome)
-        self.day, self.state, self.benchmark_state = self.day + 1, outcome.state, benchmark.state
-        self._open()
-
-    def _open(self) -> None:
-        """Draw the day, and let each unit forecast, plan and observe."""
-        day, periods = self.series.day(self.day), self.series.periods
-        self.drawn, self.today = day.case, starting_from(day.case, self.state)
-        self.plans = make_plans(self.today, self.history.forecast(day.forecast))
-        self.observations = observe(
-            self.today,
-            self.memory,
-            self.plans,
-            hours=periods * self.today.period_hours,
-            typical_price=self.typical_price,
-            mean_load=self.mean_load,
-            load_change=(day.forecast[:periods].mean() - self.history.net_load.mean()) / self.mean_load,
-            hide_loc=self.settings.hide_loc,
-        )
-
-    def _rewards(self, outcome: Outcome, benchmark: Outcome) -> Array:
-        """Profit with uplift, less that in the benchmark. No agent's offer can move the benchmark."""
-        owner, scale = (
-            self.owner[: len(self.observations)],
-            self.observations[:, Observation._fields.index("scale")],
-        )
-        return (
-            np.bincount(self.owner, outcome.income - benchmark.income)[owner]
-            / np.bincount(owner, scale)[owner]
-        )
-
-    def _net_load(self, case: Case) -> Array:
-        return (case.demand.sum(axis=0) - sum(plant.maximum for plant in case.renewables))[
-            : self.series.periods
-        ]
-
-    def _remember(self, past: Memory | None, case: Case, modes: Array, outcome: Outcome) -> Memory:
-        units = slice(0, len(modes))
-        return Memory(
-            mode=modes,
-            loc=outcome.loc[units],
-            shortfall=outcome.shortfall[units],
-            profit=outcome.profit[units],
-            uplift=outcome.uplift[units],
-            power=outcome.power[units].mean(axis=1),
-            price=outcome.price.mean(axis=1)[self.bus] / case.period_hours,
-            mean_loc=smoothed(past.mean_loc if past else None, outcome.loc[units]),
-            mean_income=smoothed(past.mean_income if past else None, outcome.income[units]),
-        )
+    def _learn(self, rewards: Array) -> None:
+        if self.learning:
+            for agent in self.agents:
+                agent.learn(float(rewards[agent.index]))

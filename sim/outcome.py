@@ -7,7 +7,8 @@ import numpy as np
 from market.arrays import Array
 from market.case import State
 from market.priced import Priced
-from sim.midnight import final_state
+from market.schedule import final_state
+from sim.midnight import Midnight
 
 _NESTED = ("state", "totals")
 
@@ -21,7 +22,8 @@ class Outcome:
     congestion: the part of each bus's price per MWh that is due to the network.
     unserved, surplus: MW, bus × period.
     missing: MW, service × period.
-    profit, loc, uplift: by participant.
+    profit, loc, uplift, wants_less, wants_more, carried: by participant, as in `market.Settlement`.
+    objective: what the search minimised, over the whole horizon.
     state: after the last settled period.
     totals: the day's sums, by name.
     """
@@ -36,6 +38,10 @@ class Outcome:
     profit: Array
     loc: Array
     uplift: Array
+    wants_less: Array
+    wants_more: Array
+    carried: Array
+    objective: Array
     state: State
     totals: dict[str, float]
 
@@ -50,6 +56,10 @@ class Outcome:
     @property
     def income(self) -> Array:
         return self.profit + self.uplift
+
+    @property
+    def midnight(self) -> Midnight:
+        return Midnight(self.state, self.carried)
 
     def to_bytes(self) -> bytes:
         from safetensors.numpy import save
@@ -83,7 +93,9 @@ def outcome_of(day: Priced) -> Outcome:
         "true_cost": books.production_cost,
         "gap": (clearing.cost - clearing.bound) / max(abs(books.production_cost), 1.0),
         "loc": books.total_loc,
+        **books.loc_split,
         "shortfall": books.total_shortfall,
+        "inherited_shortfall": float(np.clip(books.inherited, 0, books.shortfall).sum()),
         "network_loc": books.network_loc,
         "congestion_rent": books.congestion_rent,
         "consumer_payment": books.consumer_payment,
@@ -98,7 +110,11 @@ def outcome_of(day: Priced) -> Outcome:
         "price": prices.of_positions(case),
         "congestion": prices.congestion(case),
         **{name: getattr(schedule, name) for name in ("unserved", "surplus", "missing")},
-        **{name: getattr(books, name) for name in ("profit", "loc", "uplift")},
+        **{
+            name: getattr(books, name)
+            for name in ("profit", "loc", "uplift", "wants_less", "wants_more", "carried")
+        },
+        "objective": np.array([clearing.solution.objective]),
     }
     # One memory layout, whether fresh or read back, so that later sums round alike.
     return Outcome(

@@ -1,6 +1,6 @@
 """One day of a simulation beside its benchmark, and the measures of unraveling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,28 +8,49 @@ from market.arrays import Array
 from market.case import Case
 from market.offers import Mode, Offers
 from market.pricing.prices import load_weights
+from sim.midnight import Midnight
 from sim.outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """`case` is the day as it was cleared, from the state that the agents' own past left. `benchmark` had
-    the same series, and a past in which everyone was truthful. `start` is the commitment from which the
-    day's search began."""
+    """`case` is the day as it was cleared, from the midnight `before` that the agents' own past left.
+    `benchmark` had the same series, and a past in which everyone was truthful. `start` is the commitment from
+    which the day's search began."""
 
     day: int
     case: Case
     offers: Offers
     outcome: Outcome
+    before: Midnight
     benchmark: Outcome
     benchmark_case: Case
+    benchmark_before: Midnight
     start: Array | None = None
 
     @property
     def of_benchmark(self) -> "Record":
         """The benchmark's own record."""
         case = self.benchmark_case
-        return Record(self.day, case, Offers.truthful(case), self.benchmark, self.benchmark, case)
+        offers = Offers.truthful(case)
+        return replace(
+            self, case=case, offers=offers, outcome=self.benchmark, before=self.benchmark_before, start=None
+        )
+
+    @property
+    def tripped(self) -> Array:
+        """By unit: it had to go off at midnight for an outage that yesterday's auction did not see."""
+        return self.before.state.on & ~self.case.state.on
+
+    @property
+    def derated(self) -> Array:
+        """By unit, the MW that it dropped at midnight, beyond its ramp, to meet today's availability."""
+        return (self.before.state.power - self.case.state.power) * self.case.state.on
+
+    def pushed(self) -> tuple[Array, Array]:
+        """By participant, the MWh that it supplied above its benchmark output, and below it."""
+        change = (self.outcome.power.clip(min=0) - self.benchmark.power.clip(min=0)) * self.case.period_hours
+        return change.clip(min=0).sum(axis=1), (-change).clip(min=0).sum(axis=1)
 
     @property
     def energy_price(self) -> Array:
@@ -52,7 +73,7 @@ class Record:
         at_floor, displacing = self.self_scheduled()
         price, load = self.energy_price, load_weights(case)[:, :periods]
         economic = self.offers.mode == Mode.ECONOMIC
-        undelivered = self.benchmark.power.clip(min=0) - outcome.power.clip(min=0)
+        pushed_in, pushed_out = self.pushed()
         return {
             **outcome.totals,
             "benchmark_cost": self.benchmark.totals["true_cost"],
@@ -60,7 +81,10 @@ class Record:
             "self_scheduled_share": at_floor.sum() / supplied,
             "displacing_share": displacing.sum() / supplied,
             "self_scheduled_units": float((at_floor > 1e-6).sum() / max(units, 1)),
-            "displaced_energy": undelivered.clip(min=0).sum() * hours,
+            "displaced_energy": pushed_out.sum(),
+            "pushed_in_share": pushed_in[:units][~economic].sum() / supplied,
+            "pushed_out_share": pushed_out[:units][~economic].sum() / supplied,
+            "unpaid_loc": outcome.totals["loc"] - outcome.totals["paid_loc"],
             "economic_loc": outcome.loc[:units][economic].sum(),
             "pushed_loc": (outcome.loc - self.benchmark.loc)[:units][economic].sum(),
             "uplift": outcome.uplift.sum(),
@@ -72,4 +96,6 @@ class Record:
             "unserved": outcome.unserved.sum() * hours,
             "surplus": outcome.surplus.sum() * hours,
             "missing_reserve": outcome.missing.sum() * hours,
+            "tripped_units": float(self.tripped.sum()),
+            "derated_power": self.derated.sum(),
         }

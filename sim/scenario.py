@@ -1,6 +1,7 @@
 """The series of each simulated day: a case's day repeated, or its calendar, with seeded noise."""
 
 import datetime
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +10,9 @@ from market.arrays import Array
 from market.case import Case
 from market.clearing.clear import check_horizon
 from market.errors import InputError
+from market.validation.limits import MAX_AUCTION_HOURS
 from sim.midnight import with_store_targets
-from sim.settings import Settings
+from sim.settings import BURN_IN_DAYS, LOOKAHEAD_HOURS, Settings
 from sim.weather import Weather
 
 RENEWABLE_NOISE = 5
@@ -28,6 +30,14 @@ class Day:
     forecast: Array
 
 
+def _usual_lookahead(case: Case, periods: int) -> int:
+    """An auction shorter than a day looks ahead in proportion, and none goes beyond the longest allowed."""
+    if periods == 1:
+        return 0
+    wanted = math.ceil(min(periods, case.periods_per_day) * LOOKAHEAD_HOURS / 24)
+    return max(min(wanted, int(MAX_AUCTION_HOURS / case.period_hours) - periods), 0)
+
+
 class Scenario:
     """The same seed gives the same days under every rule and population.
 
@@ -43,13 +53,17 @@ class Scenario:
         self.case, self.settings = with_store_targets(case), settings
         self.periods = settings.periods or min(case.periods, case.periods_per_day)
         case.window(self.periods, settings.date)
-        self.horizon = self.periods + settings.lookahead
+        self.lookahead = (
+            _usual_lookahead(case, self.periods) if settings.lookahead is None else settings.lookahead
+        )
+        self.burn_in = BURN_IN_DAYS * (self.periods > 1) if settings.burn_in is None else settings.burn_in
+        self.horizon = self.periods + self.lookahead
         check_horizon(case, self.horizon)
         first = case.day_index(settings.date) * case.periods_per_day
         # In a calendar, auctions shorter than a day are each day's first periods.
         stride = max(self.periods, case.periods_per_day)
-        self.length = case.periods if case.start else self.periods
-        starts = np.arange(first % stride, self.length - self.periods + 1, stride)
+        length = case.periods if case.start else self.periods
+        starts = np.arange(first % stride, length - self.periods + 1, stride)
         self.starts, days = np.roll(starts, -(first // stride)), len(starts)
         self.skipped = held_out if training and held_out < days else 0
         self.cycle = days - self.skipped
@@ -65,8 +79,10 @@ class Scenario:
 
     def day(self, number: int) -> Day:
         """Day 0 is the first; day −1 is the one before it."""
-        first = int(self.starts[self.skipped + number % self.cycle])
-        index = (first + np.arange(self.horizon)) % self.length
+        # The look-ahead is of the days that will follow, also where the calendar wraps or skips.
+        later, period = np.divmod(np.arange(self.horizon), self.periods)
+        index = self.starts[self.skipped + (number + later) % self.cycle] + period
+        first = int(index[0])
         case = self.case.map_series(lambda series: series[..., index])
         if case.start is not None:
             case = replace(case, start=case.start + datetime.timedelta(days=first // case.periods_per_day))

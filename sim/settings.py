@@ -4,6 +4,11 @@ import datetime
 from dataclasses import dataclass
 
 from market.errors import InputError
+from market.offers import PLANS_AT
+
+LOOKAHEAD_HOURS = 6
+BURN_IN_DAYS = 2
+"""Beyond these, LOC no longer moves: see `python -m benchmarks.midnight`."""
 
 
 def parse_date(value: object) -> datetime.date:
@@ -18,7 +23,9 @@ class Settings:
     """Attributes:
     rule, uplift: by name, as `market.price` and `market.settle` take them.
     periods: settled in each auction; by default one day's, or all of a shorter case.
-    lookahead: further periods that are cleared and priced, but not settled.
+    lookahead: further periods that are cleared and priced, but not settled; by default six hours.
+    burn_in: truthful days before the first, which lead away from the case's initial state; by default two.
+        An auction of one period has neither by default.
     date: the first day, in a calendar.
     noise: standard deviation of load, as a share of it; renewables vary five times as much.
     forecast_error: the share of that deviation that the public forecast misses.
@@ -26,12 +33,16 @@ class Settings:
     learners: the units, owners or technologies, or a share such as `50%`, that are not always truthful.
     portfolio: reward each learner on the profit of all that its owner has.
     hide_loc: show learners a LOC of 0.
+    friction: what it costs a unit to leave the economic offer, as a share of its day's turnover. It enters
+        rewards, and not the books.
+    plans_at: the price at which plans are offered: `floor` or `zero`.
     """
 
     rule: str = "mp"
     uplift: str = "make-whole"
     periods: int | None = None
-    lookahead: int = 0
+    lookahead: int | None = None
+    burn_in: int | None = None
     date: datetime.date | None = None
     noise: float = 0.03
     forecast_error: float = 0.3
@@ -41,6 +52,8 @@ class Settings:
     learners: tuple[str, ...] | None = None
     portfolio: bool = False
     hide_loc: bool = False
+    friction: float = 0.001
+    plans_at: str = "floor"
 
     def __post_init__(self) -> None:
         if self.learners is not None:
@@ -50,7 +63,10 @@ class Settings:
             object.__setattr__(self, "date", parse_date(self.date))
         for name, fine, wanted in (
             ("periods", self.periods is None or self.periods >= 1, "at least 1"),
-            ("lookahead", self.lookahead >= 0, "at least 0"),
+            ("lookahead", self.lookahead is None or self.lookahead >= 0, "at least 0"),
+            ("burn_in", self.burn_in is None or self.burn_in >= 0, "at least 0"),
+            ("friction", 0 <= self.friction <= 1, "from 0 to 1 (0.001 is 0.1%)"),
+            ("plans_at", self.plans_at in PLANS_AT, " or ".join(PLANS_AT)),
             ("noise", 0 <= self.noise <= 0.3, "from 0 to 0.3 (0.03 is 3%)"),
             ("forecast_error", 0 <= self.forecast_error <= 1, "from 0 to 1"),
             ("gap", 0 <= self.gap < 1, "at least 0 and below 1 (0.001 is 0.1%)"),

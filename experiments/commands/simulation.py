@@ -6,9 +6,25 @@ from typing import Any
 from experiments.commands import options
 
 _KEYS = (
-    "date", "periods", "load_profile", "n_1", "single_node", "uplift", "gap", "nodes", "solver", "noise",
-    "forecast_error", "lookahead", "learners", "portfolio", "hide_loc",
-)  # fmt: skip
+    "date",
+    "periods",
+    "load_profile",
+    "n_1",
+    "single_node",
+    "uplift",
+    "gap",
+    "nodes",
+    "solver",
+    "noise",
+    "forecast_error",
+    "lookahead",
+    "burn_in",
+    "learners",
+    "portfolio",
+    "hide_loc",
+    "friction",
+    "plans_at",
+)
 
 
 def _numbers(text: str) -> list[float]:
@@ -30,7 +46,17 @@ def add_market(parser: argparse.ArgumentParser, out: str) -> None:
     group.add_argument(
         "--forecast-error", type=_numbers, metavar="X", help="share of it that is not foreseen (default 0.3)"
     )
-    group.add_argument("--lookahead", type=int, metavar="N", help="periods cleared beyond those settled")
+    group.add_argument(
+        "--lookahead", type=int, metavar="N", help="periods cleared beyond those settled (default six hours)"
+    )
+    group.add_argument("--burn-in", type=int, metavar="N", help="truthful days before the first (default 2)")
+    group.add_argument(
+        "--friction",
+        type=float,
+        metavar="X",
+        help="cost of not offering at cost, as a share of a day's turnover (default 0.001)",
+    )
+    group.add_argument("--plans-at", metavar="PRICE", help="offer plans at the floor (default) or at zero")
     group.add_argument(
         "--learners",
         metavar="A,B",

@@ -12,7 +12,8 @@ from market.participants import buyers
 from market.pricing.accounts import earned, offered, rent, served
 from market.pricing.prices import load_weights
 from market.pricing.zones import zonal_market
-from sim.midnight import final_state, starting_from, with_store_targets
+from market.schedule import final_state
+from sim.midnight import starting_from, with_store_targets
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from market import Case, Clearing, InputError, Offers, SolverError, violations
 from market.arrays import Array
 from market.auction import Auction
 from market.coupled import Solution
-from sim.midnight import final_state
+from market.schedule import final_state
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,11 @@ from experiments.results.reader import Results
 
 def method(results: Results) -> list[Block]:
     manifest, days = results.manifest, results.days
+    price = "the floor price" if manifest["settings"]["plans_at"] == "floor" else "a price of zero"
     blocks: list[Block] = [
         "Each day, every generator forecasts prices and plans its most profitable schedule at them. It "
-        "then offers at cost, self-commits (its minimum output at the floor price) or self-schedules (its "
-        "plan at the floor price); the last two forfeit uplift. The operator clears the offers, prices "
+        f"then offers at cost, self-commits (its minimum output at {price}) or self-schedules (its "
+        f"plan at {price}); the last two forfeit uplift. The operator clears the offers, prices "
         "them under the rule, and settles. Profit and production cost are at true cost. Lost opportunity "
         "cost (LOC) is the best profit at the day's prices less the profit made, before uplift.",
         "The benchmark is the same days and random draws with everyone truthful. "
@@ -31,6 +32,8 @@ def method(results: Results) -> list[Block]:
         size = f"{case['units']:,} units, {case['participants']:,} participants, {case['buses']:,} bus(es)"
         text = f"{size}; {case['periods']} periods of {case['period_minutes']} min a day; hash {case['hash']}"
         rows += [[f"case {label}", text], *(["", note] for note in case["notes"])]
+        if "burn_in" in case:
+            rows.append(["", f"{case['burn_in']} days of burn-in; {case['lookahead']} periods of look-ahead"])
     rows += [[name, f"SHA-256 {digest[:32]}"] for name, digest in manifest["files"].items()]
     for key in ("libraries", "resumed_with"):
         if key in manifest:

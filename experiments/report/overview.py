@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from experiments.measures import SHARE, measure
+from experiments.measures import MONEY, SHARE, measure
 from experiments.report.chart import Chart
 from experiments.report.page import Cell, Table, Tag
 from experiments.report.shapes import in_rows
 from experiments.report.view import View
 from experiments.results.columns import BENCHMARK
+from experiments.results.funnel import STAGES, funnel
 from experiments.results.headline import COLUMNS, Setting, estimate
 
 _DRAWN = ("LOC when truthful", "Displacing", "Extra cost", "Change in payment")
@@ -35,6 +36,18 @@ def answer_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Tab
         "displacing where the unit would not have produced it in the benchmark."
     )
     return Table(["Rule", *COLUMNS], rows, ["", *COLUMNS.values()], caption=caption)
+
+
+def funnel_table(view: View) -> Table | None:
+    rows: list[list[Cell]] = [
+        [Tag(rule, view.colours[rule]), *cells] for rule, cells in funnel(view.setting).items()
+    ]
+    caption = (
+        "With truthful offers. LOC is an upper figure: uplift pays a part, and of the rest a self-schedule "
+        "can win only what a unit would earn by running or producing more."
+    )
+    header = ["Rule", *(stage[0].upper() + stage[1:] for stage in STAGES)]
+    return Table(header, rows, ["", *[MONEY] * len(STAGES)], caption=caption) if rows else None
 
 
 def effects(settings: Sequence[Setting], colours: Mapping[str, str]) -> Chart:

@@ -32,6 +32,7 @@ def write_report(results: Results, path: Path) -> None:
     scarcity = scarcity_lines(results, most=20)
     sections = [
         Section("The answer", [*answer, overview.effects(settings, colours)]),
+        each("From LOC to unraveling", lambda view: [overview.funnel_table(view)]),
         each("Unraveling over time", lambda view: [over_time.unraveling(view)]),
         each("Learning", lambda view: [over_time.learning(view)]),
         each("Is LOC a real threat?", lambda view: [by_unit.loc_and_gain(view), by_unit.equilibrium(view)]),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from experiments.results.columns import KEYS, setting_label, varying
+from experiments.results.manifest import Manifest, aic_dropped_minimum
 from experiments.results.reader import Results
 from market.clearing.result import widest_gap
 
@@ -11,7 +12,7 @@ _SCARCITY = {"unserved": "of load unserved at", "surplus": "of surplus at", "mis
 
 def cautions(results: Results) -> list[str]:
     days, settings = results.days, results.manifest["settings"]
-    found = []
+    found = list(_earlier_release(results.manifest))
     if len(settings["seeds"]) == 1:
         found.append("With one seed there is no interval, and no effect is resolved.")
     if len(wide := days[days["gap"] > widest_gap(settings["gap"])]):
@@ -38,6 +39,21 @@ def scarcity_lines(results: Results, most: int) -> list[str]:
         for row in scarcity.nlargest(most, "power").to_dict("records")
     ]
     return lines + [f"and {len(scarcity) - most:,} smaller ones"] * (len(scarcity) > most)
+
+
+def _earlier_release(manifest: Manifest) -> Iterator[str]:
+    if manifest["version"] > 1:
+        return
+    periods = manifest["settings"]["lookahead"]
+    midnight = f"{periods} periods of look-ahead" if periods else "no look-ahead"
+    yield (
+        "These results are from an earlier release, and their numbers are unchanged. Their days ran from the "
+        f"case's initial state, with no burn-in, {midnight}, no value on the state at midnight and no "
+        "friction, and a self-commitment could withhold a unit from earlier hours. Each can be as large as "
+        "the effects shown."
+    )
+    if aic_dropped_minimum(manifest):
+        yield "Here aic dropped the units' minimum output, which is now called aic:minimum=no."
 
 
 def _losses(results: Results) -> Iterator[str]:

@@ -10,7 +10,9 @@ from experiments.results import layout
 from experiments.results.columns import KEYS, benchmark_keys
 from experiments.results.manifest import (
     OURS,
+    VERSION,
     Manifest,
+    aic_dropped_minimum,
     file_digest,
     library_versions,
     read_manifest,
@@ -72,6 +74,8 @@ def _check_ours(out: Path, wanted: Manifest) -> Manifest | None:
             raise InputError(f"{out}: it holds other files ({some(held, 3)}); name a new folder with --out")
         return None
     found = read_manifest(out)
+    if found["version"] < VERSION:
+        _check_earlier(out, found, wanted)
     mended = len(found["failures"]) == len(found["runs"]) and found["files"] != wanted["files"]
     if mended and not any(_differences(found | {"files": wanted["files"]}, wanted)):
         # The user has edited the file that failed every run, and there is no result to lose.
@@ -82,6 +86,21 @@ def _check_ours(out: Path, wanted: Manifest) -> Manifest | None:
             "name another folder with --out, or delete this one"
         )
     return found
+
+
+def _check_earlier(out: Path, found: Manifest, wanted: Manifest) -> None:
+    """Whole results of format 1 stand for a study that asks for their settings. None is ever resumed, since
+    no flag brings back a self-commitment that could withhold."""
+    if is_complete(found) and not aic_dropped_minimum(found) and not any(_differences(found, wanted)):
+        return
+    flags = f"--burn-in 0 --lookahead {found['settings']['lookahead']} --friction 0"
+    if aic_dropped_minimum(found):
+        flags += ", and aic:minimum=no for aic"
+    held = "holds results of" if is_complete(found) else "was begun by"
+    raise InputError(
+        f"{out}: it {held} an earlier release, which defined the game otherwise, and is left as it is; "
+        f"name a new folder with --out. The settings nearest to its own are {flags}"
+    )
 
 
 def _differences(found: Manifest, wanted: Manifest) -> Iterator[str]:

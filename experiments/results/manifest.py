@@ -11,14 +11,26 @@ from experiments.results.layout import MANIFEST
 from market.errors import InputError
 from market.writers.safely import write_text
 
-FORMAT, VERSION = "unravel-results", 1
+FORMAT, VERSION = "unravel-results", 2
 Manifest = dict[str, Any]
+
+FIRST_SETTINGS = {"burn_in": 0, "friction": 0.0, "plans_at": "floor"}
+"""What format 1 ran with, and did not record."""
 
 OURS = "unravel-market"
 _LIBRARIES = (
     OURS, "highspy", "mesa", "numba", "numpy", "pandas", "pyarrow", "pyomo", "scipy",
     "stable-baselines3", "torch",
 )  # fmt: skip
+
+
+def aic_dropped_minimum(manifest: Manifest) -> bool:
+    """Whether a rule here is `aic` as format 1 meant it, which is now `aic:minimum=no`."""
+    rules = [rule.split(":") for rule in manifest["settings"]["rules"]]
+    plain = any(
+        name == "aic" and not any(o.startswith("minimum") for o in options) for name, *options in rules
+    )
+    return plain and manifest["version"] == 1
 
 
 def library_versions() -> dict[str, str]:
@@ -54,6 +66,8 @@ def read_manifest(folder: Path) -> Manifest:
         )
     if manifest.pop("sha256", None) != _digest(manifest):
         raise InputError(f"{path}: it is damaged, or was edited: its checksum does not match")
+    if manifest["version"] == 1:
+        manifest["settings"] |= FIRST_SETTINGS
     return manifest
 
 

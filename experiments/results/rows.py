@@ -40,16 +40,19 @@ class DayRows:
         self.buses = pa.array(case.network.buses, pa.string())
         self.services = pa.array(coupling_of(case.window(1)).services, pa.string())
 
-    def of(self, record: Record) -> dict[str, pa.Table]:
+    def of(self, record: Record, cost_left: float) -> dict[str, pa.Table]:
+        """`cost_left` is `Market.cost_left()` on a run's last day, and 0 on the others."""
         case, outcome = record.case, record.outcome
         everyone, periods = outcome.power.shape
         others = everyone - len(case.units)
         at_floor, displacing = record.self_scheduled()
+        pushed_in, pushed_out = record.pushed()
         services = outcome.price[len(outcome.price) - len(self.services) :] / case.period_hours
         on = np.vstack([outcome.on, np.abs(outcome.power[len(case.units) :]) > 1e-6])
         tables = {
             "days": {"date": pa.array([case.start], pa.date32())}
-            | {name: [float(value)] for name, value in record.measures().items()},
+            | {name: [float(value)] for name, value in record.measures().items()}
+            | {"cost_left": [cost_left]},
             "participants": {
                 **self.who,
                 "mode": _MODES.take(np.pad(record.offers.mode, (0, others))),
@@ -57,6 +60,11 @@ class DayRows:
                 "self_scheduled": np.pad(at_floor, (0, others)),
                 "displacing": np.pad(displacing, (0, others)),
                 **{name: getattr(outcome, name) for name in ("profit", "loc", "shortfall", "uplift")},
+                **{name: getattr(outcome, name) for name in ("wants_less", "wants_more", "carried")},
+                "pushed_in": pushed_in,
+                "pushed_out": pushed_out,
+                "tripped": np.pad(record.tripped, (0, others)),
+                "derated": np.pad(record.derated, (0, others)),
             },
             "prices": _by_period(
                 "bus",

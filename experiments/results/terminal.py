@@ -2,6 +2,7 @@
 
 from experiments import statistics
 from experiments.results.cautions import cautions, scarcity_lines
+from experiments.results.funnel import STAGES, funnel
 from experiments.results.headline import COLUMNS, headline, size_of
 from experiments.results.reader import Results
 from experiments.text import table
@@ -21,6 +22,9 @@ def results_text(results: Results) -> str:
             if any(spreads := [_ascii(cell.spread) for cell in line.cells.values()]):
                 rows.append(["", *spreads])
         lines += ["", *[setting.label] * bool(setting.label), table(_HEADER, rows)]
+        if stages := funnel(setting):
+            rows = [[rule, *(_ascii(cell.text) for cell in cells)] for rule, cells in stages.items()]
+            lines += ["", "With truthful offers:", table(["rule", *STAGES], rows)]
     lines += ["", "Money is per day; shares are of all energy; changes are against the truthful benchmark."]
     if len(asked["seeds"]) > 1:
         lines.append(f"+- is the {statistics.CONFIDENCE:.0%} interval across seeds.")

@@ -20,13 +20,16 @@ def describe(plan: Plan) -> dict[str, Any]:
     settings["agents"] = list(dict.fromkeys(run.agents for run in plan.runs))
     settings["learners"] = [",".join(names or [EVERYONE]) for names in study.learners]
     settings["audit_days"] = max(run.audit_days for run in plan.runs)
+    series = {label: Scenario(case, study.settings, 0) for label, case in plan.cases.items()}
     cases = {
         label: {
             "hash": fingerprint(case),
             "units": len(case.units),
             "participants": len(case.participants),
             "buses": len(case.network.buses),
-            "periods": Scenario(case, study.settings, 0).periods,
+            "periods": series[label].periods,
+            "lookahead": series[label].lookahead,
+            "burn_in": series[label].burn_in,
             "period_minutes": case.period_minutes,
             "calendar_days": case.periods // case.periods_per_day if case.start else None,
             "notes": lasting_notes(case),

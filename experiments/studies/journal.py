@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 FILE = "journal.sqlite"
-VERSION = 1
+VERSION = 2
 
 
 class Journal(MutableMapping[str, bytes]):

@@ -127,7 +127,9 @@ def _evaluate(
         market.step()
         assert market.record is not None
         for is_benchmark, side in sides.items():
-            for name, table in side.of(market.record.of_benchmark if is_benchmark else market.record).items():
+            record = market.record.of_benchmark if is_benchmark else market.record
+            cost_left = market.cost_left() if day == run.days - 1 and not is_benchmark else 0.0
+            for name, table in side.of(record, cost_left).items():
                 yield is_benchmark, name, table
             if day < run.audit_days and (run.audits_benchmark or not is_benchmark):
                 yield is_benchmark, "audit", rows.audit(day, _audit(market, is_benchmark, journal))

@@ -11,13 +11,12 @@ from market.case import Case
 from market.clearing import Clearing
 from market.clearing.result import production_cost
 from market.errors import InputError, SolverError
-from market.kernel import best_responses
 from market.offers import Mode
 from market.participants import buyers
 from market.pricing import Prices
-from market.schedule import others_values, unit_costs
-from market.settlement.network import best_rent
-from market.settlement.others import best_values, by_participant
+from market.settlement.flows import Flows, flows_of, paid_instead
+from market.settlement.midnight import Ahead, carry, look_ahead
+from market.settlement.opportunity import best_profits, best_profits_from_more
 from market.settlement.uplift import Uplift
 
 if TYPE_CHECKING:
@@ -31,6 +30,10 @@ class Settlement:
     Attributes:
         energy: net MWh delivered; negative for a buyer.
         revenue, cost: a buyer's payment is a negative revenue, and its value a negative cost.
+        carried, inherited: what is carried over midnight to tomorrow's profit, and what yesterday carried
+            over to today's; see `market.settlement.midnight`. Without a look-ahead both are 0.
+        state_value: the most that could be earned in the look-ahead, from the state at midnight.
+        gain_from_more: the part of `loc` that a unit could win without running or producing less.
         production_cost: true cost of all that was supplied.
         congestion_rent: what the network keeps. Its profit is that less `link_cost`.
         system_loc: services bought beyond their requirement at a positive price and, on a day that cannot
@@ -49,11 +52,37 @@ class Settlement:
     network_loc: float
     system_loc: float
     consumer_payment: float
+    carried: Array
+    inherited: Array
+    state_value: Array
+    gain_from_more: Array
     link_cost: float = 0.0
 
     @property
     def profit(self) -> Array:
-        return self.revenue - self.cost
+        return self.revenue - self.cost + self.carried - self.inherited
+
+    @property
+    def paid_loc(self) -> Array:
+        return np.clip(self.uplift, 0, self.loc)
+
+    @property
+    def wants_more(self) -> Array:
+        """The unpaid LOC that a unit could win by supplying more, and giving up its uplift for that."""
+        return (self.gain_from_more - self.paid_loc).clip(min=0)
+
+    @property
+    def wants_less(self) -> Array:
+        """The rest of a unit's unpaid LOC, which no self-schedule can win."""
+        is_unit = np.arange(len(self.loc)) < len(self.case.units)
+        return (self.loc - self.paid_loc - self.wants_more).clip(min=0) * is_unit
+
+    @property
+    def loc_split(self) -> dict[str, float]:
+        """`total_loc` by what could win it. `other_loc` is the unpaid LOC of all that is not a unit."""
+        parts = {name: float(getattr(self, name).sum()) for name in ("paid_loc", "wants_less", "wants_more")}
+        others = (self.loc - self.paid_loc)[len(self.case.units) :].sum()
+        return parts | {"other_loc": float(others) + self.network_loc + self.system_loc}
 
     @property
     def shortfall(self) -> Array:
@@ -75,86 +104,82 @@ class Settlement:
         """One row per participant."""
         import pandas as pd
 
-        columns = ("energy", "revenue", "cost", "profit", "shortfall", "loc", "uplift")
+        columns: tuple[str, ...] = ("energy", "revenue", "cost", "profit", "shortfall", "loc", "uplift")
+        columns += ("paid_loc", "wants_less", "wants_more")
         names = pd.Index([participant.name for participant in self.case.participants], name="participant")
         return pd.DataFrame({column: getattr(self, column) for column in columns}, index=names)
 
 
 def settle(
-    clearing: Clearing, prices: Prices, uplift: str | Uplift = "make-whole", periods: int | None = None
+    clearing: Clearing,
+    prices: Prices,
+    uplift: str | Uplift = "make-whole",
+    periods: int | None = None,
+    inherited: Array | None = None,
 ) -> Settlement:
-    """Settle the first `periods`, by default all. The others were a look-ahead."""
-    auction, schedule = clearing.auction, clearing.schedule
-    others = auction.others
-    if periods is not None and periods != clearing.case.periods:
-        if not 1 <= periods <= clearing.case.periods:
-            raise InputError(f"cannot settle {periods} of {clearing.case.periods} periods")
-        auction = Auction(clearing.case.window(periods), clearing.offers.head(periods), auction.soft)
-        schedule, prices = schedule.head(periods), prices.head(periods)
-        # What a store keeps for the look-ahead is not its to sell in the settled periods.
-        least = np.where(np.arange(periods) == periods - 1, schedule.level, 0.0)
-        others = auction.others.bounded({"store.level": (least, None)})
-    case, coupling, price = auction.case, auction.coupling, prices.of_positions(auction.case)
+    """Settle the first `periods`, by default all. The others were a look-ahead.
 
-    earnings = coupling.earnings(price)
-    unit_revenue = earnings.revenue(schedule.on, schedule.power, schedule.reserve)
-    unit_cost = unit_costs(
-        auction.limits, auction.true_costs, schedule.on, schedule.power, schedule.reserve
-    ).sum(axis=1)
-    unit_best = best_responses(auction.limits, auction.true_costs, earnings).profit
+    `inherited` is the `carried` of yesterday's settlement.
+    """
+    auction = _settled_part(clearing.auction, periods)
+    case = auction.case
+    schedule = clearing.schedule.head(case.periods)
+    flows = flows_of(auction, schedule, prices.head(case.periods))
+    ahead = look_ahead(clearing, prices, case.periods)
 
-    x, paid = others_values(schedule, others.columns, len(others.cost)), others.supply.T @ price.ravel()
-    margin = paid - others.cost
-    forgone = margin * (best_values(others, margin) - x)
-    revenue = np.concatenate([unit_revenue, by_participant(others, paid * x)])
-    cost = np.concatenate([unit_cost, by_participant(others, others.cost * x)])
-    loc = np.concatenate([unit_best - unit_revenue + unit_cost, by_participant(others, forgone)])
-    if (loc < -1e-5 * (1 + np.abs(revenue) + np.abs(cost)) - 1e-4 * np.abs(price).max()).any():
-        raise SolverError(
-            f"{case.name}: {case.participants[loc.argmin()].name} earns more than its best response"
-        )
-    loc = loc.clip(min=0)
-
-    position = (others.supply @ x).reshape(price.shape) - coupling.demand
-    position += coupling.by_power.T @ schedule.power + coupling.by_commitment.T @ schedule.on
-    position[coupling.reserves] += schedule.reserve.sum(axis=0)
-    value = (price * position).sum(axis=1)
-    rent = -float(value[coupling.buses].sum())
-    most_rent = (
-        best_rent(coupling.grid, price[coupling.buses], case.period_hours)
-        if prices.best_rent is None
-        else float(prices.best_rent.sum())
-    )
-    excess = float(value[coupling.first_service :].sum())
-    slacks = others.section("slack")
-
-    buys = buyers(case.participants)
-    payment = float((price * coupling.demand).sum() - paid[slacks] @ x[slacks] - revenue[buys].sum()) + excess
-    if abs(payment - revenue[~buys].sum() - rent) > 0.005 + 1e-13 * abs(payment):
-        raise SolverError(f"{case.name}: the books do not balance")
-    system_loc = max(excess + float(forgone[slacks].sum()), 0.0)
-
-    if (instead := prices.payments) is not None:
+    price = prices.of_positions(clearing.case)
+    best = best_profits(clearing.auction, price)
+    earned = flows.revenue - flows.cost + ahead.best
+    _check_best(case, best - earned, flows, price)
+    more = best_profits_from_more(clearing.auction, price, schedule) - earned[: len(case.units)]
+    if prices.payments is not None:
         # Where nobody can trade at the posted prices, the best that an offer can do is to break even.
-        best = (revenue - cost + loc) * instead.posted
-        revenue, rent = instead.revenue.sum(axis=1), float(instead.rent.sum())
-        loc, payment = (best - revenue + cost).clip(min=0), float(revenue[~buys].sum()) + rent
-        most_rent, system_loc = most_rent * instead.posted, system_loc * instead.posted
+        posted = prices.payments.posted
+        flows = paid_instead(case, flows, prices.payments.head(case.periods))
+        best = best * posted
+        ahead = Ahead(ahead.cleared, ahead.best * posted)
+        paid = flows.revenue - flows.cost + ahead.best
+        more = (more + (earned - paid)[: len(more)]) * posted
+        earned = paid
+    loc = (best - earned).clip(min=0)
 
+    eligible = np.ones(len(loc), dtype=bool)
+    eligible[: len(case.units)] = auction.offers.mode == Mode.ECONOMIC
+    inherited = np.zeros(len(loc)) if inherited is None else inherited
+    own = flows.revenue - flows.cost - inherited
+    carried = carry(own, ahead, eligible)
+    side_payments = Uplift.named(uplift).paid(own + carried, loc, buyers(case.participants)) * eligible
     link_cost = float(schedule.link_cost(case).sum())
-    side_payments = Uplift.named(uplift).paid(revenue - cost, loc, buys)
-    side_payments[np.flatnonzero(auction.offers.mode != Mode.ECONOMIC)] = 0
     return Settlement(
         case=case,
         energy=schedule.injection(case).sum(axis=1) * case.period_hours,
-        revenue=revenue,
-        cost=cost,
+        revenue=flows.revenue,
+        cost=flows.cost,
         loc=loc,
         uplift=side_payments,
         production_cost=clearing.cost if auction is clearing.auction else production_cost(auction, schedule),
-        congestion_rent=rent,
-        network_loc=max(most_rent - (rent - link_cost), 0.0),
-        system_loc=system_loc,
-        consumer_payment=payment + float(side_payments.sum()),
+        congestion_rent=flows.rent,
+        network_loc=max(flows.most_rent - (flows.rent - link_cost), 0.0),
+        system_loc=flows.system_loc,
+        consumer_payment=flows.payment + float(side_payments.sum()),
+        carried=carried,
+        inherited=inherited,
+        state_value=ahead.best,
+        gain_from_more=np.pad(more, (0, len(loc) - len(more))).clip(0, loc),
         link_cost=link_cost,
     )
+
+
+def _settled_part(auction: Auction, periods: int | None) -> Auction:
+    if periods is None or periods == auction.case.periods:
+        return auction
+    if not 1 <= periods <= auction.case.periods:
+        raise InputError(f"cannot settle {periods} of {auction.case.periods} periods")
+    return Auction(auction.case.window(periods), auction.offers.head(periods), auction.soft)
+
+
+def _check_best(case: Case, loc: Array, flows: Flows, price: Array) -> None:
+    rounding = 1e-5 * (1 + np.abs(flows.revenue) + np.abs(flows.cost)) + 1e-4 * np.abs(price).max()
+    if (loc < -rounding).any():
+        name = case.participants[loc.argmin()].name
+        raise SolverError(f"{case.name}: {name} earns more than its best response")

@@ -28,7 +28,7 @@ def test_the_reward_is_the_gain_over_the_benchmark():
     env = MarketEnv(two_blocks(), "block2", Settings(noise=0), days=2)
     env.reset(seed=0)
     steps = [env.step(mode) for mode in (Mode.SELF_SCHEDULE, Mode.ECONOMIC)]
-    assert [step[1] for step in steps] == pytest.approx([20 * 1400 / 2500, 0])
+    assert [step[1] for step in steps] == pytest.approx([20 * (1400 / 2500 - Settings.friction), 0])
     assert [step[4]["profit"] for step in steps] == pytest.approx([1400, 0])
     assert [step[3] for step in steps] == [False, True]
 

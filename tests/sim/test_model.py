@@ -22,11 +22,14 @@ from market import (
     read_case,
     violations,
 )
+from market.schedule import final_state
 from sim import Market, Settings, auctioneer
-from sim.midnight import final_state, starting_from
+from sim.midnight import starting_from
 from sim.scenario import Scenario
 from tests.cases import two_blocks
 from tests.generated import random_case, random_offers
+
+BLIND = Settings(noise=0, lookahead=0, burn_in=0)
 
 
 def run(market, days):
@@ -61,7 +64,7 @@ def test_hours_in_status_add_up_over_days():
     case = Case(
         demand=[30, 30], units=units, state=initial_state(units, power={"slow": 10}, hours={"slow": 2})
     )
-    records = run(Market(case, settings=Settings(noise=0)), 4)
+    records = run(Market(case, settings=BLIND), 4)
     assert np.concatenate([record.outcome.on[0] for record in records]).tolist() == [True] * 5 + [False] * 3
 
 
@@ -71,9 +74,11 @@ def test_a_unit_that_cannot_stop_in_time_for_an_outage_trips_at_midnight():
         Unit("dear", curve=linear_curve(0, 50, 90)),
     ]
     case = Case(demand=[40] * 3, units=units, availability={"slow": [0, 50, 50]})
-    assert [
-        record.outcome.power[0].tolist() for record in run(Market(case, settings=Settings(noise=0)), 2)
-    ] == [[0, 40, 40]] * 2
+    records = run(Market(case, settings=BLIND), 2)
+    assert [record.outcome.power[0].tolist() for record in records] == [[0, 40, 40]] * 2
+    assert [record.measures()["derated_power"] for record in records] == [0, 25]
+    held_on = replace(case, units=[replace(units[0], min_up=3), units[1]])
+    assert [r.measures()["tripped_units"] for r in run(Market(held_on, settings=BLIND), 2)] == [0, 1]
 
 
 def test_a_store_carries_its_level_and_a_look_ahead_fills_it_for_tomorrow():
@@ -81,7 +86,7 @@ def test_a_store_carries_its_level_and_a_look_ahead_fills_it_for_tomorrow():
     case = Case(
         demand=[70, 20], units=units, stores=[Store("lake", discharge_limit=20, charge_limit=20, capacity=20)]
     )
-    blind, ahead = (run(Market(case, settings=Settings(noise=0, lookahead=n)), 2) for n in (0, 2))
+    blind, ahead = (run(Market(case, settings=replace(BLIND, lookahead=n)), 2) for n in (0, 2))
     assert [record.outcome.totals["true_cost"] for record in blind] == pytest.approx([2500, 2500])
     assert ahead[1].case.state.level == pytest.approx([20])
     assert ahead[0].outcome.totals["true_cost"] == pytest.approx(2700)
@@ -123,9 +128,9 @@ def test_the_benchmark_is_the_truthful_run_of_the_same_seed():
     assert [r.of_benchmark.measures() for r in learners] == [r.measures() for r in truthful]
 
 
-def test_a_noise_of_zero_repeats_the_case_from_its_initial_state():
+def test_without_noise_burn_in_and_look_ahead_the_first_day_is_the_case():
     case = read_case("demo")
-    (record,) = run(Market(case, settings=Settings(noise=0)), 1)
+    (record,) = run(Market(case, settings=BLIND), 1)
     assert record.measures()["true_cost"] == clear(case).cost
 
 
@@ -164,7 +169,8 @@ def test_an_owner_is_rewarded_on_its_portfolio():
         market = Market(case, "self-schedule", Settings(noise=0, learners="block2", portfolio=portfolio))
         market.step()
         gains.append(market.rewards[3] * 50 * 50 * (1 + portfolio))
-    assert gains == pytest.approx([1400, 1400 - 1500])
+    friction = 0.001 * 50 * 50
+    assert gains == pytest.approx([1400 - friction, 1400 - 1500 - friction])
 
 
 class Spy(Strategy):
@@ -177,10 +183,10 @@ def first_observations(case, settings, seed=0):
 
 
 def test_no_observation_holds_the_future():
-    """With a forecast that knows nothing, today's draws must not show; nor may tomorrow's series ever."""
+    """With a forecast that knows nothing, today's draws must not show; nor may any later series."""
     week = replace(read_case("demo").map_series(lambda x: np.tile(x, 5)), start=datetime.date(2030, 1, 1))
-    settings = Settings(date=datetime.date(2030, 1, 2), forecast_error=1)
-    other_future = replace(week, demand=week.demand * np.where(np.arange(120) >= 48, 0.8, 1))
+    settings = Settings(date=datetime.date(2030, 1, 3), forecast_error=1)
+    other_future = replace(week, demand=week.demand * np.where(np.arange(120) >= 78, 0.8, 1))
     assert np.array_equal(first_observations(week, settings), first_observations(other_future, settings))
     assert not np.array_equal(
         first_observations(week, settings),
@@ -190,7 +196,6 @@ def test_no_observation_holds_the_future():
     market = Market(week, Spy, settings)
     seen, load = market.observations, market.today.demand
     market.series.weather.key, market.series.weather.shocks = (99,), {}
-    market._open()
     assert not np.allclose(market.today.demand, load)
     assert np.array_equal(market.observations, seen)
 
@@ -213,7 +218,7 @@ def test_loc_can_be_hidden():
 
 def test_noise_has_the_stated_size_and_runs_across_midnight():
     case = read_case("demo")
-    scenario = Scenario(case, Settings(noise=0.05), seed=1)
+    scenario = Scenario(case, Settings(noise=0.05, lookahead=0), seed=1)
     days = [scenario.day(number) for number in range(600)]
     ratio = np.array([day.case.demand[0] / case.demand[0] for day in days])
     assert (ratio.mean(), ratio.std()) == pytest.approx((1, 0.05), abs=0.005)
@@ -263,7 +268,7 @@ def calendar(loads, **more):
 def test_long_auctions_start_on_the_date_asked_for():
     case = calendar([10.0, 20, 30], units=two_blocks().units)
     day = Scenario(case, Settings(noise=0, periods=48, date=datetime.date(2030, 1, 2)), 0).day(0)
-    assert day.case.demand[0, ::24].tolist() == [20, 30]
+    assert day.case.demand[0, ::24].tolist()[:2] == [20, 30]
 
 
 def test_a_derated_unit_drops_at_midnight_and_runs_on():
@@ -271,16 +276,17 @@ def test_a_derated_unit_drops_at_midnight_and_runs_on():
     units = [slow, Unit("dear", curve=linear_curve(0, 100, 50))]
     state = initial_state(units, power={"slow": 100})
     case = calendar([100.0, 100], units=units, state=state, availability={"slow": np.repeat([100, 60], 24)})
-    assert run(Market(case, settings=Settings(noise=0)), 2)[1].outcome.power[0] == pytest.approx([60] * 24)
+    blind, ahead = (run(Market(case, settings=replace(BLIND, lookahead=n)), 2)[1] for n in (0, 6))
+    assert blind.outcome.power[0] == pytest.approx([60] * 24)
+    assert blind.derated.tolist() == pytest.approx([30, 0])
+    assert ahead.measures()["derated_power"] == 0
 
 
 def test_a_store_that_was_filled_may_be_emptied_on_a_later_day():
     lake = Store("lake", discharge_limit=10, charge_limit=10, capacity=40)
     wind = Renewable("wind", maximum=np.repeat([99, 0], 24), cost=-5)
     case = calendar([20.0, 20], units=two_blocks().units, stores=[lake], renewables=[wind])
-    levels = [
-        record.outcome.state.level.item() for record in run(Market(case, settings=Settings(noise=0)), 2)
-    ]
+    levels = [record.outcome.state.level.item() for record in run(Market(case, settings=BLIND), 2)]
     assert levels == pytest.approx([40, 0])
 
 

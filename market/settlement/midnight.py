@@ -1,0 +1,85 @@
+"""What the state at midnight is worth, where an auction looks beyond the periods that it settles.
+
+LOC counts that worth in full: it is the best profit over the whole horizon, less the settled profit and the
+most that could be earned from the state that the settled periods leave. So it holds what the day's own
+decisions lose, and nothing that tomorrow's auction will decide again.
+
+Profit counts it only as far as needed to break even. The look-ahead's prices are never paid, so booking all
+of it would turn their errors into shortfalls tomorrow.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from market.arrays import Array
+from market.auction import Auction
+from market.clearing import Clearing
+from market.formulation.storage import final_levels
+from market.offers import Offers
+from market.pricing import Prices
+from market.pricing.accounts import earned, offered
+from market.schedule import final_state, unit_costs
+from market.settlement.opportunity import best_profits
+
+
+@dataclass(frozen=True, eq=False)
+class Ahead:
+    """By participant, the look-ahead's profit as `cleared`, and the `best` from the state at midnight."""
+
+    cleared: Array
+    best: Array
+
+
+def look_ahead(clearing: Clearing, prices: Prices, periods: int) -> Ahead:
+    """Of what follows the first `periods`."""
+    case, schedule = clearing.case, clearing.schedule
+    if periods == case.periods:
+        return Ahead(np.zeros(len(case.participants)), np.zeros(len(case.participants)))
+    units = slice(0, len(case.units))
+    auction = clearing.auction
+    cost = offered(clearing)
+    cost[units] = unit_costs(
+        auction.limits, auction.true_costs, schedule.on, schedule.power, schedule.reserve
+    )
+    revenue = earned(clearing, prices)
+    at_prices = (revenue - cost)[:, periods:].sum(axis=1)
+    as_paid = (
+        at_prices if prices.payments is None else (prices.payments.revenue - cost)[:, periods:].sum(axis=1)
+    )
+
+    # The forgone profit is found within the rest, whose start-up categories may count from midnight.
+    rest = _rest(clearing, periods)
+    on, power, reserve = (array[..., periods:] for array in (schedule.on, schedule.power, schedule.reserve))
+    recounted = np.zeros(len(cost))
+    recounted[units] = (
+        unit_costs(rest.limits, rest.true_costs, on, power, reserve) - cost[units, periods:]
+    ).sum(axis=1)
+    begun = np.array([block.quantity[:periods].any() for block in case.blocks], dtype=bool)
+    ratio = schedule.block_ratio
+    others = rest.others.bounded({"block.ratio": (ratio * begun, np.where(begun, ratio, 1.0))})
+    best = best_profits(rest, prices.of_positions(case)[:, periods:].copy(), others)
+    return Ahead(as_paid, np.maximum(best + recounted, at_prices))
+
+
+def carry(profit: Array, ahead: Ahead, eligible: Array) -> Array:
+    """What is added to today's `profit`, and taken from tomorrow's.
+
+    A loss is carried as far as the cleared look-ahead repays it. A profit is set aside as far as the state
+    forces a loss. One that is not `eligible` for uplift sets aside all of that and carries no loss, so that
+    tomorrow's uplift does not pay for what it chose today.
+    """
+    forced = np.minimum(ahead.best, 0)
+    return np.where(eligible, np.clip(-profit, forced, np.maximum(ahead.cleared, 0)), forced)
+
+
+def _rest(clearing: Clearing, periods: int) -> Auction:
+    """The look-ahead as an auction of its own."""
+    case = clearing.case
+    targets = zip(case.stores, final_levels(case).tolist(), strict=True)
+    rest = replace(
+        case.map_series(lambda series: series[..., periods:]),
+        state=final_state(case, clearing.schedule.head(periods)),
+        stores=tuple(replace(store, final_level=level) for store, level in targets),
+    )
+    return Auction(rest, Offers.truthful(rest))

@@ -1,0 +1,46 @@
+"""The most that each participant could earn at given prices (commodity × period), at true cost."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from market.arrays import Array
+from market.auction import Auction
+from market.formulation.program import Program
+from market.kernel import best_responses
+from market.offers import Mode, Offers, offered_costs
+from market.schedule import Schedule, unit_costs
+from market.settlement.others import best_values, by_participant
+
+
+def best_profits(auction: Auction, price: Array, others: Program | None = None) -> Array:
+    """By participant. `others` replaces the auction's own program of all but the units."""
+    units = best_responses(auction.limits, auction.true_costs, auction.coupling.earnings(price)).profit
+    others = others or auction.others
+    margin = others.supply.T @ price.ravel() - others.cost
+    return np.concatenate([units, by_participant(others, margin * best_values(others, margin))])
+
+
+def best_profits_from_more(auction: Auction, price: Array, schedule: Schedule) -> Array:
+    """By unit, among the schedules that run and produce no less than `schedule` in any of its periods.
+
+    The kernel knows no least output. So the unit self-schedules `schedule` at a floor so low that no MW
+    of it is worth giving up, and what it then does is valued at its true cost.
+    """
+    case, true = auction.case, auction.true_costs
+    later = ((0, 0), (0, case.periods - schedule.on.shape[1]))
+    held = Offers(
+        np.full(len(case.units), Mode.SELF_SCHEDULE),
+        np.pad(schedule.on, later),
+        np.pad(schedule.power, later),
+    )
+    most_per_mw = 2 * np.abs(price).max(axis=0).sum() + case.periods * np.abs(true.slope).max(initial=0)
+    bound = replace(case, price_floor=-(2 * most_per_mw + 1) / case.period_hours, must_offer=True)
+    costs = offered_costs(bound, held)._replace(on=true.on)
+    limits = auction.limits._replace(must_on=auction.limits.must_on | held.on)
+
+    earnings = auction.coupling.earnings(price)
+    best = best_responses(limits, costs, earnings)
+    power = best.above + limits.minimum[:, None] * best.on
+    cost = unit_costs(limits, true, best.on, power, best.reserve).sum(axis=1)
+    return earnings.revenue(best.on, power, best.reserve) - cost

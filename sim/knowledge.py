@@ -1,0 +1,81 @@
+"""What the units know of the days so far, and what they make of it each morning."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from agents.forecast import PriceHistory
+from agents.observation import Memory, Observation, Yardsticks, observe, smoothed
+from agents.plan import Plans, make_plans
+from market.arrays import Array
+from market.case import Case
+from sim.outcome import Outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """Each unit's plan at its price forecast, and its `Observation` as a row."""
+
+    plans: Plans
+    observations: Array
+
+    @property
+    def scale(self) -> Array:
+        """By unit, a day's turnover."""
+        return self.observations[:, Observation._fields.index("scale")]
+
+
+@dataclass(frozen=True, eq=False)
+class Knowledge:
+    """The public `history` of prices, and each unit's own `memory`."""
+
+    history: PriceHistory
+    memory: Memory
+    typical: Yardsticks
+
+    @classmethod
+    def of_day(cls, case: Case, outcome: Outcome) -> "Knowledge":
+        """After one truthful day, which also sets the yardsticks."""
+        periods = outcome.price.shape[1]
+        typical = Yardsticks(
+            hours=periods * case.period_hours,
+            price=float(np.median(np.abs(outcome.price[: len(case.demand)]))) / case.period_hours,
+            load=max(float(case.demand[:, :periods].sum(axis=0).mean()), 1e-9),
+        )
+        history = PriceHistory.of_day(outcome.price, _net_load(case, periods))
+        return cls(history, _remember(None, case, np.zeros(len(case.units)), outcome), typical)
+
+    def after(self, case: Case, modes: Array, outcome: Outcome) -> "Knowledge":
+        history = self.history.after(outcome.price, _net_load(case, outcome.price.shape[1]))
+        return Knowledge(history, _remember(self.memory, case, modes, outcome), self.typical)
+
+    def outlook(self, case: Case, forecast: Array, hide_loc: bool) -> Outlook:
+        """`forecast` is the public one of net load. Of `case`, each unit reads only its own data."""
+        plans = make_plans(case, self.history.forecast(forecast))
+        memory = self.memory
+        if hide_loc:
+            memory = replace(memory, loc=np.zeros_like(memory.loc), mean_loc=np.zeros_like(memory.loc))
+        recent = self.history.net_load
+        load_change = float(forecast[: recent.shape[1]].mean() - recent.mean())
+        return Outlook(plans, observe(case, memory, plans, self.typical, load_change))
+
+
+def _net_load(case: Case, periods: int) -> Array:
+    return (case.demand.sum(axis=0) - sum(plant.maximum for plant in case.renewables))[:periods]
+
+
+def _remember(past: Memory | None, case: Case, modes: Array, outcome: Outcome) -> Memory:
+    units = slice(0, len(modes))
+    number = {name: b for b, name in enumerate(case.network.buses)}
+    bus = np.array([number[unit.bus] for unit in case.units], dtype=int)
+    return Memory(
+        mode=modes,
+        loc=outcome.loc[units],
+        shortfall=outcome.shortfall[units],
+        profit=outcome.profit[units],
+        uplift=outcome.uplift[units],
+        power=outcome.power[units].mean(axis=1),
+        price=outcome.price.mean(axis=1)[bus] / case.period_hours,
+        mean_loc=smoothed(past.mean_loc if past else None, outcome.loc[units]),
+        mean_income=smoothed(past.mean_income if past else None, outcome.income[units]),
+    )

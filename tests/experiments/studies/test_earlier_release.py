@@ -1,0 +1,56 @@
+"""What format 1 stored. The samples are as that release wrote them."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import experiments
+from experiments.results.manifest import read_manifest, write_manifest
+
+
+def files(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def rewrite(**changes):
+    write_manifest(Path("results"), read_manifest(Path("results")) | changes)
+
+
+def test_its_results_keep_their_numbers_and_say_how_they_were_run(here):
+    results = experiments.open_results("results")
+    stored = pd.read_parquet("results/days.parquet").query("agents != 'truthful'")
+    summary = results.summary().query("agents != 'truthful' and measure == 'true_cost'")
+    assert summary["mean"].tolist() == pytest.approx(
+        stored.groupby("rule", sort=False)["true_cost"].mean().tolist()
+    )
+    assert "no burn-in, no look-ahead" in repr(results)
+    assert "no burn-in, no look-ahead" in results.report().read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("rule", "cautioned"), [("aic", True), ("aic:recovery=cycle", True), ("aic:minimum=yes", False)]
+)
+def test_they_say_what_aic_meant(here, rule, cautioned):
+    settings = json.loads(Path("results/manifest.json").read_text())["settings"]
+    rewrite(settings=settings | {"rules": [rule]})
+    assert ("aic:minimum=no" in repr(experiments.open_results("results"))) == cautioned
+
+
+@pytest.mark.parametrize("finished", [True, False])
+def test_its_folder_is_not_taken_over_under_the_new_definition(unravel, finished):
+    if not finished:
+        rewrite(tables=None)
+    before = files("results")
+    message = unravel("compare study.toml --out results", status=2).err
+    assert "earlier release" in message
+    assert "--burn-in 0 --lookahead 0 --friction 0" in message
+    assert files("results") == before
+
+
+def test_its_finished_results_stand_for_their_own_settings_and_its_unfinished_ones_do_not(unravel):
+    line = "compare study.toml --out results --burn-in 0 --lookahead 0 --friction 0"
+    assert "earlier release" in unravel(line).out
+    rewrite(tables=None)
+    assert "new folder" in unravel(line, status=2).err
