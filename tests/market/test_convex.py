@@ -1,5 +1,6 @@
 """A convex market has no LOC, under every rule that aims at that."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -14,13 +15,27 @@ from market.pricing.scaling import _unlimited_transfers
 from tests.generated import random_convex_case
 
 MARGINAL = ["mp", "chp", "elmp", "european", "lip1", "lip2"]
-SEEDS = range(24)
+SEEDS = range(32)
+
+
+def with_two_limits(case):
+    """Only the first two lines have a limit, and any line may be lost."""
+    lines = [
+        replace(line, limit=15 if k < 2 else np.inf, emergency_limit=None)
+        for k, line in enumerate(case.network.lines)
+    ]
+    network = replace(case.network, lines=lines, contingencies=[line.name for line in lines])
+    return replace(case, network=network)
+
+
+def convex_case(seed, periods=8):
+    case = random_convex_case(seed, periods, secure=seed % 2 == 1, running=seed % 4 > 1)
+    return with_two_limits(case) if seed % 3 == 0 else case
 
 
 @cache
 def cleared(seed):
-    case = random_convex_case(seed, periods=8, secure=seed % 2 == 1, running=seed % 4 > 1)
-    return clear(case, effort=Effort(gap=0))
+    return clear(convex_case(seed), effort=Effort(gap=0))
 
 
 def books(clearing, rule):
