@@ -1,26 +1,30 @@
 """What the `CASE` of a command stands for. A format's reader is imported only when it is needed."""
 
 import os
+import sys
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from market.case import Case
 from market.errors import InputError
 from market.readers.build import build_case
-from market.readers.files import locate, visible
+from market.readers.files import decoded, locate, read_bytes, visible
 from market.readers.findings import Findings
-from market.readers.json_case import read_document
+from market.readers.json_case import checked_document, parse
 from market.readers.json_days import read_days
+from market.readers.peers.recognition import container, gunzipped, is_pypsa_folder, json_dialect
 from market.validation.messages import suggestion
 
 _FORMATS = (
     "a case is a .json, .xlsx or MATPOWER .m file; a folder of CSV tables, JSON days or RTS-GMLC; "
+    "a model of PyPSA, Egret or UnitCommitment.jl; "
     "'demo'; or 'pglib:' and a name"
 )
 
 
-def read_case(source: str | Path = "demo", *, load_profile: str | Path | None = None) -> Case:
-    """Read and validate a file, a folder, `demo`, or `pglib:` and the name of a PGLib case.
+def read_case(source: str | Path | Any = "demo", *, load_profile: str | Path | None = None) -> Case:
+    """Read and validate a file, a folder, a `pypsa.Network`, `demo`, or `pglib:` and a PGLib case's name.
 
     Args:
         load_profile: for a MATPOWER case, a CSV file with the load in each period.
@@ -28,6 +32,8 @@ def read_case(source: str | Path = "demo", *, load_profile: str | Path | None = 
     Raises:
         InputError: with all problems that were found. What was repaired or assumed is in `Case.notes`.
     """
+    if not isinstance(source, str | os.PathLike):
+        return _read_network(source, load_profile)
     text = str(source)
     findings = Findings(text)
     try:
@@ -51,6 +57,22 @@ def read_case(source: str | Path = "demo", *, load_profile: str | Path | None = 
     except OSError as error:
         raise InputError(f"{error.filename or text}: it cannot be read: {error.strerror}") from None
     return findings.accept(case)
+
+
+def _read_network(network: Any, load_profile: str | Path | None) -> Case:
+    # Whoever holds a network has imported PyPSA.
+    if "pypsa" not in sys.modules or not isinstance(network, sys.modules["pypsa"].Network):
+        raise InputError(f"a case is read from a path or a pypsa.Network, not from {type(network).__name__}")
+    findings = Findings(str(network.name or "network"))
+    if load_profile is not None:
+        raise findings.refusal("it has its own load; a load profile is for MATPOWER cases")
+    return findings.accept(_read_pypsa(network, findings.source, findings))
+
+
+def _read_pypsa(source: Any, name: str, findings: Findings) -> Case:
+    from market.readers.peers.pypsa.case import read_pypsa
+
+    return read_pypsa(source, name, findings)
 
 
 def _existing(text: str) -> Path:
@@ -85,8 +107,13 @@ def _pglib_path(source: str) -> Path:
 
 def _read_file(path: Path, name: str, load_profile: str | Path | None, findings: Findings) -> Case:
     suffix = path.suffix.lower()
-    if suffix == ".json":
-        return build_case(read_document(path, findings), name, findings)
+    kind = container(path)
+    if kind == "netcdf":
+        return _read_pypsa(path, name, findings)
+    if kind == "gzip":
+        return _read_json(gunzipped(path, findings), path, name, findings)
+    if kind == "json" or suffix == ".json":
+        return _read_json(read_bytes(path, findings), path, name, findings)
     if suffix == ".m":
         from market.readers.matpower.case import read_matpower
 
@@ -103,6 +130,20 @@ def _read_file(path: Path, name: str, load_profile: str | Path | None, findings:
     raise findings.refusal(f"its format is unknown; {_FORMATS}")
 
 
+def _read_json(content: bytes, path: Path, name: str, findings: Findings) -> Case:
+    data = parse(decoded(content, path, findings), path, findings)
+    dialect = json_dialect(data)
+    if dialect == "egret":
+        from market.readers.peers.egret.case import read_egret
+
+        return read_egret(data, name, findings)
+    if dialect == "unit_commitment_jl":
+        from market.readers.peers.unit_commitment_jl.case import read_unit_commitment_jl
+
+        return read_unit_commitment_jl(data, name, findings)
+    return build_case(checked_document(data, path, findings), name, findings)
+
+
 def _read_folder(folder: Path, name: str, findings: Findings) -> Case:
     from market.readers.rts.case import read_rts
     from market.readers.rts.folder import source_folder
@@ -111,6 +152,8 @@ def _read_folder(folder: Path, name: str, findings: Findings) -> Case:
 
     if rts := source_folder(folder):
         return read_rts(rts, name, findings)
+    if is_pypsa_folder(folder):
+        return _read_pypsa(folder, name, findings)
     days = [path for path in visible(folder) if path.suffix.lower() == ".json"]
     sheets = csv_sheets(folder, findings)
     if sheets and (not days or locate(folder, "load.csv")):

@@ -1,0 +1,1 @@
+"""Egret's JSON, as its default unit commitment model reads it."""

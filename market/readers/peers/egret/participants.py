@@ -1,0 +1,152 @@
+"""Generators, storage and loads."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from market.participants import Bid, Participant, Unit
+from market.readers.peers.draft import Draft
+from market.readers.peers.egret.costs import cost_curve, startup_costs
+from market.readers.peers.egret.keys import GENERATOR, LOAD, STORAGE
+from market.readers.peers.egret.reserves import Providers, spinning_terms
+from market.readers.peers.entry import Entry, Unusable, as_number
+from market.readers.peers.flexible import Reservoir, Span, add_span, add_store
+from market.readers.peers.units import History, add_unit, start_outruns_ramp, stop_outruns_ramp, with_status
+from market.validation.messages import shown
+
+_LACKING = {
+    "fuel_supply": "a limited fuel supply",
+    "aux_fuel_supply": "a limited fuel supply",
+    "aux_fuel_capable": "a second fuel",
+    "startup_curve": "output on the way to minimum",
+    "shutdown_curve": "output on the way from minimum",
+    "fixed_regulation": "regulation",
+}
+
+
+def read_generator(providers: Providers, draft: Draft, entry: Entry) -> None:
+    technology = entry.text("unit_type", "") or entry.text("fuel", "")
+    who = Participant(entry.name, bus=draft.bus(entry, "bus"), technology=technology)
+    kind = entry.text("generator_type")
+    if kind == "thermal":
+        _thermal(providers, draft, entry, who)
+    elif kind in ("renewable", "virtual"):
+        span = Span(entry.series("p_min", 0.0), entry.series("p_max", 0.0), entry.series("p_cost", 0.0))
+        add_span(draft, entry, who, span)
+    else:
+        raise Unusable(f"'generator_type' must be 'thermal', 'renewable' or 'virtual', not {shown(kind)}")
+    entry.skip(GENERATOR)
+
+
+def _thermal(providers: Providers, draft: Draft, entry: Entry, who: Participant) -> None:
+    entry.refuse_any(_LACKING)
+    low = entry.number("p_min", 0.0)
+    high = entry.series("p_max")
+    if (high < entry.series("p_min", 0.0)).any():
+        raise Unusable("its 'p_max' is below its 'p_min'")
+    rise = entry.limit("ramp_up_60min")
+    fall = entry.limit("ramp_down_60min")
+    unit = Unit(
+        who.name,
+        bus=who.bus,
+        technology=who.technology,
+        curve=cost_curve(entry, low, high),
+        startup=startup_costs(entry, draft.hours),
+        shutdown_cost=entry.number("shutdown_cost", 0.0),
+        ramp_up=rise,
+        ramp_down=fall,
+        startup_limit=low + _above_minimum(entry, "startup_capacity", low, rise) * draft.hours,
+        shutdown_limit=low + _above_minimum(entry, "shutdown_capacity", low, fall) * draft.hours,
+        min_up=entry.number("min_up_time", 0.0),
+        min_down=entry.number("min_down_time", 0.0),
+    )
+    history = _history(entry, low)
+    unit, allowed = with_status(entry, "fixed_commitment", unit, history)
+    unit = replace(unit, startup_ignores_ramp=start_outruns_ramp(unit, draft.hours))
+    if stop_outruns_ramp(unit, draft.hours) and not unit.must_run:
+        entry.refuse("a 'shutdown_capacity' above p_min plus 'ramp_down_60min'")
+    area = entry.text("area", "")
+    unit = spinning_terms(providers, entry, unit, area, history.on)
+    unit = add_unit(draft, entry, unit, history, np.minimum(high, allowed))
+    providers.areas[unit.name] = area
+
+
+def _above_minimum(entry: Entry, key: str, low: float, ramp: float) -> float:
+    """A start-up or shut-down limit as a ramp per hour from minimum output; by default half of the usual."""
+    return ramp / 2 if entry.get(key) is None else entry.limit(key) - low
+
+
+def _history(entry: Entry, low: float) -> History:
+    status = entry.number("initial_status")
+    if status == 0:
+        raise Unusable("'initial_status' cannot be 0")
+    if entry.number("initial_p_min", low) != low:
+        entry.refuse("an 'initial_p_min' other than 'p_min'")
+    if entry.get("initial_shutdown_capacity") not in (None, entry.get("shutdown_capacity")):
+        entry.refuse("an 'initial_shutdown_capacity' other than 'shutdown_capacity'")
+    power = entry.number("initial_p_output", None if status > 0 else 0.0)
+    return History(status > 0, abs(status), power, "initial_p_output")
+
+
+def read_storage(draft: Draft, entry: Entry) -> None:
+    entry.refuse_any(
+        {"min_charge_rate": "a least rate of charging", "min_discharge_rate": "a least rate of discharging"}
+    )
+    if entry.number("retention_rate_60min", 1.0) != 1:
+        entry.refuse("self-discharge ('retention_rate_60min')")
+    limits = {
+        "input": entry.number("max_charge_rate", 0.0),
+        "output": entry.number("max_discharge_rate", 0.0),
+    }
+    for side, limit in limits.items():
+        for key in (f"ramp_up_{side}_60min", f"ramp_down_{side}_60min"):
+            if entry.limit(key) * draft.hours < limit:
+                entry.refuse(f"a ramp limit on storage ({key!r})")
+    # Egret reads only the misspelt key.
+    discharge_efficiency = entry.number("discharge_efficienty", 1.0)
+    if entry.number("discharge_efficiency", discharge_efficiency) != discharge_efficiency:
+        raise Unusable(
+            "Egret ignores its 'discharge_efficiency' and reads 'discharge_efficienty'; "
+            "give both the value that you mean"
+        )
+    capacity = entry.number("energy_capacity")
+    initial = entry.number("initial_state_of_charge", 0.5)
+    store = Reservoir(
+        charge_limit=limits["input"],
+        discharge_limit=limits["output"],
+        bottom=capacity * entry.number("minimum_state_of_charge", 0.0),
+        top=capacity,
+        initial=capacity * initial,
+        final=capacity * entry.number("end_state_of_charge", initial),
+        charge_efficiency=entry.number("charge_efficiency", 1.0),
+        discharge_efficiency=discharge_efficiency,
+        charge_cost=entry.number("charge_cost", 0.0),
+        discharge_cost=entry.number("discharge_cost", 0.0),
+    )
+    add_store(draft, entry, Participant(entry.name, bus=draft.bus(entry, "bus")), store)
+    entry.skip(STORAGE)
+
+
+def read_load(providers: Providers, draft: Draft, entry: Entry) -> None:
+    load = entry.series("p_load")
+    place = entry.get("bus")
+    if entry.get("p_price") is not None:
+        bus = draft.bus(entry, "bus")
+        draft.add(Bid(entry.name, bus=bus, side="buy", quantity=load, price=entry.series("p_price")))
+        if providers.reserve:
+            entry.refuse("a load with a 'p_price', which Egret counts towards 'reserve_requirement',")
+    elif isinstance(place, dict) and isinstance(place.get("values"), dict):
+        for bus, share in place["values"].items():
+            draft.load[draft.known_bus(bus)] += as_number("bus", share) * load
+    else:
+        draft.load[draft.bus(entry, "bus")] += load
+    entry.skip(LOAD)
+
+
+def read_shunt(providers: Providers, draft: Draft, entry: Entry) -> None:
+    """At nominal voltage a fixed shunt's conductance is a load."""
+    if entry.text("shunt_type") == "fixed" and (load := entry.number("gs", 0.0)):
+        draft.load[draft.bus(entry, "bus")] += load
+        if providers.reserve:
+            entry.refuse("a conductance ('gs'), which Egret counts towards 'reserve_requirement',")
+    entry.skip({"bus", "id", "gs", "bs", "gs_min", "gs_max", "bs_min", "bs_max", "step_count"})

@@ -1,0 +1,89 @@
+"""The tools' penalties.
+
+They miss a limit whenever its penalty is cheaper, and we only on a day that cannot be served. So a penalty
+becomes a participant that offers the slack at that price.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from market.arrays import Array
+from market.case import LONG_AGO, Product
+from market.participants import Bid, Renewable, Side, Store, Unit, linear_curve
+from market.readers.peers.draft import Draft
+from market.readers.peers.entry import Entry
+
+PENALTY = "penalty"
+"""The technology of the participants that stand for penalties."""
+
+
+def add_shedding(draft: Draft, price: Array) -> None:
+    """Each bus's load may go unserved."""
+    for bus, load in draft.load.items():
+        _add_slack(draft, f"unserved at {bus}", bus, "sell", load.clip(min=0), price)
+    if price.max() > 0:
+        draft.settings["price_cap"] = float(price.max())
+    draft.findings.notes.append(
+        f"{draft.tool} leaves load unserved when its penalty, {price.max():,.10g} per MWh, is cheaper: "
+        "the bids 'unserved at BUS' stand for that, and count in the cost"
+    )
+
+
+def add_dumping(draft: Draft, price: Array) -> None:
+    """All that can be injected at a bus may be thrown away there."""
+    most = {bus: (-load).clip(min=0) for bus, load in draft.load.items()}
+    for supplier in draft.participants.values():
+        if isinstance(supplier, Unit | Renewable):
+            most[supplier.bus] += draft.availability.get(supplier.name, supplier.maximum)
+        elif isinstance(supplier, Store):
+            most[supplier.bus] += supplier.discharge_limit
+    for bus, quantity in most.items():
+        _add_slack(draft, f"surplus at {bus}", bus, "buy", quantity, -price)
+    draft.findings.notes.append("the bids 'surplus at BUS' take output that is thrown away at that penalty")
+
+
+def _add_slack(draft: Draft, name: str, bus: str, side: Side, quantity: Array, price: Array) -> None:
+    if quantity.any():
+        draft.add(Bid(name, bus=bus, technology=PENALTY, side=side, quantity=quantity, price=price))
+
+
+def add_product(draft: Draft, product: Product, penalty: float | None) -> None:
+    """An upward reserve product that names its units. With a `penalty` it may fall short at that price.
+
+    The shortfall is a unit whose energy is dearer than unserved load, at the bus with the most load to shed.
+    """
+    if not product.requirement.any():
+        return
+    if penalty is not None:
+        dear = 2 * max(draft.settings.get("price_cap", 1.0), penalty)
+        unit = Unit(
+            f"shortfall of {product.name}",
+            bus=max(draft.load, key=lambda bus: draft.load[bus].min()),
+            technology=PENALTY,
+            curve=linear_curve(0.0, float(np.max(product.requirement)), dear),
+            must_run=True,
+            reserve_prices={product.name: penalty},
+        )
+        unit = draft.add(unit)
+        draft.before[unit.name] = (True, LONG_AGO, 0.0)
+        draft.note(f"units that stand for {draft.tool}'s penalty on missing reserve", unit.name)
+        product = replace(product, eligible=(*product.eligible, unit.name))
+    if not product.eligible and not draft.refused:
+        draft.findings.problems.append(f"reserve {product.name!r}: no unit is eligible for it")
+    draft.products.append(product)
+
+
+def hold_hard(draft: Draft, entry: Entry, key: str, penalty: float) -> None:
+    """A flow limit that the tool may exceed at `penalty` per MWh. Ours cannot be exceeded.
+
+    A penalty within the units' own costs is meant to be paid, and is refused. A higher one is a last resort.
+    """
+    if penalty <= draft.dearest_energy:
+        entry.refuse(f"a flow limit that may be exceeded at a penalty no dearer than generation ({key!r})")
+    else:
+        draft.note(
+            f"can differ from {draft.tool} where a limit is worth more than its penalty of "
+            f"{penalty:,.10g} per MWh: it is never exceeded here",
+            entry.name or key,
+        )

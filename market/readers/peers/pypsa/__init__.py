@@ -1,0 +1,1 @@
+"""PyPSA's networks, as `Network.optimize()` reads them. Only these modules import PyPSA."""

@@ -1,0 +1,132 @@
+"""Units, where the tools' rules on starts, stops and the first period differ from ours."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import ceil
+
+import numpy as np
+
+from market.arrays import Array
+from market.case import LONG_AGO
+from market.participants import Unit
+from market.readers.peers.draft import Draft
+from market.readers.peers.entry import Entry
+from market.validation.values import TOLERANCE
+
+
+@dataclass(frozen=True)
+class History:
+    """A unit before the first period.
+
+    Attributes:
+        power: its output, which may lie outside its limits; nothing if no ramp binds the first period.
+        key: the tool's name for that output.
+    """
+
+    on: bool
+    hours: float
+    power: float | None
+    key: str
+
+
+def start_outruns_ramp(unit: Unit, hours: float) -> bool:
+    """Whether the start-up limit allows more than one period's ramp from minimum output."""
+    return min(unit.startup_limit, unit.maximum) > unit.minimum + unit.ramp_up * hours + TOLERANCE
+
+
+def stop_outruns_ramp(unit: Unit, hours: float) -> bool:
+    """Whether the shut-down limit allows more than one period's ramp to minimum output. Ours never does."""
+    return min(unit.shutdown_limit, unit.maximum) > unit.minimum + unit.ramp_down * hours + TOLERANCE
+
+
+def held_periods(unit: Unit, history: History, hours: float) -> int:
+    """For how many periods a minimum time keeps the unit as it was."""
+    left = (unit.min_up if history.on else unit.min_down) - history.hours
+    return max(0, ceil(left / hours - 1e-9))
+
+
+def with_status(entry: Entry, key: str, unit: Unit, history: History) -> tuple[Unit, Array]:
+    """The unit under a commitment that `key` fixes, and the most that it may then give in each period."""
+    status = entry.flags(key)
+    out = np.array([fixed is False for fixed in status])
+    if all(status):
+        unit = replace(unit, must_run=True)
+    elif any(status):
+        entry.refuse(f"a unit that is fixed on in only some periods ({key!r})")
+    elif out.any() and unit.minimum == 0 and (history.on or unit.curve[0][1] < 0 or not out.all()):
+        entry.refuse(f"fixing off a unit that has no minimum output ({key!r})")
+    return unit, np.where(out, 0.0, unit.maximum)
+
+
+def add_unit(draft: Draft, entry: Entry, unit: Unit, history: History, available: Array) -> Unit:
+    if len(unit.startup) > 1 and _periods(unit.startup[0][0], draft) > _periods(unit.min_down, draft):
+        entry.refuse("a first start-up lag above the minimum down time")
+    power = _initial_output(unit, history, draft.hours) if history.on else 0.0
+    if power is None and history.power is None and unit.must_run:
+        # A free start, which only the maximum limits, is a first period without a ramp.
+        unit = replace(unit, startup_ignores_ramp=True)
+        history = replace(history, on=False, hours=LONG_AGO)
+    elif power is None and history.power is None:
+        entry.refuse(
+            "a first period that is free of the unit's ramp limits",
+            f"give its output before that period as {history.key!r}",
+        )
+    elif power is None:
+        entry.refuse(f"a ramp from an initial output ({history.key!r}) outside the unit's limits")
+    elif history.on and history.power is not None and abs(power - history.power) > TOLERANCE:
+        draft.note(
+            "initial outputs moved within the unit's limits, which allows the same schedules", unit.name
+        )
+    unit = draft.add(unit)
+    draft.before[unit.name] = (history.on, history.hours, power or 0.0)
+    if (available < unit.maximum).any():
+        draft.availability[unit.name] = np.minimum(available, unit.maximum)
+    if _restart_is_dearer(draft, unit, history):
+        draft.note(
+            f"can differ from {draft.tool}: if one of these units starts, stops and restarts early in the "
+            "horizon, the restart is priced by the time since its initial stop, as in PGLib-UC",
+            unit.name,
+        )
+    return unit
+
+
+def _periods(hours: float, draft: Draft) -> int:
+    return max(1, ceil(hours / draft.hours - 1e-9))
+
+
+def _initial_output(unit: Unit, history: History, hours: float) -> float | None:
+    """An output within the unit's limits that leaves it the same choices in the first period, if any does."""
+    rise = unit.ramp_up * hours
+    fall = unit.ramp_down * hours
+    bound_on = unit.must_run or held_periods(unit, history, hours) > 0
+
+    def choices(power: float) -> tuple[float, float, bool]:
+        may_stop = power <= min(unit.shutdown_limit, unit.minimum + fall) + TOLERANCE
+        return max(unit.minimum, power - fall), min(unit.maximum, power + rise), may_stop and not bound_on
+
+    if history.power is None:
+        wanted = (unit.minimum, unit.maximum, not bound_on)
+        tried = [unit.minimum, unit.maximum - rise]
+    elif unit.minimum <= history.power <= unit.maximum:
+        return history.power
+    else:
+        wanted = choices(history.power)
+        tried = [history.power]
+    for power in np.clip(tried, unit.minimum, unit.maximum).tolist():
+        if np.allclose(choices(power), wanted, rtol=0, atol=TOLERANCE):
+            return power
+    return None
+
+
+def _restart_is_dearer(draft: Draft, unit: Unit, history: History) -> bool:
+    """Whether a second start can fall where we still count the time offline from the initial state."""
+    if history.on or unit.must_run:
+        return False
+    cycle = _periods(unit.min_up, draft) + _periods(unit.min_down, draft)
+    earliest = held_periods(unit, history, draft.hours) + cycle
+    for (_, hot), (lag, cold) in pairwise(unit.startup):
+        until = _periods(lag, draft)
+        latest = min(until - 2, draft.periods - 1)
+        if hot < cold and earliest <= latest and latest + history.hours / draft.hours >= until:
+            return True
+    return False

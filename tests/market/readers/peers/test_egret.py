@@ -1,0 +1,126 @@
+import json
+
+import pytest
+
+from market import read_case, write_case
+from tests.market.readers.peers.egret_models import egret_optimum, model, series
+
+# By seed, from Egret 0.6.2 with CBC.
+OPTIMA = {
+    0: 17655.21,
+    1: 14291.00,
+    2: 15646.50,
+    3: 21297.46,
+    4: 68980.57,
+    6: 12830.65,
+    7: 23443.88,
+    9: 11655.37,
+    13: 12312.69,
+    24: 418770.45,
+}
+
+
+@pytest.mark.parametrize("seed", OPTIMA)
+def test_a_random_model_costs_what_it_does_in_egret(seed, saved, optimum):
+    assert optimum(read_case(saved(model(seed)))) == pytest.approx(OPTIMA[seed], abs=0.01)
+
+
+def test_the_stored_optima_are_egrets():
+    pytest.importorskip("egret", reason="Egret comes with the extra 'benchmark'")
+    assert {seed: egret_optimum(model(seed)) for seed in OPTIMA} == pytest.approx(OPTIMA, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "gap"),
+    [
+        ("test_case_3", 5_999_272.36, 1e-4),
+        ("tiny_uc_9", 52_800.00, 1e-9),
+        ("tiny_uc_12", 44_002_633.13, 1e-9),
+    ],
+)
+def test_the_published_optimum(name, value, gap, published, optimum):
+    assert value - 0.01 <= optimum(read_case(published("egret", name)), gap) <= value * (1 + gap) + 0.01
+
+
+@pytest.mark.parametrize(
+    ("name", "feature"),
+    [
+        ("tiny_uc_1", "regulation_up_requirement"),
+        ("tiny_uc_2", "fuel_supply"),
+        ("tiny_uc_3", "aux_fuel_capable"),
+        ("tiny_uc_7", "a 'p_min' that varies by period"),
+        ("tiny_uc_tc_3", "interface 'Interface1': a flow limit that may be exceeded"),
+        ("tiny_uc_tc_4", "branch 'Branch1': a flow limit that may be exceeded"),
+    ],
+)
+def test_a_published_instance_is_refused_by_what_we_lack(name, feature, published, refusal):
+    assert feature in refusal(published("egret", name))
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "change", "message"),
+    [
+        ("generator", "g0", {"p_maximum": 3}, "generator 'g0': the key 'p_maximum' is unknown"),
+        ("generator", "g0", {"startup_curve": [5]}, "'startup_curve'"),
+        ("generator", "g0", {"fixed_commitment": series([1, None] * 3)}, "fixed on in only some periods"),
+        (
+            "generator",
+            "g0",
+            {"shutdown_capacity": 500, "ramp_down_60min": 5, "fixed_commitment": None},
+            "'shutdown_capacity' above",
+        ),
+        (
+            "generator",
+            "g0",
+            {"initial_status": 9, "initial_p_output": 0, "p_min": 20, "ramp_up_60min": 21},
+            "initial_p_output",
+        ),
+        ("generator", "g0", {"p_max": series([50, 50])}, "'p_max' has 2 values, but there are 6 periods"),
+        ("generator", "g0", {"p_max": "50"}, "'p_max' must be a finite number"),
+        ("generator", "g0", {"bus": "z"}, "unknown bus 'z'"),
+        ("generator", "g0", {"in_service": series([1, 0] * 3)}, "'in_service'"),
+        ("branch", "ab", {"planned_outage": series([True, False] * 3)}, "'planned_outage'"),
+        ("load", "town", {"p_price": 30}, "counts towards 'reserve_requirement'"),
+        (
+            "interface",
+            "i",
+            {"lines": ["ab"], "line_orientation": [1], "maximum_limit": 9},
+            "not all the branches",
+        ),
+        ("storage", "s", {"bus": "a", "energy_capacity": 9, "retention_rate_60min": 0.9}, "self-discharge"),
+        (
+            "storage",
+            "s",
+            {"bus": "a", "energy_capacity": 9, "discharge_efficiency": 0.9},
+            "'discharge_efficienty'",
+        ),
+        ("bus", "island", {}, "no line joins bus 'island'"),
+        ("security_constraint", "s", {"lower_bound": 1}, "'security_constraint' cannot be modelled"),
+    ],
+)
+def test_what_changes_the_answer_is_refused_by_name(kind, name, change, message, saved, refusal):
+    data = model(1)
+    data["elements"].setdefault(kind, {}).setdefault(name, {}).update(change)
+    assert message in refusal(saved(data))
+
+
+def test_what_is_left_out_is_listed(saved):
+    data = model(1)
+    data["elements"]["generator"]["g0"] |= {"q_max": 5, "_source": "ours"}
+    notes = read_case(saved(data)).notes
+    assert "left out of generator, with no effect on Egret's optimum: q_max" in notes
+    assert "left out, as they are out of service: 'retired'" in notes
+
+
+def test_a_key_that_comes_twice_is_refused(tmp_path, refusal):
+    (tmp_path / "twice.json").write_text(json.dumps(model(1)).replace('"p_min":', '"p_min": 1, "p_min":', 1))
+    assert "generator 'g0': the key 'p_min' is used more than once" in refusal(tmp_path / "twice.json")
+
+
+@pytest.mark.parametrize("target", ["case.json", "tables"])
+def test_it_converts_whole(target, saved, tmp_path, content):
+    data = model(4)
+    del data["elements"]["branch"]["ab"]["rating_emergency"]
+    case = read_case(saved(data))
+    write_case(case, tmp_path / target)
+    assert content(read_case(tmp_path / target)) == content(case)

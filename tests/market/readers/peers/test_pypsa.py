@@ -1,0 +1,159 @@
+import logging
+import shutil
+
+import numpy as np
+import pytest
+
+from experiments.cli import main
+from market import clear, price, read_case
+
+pypsa = pytest.importorskip("pypsa", reason="PyPSA comes with the extra 'pypsa'")
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
+
+from tests.market.readers.peers.pypsa_models import network, pypsa_optimum  # noqa: E402
+
+
+@pytest.fixture(scope="module")
+def solved():
+    n = network(1)
+    pypsa_optimum(n)
+    return n
+
+
+@pytest.fixture(scope="module")
+def exported(solved, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pypsa")
+    solved.export_to_csv_folder(folder / "tables")
+    solved.export_to_netcdf(folder / "network.data")
+    return folder
+
+
+def small(**generator):
+    n = pypsa.Network(snapshots=range(3))
+    n.add("Bus", "a")
+    n.add("Load", "town", bus="a", p_set=[30, 60, 20])
+    n.add("Generator", "g", **{"bus": "a", "p_nom": 100, "marginal_cost": 10} | generator)
+    return n
+
+
+def test_a_network_with_commitment_costs_what_it_does_in_pypsa(solved, optimum):
+    assert optimum(read_case(solved)) == pytest.approx(solved.objective, rel=1e-7)
+
+
+def test_long_snapshots_have_pypsas_cost_and_prices(optimum):
+    n = network(3)
+    case = read_case(n)
+    assert not n.lines.x_pu.any(), "the network was changed"
+    assert optimum(case) == pytest.approx(pypsa_optimum(n), rel=1e-7)
+    hours = n.snapshot_weightings.objective.to_numpy()
+    ours = np.add.reduceat(price(clear(case), "mp").energy, (np.cumsum(hours) - hours).astype(int), axis=1)
+    assert ours / hours == pytest.approx(n.buses_t.marginal_price.to_numpy().T, abs=1e-4)
+
+
+def test_no_ramp_binds_the_first_snapshot_without_an_initial_output(optimum):
+    n = small(ramp_limit_up=0.1)
+    n.add("Generator", "peak", bus="a", p_nom=100, marginal_cost=50)
+    assert optimum(read_case(n)) == pytest.approx(10 * (30 + 40 + 20) + 50 * 20)
+
+
+@pytest.mark.parametrize("name", ["tables", "network.data"])
+def test_its_files_hold_the_same_case(name, solved, exported, content):
+    assert content(read_case(exported / name)) == content(read_case(solved))
+
+
+def test_a_folder_saved_by_a_german_spreadsheet_holds_the_same_case(solved, exported, tmp_path, content):
+    for path in (exported / "tables").glob("*.csv"):
+        text = path.read_text().replace(",", ";").replace("True", "WAHR").replace("False", "FALSCH")
+        text = text.replace(".", ",").replace("220,0;", "220.0;" if path.name == "lines.csv" else "220,0;", 1)
+        (tmp_path / path.name).write_text(text, encoding="utf-8-sig", newline="\r\n")
+    assert content(read_case(tmp_path)) == content(read_case(solved))
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("generators.csv", "True", "maybe", "generators.csv, row 8, column 'committable'"),
+        ("generators.csv", "marginal_cost", "Marginal cost", "did you mean 'marginal_cost'"),
+        ("loads-p_set.csv", ",b,", ",town,", "a series 'p_set' for the unknown 'town'"),
+        ("loads-p_set.csv", "\n0,", "\n0,1,1,1\n0,", "it has 7 rows, but snapshots.csv gives 6"),
+    ],
+)
+def test_what_pypsa_would_misread_is_refused(file, old, new, message, exported, tmp_path, refusal):
+    folder = shutil.copytree(exported / "tables", tmp_path / "edited")
+    (folder / file).write_text((folder / file).read_text().replace(old, new))
+    assert message in refusal(folder)
+
+
+def test_each_generator_is_refused_by_what_we_lack(refusal):
+    ramps = {"committable": True, "ramp_limit_up": 0.2, "ramp_limit_start_up": 0.2, "ramp_limit_down": 0.2}
+    lacking = {
+        "investment ('p_nom_extendable')": {"p_nom_extendable": True},
+        "a quadratic cost": {"marginal_cost_quadratic": 0.1},
+        "a limit on energy over the horizon ('e_sum_max')": {"e_sum_max": 0.0},
+        "a 'marginal_cost' that varies by period": {"committable": True, "marginal_cost": [1, 2, 3]},
+        "a 'ramp_limit_shut_down' (by default 1)": ramps | {"p_init": 30},
+        "a first period that is free of the unit's ramp limits": ramps | {"ramp_limit_shut_down": 0.2},
+    }
+    n = small()
+    for number, generator in enumerate(lacking.values()):
+        n.add("Generator", f"g{number}", bus="a", p_nom=100, **generator)
+    message = refusal(n)
+    for number, feature in enumerate(lacking):
+        assert f"Generator 'g{number}': {feature}" in message
+
+
+def test_all_else_that_we_lack_is_refused_in_one_message(refusal):
+    n = small()
+    n.add("Bus", "heat", carrier="heat")
+    n.add("Link", "chp", bus0="a", bus1="heat", bus2="heat", p_nom=1)
+    n.add("StorageUnit", "dam", bus="a", p_nom=1, inflow=1, cyclic_state_of_charge=True)
+    n.add("GlobalConstraint", "co2", constant=1)
+    message = refusal(n)
+    for feature in (
+        "the carrier 'heat'",
+        "'bus2'",
+        "'inflow'",
+        "'cyclic_state_of_charge'",
+        "GlobalConstraint 'co2'",
+    ):
+        assert feature in message
+
+
+def test_weightings_and_periods_that_are_no_hours_are_refused(refusal):
+    n = small(committable=True)
+    n.snapshot_weightings["objective"] = 3
+    assert "under snapshot weightings other than" in refusal(n)
+    n.snapshot_weightings["objective"] = 365
+    assert "snapshot weightings cannot be modelled" in refusal(n)
+    n.set_investment_periods([2030, 2040])
+    assert "investment periods" in refusal(n)
+
+
+def test_what_is_left_out_is_listed_and_logging_is_left_alone():
+    n = small(capital_cost=5, plant_id=7)
+    handlers = list(logging.getLogger().handlers)
+    assert (
+        "left out of Generator, with no effect on PyPSA's optimum: plant_id, capital_cost"
+        in read_case(n).notes
+    )
+    assert logging.getLogger().handlers == handlers
+    assert logging.getLogger().isEnabledFor(logging.ERROR)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "message"),
+    [
+        ({"buses_i": 1, "snapshots": 100_000, "loads_t_p_set_i": 100_000}, "it unpacks to"),
+        ({"buses_i": 1_000_000}, "1,000,000 buses"),
+        ({"latitude": 3}, "no network as PyPSA's export_to_netcdf writes it"),
+    ],
+)
+def test_a_small_netcdf_file_that_holds_too_much_is_refused(sizes, message, tmp_path, capsys):
+    import netCDF4
+
+    with netCDF4.Dataset(tmp_path / "large.nc", "w") as file:
+        for name, size in sizes.items():
+            file.createDimension(name, size)
+        file.createVariable("loads_t_p_set", "f8", tuple(sizes), zlib=True)
+    assert main(["check", str(tmp_path / "large.nc")]) == 2
+    assert message in capsys.readouterr().err

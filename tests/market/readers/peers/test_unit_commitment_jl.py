@@ -1,0 +1,128 @@
+import gzip
+import json
+from dataclasses import replace
+
+import pytest
+
+from market import Unit, clear, price, read_case
+from tests.market.readers.peers.unit_commitment_jl_models import Manual, instance
+
+TOOL = "UnitCommitment.jl"
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4])
+def test_a_random_instance_costs_what_the_manuals_formulation_gives(seed, saved, optimum):
+    data = instance(seed)
+    assert optimum(read_case(saved(data))) == pytest.approx(Manual(data).optimum(), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "prices"), [("lmp_simple_test_1", [50, 50]), ("lmp_simple_test_2", [50, 60])]
+)
+def test_the_published_prices(name, prices, published):
+    assert price(clear(read_case(published(TOOL, name))), "mp").energy[:, 0] == pytest.approx(prices)
+
+
+@pytest.mark.parametrize(("offline", "value"), [(True, 231.7), (False, 274.3)])
+def test_the_published_approximate_elmp(offline, value, published):
+    """MISO's rule drops the minimum, and adds the start-up cost per MW of capacity to each marginal cost."""
+    case = read_case(published(TOOL, "aelmp_simple"))
+
+    def relaxed(unit):
+        (p0, c0), (p1, c1) = unit.curve[:2]
+        at_zero = c0 - p0 * (c1 - c0) / (p1 - p0)
+        curve = [(mw, cost - at_zero + mw * unit.startup[0][1] / unit.maximum) for mw, cost in unit.curve[1:]]
+        return Unit(unit.name, bus=unit.bus, curve=((0.0, 0.0), *curve))
+
+    on = clear(case).schedule.on[:, 0]
+    out = {unit.name: [0.0] for unit, running in zip(case.units, on, strict=True) if not (running or offline)}
+    pricing_run = replace(case, units=tuple(map(relaxed, case.units)), availability=out)
+    assert price(clear(pricing_run), "mp").energy[0, 0] == pytest.approx(value, abs=0.05)
+
+
+def test_a_published_network_costs_what_the_manuals_formulation_gives(published, optimum):
+    path = published(TOOL, "case14-profiled")
+    expected = Manual(json.loads(gzip.decompress(path.read_bytes()))).optimum()
+    assert optimum(read_case(path)) == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "feature"),
+    [
+        ("case14-flex", "'flexiramp'"),
+        ("case14-storage", "'Loss factor'"),
+        ("case14-fixed-status", "generator 'g6': a unit that is fixed on in only some periods"),
+        ("case118-initcond", "'Initial status (h)' is missing"),
+    ],
+)
+def test_a_published_instance_is_refused_by_what_we_lack(name, feature, published, refusal):
+    assert feature in refusal(published(TOOL, name))
+
+
+@pytest.mark.parametrize(
+    ("section", "name", "change", "message"),
+    [
+        ("Generators", "g0", {"Ramp up limit": 3}, "did you mean 'Ramp up limit (MW)'"),
+        ("Generators", "g0", {"Maximum daily starts": 1}, "'Maximum daily starts'"),
+        ("Generators", "g0", {"Production cost curve ($)": [[1, 2] * 3, 900, 5000]}, "varies by period"),
+        ("Generators", "g0", {"Reserve eligibility": ["r9"]}, "unknown reserve 'r9'"),
+        ("Generators", "g0", {"Startup delays (h)": [5, 6]}, "first start-up lag"),
+        (
+            "Generators",
+            "g0",
+            {
+                "Initial status (h)": -9,
+                "Initial power (MW)": 0,
+                "Startup limit (MW)": None,
+                "Ramp up limit (MW)": 9,
+            },
+            "only in the first period",
+        ),
+        ("Contingencies", "c1", {"Affected lines": ["ab", "bc"]}, "several lines at once"),
+        ("Contingencies", "c1", {"Affected generators": ["g0"]}, "the outage of a generator"),
+        ("Transmission lines", "ab", {"Flow limit penalty ($/MW)": 1}, "'Flow limit penalty ($/MW)'"),
+        (
+            "Storage units",
+            "battery",
+            {"Charge cost ($/MW)": 1, "Initial level (MWh)": 20},
+            "a cost of charging",
+        ),
+        ("Interfaces", "i", {"Branches": {"ab": 1}}, "'Interfaces' cannot be modelled"),
+    ],
+)
+def test_what_changes_the_answer_is_refused_by_name(section, name, change, message, saved, refusal):
+    data = instance(0)
+    data.setdefault(section, {}).setdefault(name, {}).update(change)
+    assert message in refusal(saved(data))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"Version": "0.5"}, "only 0.3 and 0.4"),
+        ({"Time step (min)": 5}, "periods of 5 minutes"),
+        ({"Time horizon (min)": 6e10}, "periods; the limit is"),
+    ],
+)
+def test_parameters_that_are_refused(change, message, saved, refusal):
+    data = instance(0)
+    data["Parameters"] |= change
+    assert message in refusal(saved(data))
+
+
+def test_its_own_repairs_are_followed(saved):
+    data = instance(0)
+    data["Parameters"] |= {"Time step (min)": 60, "Time horizon (min)": 360}
+    data["Generators"]["g0"] |= {
+        "Production cost curve (MW)": [10, 20, 30],
+        "Production cost curve ($)": [100, 400, 500],
+        "Startup delays (h)": [1, 1],
+        "Startup costs ($)": [70, 60],
+        "Startup limit (MW)": 5,
+        "Initial status (h)": -1,
+        "Initial power (MW)": 0,
+    }
+    unit = read_case(saved(data)).units[0]
+    assert unit.curve == ((10, 100), (20, 400), (30, 700))
+    assert unit.startup == ((1, 70), (2, 70))
+    assert unit.startup_limit == 10
