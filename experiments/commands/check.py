@@ -83,7 +83,7 @@ def _participants(case: Case) -> Iterator[tuple[str, str]]:
         status = f"{case.state.on.sum():,} on at the start, {must_run:,} must run"
         yield "units", f"{len(case.units):,} with {capacity:,.0f} MW; {status}"
     if case.renewables:
-        peak = max(map(sum, zip(*(renewable.maximum.tolist() for renewable in case.renewables), strict=True)))
+        peak = sum((renewable.maximum for renewable in case.renewables), 0 * case.demand[0]).max()
         yield "renewables", f"{len(case.renewables):,} with at most {peak:,.0f} MW together"
     technologies = Counter(p.technology for p in case.units + case.renewables if p.technology)
     if technologies:

@@ -1,7 +1,8 @@
 """A study's TOML file."""
 
+import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,17 @@ from market.readers.findings import Findings
 from market.validation.messages import shown
 
 VERSION = 1
+MAX_LETTERS = 1_000_000
+MAX_KEY_PARTS = 16
+
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+(?:"{3,5})?'
+    r"|'''(?:[^']|'(?!''))*+(?:'{3,5})?"
+    r'|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'[^'\n]*+'?"
+    r"|#[^\n]*+",
+    re.DOTALL,
+)
 
 
 def load_study(source: str | Path | Case, changes: Mapping[str, Any]) -> Study:
@@ -28,10 +40,13 @@ def load_study(source: str | Path | Case, changes: Mapping[str, Any]) -> Study:
 def _read(path: Path) -> dict[str, Any]:
     findings = Findings(str(path))
     text = read_text(path, findings)
+    findings.stop_on(_size_problems(text))
     try:
         written = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise findings.refusal(f"it is not valid TOML: {error}{_hint(text)}") from None
+    except ValueError:
+        raise findings.refusal("it holds a number with thousands of digits") from None
     version = written.pop("version", VERSION)
     if type(version) is not int or version < 1:
         raise findings.refusal(f"version: {shown(version)} is not a number such as {VERSION}, without quotes")
@@ -51,6 +66,18 @@ def _read(path: Path) -> dict[str, Any]:
     if findings.problems:
         raise findings.refusal()
     return values
+
+
+def _size_problems(text: str) -> Iterator[str]:
+    """The parser's time and memory grow with the square of the parts of a dotted key."""
+    if len(text) > MAX_LETTERS:
+        yield f"it has {len(text):,} characters; the limit is {MAX_LETTERS:,}"
+        return
+    bare = _TEXT_OR_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
+    for number, line in enumerate(bare.split("\n"), start=1):
+        if max(word.count(".") for word in re.split("[=,]", line)) >= MAX_KEY_PARTS:
+            yield f"line {number}: a key has more than {MAX_KEY_PARTS} parts; a study's keys have no dots"
+            return
 
 
 def _hint(text: str) -> str:

@@ -27,6 +27,7 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
             buses=len(network.buses),
             products=len(document.get(fields.PRODUCTS.key, ())),
             periods=periods,
+            series=len(network.buses) + _series_count(document),
         )
     )
 
@@ -74,6 +75,16 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
         notes=document.get("notes", ()),
         **{"name": name, **_attributes(fields.SETTINGS, document, periods)},
     )
+
+
+def _series_count(document: Document) -> int:
+    def entries(section: Section) -> list[Document]:
+        return list(document.get(section.key, {}).values())
+
+    steps = sum(len(bid["steps"]) for bid in entries(fields.BIDS))
+    limited = sum("availability" in unit for unit in entries(fields.UNITS))
+    single = len(entries(fields.BLOCKS)) + len(entries(fields.PRODUCTS)) + limited
+    return single + 2 * (len(entries(fields.RENEWABLES)) + steps)
 
 
 def _attributes(known: tuple[Field, ...], entry: Document, periods: int = 0) -> dict[str, Any]:
@@ -128,7 +139,7 @@ def _demand(document: Document, network: Network, periods: int, findings: Findin
     for key, values in given.items() if isinstance(given, dict) else [(None, given)]:
         place, load = "the system" if key is None else repr(key), _spread(values, periods)
         if found := list(series("demand", f"the series of {place}", load, periods, signed=True)):
-            findings.problems += found
+            findings.problems.append(found[0])
         elif key in row:
             demand[row[key]] += load
         elif not (members := np.full(len(row), True) if key is None else zones == key).any():
@@ -153,7 +164,7 @@ def _steps(name: str, steps: list[Document], periods: int, findings: Findings) -
         for key, array in arrays.items():
             values = _spread(step[key], periods)
             if found := list(series(f"bid {name!r}, step {index + 1}", key, values, periods, signed=True)):
-                findings.problems += found
+                findings.problems.append(found[0])
             else:
                 array[index] = values
     return arrays

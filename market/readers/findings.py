@@ -6,8 +6,21 @@ from dataclasses import dataclass, field, replace
 
 from market.case import Case
 from market.validation import problems, warnings
-from market.validation.messages import CaseError, some
+from market.validation.limits import MOST_PROBLEMS
+from market.validation.messages import TOO_MANY, CaseError, some
 from market.validation.system import NO_SUPPLIER
+
+
+class _Problems(list[str]):
+    """A list that refuses its source once it is full. Wording a problem takes far longer than making one."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+
+    def append(self, problem: str) -> None:
+        if len(self) >= MOST_PROBLEMS - 1:
+            raise CaseError(self.source, [*dict.fromkeys(self), TOO_MANY])
+        super().append(problem)
 
 
 @dataclass
@@ -20,10 +33,13 @@ class Findings:
     """
 
     source: str
-    problems: list[str] = field(default_factory=list)
+    problems: list[str] = field(init=False)
     notes: list[str] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)
     repairs: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    def __post_init__(self) -> None:
+        self.problems = _Problems(self.source)
 
     def refusal(self, *last: str) -> CaseError:
         """The error for all problems so far, and those after which reading cannot go on."""

@@ -13,7 +13,13 @@ from market.readers.fields import Document, Field, Section
 from market.readers.files import label, read_text
 from market.readers.findings import Findings
 from market.readers.json_values import checked, is_remark, json_object, members, record
-from market.validation.limits import MAX_NESTING, count_problems
+from market.validation.limits import (
+    MAX_JSON_ITEMS,
+    MAX_NAME_LETTERS,
+    MAX_NESTING,
+    MAX_SPREAD_VALUES,
+    count_problems,
+)
 from market.validation.messages import shown, suggestion
 
 _TOP = {
@@ -72,6 +78,11 @@ def checked_document(data: Any, path: Path, findings: Findings) -> Document:
 
 def parse(text: str, path: Path, findings: Findings) -> Any:
     place = label(path, findings)
+    # Each takes some twenty times the room in memory that it can take in the file.
+    if text.count("[") + text.count("{") + text.count('"') // 2 > MAX_JSON_ITEMS:
+        raise findings.refusal(f"{place}it is past the limit of {MAX_JSON_ITEMS:,} lists, objects and texts")
+    if text.count(",") > MAX_SPREAD_VALUES:
+        raise findings.refusal(f"{place}it is past the limit of {MAX_SPREAD_VALUES:,} values")
     if (depth := _depth(text)) > MAX_NESTING:
         raise findings.refusal(f"{place}it is nested {depth:,} deep; the limit is {MAX_NESTING}")
     try:
@@ -111,6 +122,10 @@ def _section(value: Any, section: Section, findings: Findings) -> Document:
     for name, item in members(value, section.key, findings.problems).items():
         if is_remark(name) and isinstance(item, str):
             continue
+        if len(name) > MAX_NAME_LETTERS:
+            raise findings.refusal(
+                f"{section.noun} {shown(name)}: a name has at most {MAX_NAME_LETTERS:,} characters"
+            )
         before = len(findings.problems)
         entry = record(item, known, f"{section.noun} {name!r}", findings.problems)
         if entry.pop("name", name) != name:

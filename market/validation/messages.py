@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from market.errors import InputError
 
 MOST_LISTED = 25
+TOO_MANY = "there are more problems; mend these first"
 
 
 class CaseError(InputError):

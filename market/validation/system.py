@@ -7,7 +7,7 @@ import numpy as np
 
 from market.case import Case, Cluster, Product
 from market.participants import SINGLE_BUS, Bid, Block, Renewable, Store
-from market.validation.limits import MAX_AUCTION_HOURS, MAX_CALENDAR_DAYS, MAX_MAGNITUDE
+from market.validation.limits import MAX_AUCTION_HOURS, MAX_CALENDAR_DAYS, MAX_MAGNITUDE, MOST_PROBLEMS
 from market.validation.messages import suggestion
 from market.validation.values import TOLERANCE, amounts, finite, series, unique, when
 
@@ -180,9 +180,8 @@ def _cluster(cluster: Cluster, case: Case) -> Iterator[str]:
     place = f"cluster {cluster.name!r}"
     units = {unit.name: unit for unit in case.units}
     found = list(unique(place, cluster.units))
-    found += [
-        f"{place}: no unit is named {n!r}{suggestion(n, units)}" for n in cluster.units if n not in units
-    ]
+    unknown = [name for name in cluster.units if name not in units][:MOST_PROBLEMS]
+    found += [f"{place}: no unit is named {name!r}{suggestion(name, units)}" for name in unknown]
     found += amounts(
         place, min_online=cluster.min_online, min_output=cluster.min_output, max_output=cluster.max_output
     )

@@ -8,7 +8,6 @@ from market.readers.files import read_text
 from market.readers.findings import Findings
 from market.readers.matpower.matrices import SHAPES, Row, read_rows
 from market.readers.matpower.statements import CONTINUED, TEXT, Statement, statements
-from market.validation.limits import MOST_PROBLEMS
 
 _READ = {*SHAPES, "baseMVA", "version", "genfuel"}
 _WITHOUT_EFFECT = {"areas", "bus_coords", "bus_geo"}
@@ -77,7 +76,7 @@ def _assignments(code: list[Statement], prefix: str, findings: Findings) -> dict
     given: dict[str, Statement] = {}
     for index, (line, text) in enumerate(code):
         header = _HEADER.match(text)
-        if text == "return" or (header and index) or len(findings.problems) >= MOST_PROBLEMS:
+        if text == "return" or (header and index):
             break
         match = _ASSIGNMENT.match(text)
         target = match[1] if match else ""

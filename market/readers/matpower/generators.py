@@ -90,7 +90,7 @@ def participants(
             curve = cost_curve(generator.name, generator.cost, span, findings)
             points += len(curve)
             steps += (len(curve) - 1) * (generator.high <= 0)
-            findings.stop_on(count_problems(steps=steps, periods=len(factors)))
+            findings.stop_on(count_problems(series=2 * steps, periods=len(factors)))
             if points > MAX_CODE_CELLS // 2:
                 raise findings.refusal(
                     f"its cost curves are past the limit of {MAX_CODE_CELLS // 2:,} points"

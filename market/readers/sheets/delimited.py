@@ -12,7 +12,7 @@ from market.readers.files import read_text, visible
 from market.readers.findings import Findings
 from market.readers.sheets.cells import trimmed
 from market.readers.sheets.table import HEADER_SEARCH, Rows, Sheet, header_score
-from market.validation.limits import MAX_CELLS, MAX_ROWS
+from market.validation.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 _DELIMITERS = "\t;|,"
 
@@ -43,6 +43,11 @@ def _load(path: Path, findings: Findings, known: Collection[str]) -> tuple[Rows,
     rows: Rows = []
     try:
         for row in reader:
+            if len(row) > MAX_COLUMNS:
+                raise findings.refusal(
+                    f"{path.name}, row {reader.line_num}: it has {len(row):,} columns; "
+                    f"the limit is {MAX_COLUMNS:,}"
+                )
             if any(cells := list(map(trim, row))):
                 rows.append((reader.line_num, cells))
     except csv.Error as error:

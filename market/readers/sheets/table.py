@@ -12,6 +12,7 @@ import numpy as np
 from market.arrays import Array
 from market.readers.findings import Findings
 from market.readers.sheets.cells import decimal_mark, number, text
+from market.validation.limits import MAX_ABSENT_CELLS
 
 Rows = list[tuple[int, list[Any]]]
 """Rows that are not blank, each with its number in the file. Text is trimmed; a blank cell is ''."""
@@ -74,16 +75,17 @@ class Table:
                     return quick
             except ValueError:
                 pass
-        values, faults = np.zeros(len(cells)), []
+        values = np.zeros(len(cells))
+        first = ""
+        faults = 0
         for index, cell in enumerate(cells):
             try:
                 values[index] = self.number(cell)
             except ValueError as error:
-                faults.append(f"{self.at(self.rows[index][0], column)}: {error}")
+                first = first or f"{self.at(self.rows[index][0], column)}: {error}"
+                faults += 1
         if faults:
-            findings.problems.append(
-                faults[0] + (f" (and {len(faults) - 1} more rows)" if faults[1:] else "")
-            )
+            findings.problems.append(first + (f" (and {faults - 1} more rows)" if faults > 1 else ""))
         return values
 
 
@@ -125,6 +127,11 @@ def read_table(sheet: Sheet, known: Collection[str], findings: Findings) -> Tabl
     if body and _is_units(body[0][1]):
         del body[0]
     columns = [index for index, heading in enumerate(headings) if heading != ""]
+    if (absent := sum(max(len(columns) - len(cells), 0) for _, cells in body)) > MAX_ABSENT_CELLS:
+        raise findings.refusal(
+            f"{sheet.place}: its rows are {absent:,} cells short of its {len(columns):,} headings; "
+            f"the limit is {MAX_ABSENT_CELLS:,}"
+        )
     if len(columns) < len(headings) or any(len(cells) != len(headings) for _, cells in body):
         body = list(_aligned(body, columns, sheet.place, findings))
     return Table(sheet.place, [text(headings[index]) for index in columns], body, delimiter)

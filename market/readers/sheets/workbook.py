@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Collection
 from functools import partial
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,10 @@ from market.readers.files import read_bytes
 from market.readers.findings import Findings
 from market.readers.sheets.cells import trimmed
 from market.readers.sheets.table import Rows, Sheet
-from market.validation.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES
+from market.validation.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_TAGS_AT_ONCE, MAX_UNPACKED_BYTES
+
+_TAGS_IN_A_CELL = 4
+_TOO_LARGE = f"it is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells"
 
 
 def read_workbook(path: Path, findings: Findings) -> list[Sheet]:
@@ -47,28 +51,50 @@ def _inspect(data: bytes, findings: Findings) -> bool:
                 f"it unpacks to {size >> 20:,} MB; the limit is {MAX_UNPACKED_BYTES >> 20} MB"
             )
         has_formulas = False
+        cells = 0
         for member in archive.infolist():
             if member.filename.endswith((".xml", ".rels")):
                 content = archive.read(member)
                 if b"<!ENTITY" in content:
                     raise findings.refusal(f"{member.filename} defines XML entities, which no workbook does")
+                cells += _size(content, member.filename, findings)
+                if cells > MAX_CELLS:
+                    raise findings.refusal(_TOO_LARGE)
                 has_formulas = has_formulas or bool(re.search(rb"<(\w+:)?f[ >]", content))
     return has_formulas
+
+
+def _size(content: bytes, name: str, findings: Findings) -> int:
+    """About how many cells a part has. The parser holds a row, or a part without rows, all at once."""
+    starts = [match.start() for match in islice(re.finditer(rb"<(?:\w++:)?row[ >/]", content), MAX_ROWS + 1)]
+    if len(starts) > MAX_ROWS:
+        raise findings.refusal(_TOO_LARGE)
+    tags = [content.count(b"<", *span) for span in pairwise([0, *starts, len(content)])]
+    if max(tags) > MAX_TAGS_AT_ONCE:
+        raise findings.refusal(
+            f"{name} has {max(tags):,} XML tags in one piece; the limit is {MAX_TAGS_AT_ONCE:,}"
+        )
+    return max((sum(tags) - 2 * len(starts)) // _TAGS_IN_A_CELL, len(starts))
 
 
 def _sheets(data: bytes, findings: Findings, values: bool) -> dict[str, list[list[Any]]]:
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
     sheets: dict[str, list[list[Any]]] = {}
     cells = 0
+    letters = 0
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # the size that a sheet declares is often wrong
         rows = sheets[sheet.title] = []
         for row in sheet.iter_rows():
             # A formula whose result is empty text is stored with that type and no value.
             rows.append(["" if c.value is None and c.data_type == "str" else c.value for c in row])
-            cells += len(row)
+            # A row that the file skips takes the room of several cells; a text is stored only once.
+            cells += len(row) or 10
+            letters += sum(len(value) for value in rows[-1] if isinstance(value, str))
+            if letters > MAX_FILE_BYTES:
+                raise findings.refusal(f"its cells are past the limit of {MAX_FILE_BYTES >> 20} MB of text")
             if cells > MAX_CELLS or len(rows) > MAX_ROWS:
-                raise findings.refusal(f"it is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
+                raise findings.refusal(_TOO_LARGE)
     book.close()
     return sheets
 

@@ -84,3 +84,10 @@ def test_a_worker_stays_on_its_days_until_they_run_out(here):
     assert next_run([chp0, mp1, chp1], None, [mp0]) is mp1
     assert next_run([chp0, chp1], mp1, [mp0]) is chp1
     assert next_run([chp0], chp1, [mp0]) is chp0
+
+
+def test_dots_in_texts_comments_and_numbers_are_no_parts_of_a_key(here):
+    name = "a." * 20 + "json"
+    (here / name).write_text((here / "case.json").read_text())
+    (here / "dots.toml").write_text(f'# {"." * 50}\ncases = [\'{name}\']\nrules = """mp""" # {"." * 50}\n')
+    assert load_study(here / "dots.toml", {}).rules == ("mp",)

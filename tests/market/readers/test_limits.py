@@ -1,0 +1,86 @@
+"""Small files that would take minutes or gigabytes are refused at once."""
+
+import io
+import json
+import subprocess
+import sys
+import zipfile
+
+import openpyxl
+import pytest
+
+UNITS = {"g": {"power_output_maximum": 100, "marginal_cost": 10}}
+STEP = {"quantity": 1, "price": 1}
+CALENDAR = {"time_periods": 20_000, "start": "2030-01-01"}
+
+CAPPED = """
+import contextlib, io, json, resource, sys, time
+resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9, 3 * 10**9))
+resource.setrlimit(resource.RLIMIT_CPU, (120, 120))
+from experiments.cli import main
+for path in sys.argv[1:]:
+    began = time.process_time()
+    with contextlib.redirect_stderr(io.StringIO()) as said:
+        status = main(["compare", path, "--dry-run"] if path.endswith(".toml") else ["check", path])
+    print(json.dumps([status, time.process_time() - began, said.getvalue()]), flush=True)
+"""
+
+
+def case(**more):
+    return json.dumps({"demand": 5, "time_periods": 24, "thermal_generators": UNITS, **more})
+
+
+def workbook(rows):
+    blank, filled = io.BytesIO(), io.BytesIO()
+    openpyxl.Workbook().save(blank)
+    with zipfile.ZipFile(blank) as source, zipfile.ZipFile(filled, "w", zipfile.ZIP_DEFLATED) as target:
+        for name in source.namelist():
+            text = source.read(name).decode().replace("<sheetData/>", "<sheetData></sheetData>")
+            target.writestr(name, text.replace("<sheetData>", f"<sheetData>{rows}"))
+    return filled.getvalue()
+
+
+FILES = {
+    "wide/load.csv": (
+        lambda: "period," + ",".join(f"b{n}" for n in range(4_000)) + "\n" + "1,1\n" * 100_000,
+        "cells short of its 4,001 headings",
+    ),
+    "wider/load.csv": (lambda: "a," * 10**6 + "\n1\n", "1,000,001 columns"),
+    "key.toml": (lambda: "a." * 40_000 + "a = 1", "line 1: a key has more than 16 parts"),
+    "table.toml": (lambda: "x = '''\n'''\n[" + '"=" . ' * 40_000 + "a]", "line 3: a key has more than 16"),
+    "digits.toml": (lambda: "days = " + "9" * 9_000, "thousands of digits"),
+    "open.m": (lambda: ";bus(" * 100_000, "never closed"),
+    "spaces.m": (lambda: "mpc.bus" + " " * 10**6 + "x", "line 1: "),
+    "fuels.m": (lambda: "mpc.genfuel={" * 50_000, "never closed"),
+    "continued.m": (lambda: "mpc.bus = [" + "1 ...\n" * 100_000 + "];", "no MATPOWER case"),
+    "steps.json": (
+        lambda: case(**CALENDAR, bids={"b": {"side": "buy", "steps": [STEP] * 2_000}}),
+        "80,020,000 periods times series",
+    ),
+    "renewables.json": (
+        lambda: case(**CALENDAR, renewable_generators={n: {"power_output_maximum": 1} for n in range(4_000)}),
+        "periods times series",
+    ),
+    "uneven.json": (
+        lambda: case(bids={n: {"side": "buy", "steps": [STEP] * (1 if n else 2_000)} for n in range(2_000)}),
+        "variables in an auction",
+    ),
+    "keys.json": (lambda: case(**{f"thermal{n}": 1 for n in range(100_000)}), "there are more problems"),
+    "lists.json": (lambda: "[" + "[]," * 10**7 + "[]]", "lists, objects and texts"),
+    "row.xlsx": (lambda: workbook("<row>" + "<c/>" * 3_000_000 + "</row>"), "XML tags in one piece"),
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory is Linux's")
+def test_each_is_refused_in_seconds_under_a_cap_of_3_gb(tmp_path):
+    sources = []
+    for name, (make, _) in FILES.items():
+        path, content = tmp_path / name, make()
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        sources.append(tmp_path / name.split("/")[0])
+    run = subprocess.run([sys.executable, "-c", CAPPED, *sources], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    for (name, (_, message)), line in zip(FILES.items(), run.stdout.splitlines(), strict=True):
+        status, seconds, said = json.loads(line)
+        assert (status, message in said, seconds < 15) == (2, True, True), (name, seconds, said[:300])
