@@ -42,7 +42,10 @@ def _whole(value: Any) -> int:
 def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{shown(value)} is not a number such as 0.03, without quotes")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:
+        raise InputError(f"{shown(value)} is too large") from None
 
 
 def _uplift(value: Any) -> str:

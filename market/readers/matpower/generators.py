@@ -19,7 +19,10 @@ from market.validation.limits import MAX_CODE_CELLS, MAX_MAGNITUDE, count_proble
 GEN_BUS, PG, GEN_STATUS, PMAX, PMIN, RAMP_AGC, RAMP_10, RAMP_30 = 0, 1, 7, 8, 9, 16, 17, 18
 
 _LOADS = "generators of negative output are load under the profile, bid at their cost where it can vary"
-_SHIFTED = "generators with PMIN < 0 are a load of that size, and a must-run unit that gives so much more"
+_SHIFTED = (
+    "generators with PMIN < 0 are a load of that size, "
+    "and a must-run unit whose output and revenue include that load"
+)
 
 
 class Generator(NamedTuple):

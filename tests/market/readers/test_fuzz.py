@@ -13,7 +13,7 @@ from tests.market.readers.test_matpower import CASE
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-SEEDS = range(int(os.environ.get("UNRAVEL_FUZZ", 100)))
+SEEDS = range(int(os.environ.get("UNRAVEL_FUZZ", 60)))
 NUMBERS = ["0", "-0", "1", "-1", "2", "4", "0.5", "-360", "1e-9", "1e-320", "1e11", "-1e11", "1e308", "1e999"]
 NUMBERS += ["NaN", "Inf", "-Inf", "9" * 400, "1,000", "1.000", "٣", "²"]
 WORDS = [

@@ -49,6 +49,7 @@ FILES = {
     "key.toml": (lambda: "a." * 40_000 + "a = 1", "line 1: a key has more than 16 parts"),
     "table.toml": (lambda: "x = '''\n'''\n[" + '"=" . ' * 40_000 + "a]", "line 3: a key has more than 16"),
     "digits.toml": (lambda: "days = " + "9" * 9_000, "thousands of digits"),
+    "large.toml": (lambda: 'cases = "demo"\ngap = ' + "9" * 400, "is too large"),
     "open.m": (lambda: ";bus(" * 100_000, "never closed"),
     "spaces.m": (lambda: "mpc.bus" + " " * 10**6 + "x", "line 1: "),
     "fuels.m": (lambda: "mpc.genfuel={" * 50_000, "never closed"),
