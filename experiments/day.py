@@ -8,7 +8,7 @@ from market.case import Case
 from market.clearing import Clearing, Effort, clear_valid
 from market.errors import InputError, SolverError
 from market.offers import Offers
-from market.priced import Priced, price_and_settle
+from market.priced import Priced, Terms, price_and_settle
 from market.pricing import Rule, find_rule
 from market.settlement import Uplift
 from market.validation import validate
@@ -30,7 +30,7 @@ def run_day(
     found = [find_rule(rule) for rule in rules]
     policy = Uplift.named(uplift)
     clearing = clear_day(case, effort)
-    return clearing, {rule.name: price_and_settle(clearing, rule, policy) for rule in found}
+    return clearing, {rule.name: price_and_settle(clearing, Terms(rule, policy)) for rule in found}
 
 
 def under_each(

@@ -10,12 +10,14 @@ from agents.plan import Plans, make_plans
 from experiments.measures import CENT
 from market.arrays import Array
 from market.case import Case
-from market.clearing import Effort, clear_valid
+from market.clearing import Clearing, Effort, clear_valid
+from market.counterfactual import Answer, Counterfactuals
 from market.errors import InputError
 from market.fingerprint import fingerprint
 from market.offers import Mode, Offers
-from market.priced import Priced, price_and_settle
+from market.priced import Priced, Terms
 from market.pricing import Rule, find_rule
+from market.pricing.accounts import earned
 from market.readers import read_case
 from market.replay import replayable
 from market.settlement import Uplift
@@ -86,105 +88,97 @@ class Dynamics:
 
 @dataclass(frozen=True, eq=False)
 class _Auditor:
-    case: Case
-    rule: Rule
-    uplift: Uplift
-    effort: Effort
-    periods: int | None
-    most: int
-    after_unit: Callable[[], object]
-    inherited: Array | None = None
+    terms: Terms
+    most: int | None
+    after_unit: Callable[[], object] | None
 
-    def run(self, offers: Offers, start: Array | None) -> Priced:
-        with replayable(self.case, offers, self.effort, start):
-            clearing = clear_valid(self.case, offers, self.effort, start)
-            return price_and_settle(clearing, self.rule, self.uplift, self.periods, self.inherited)
+    def __post_init__(self) -> None:
+        if self.most is not None and self.most < 1:
+            raise InputError(f"an audit takes at least 1 unit, not {self.most}")
 
-    def deviations(self, base: Priced) -> Iterator[tuple[Deviation, Priced]]:
-        plans = make_plans(self.case, base.prices.of_positions(self.case))
-        for g in np.argsort(-base.books.loc[: len(self.case.units)], kind="stable")[: self.most].tolist():
-            days = {
-                mode: self.run(offers, base.clearing.schedule.on) for mode, offers in _options(base, plans, g)
-            }
-            income = {mode: day.books.profit[g] + day.books.uplift[g] for mode, day in days.items()}
+    def deviations(self, clearing: Clearing) -> Iterator[tuple[Deviation, Clearing]]:
+        """By falling LOC, each with the day that it leads to."""
+        terms, case = self.terms, clearing.case
+        days = Counterfactuals(
+            clearing, terms.rule, terms.uplift, periods=terms.periods, inherited=terms.inherited
+        )
+        with replayable(case, clearing.offers, clearing.effort, clearing.schedule.on):
+            base = days.day
+        plans = make_plans(case, base.prices.of_positions(case))
+        for g in np.argsort(-base.books.loc[: len(case.units)], kind="stable")[: self.most].tolist():
+            answers = {mode: days.ask(offers) for mode, offers in _options(clearing, plans, g)}
+            most = max(answer.gain[g] for answer in answers.values())
             # Of equally good modes the last is named: it is the one that gives the plan as it stands.
-            best = max(mode for mode in days if income[mode] >= max(income.values()) - CENT)
-            yield _compare(base, days[best], g, best), days[best]
-            self.after_unit()
+            best = max(mode for mode, answer in answers.items() if answer.gain[g] >= most - CENT)
+            yield _deviation(answers[best], g, best, float(base.books.loc[g])), answers[best].clearing
+            if self.after_unit is not None:
+                self.after_unit()
 
 
-def _options(base: Priced, plans: Plans, g: int) -> Iterator[tuple[Mode, Offers]]:
-    offers, unit = base.clearing.offers, base.clearing.case.units[g]
-    on, power = offers.on.copy(), offers.power.copy()
-    on[g], power[g] = plans.on[g], plans.power[g]
+def _options(clearing: Clearing, plans: Plans, g: int) -> Iterator[tuple[Mode, Offers]]:
+    only_minimum = (plans.power[g] <= clearing.case.units[g].minimum + 1e-9).all()
     for mode in Mode:
-        at_minimum = mode == Mode.SELF_COMMIT and (power[g] <= unit.minimum + 1e-9).all()
-        if not (at_minimum or mode == offers.mode[g] == Mode.ECONOMIC):
-            yield (
-                mode,
-                replace(
-                    offers, mode=np.where(np.arange(len(on)) == g, mode, offers.mode), on=on, power=power
-                ),
-            )
+        as_self_schedule = mode == Mode.SELF_COMMIT and only_minimum
+        if not (as_self_schedule or mode == clearing.offers.mode[g] == Mode.ECONOMIC):
+            yield mode, clearing.offers.with_unit(g, mode, plans.on[g], plans.power[g])
 
 
-def _compare(base: Priced, after: Priced, g: int, mode: Mode) -> Deviation:
-    case, periods = base.clearing.case, base.books.case.periods
-    earnings = base.clearing.auction.coupling.earnings(base.prices.of_positions(case)[:, :periods])
+def _deviation(answer: Answer, g: int, mode: Mode, loc: float) -> Deviation:
+    before, after, change = answer.before, answer.after, float(answer.gain[g])
+    periods = before.books.case.periods
 
-    def profit_at_old_prices(day: Priced) -> float:
-        schedule = day.clearing.schedule.head(periods)
-        return float(earnings.revenue(schedule.on, schedule.power, schedule.reserve)[g] - day.books.cost[g])
+    def above_old_prices(day: Priced) -> float:
+        at_old_prices = earned(day.clearing, before.prices)[g, :periods].sum()
+        return float(day.books.revenue[g] - at_old_prices)
 
-    at_old_prices = profit_at_old_prices(after) - profit_at_old_prices(base)
-    profit = float(after.books.profit[g] - base.books.profit[g])
-    uplift = float(after.books.uplift[g] - base.books.uplift[g])
-    gaps = sum(day.clearing.cost - day.clearing.bound for day in (base, after))
-    pays = profit + uplift > CENT
+    price_move = above_old_prices(after) - above_old_prices(before)
+    uplift = float(after.books.uplift[g] - before.books.uplift[g])
+    gaps = sum(day.clearing.cost - day.clearing.bound for day in (before, after))
+    pays = change > CENT
     return Deviation(
-        unit=case.units[g].name,
-        loc=float(base.books.loc[g]),
-        gain=profit + uplift if pays else 0.0,
-        mode=(mode if pays else Mode(base.clearing.offers.mode[g])).label,
+        unit=before.books.case.units[g].name,
+        loc=loc,
+        gain=change if pays else 0.0,
+        mode=(mode if pays else Mode(before.clearing.offers.mode[g])).label,
         deviation=mode.label,
-        change=profit + uplift,
-        at_old_prices=at_old_prices,
-        price_move=profit - at_old_prices,
+        change=change,
+        at_old_prices=change - price_move - uplift,
+        price_move=price_move,
         uplift_change=uplift,
-        resolved=abs(profit + uplift) > gaps + CENT,
+        resolved=abs(change) > gaps + CENT,
     )
 
 
-def _auditor(
-    case: Case | str, rule: str | Rule, uplift: str, effort: Effort | None, periods: int | None, most: int,
-    after_unit: Callable[[], object] | None,
-) -> _Auditor:  # fmt: skip
-    validate(case := case if isinstance(case, Case) else read_case(case))
-    if most < 1:
-        raise InputError(f"an audit takes at least 1 unit, not {most}")
-    policy = Uplift.named(uplift)
-    return _Auditor(
-        case, find_rule(rule), policy, effort or Effort(), periods, most, after_unit or (lambda: None)
-    )
+def _cleared(case: Case | str, offers: Offers | None, effort: Effort | None, start: Array | None) -> Clearing:
+    case = case if isinstance(case, Case) else read_case(case)
+    validate(case)
+    offers = offers or Offers.truthful(case)
+    effort = effort or Effort()
+    with replayable(case, offers, effort, start):
+        return clear_valid(case, offers, effort, start)
 
 
 def audit(
-    case: Case | str, rule: str | Rule, *, uplift: str = "make-whole", effort: Effort | None = None,
-    offers: Offers | None = None, most: int = 40, periods: int | None = None, start: Array | None = None,
-    after_unit: Callable[[], object] | None = None, inherited: Array | None = None,
-) -> Audit:  # fmt: skip
-    """Let each of the `most` units with the greatest LOC offer its plan at the cleared prices, alone.
+    case: Case | str,
+    rule: str | Rule,
+    *,
+    uplift: str = "make-whole",
+    effort: Effort | None = None,
+    offers: Offers | None = None,
+    most: int | None = None,
+    periods: int | None = None,
+    start: Array | None = None,
+    after_unit: Callable[[], object] | None = None,
+    inherited: Array | None = None,
+) -> Audit:
+    """Let each unit, or the `most` with the greatest LOC, offer its plan at the cleared prices, alone."""
+    auditor = _Auditor(Terms(find_rule(rule), Uplift.named(uplift), periods, inherited), most, after_unit)
+    clearing = _cleared(case, offers, effort, start)
+    deviations = tuple(found for found, _ in auditor.deviations(clearing))
+    return Audit(auditor.terms.rule.name, deviations, len(clearing.case.units))
 
-    Each deviation's clearing starts from the undisturbed commitment, so a deviation that changes nothing
-    does not seem to, just because the search ends elsewhere within the gap.
-    """
-    auditor = replace(_auditor(case, rule, uplift, effort, periods, most, after_unit), inherited=inherited)
-    base = auditor.run(offers or Offers.truthful(auditor.case), start)
-    deviations = tuple(found for found, _ in auditor.deviations(base))
-    return Audit(auditor.rule.name, deviations, len(auditor.case.units))
 
-
-def audit_day(market: "Market", benchmark: bool = False, most: int = 40) -> Audit:
+def audit_day(market: "Market", benchmark: bool = False, most: int | None = None) -> Audit:
     """Audit the day that a simulation has just run, or its benchmark."""
     if market.record is None:
         raise InputError("the market has not run a day yet")
@@ -203,18 +197,26 @@ def audit_day(market: "Market", benchmark: bool = False, most: int = 40) -> Audi
 
 
 def best_response_dynamics(
-    case: Case | str, rule: str | Rule, *, uplift: str = "make-whole", effort: Effort | None = None,
-    most: int = 40, moves: int = 10, after_unit: Callable[[], object] | None = None,
-) -> Dynamics:  # fmt: skip
+    case: Case | str,
+    rule: str | Rule,
+    *,
+    uplift: str = "make-whole",
+    effort: Effort | None = None,
+    most: int | None = None,
+    moves: int = 10,
+    after_unit: Callable[[], object] | None = None,
+) -> Dynamics:
     """From truthful offers, let the unit with the greatest resolved gain deviate, again and again."""
-    auditor = _auditor(case, rule, uplift, effort, None, most, after_unit)
-    day = auditor.run(Offers.truthful(auditor.case), None)
-    first_cost, made, seen = day.clearing.cost, list[tuple[Deviation, float]](), set[str]()
-    while (state := fingerprint(day.clearing.offers)) not in seen:
+    auditor = _Auditor(Terms(find_rule(rule), Uplift.named(uplift)), most, after_unit)
+    clearing = _cleared(case, None, effort, None)
+    first_cost = clearing.cost
+    made: list[tuple[Deviation, float]] = []
+    seen: set[str] = set()
+    while (state := fingerprint(clearing.offers)) not in seen:
         seen.add(state)
-        paying = [pair for pair in auditor.deviations(day) if pair[0].gain and pair[0].resolved]
+        paying = [pair for pair in auditor.deviations(clearing) if pair[0].gain and pair[0].resolved]
         if not paying or len(made) == moves:
             return Dynamics(first_cost, tuple(made), "goes on" if paying else "settles")
-        deviation, day = max(paying, key=lambda pair: pair[0].gain)
-        made.append((deviation, day.clearing.cost))
+        deviation, clearing = max(paying, key=lambda pair: pair[0].gain)
+        made.append((deviation, clearing.cost))
     return Dynamics(first_cost, tuple(made), "cycles")

@@ -25,7 +25,16 @@ ONE_SEED = "one seed"
 WITHIN_SPREAD = "within the seeds' spread"
 WITHIN_GAPS = "within the solver's gaps"
 
-_NOT_MEASURES = {*KEYS, "day", "date", "gap", "benchmark_gap", "benchmark_cost", "cost_left"}
+_NOT_MEASURES = {
+    *KEYS,
+    "day",
+    "date",
+    "gap",
+    "benchmark_gap",
+    "benchmark_cost",
+    "cost_left",
+    "failed_tie_breaks",
+}
 
 
 def interval(by_seed: Array) -> tuple[Array, Array, Array]:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from market.case import Case, Cluster, Product, State, initial_state
     from market.checker import violations
     from market.clearing import Clearing, Effort, clear
+    from market.counterfactual import Counterfactuals
     from market.errors import InputError, SolverError
     from market.network import Interface, Line, Link, Network
     from market.offers import Mode, Offers
@@ -28,6 +29,7 @@ __all__ = [
     "Case",
     "Clearing",
     "Cluster",
+    "Counterfactuals",
     "Effort",
     "InputError",
     "Interface",
@@ -74,6 +76,7 @@ _MODULES = (
     "pricing",
     "settlement",
     "writers",
+    "counterfactual",
 )
 
 

@@ -44,6 +44,13 @@ class Auction:
                 )
         return Auction(replace(self.case, stores=tuple(stores)), self.offers, True, tuple(waived))
 
+    def with_offers(self, offers: Offers) -> "Auction":
+        """The same day under other offers, with what is already worked out of all that they do not touch."""
+        auction = replace(self, offers=offers)
+        for name in ("limits", "true_costs", "coupling", "other_sections", "others", "columns"):
+            vars(auction)[name] = getattr(self, name)
+        return auction
+
     @cached_property
     def limits(self) -> Limits:
         return limits_of(self.case)
@@ -93,7 +100,7 @@ class Auction:
     def program(self) -> Program:
         return self._compile(self.sections)
 
-    @property
+    @cached_property
     def columns(self) -> Mapping[str, Array]:
         return self.program.columns
 

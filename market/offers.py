@@ -66,6 +66,26 @@ class Offers:
     def head(self, periods: int) -> "Offers":
         return replace(self, on=self.on[:, :periods], power=self.power[:, :periods])
 
+    def with_unit(self, unit: int, mode: Mode, on: Array, power: Array) -> "Offers":
+        """These offers, but for the unit with this number."""
+        own = np.arange(len(self.mode)) == unit
+        return replace(
+            self,
+            mode=np.where(own, mode, self.mode),
+            on=np.where(own[:, None], on, self.on),
+            power=np.where(own[:, None], power, self.power),
+        )
+
+    def differing(self, other: "Offers") -> Array:
+        """By unit: whether its offer is another."""
+        plan = ((self.on != other.on) | (self.power != other.power)).any(axis=1)
+        return plan | (self.mode != other.mode) | ((self.plans_at != other.plans_at) & (self.mode > 0))
+
+    def held_by(self, case: Case, on: Array, power: Array) -> Array:
+        """By unit: whether this schedule holds all that it offers at the plans' price."""
+        held: Array = (on | ~self.on) & (power >= self.at_floor(case) - 1e-7)
+        return np.asarray(held.all(axis=1))
+
     def plan_price(self, case: Case) -> float:
         """Per MWh."""
         return case.price_floor if self.plans_at == "floor" else max(case.price_floor, 0.0)
@@ -117,6 +137,24 @@ def offered_costs(case: Case, offers: Offers) -> Costs:
         width=np.where(reshaped[:, None, :], np.where(width > 1e-9, width, 0.0), true.width),
         slope=np.where(reshaped[:, None, :], slope, true.slope),
     )
+
+
+def least_change(old: Costs, new: Costs) -> Array:
+    """By unit, a lower bound on what any schedule costs under `new`, less what it costs under `old`."""
+    least = np.zeros(len(old.on))
+    differs = (old.on != new.on).any(axis=1) | (old.slope != new.slope).any(axis=(1, 2))
+    g = np.flatnonzero(differs | (old.width != new.width).any(axis=(1, 2)))
+    # The difference of two piecewise-linear curves is least at a corner of one of them.
+    corners = np.concatenate([np.cumsum(costs.width[g], axis=1) for costs in (old, new)], axis=1)
+
+    def at_corners(costs: Costs) -> Array:
+        width = costs.width[g, None]
+        filled = np.clip(corners[:, :, None] - (np.cumsum(width, axis=2) - width), 0, width)
+        return (filled * costs.slope[g, None]).sum(axis=2)
+
+    above_minimum = (at_corners(new) - at_corners(old)).min(axis=1, initial=0)
+    least[g] = np.minimum(new.on[g] - old.on[g] + above_minimum, 0).sum(axis=1)
+    return least
 
 
 def _sunk_starts(case: Case, true: Costs, plan: Array) -> Array:

@@ -17,10 +17,18 @@ class Priced:
     books: Settlement
 
 
-def price_and_settle(
-    clearing: Clearing, rule: Rule, uplift: Uplift, periods: int | None = None, inherited: Array | None = None
-) -> Priced:
-    """`periods` and `inherited` are as in `settle`."""
-    clearing = allocate(clearing, rule)
-    prices = price(clearing, rule)
-    return Priced(clearing, prices, settle(clearing, prices, uplift, periods, inherited))
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """How a day is priced and settled. `periods` and `inherited` are as in `settle`."""
+
+    rule: Rule
+    uplift: Uplift
+    periods: int | None = None
+    inherited: Array | None = None
+
+
+def price_and_settle(clearing: Clearing, terms: Terms) -> Priced:
+    clearing = allocate(clearing, terms.rule)
+    prices = price(clearing, terms.rule)
+    books = settle(clearing, prices, terms.uplift, terms.periods, terms.inherited)
+    return Priced(clearing, prices, books)

@@ -14,7 +14,7 @@ from market.case import Case
 from market.clearing import Clearing, Effort, clear_valid
 from market.fingerprint import fingerprint
 from market.offers import Offers
-from market.priced import price_and_settle
+from market.priced import Terms, price_and_settle
 from market.pricing import find_rule
 from market.replay import replayable
 from market.settlement import Uplift
@@ -75,7 +75,7 @@ class Auctioneer:
             with replayable(case, offers, self.effort, start):
                 clearing = self._clear(auction, case, offers, start)
                 outcome = outcome_of(
-                    price_and_settle(clearing, self.rule, self.uplift, self.periods, inherited)
+                    price_and_settle(clearing, Terms(self.rule, self.uplift, self.periods, inherited))
                 )
             if self.journal is not None:
                 self.journal[key] = outcome.to_bytes()

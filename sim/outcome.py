@@ -96,6 +96,7 @@ def outcome_of(day: Priced) -> Outcome:
         **books.loc_split,
         "shortfall": books.total_shortfall,
         "inherited_shortfall": float(np.clip(books.inherited, 0, books.shortfall).sum()),
+        "failed_tie_breaks": float(len(clearing.notes)),
         "network_loc": books.network_loc,
         "congestion_rent": books.congestion_rent,
         "consumer_payment": books.consumer_payment,

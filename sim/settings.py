@@ -8,7 +8,7 @@ from market.offers import PLANS_AT
 
 LOOKAHEAD_HOURS = 6
 BURN_IN_DAYS = 2
-"""Beyond these, LOC no longer moves: see `python -m benchmarks.midnight`."""
+"""`docs/model.md` has the measurements behind these."""
 
 
 def parse_date(value: object) -> datetime.date:

@@ -11,9 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
     options.add_rules(parser)
     options.add_auction(parser)
-    parser.add_argument(
-        "--most", type=int, default=40, metavar="N", help="audit the N units with most LOC (default 40)"
-    )
+    parser.add_argument("--most", type=int, metavar="N", help="audit only the N units with most LOC")
     parser.add_argument(
         "--moves", type=int, default=0, metavar="N", help="also follow best responses for up to N moves"
     )
@@ -30,9 +28,7 @@ def run(args: argparse.Namespace) -> int:
     from market.pricing import find_rule
 
     rules, case = [find_rule(rule) for rule in args.rules], options.one_day(args)
-    if len(case.units) > args.most:
-        options.note(f"only the {args.most} of {len(case.units)} units with most LOC are audited; see --most")
-    total = None if args.moves else len(rules) * min(args.most, len(case.units))
+    total = None if args.moves else len(rules) * len(case.units[: args.most])
     with tqdm(total=total, unit="unit", desc="audit", leave=False, disable=None) as bar:
         shared = {"uplift": args.uplift or "make-whole", "effort": options.effort(args), "most": args.most}
         audited, failed = under_each(rules, lambda rule: audit(case, rule, after_unit=bar.update, **shared))

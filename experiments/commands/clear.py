@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     from experiments.day_summary import day_document, day_table, split_table
     from experiments.offers_file import read_offers
     from market.clearing.result import widest_gap
-    from market.priced import price_and_settle
+    from market.priced import Terms, price_and_settle
     from market.pricing import find_rule
     from market.settlement import Uplift
 
@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
     clearing = clear_day(case, effort, offers, start)
     if clearing.gap > widest_gap(effort.gap):
         options.note(f"the search stopped at a gap of {clearing.gap:.1e}; for less, raise --nodes")
-    priced, failed = under_each(rules, lambda rule: price_and_settle(clearing, rule, uplift))
+    priced, failed = under_each(rules, lambda rule: price_and_settle(clearing, Terms(rule, uplift)))
     if not priced:
         raise_failures(failed)
     if args.json:

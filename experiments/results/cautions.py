@@ -20,6 +20,11 @@ def cautions(results: Results) -> list[str]:
             f"On {len(wide):,} of {len(days):,} days the search stopped above the gap of {settings['gap']:g} "
             f"that was asked for, at {wide['gap'].max():.2g} at worst; for less, raise --nodes."
         )
+    if "failed_tie_breaks" in days and (count := (days["failed_tie_breaks"] > 0).sum()):
+        found.append(
+            f"On {count:,} of {len(days):,} days the solver failed to share tied offers pro rata. Their "
+            "prices hold, but their cost and profits rest on the solver's choice."
+        )
     if len(scarcity := results.table("scarcity")):
         count = len(scarcity[[*KEYS, "day"]].drop_duplicates())
         found.append(

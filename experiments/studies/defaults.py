@@ -8,4 +8,4 @@ RULES = "mp,chp,aic,mmwp-elmp"
 
 AUDIT_DAYS = 1
 AUDITED_UP_TO_UNITS = 30
-"""An audit clears the day twice for each unit, so larger systems get one only when they ask for it."""
+"""An audit takes as long as a dozen days or more, so larger systems get one only when they ask for it."""

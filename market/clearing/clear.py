@@ -10,7 +10,7 @@ from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.external import search_external
 from market.clearing.mip import search_mip
 from market.clearing.progress import Progress
-from market.clearing.result import Clearing, Effort
+from market.clearing.result import LEAST_GAP, Clearing, Effort
 from market.clearing.tree import search_tree
 from market.errors import InputError, SolverError
 from market.hull.search import Hull, Unservable, solve_hull
@@ -18,8 +18,6 @@ from market.offers import Offers
 from market.schedule import unit_costs
 from market.validation import validate
 from market.validation.limits import MAX_AUCTION_HOURS
-
-LEAST_GAP = 1e-8
 
 
 def clear(case: Case, offers: Offers | None = None, effort: Effort | None = None) -> Clearing:
@@ -42,6 +40,12 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
     clearing = _clear(auction, effort, start) or _clear(auction.softened(), effort, start)
     if clearing is None:
         raise SolverError(f"{case.name}: no schedule was found, even with balance and reserves soft")
+    return checked(clearing)
+
+
+def checked(clearing: Clearing) -> Clearing:
+    """Raises unless the checker passes it, and its clusters are met."""
+    case = clearing.case
     missing, services = clearing.schedule.missing, clearing.auction.coupling.services
     for s, t in np.argwhere(missing > 1e-6):
         if s >= len(case.products):
@@ -74,9 +78,16 @@ def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | 
     if start is not None and not auction.case.blocks:
         guess = None if hull is None else hull.duals
         progress.offer(dispatch(auction, progress.rows, start | auction.offers.on, guess=guess))
+    return search_until(auction, hull, progress, effort, cost)
+
+
+def search_until(
+    auction: Auction, hull: Hull | None, progress: Progress, effort: Effort, cost: float
+) -> Clearing | None:
+    """To the gap or the node limit, on a day of about this `cost`. None if it has no schedule."""
     while True:
         # The gap is a share of the schedule's cost, which is only estimated until there is one.
-        allowed = 0.99 * max(effort.gap, LEAST_GAP) * max(abs(cost), 1.0)
+        allowed = effort.allowed(cost)
         if effort.solver is not None:
             search_external(auction, progress, effort.solver, allowed)
         elif hull is None or not search_tree(auction, hull, progress, allowed, effort.nodes):

@@ -5,13 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from market.arrays import Array
 from market.auction import Auction
 from market.case import Case
 from market.coupled import Solution
 from market.errors import InputError
-from market.hull.search import Hull
+from market.hull.search import Hull, solve_hull
 from market.offers import Offers
 from market.schedule import Schedule, others_values, schedule_from, unit_costs
+
+LEAST_GAP = 1e-8
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,10 @@ class Effort:
         if self.nodes < 1:
             raise InputError(f"the node limit must be at least 1, not {self.nodes}")
 
+    def allowed(self, cost: float) -> float:
+        """The gap in money, on a day of this cost."""
+        return 0.99 * max(self.gap, LEAST_GAP) * max(abs(cost), 1.0)
+
 
 def widest_gap(asked: float) -> float:
     """A gap above this did not reach what was `asked`; below it, the difference is rounding."""
@@ -49,6 +56,7 @@ class Clearing:
         solution: the dispatch with the commitment fixed. Its objective is the cost as offered, less the
             value of accepted bids, plus any scarcity penalties.
         objective_bound: no schedule has a lower objective.
+        near: where no `hull` was needed, that of the nearly equal auction whose schedule this is.
     """
 
     auction: Auction
@@ -56,6 +64,7 @@ class Clearing:
     objective_bound: float
     hull: Hull | None
     effort: Effort = Effort()
+    near: Hull | None = None
 
     @property
     def case(self) -> Case:
@@ -68,6 +77,15 @@ class Clearing:
     @cached_property
     def schedule(self) -> Schedule:
         return schedule_from(self.case, self.auction.columns, self.solution.x)
+
+    @property
+    def accepted(self) -> Array:
+        """By block."""
+        return self.solution.x[self.auction.columns["block.accepted"]] > 0.5
+
+    @cached_property
+    def convex_hull(self) -> Hull:
+        return self.hull or solve_hull(self.auction, near=self.near)
 
     @cached_property
     def cost(self) -> float:

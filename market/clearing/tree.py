@@ -49,14 +49,14 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
     while progress.gap > allowed and nodes > 0:
         if len(progress.rows) > len(hull.rows):
             try:
-                hull = solve_hull(auction, progress.rows, hull.duals)
+                hull = solve_hull(auction, progress.rows, near=hull)
             except (SolverError, Unservable):
                 return False
             progress.include(hull.rows)
             progress.prove(hull.bound)
-        if len(hull.rows) + 2 * len(case.stores) * case.periods > MOST_ROWS:
+        if _too_many_rows(auction, hull):
             return False
-        scale = max(float(hull.weights @ np.abs(hull.columns.cost)), abs(hull.bound), 100 * allowed)
+        scale = _scale(hull, allowed)
         space = Workspace(auction, hull, static_columns(auction, hull.rows), scale)
         ceiling = min(progress.objective, hull.bound + scale)
         search = Search(space, brancher, judge, allowed, ceiling, known=progress.best is not None)
@@ -68,3 +68,39 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
         if len(progress.rows) == len(hull.rows):
             break
     return progress.best is not None and (progress.gap <= 1.001 * allowed or nodes <= 0)
+
+
+def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float, nodes: int) -> bool:
+    """Improve `progress` where its best commitment and the hull's mix differ. That proves nothing.
+
+    False if this search is not suited to the auction.
+    """
+    case = auction.case
+    if progress.best is None or case.blocks or len(case.units) <= FEW_UNITS or case.periods > LONG:
+        return False
+    if _too_many_rows(auction, hull):
+        return False
+
+    def judge(on: Array, cost_of_mix: float) -> float:
+        if not len(auction.coupling.grid.flow):
+            return cost_of_mix
+        solution = dispatch(auction, progress.rows, on, learn=progress.include, guess=hull.duals)
+        return np.inf if solution is None else solution.objective
+
+    if progress.gap > allowed:
+        space = Workspace(auction, hull, static_columns(auction, hull.rows), _scale(hull, allowed))
+        brancher = Brancher(classify(auction.limits, auction.costs), case.periods, hull.typical_price)
+        search = Search(space, brancher, judge, allowed, progress.objective, known=True)
+        search.improve(progress.best.x[auction.columns["unit.on"]] > 0.5, hull.commitment, nodes)
+        if search.commitment is not None:
+            progress.offer(dispatch(auction, progress.rows, search.commitment, guess=hull.duals))
+    return True
+
+
+def _too_many_rows(auction: Auction, hull: Hull) -> bool:
+    return len(hull.rows) + 2 * len(auction.case.stores) * auction.case.periods > MOST_ROWS
+
+
+def _scale(hull: Hull, allowed: float) -> float:
+    """The size of the day's cost."""
+    return max(float(hull.weights @ np.abs(hull.columns.cost)), abs(hull.bound), 100 * allowed)

@@ -73,7 +73,7 @@ class DenseMaster:
         change = entries - lp.dense[key - self.first]
         reduced_cost = self.scale * columns.cost - lp.cost[key] - change @ lp.duals
         least = np.maximum(self.scale * gain, 2 * OPTIMAL * (1 + np.linalg.norm(change, axis=1)))
-        useful = np.flatnonzero(reduced_cost < -least)
+        useful = np.flatnonzero((reduced_cost < -least) | (gain == -np.inf))
         self._append(columns[useful], entries[useful])
         return len(useful)
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,13 @@ from market.hull.dense import DenseMaster, suits
 from market.hull.master import Master
 from market.hull.pieces import windows
 from market.kernel import best_responses
+from market.schedule import unit_costs
 
 ACCURACY = 1e-9
 """The search ends when the hull's value is known to this share of the day's cost."""
+
+NEAR = 0.02
+"""The first box around a near hull's duals, as a share of the typical price."""
 
 RUNAWAY = 1e9
 ITERATIONS, DENSE_ITERATIONS = 5_000, 1_000
@@ -47,33 +52,58 @@ class Hull:
         np.add.at(mean, self.columns.unit, self.weights[:, None] * self.columns.on)
         return mean
 
+    @property
+    def supplied(self) -> tuple[Array, Array]:
+        """By unit and period: whether all of the mix is on, and its least MW."""
+        on = self.commitment > 1 - 1e-9
+        power = np.full(on.shape, np.inf)
+        np.minimum.at(power, self.columns.unit, self.columns.power)
+        return on, power
+
+
+class _Start(NamedTuple):
+    centre: Array
+    radius: float
+    columns: Columns | None
+
 
 class Unservable(Exception):
     """The bound has passed the cost of the dearest schedule, which proves that there is none."""
 
 
-def solve_hull(auction: Auction, rows: Rows | None = None, duals: Array | None = None) -> Hull:
-    """Column generation from a merit order, or from `duals` of the first of `rows`.
+def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = None) -> Hull:
+    """Column generation from a merit order, or from the duals and columns of a `near` one. Its rows are
+    the first of `rows`.
 
     Network limits join the rows as the mix violates them.
     """
     reduced = reduce(auction.others)
     if reduced is None:
         raise InputError(f"{auction.case.name}: the limits of a store or renewable contradict each other")
-    rows = auction.coupling.fixed_rows if rows is None else rows
+    if rows is None:
+        rows = auction.coupling.fixed_rows if near is None else near.rows
     guess = _merit_order(auction)
     typical = float(np.abs(guess).mean()) or 1.0
-    centre = np.where(rows.upper == 0, guess[rows.period], 0.0) if duals is None else duals
+    if near is None:
+        start = _Start(np.where(rows.upper == 0, guess[rows.period], 0.0), 0.1 * typical, None)
+    else:
+        start = _Start(near.duals, NEAR * typical, _offered(auction, near.columns))
     if suits(auction, rows):
-        dense = partial(DenseMaster, auction, centre=centre, price=typical)
+        dense = partial(DenseMaster, auction, centre=start.centre, price=typical)
         # Our simplex has no safeguards for ill-conditioned days. HiGHS takes those.
         with suppress(SolverError):
-            hull = _search(auction, dense, rows, centre, typical, iterations=DENSE_ITERATIONS)
+            hull = _search(auction, dense, rows, start, typical, iterations=DENSE_ITERATIONS)
             if hull.distance <= 10 * _tolerance(hull.weights * hull.columns.cost, typical):
                 return hull
     return _search(
-        auction, partial(Master, auction, reduced, price=typical), rows, centre, typical, ITERATIONS
+        auction, partial(Master, auction, reduced, price=typical), rows, start, typical, ITERATIONS
     )
+
+
+def _offered(auction: Auction, columns: Columns) -> Columns:
+    """The same schedules at this auction's offers."""
+    cost = unit_costs(auction.limits, auction.costs, columns.on, columns.power, columns.reserve, columns.unit)
+    return replace(columns, cost=cost.sum(axis=1))
 
 
 def _tolerance(costs: Array, typical: float) -> float:
@@ -84,13 +114,13 @@ def _search(
     auction: Auction,
     new_master: Callable[[Rows, Columns], Master | DenseMaster],
     rows: Rows,
-    centre: Array,
+    start: _Start,
     typical: float,
     iterations: int,
 ) -> Hull:
-    radius, ceiling = 0.1 * typical, _dearest(auction)
+    centre, radius, kept = start
+    ceiling = _dearest(auction)
     master: Master | DenseMaster | None = None
-    kept: Columns | None = None
     own_duals = None
     for iteration in range(iterations):
         if master is None:

@@ -47,6 +47,8 @@ class Prices:
     best_rent: by period, the network's greatest profit, where the rule's duals prove it.
     distance: for `chp`, how far the total LOC at these prices can be above the least possible.
     payments: what is paid in place of these prices, if anything.
+    supplied: by unit and period, whether the pricing run has it wholly on, and its MW there. A rule gives
+        this if its prices stay optimal when a unit offers less for what that run takes from it anyway.
     """
 
     energy: Array
@@ -55,10 +57,16 @@ class Prices:
     best_rent: Array | None = None
     distance: float | None = None
     payments: Payments | None = None
+    supplied: tuple[Array, Array] | None = None
 
     def __post_init__(self) -> None:
         freeze(self, "energy", np.asarray(self.energy) + 0.0, ndim=2)
         freeze(self, "services", np.reshape(self.services, (-1, self.energy.shape[1])) + 0.0, ndim=2)
+
+    @property
+    def posted(self) -> bool:
+        """Whether anyone can trade at these prices."""
+        return self.payments is None or self.payments.posted
 
     def head(self, periods: int) -> "Prices":
         return Prices(

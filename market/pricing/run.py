@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from market.arrays import Array
+from market.auction import Auction
 from market.clearing import Clearing
 from market.coupled import LARGE_FLEET, Solution, solve_lp
 from market.coupling import Rows
@@ -32,6 +33,19 @@ def _guess(clearing: Clearing, program: Program, rows: Rows) -> Array | None:
             lower[columns[held]] = upper[columns[held]] = clearing.solution.x[columns[held]]
     sample = solve_lp(replace(program, lower=lower, upper=upper), clearing.auction.coupling, rows)
     return None if sample is None else sample.duals[: len(rows)]
+
+
+def prices_as_offered(auction: Auction, solution: Solution) -> Prices:
+    """Of a run whose costs are the offers as they stand, so that it can say what it `supplied`."""
+    x, columns = solution.x, auction.columns
+    on = x[columns["unit.on"]]
+    power = (
+        auction.limits.minimum[:, None] * on
+        + x[columns["unit.segment"]].sum(axis=1)
+        - x[columns["unit.relief"]]
+    )
+    prices = prices_from_duals(auction, solution.rows, solution.duals)
+    return replace(prices, supplied=(on > 1 - 1e-9, power))
 
 
 def prices_of_run(clearing: Clearing, program: Program) -> Prices:

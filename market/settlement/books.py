@@ -1,6 +1,6 @@
 """The settlement of one auction, at true cost and on the true feasible sets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,7 @@ from market.case import Case
 from market.clearing import Clearing
 from market.clearing.result import production_cost
 from market.errors import InputError, SolverError
-from market.offers import Mode
+from market.offers import Mode, Offers
 from market.participants import buyers
 from market.pricing import Prices
 from market.settlement.flows import Flows, flows_of, paid_instead
@@ -32,7 +32,7 @@ class Settlement:
         revenue, cost: a buyer's payment is a negative revenue, and its value a negative cost.
         carried, inherited: what is carried over midnight to tomorrow's profit, and what yesterday carried
             over to today's; see `market.settlement.midnight`. Without a look-ahead both are 0.
-        state_value: the most that could be earned in the look-ahead, from the state at midnight.
+        ahead: what the state at midnight is worth.
         gain_from_more: the part of `loc` that a unit could win without running or producing less.
         production_cost: true cost of all that was supplied.
         congestion_rent: what the network keeps. Its profit is that less `link_cost`.
@@ -54,7 +54,7 @@ class Settlement:
     consumer_payment: float
     carried: Array
     inherited: Array
-    state_value: Array
+    ahead: Ahead
     gain_from_more: Array
     link_cost: float = 0.0
 
@@ -100,6 +100,16 @@ class Settlement:
     def total_shortfall(self) -> float:
         return float(self.shortfall.sum()) + self.network_shortfall
 
+    def under_offers(self, offers: Offers, uplift: Uplift) -> "Settlement":
+        """The same schedule and prices, with what is carried and paid as these offers allow."""
+        eligible = np.ones(len(self.loc), dtype=bool)
+        eligible[: len(offers.mode)] = offers.mode == Mode.ECONOMIC
+        own = self.revenue - self.cost - self.inherited
+        carried = carry(own, self.ahead, eligible)
+        paid = uplift.paid(own + carried, self.loc, buyers(self.case.participants)) * eligible
+        payment = self.consumer_payment - float(self.uplift.sum()) + float(paid.sum())
+        return replace(self, carried=carried, uplift=paid, consumer_payment=payment)
+
     def frame(self) -> "pd.DataFrame":
         """One row per participant."""
         import pandas as pd
@@ -130,44 +140,39 @@ def settle(
     price = prices.of_positions(clearing.case)
     best = best_profits(clearing.auction, price)
     earned = flows.revenue - flows.cost + ahead.best
-    _check_best(case, best - earned, flows, price)
+    if prices.posted:
+        _check_best(case, best - earned, flows, price)
     more = best_profits_from_more(clearing.auction, price, schedule) - earned[: len(case.units)]
     if prices.payments is not None:
         # Where nobody can trade at the posted prices, the best that an offer can do is to break even.
-        posted = prices.payments.posted
         flows = paid_instead(case, flows, prices.payments.head(case.periods))
-        best = best * posted
-        ahead = Ahead(ahead.cleared, ahead.best * posted)
+        best = best * prices.posted
         paid = flows.revenue - flows.cost + ahead.best
-        more = (more + (earned - paid)[: len(more)]) * posted
+        more = (more + (earned - paid)[: len(more)]) * prices.posted
         earned = paid
     loc = (best - earned).clip(min=0)
 
-    eligible = np.ones(len(loc), dtype=bool)
-    eligible[: len(case.units)] = auction.offers.mode == Mode.ECONOMIC
-    inherited = np.zeros(len(loc)) if inherited is None else inherited
-    own = flows.revenue - flows.cost - inherited
-    carried = carry(own, ahead, eligible)
-    side_payments = Uplift.named(uplift).paid(own + carried, loc, buyers(case.participants)) * eligible
     link_cost = float(schedule.link_cost(case).sum())
-    return Settlement(
+    nothing = np.zeros(len(loc))
+    books = Settlement(
         case=case,
         energy=schedule.injection(case).sum(axis=1) * case.period_hours,
         revenue=flows.revenue,
         cost=flows.cost,
         loc=loc,
-        uplift=side_payments,
+        uplift=nothing,
         production_cost=clearing.cost if auction is clearing.auction else production_cost(auction, schedule),
         congestion_rent=flows.rent,
         network_loc=max(flows.most_rent - (flows.rent - link_cost), 0.0),
         system_loc=flows.system_loc,
-        consumer_payment=flows.payment + float(side_payments.sum()),
-        carried=carried,
-        inherited=inherited,
-        state_value=ahead.best,
+        consumer_payment=flows.payment,
+        carried=nothing,
+        inherited=nothing if inherited is None else inherited,
+        ahead=ahead,
         gain_from_more=np.pad(more, (0, len(loc) - len(more))).clip(0, loc),
         link_cost=link_cost,
     )
+    return books.under_offers(auction.offers, Uplift.named(uplift))
 
 
 def _settled_part(auction: Auction, periods: int | None) -> Auction:

@@ -59,7 +59,7 @@ def look_ahead(clearing: Clearing, prices: Prices, periods: int) -> Ahead:
     ratio = schedule.block_ratio
     others = rest.others.bounded({"block.ratio": (ratio * begun, np.where(begun, ratio, 1.0))})
     best = best_profits(rest, prices.of_positions(case)[:, periods:].copy(), others)
-    return Ahead(as_paid, np.maximum(best + recounted, at_prices))
+    return Ahead(as_paid, np.maximum(best + recounted, at_prices) * prices.posted)
 
 
 def carry(profit: Array, ahead: Ahead, eligible: Array) -> Array:

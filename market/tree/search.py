@@ -62,6 +62,12 @@ class Search:
             self._dive(root)
             self._explore(root, nodes, polish_at=self.nodes + POLISH_AFTER)
 
+    def improve(self, commitment: Array, mean: Array, nodes: int) -> None:
+        """Search only where a known `commitment` and a mix's `mean` differ (RINS). `bound` proves nothing."""
+        agree = np.abs(mean - commitment) < INTEGRAL
+        start = replace(self.space.root.fixing(agree, commitment[agree]), depth=STRONG_DEPTH)
+        self._explore(self._solve(start), nodes)
+
     def _explore(self, node: Node | None, nodes: int, polish_at: float = np.inf) -> None:
         while node is not None or self.open or self.overflow:
             if node is None:
@@ -81,11 +87,9 @@ class Search:
         return None
 
     def _polish(self, node: Node, commitment: Array) -> None:
-        """A short search of where the best commitment and a promising node differ (RINS)."""
-        agree = np.abs(node.mean - commitment) < INTEGRAL
+        """A short search of where the best commitment and a promising node differ."""
         near = Search(self.space, self.brancher, self.judge, 0.3 * self.allowed, self.objective, known=True)
-        start = replace(self.space.root.fixing(agree, commitment[agree]), depth=STRONG_DEPTH)
-        near._explore(near._solve(start), POLISH_NODES + self.nodes // 10)
+        near.improve(commitment, node.mean, POLISH_NODES + self.nodes // 10)
         self.nodes, self.stopped = self.nodes + near.nodes, near.stopped
         if near.commitment is not None:
             self.objective, self.commitment = near.objective, near.commitment

@@ -91,7 +91,7 @@ def test_a_unit_started_for_tomorrow_shows_no_loc_or_shortfall_today():
     assert clearing.schedule.power[0] == pytest.approx([0, 50, 100])
     assert (books.revenue[0] - books.cost[0], books.carried[0]) == pytest.approx((-1500, 1500))
     assert (books.total_loc, books.total_shortfall, books.uplift.sum()) == pytest.approx((0, 0, 0))
-    assert books.state_value[0] == pytest.approx(7000)
+    assert books.ahead.best[0] == pytest.approx(7000)
 
 
 def test_a_self_scheduler_carries_no_loss_to_tomorrows_uplift():

@@ -9,7 +9,7 @@ from market.errors import InputError
 from market.pricing.binaries import hour_by_hour, relax
 from market.pricing.incremental import EPSILON, check_epsilon, limit_suppliers, without_minimum
 from market.pricing.prices import Prices
-from market.pricing.run import prices_of_run
+from market.pricing.run import prices_as_offered, prices_of_run, solve_run
 
 
 def price(
@@ -43,4 +43,8 @@ def price(
     if recovery == "hour":
         program = hour_by_hour(clearing, program)
     program = limit_suppliers(clearing, program, epsilon)
-    return prices_of_run(clearing, program if minimum else without_minimum(clearing, program))
+    if not minimum:
+        program = without_minimum(clearing, program)
+    if recovery == "hour":
+        return prices_of_run(clearing, program)
+    return prices_as_offered(clearing.auction, solve_run(clearing, program))

@@ -5,11 +5,13 @@ Tie-break: the first optimal duals that the search reaches from the merit order.
 else, so the prices depend on the case and the offers alone, not on the schedule or the gap.
 """
 
+from dataclasses import replace
+
 from market.clearing import Clearing
-from market.hull.search import solve_hull
 from market.pricing.prices import Prices, prices_from_duals
 
 
 def price(clearing: Clearing) -> Prices:
-    hull = clearing.hull or solve_hull(clearing.auction)
-    return prices_from_duals(clearing.auction, hull.rows, hull.duals, hull.distance)
+    hull = clearing.convex_hull
+    prices = prices_from_duals(clearing.auction, hull.rows, hull.duals, hull.distance)
+    return replace(prices, supplied=hull.supplied)

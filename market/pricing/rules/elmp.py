@@ -6,13 +6,14 @@ Tie-break: of all optimal duals, the least sum of |price| × demand.
 from market.clearing import Clearing
 from market.coupled import solve_lp
 from market.errors import SolverError
-from market.pricing.prices import Prices, prices_from_duals
+from market.pricing.prices import Prices
+from market.pricing.run import prices_as_offered
 
 
 def price(clearing: Clearing) -> Prices:
-    auction, hull = clearing.auction, clearing.hull
+    auction, hull = clearing.auction, clearing.hull or clearing.near
     rows, guess = (hull.rows, hull.duals) if hull else (auction.coupling.fixed_rows, None)
     solution = solve_lp(auction.program, auction.coupling, rows, guess=guess)
     if solution is None:
         raise SolverError(f"{clearing.case.name}: the LP relaxation is infeasible")
-    return prices_from_duals(auction, solution.rows, solution.duals)
+    return prices_as_offered(auction, solution)

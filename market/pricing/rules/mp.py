@@ -4,8 +4,9 @@ Tie-break: of all optimal duals, the least sum of |price| × demand.
 """
 
 from market.clearing import Clearing
-from market.pricing.prices import Prices, prices_from_duals
+from market.pricing.prices import Prices
+from market.pricing.run import prices_as_offered
 
 
 def price(clearing: Clearing) -> Prices:
-    return prices_from_duals(clearing.auction, clearing.solution.rows, clearing.solution.duals)
+    return prices_as_offered(clearing.auction, clearing.solution)

@@ -1,0 +1,170 @@
+"""A cleared day once more, with some units' offers changed. The answer depends on these two alone."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from market.arrays import Array
+from market.auction import Auction
+from market.clearing.clear import checked, search_until
+from market.clearing.dispatch import dispatch, without_idle_starts
+from market.clearing.mip import search_mip
+from market.clearing.progress import Progress
+from market.clearing.result import Clearing
+from market.clearing.tree import search_near
+from market.errors import SolverError
+from market.hull.search import Hull, Unservable, solve_hull
+from market.kernel import best_responses
+from market.offers import Mode, Offers, least_change
+from market.schedule import unit_costs
+
+FINER = 0.02
+"""The search near the day's schedule goes on to this share of the gap. One unit's whole stake can lie within
+the gap, and a search that stopped there would keep the day's schedule whatever the unit offered."""
+
+NEAR_NODES = 40
+
+ROUNDING = 1e-6
+
+
+class Neighbourhood:
+    """The auctions that differ from `day` in their offers. With `prove`, each is cleared to the day's gap;
+    without, the search keeps near the day's schedule, and its gap is whatever that proves."""
+
+    def __init__(self, day: Clearing, prove: bool) -> None:
+        self.day = day
+        self.prove = prove
+
+    def clear(self, offers: Offers) -> Clearing:
+        day = self.day
+        auction = day.auction.with_offers(offers)
+        least = least_change(day.auction.costs, auction.costs)
+        changed = day.offers.differing(offers)
+        change = self._cost_of_schedule(auction) - self._cost_of_schedule(day.auction)
+        # Where the schedule gains all that any could, every other one is still as much dearer as it was.
+        bound = day.objective_bound + float(least.sum())
+        if (change <= least + ROUNDING)[changed].all():
+            return self._kept(auction, bound)
+        if self._needs_no_plan(offers, changed):
+            # Its regret rules out other hours. A lower output is ruled out only as far as the hull proves.
+            only_hours = (day.offers.mode[changed] == Mode.SELF_COMMIT).all()
+            proven = day.objective_bound if only_hours else day.convex_hull.bound
+            kept = self._kept(auction, max(bound, proven + float(change.sum())))
+            if not self.prove or kept.gap <= day.effort.gap:
+                return kept
+        return self._searched(auction, bound)
+
+    def under_days_offers(self, other: Clearing) -> Clearing | None:
+        """What `other` does with the units whose offers are the day's, under the day's own offers. None if
+        that is the day's commitment, or cannot be dispatched."""
+        day = self.day
+        changed = day.offers.differing(other.offers)[:, None]
+        on = np.where(changed, day.schedule.on, other.schedule.on)
+        commitments = [on] if (on != day.schedule.on).any() else []
+        if self._objective(other) < day.solution.objective - ROUNDING:
+            commitments.append(other.schedule.on)
+        progress = Progress(other.solution.rows)
+        for commitment in commitments:
+            progress.offer(dispatch(day.auction, progress.rows, commitment, other.accepted))
+        if progress.best is None:
+            return None
+        bound = min(day.objective_bound, progress.objective)
+        return checked(replace(day, solution=progress.best, objective_bound=bound))
+
+    def _objective(self, other: Clearing) -> float:
+        """Of its schedule, under the day's offers."""
+        schedule = other.schedule
+        as_offered, as_before = (
+            unit_costs(auction.limits, auction.costs, schedule.on, schedule.power, schedule.reserve).sum()
+            for auction in (other.auction, self.day.auction)
+        )
+        return float(other.solution.objective - as_offered + as_before)
+
+    def _cost_of_schedule(self, auction: Auction) -> Array:
+        schedule = self.day.schedule
+        return unit_costs(auction.limits, auction.costs, schedule.on, schedule.power, schedule.reserve).sum(
+            axis=1
+        )
+
+    def _needs_no_plan(self, offers: Offers, changed: Array) -> bool:
+        """Whether one unit returns to the economic offer, and would be cleared just so without its plan."""
+        returns = changed.sum() == 1 and not offers.mode[changed].any() and self.day.case.must_offer
+        return bool(returns and self._cleared_anyway[changed].all())
+
+    @cached_property
+    def _cleared_anyway(self) -> Array:
+        """By unit. At true cost its schedule is its best at the dispatch's duals. At the hull's its best
+        holds its plan, and to be off in any hour of that costs more than a schedule could save."""
+        day, auction, schedule = self.day, self.day.auction, self.day.schedule
+        hull = day.convex_hull
+        earnings = auction.coupling.earnings(day.solution.rows.prices(day.solution.duals))
+        profit = earnings.revenue(schedule.on, schedule.power, schedule.reserve)
+        profit -= self._cost_of_schedule(auction.with_offers(Offers.truthful(day.case)))
+        at_its_best = best_responses(auction.limits, auction.true_costs, earnings).profit <= profit + ROUNDING
+
+        earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
+        best = best_responses(auction.limits, auction.true_costs, earnings, regret=True)
+        needed = best.on & (best.regret > day.solution.objective - hull.bound)
+        power = best.above + auction.limits.minimum[:, None] * best.on
+        holds = day.offers.held_by(day.case, needed, np.minimum(power, schedule.power))
+        return at_its_best & holds
+
+    def _kept(self, auction: Auction, bound: float) -> Clearing:
+        """The day's dispatch, in the segments of the new offers."""
+        day = self.day
+        changed = day.offers.differing(auction.offers)
+        width = auction.costs.width[changed]
+        above = (day.schedule.power - auction.limits.minimum[:, None] * day.schedule.on)[changed, None, :]
+        x = day.solution.x.copy()
+        x[auction.columns["unit.segment"][changed]] = np.clip(
+            above - (np.cumsum(width, axis=1) - width), 0, width
+        )
+        change = self._cost_of_schedule(auction).sum() - self._cost_of_schedule(day.auction).sum()
+        solution = replace(day.solution, x=x, objective=day.solution.objective + float(change))
+        return Clearing(auction, solution, bound, None, day.effort, near=day.hull or day.near)
+
+    def _searched(self, auction: Auction, bound: float) -> Clearing:
+        day = self.day
+        hull = self._hull(auction)
+        progress = Progress(day.solution.rows, bound)
+        if hull is not None:
+            progress.include(hull.rows)
+            progress.prove(hull.bound)
+        for on in (self._with_plans(auction), day.schedule.on):
+            if progress.best is None:
+                progress.offer(dispatch(auction, progress.rows, on, day.accepted, guess=day.solution.duals))
+        allowed = day.effort.allowed(day.cost)
+        # A bound proven for the day is as loose as its gap, and must not end a finer search.
+        near = replace(progress, bound=-np.inf if hull is None else hull.bound)
+        if hull is None or not search_near(auction, hull, near, FINER * allowed, NEAR_NODES):
+            search_mip(auction, hull, near, FINER * allowed, day.effort.nodes)
+        progress.offer(near.best)
+        progress.prove(near.bound)
+        if self.prove or progress.best is None:
+            clearing = search_until(auction, hull, progress, day.effort, day.cost)
+        else:
+            progress.offer(without_idle_starts(auction, progress.best))
+            clearing = Clearing(
+                auction, progress.best, min(progress.bound, progress.objective), hull, day.effort
+            )
+        if clearing is None:
+            raise SolverError(f"{day.case.name}: no schedule was found after an offer changed")
+        return checked(clearing)
+
+    def _with_plans(self, auction: Auction) -> Array:
+        """The day's commitment with the changed units' plans added, and whatever hours their minimum times
+        then need."""
+        on, plan = self.day.schedule.on, auction.offers.on
+        changed = self.day.offers.differing(auction.offers)[:, None]
+        limits = auction.limits._replace(must_on=auction.limits.must_on | on | plan)
+        free = auction.coupling.earnings(np.zeros_like(auction.coupling.demand))
+        joined = best_responses(limits, auction.true_costs, free)
+        feasible = changed & np.isfinite(joined.profit)[:, None]
+        return np.where(feasible, joined.on, on)
+
+    def _hull(self, auction: Auction) -> Hull | None:
+        try:
+            return solve_hull(auction, near=self.day.hull or self.day.near)
+        except (SolverError, Unservable):
+            return None
