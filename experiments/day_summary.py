@@ -37,6 +37,8 @@ def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
         *clearing.notes,
         "",
         table(header + ["congestion rent", "network LOC"] * networked, rows),
+        "",
+        _loc_table(priced),
     ]
     for name, day in priced.items():
         if day.prices.distance is not None:
@@ -55,6 +57,12 @@ def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
         elif not judged.revenue_adequate:
             lines.append(f"{name}: not revenue adequate; {money(judged.deficit)} cannot be financed")
     return "\n".join(lines)
+
+
+def _loc_table(priced: dict[str, Priced]) -> str:
+    """LOC by what could win it."""
+    rows = [[name, *map(money, day.books.loc_split.values())] for name, day in priced.items()]
+    return table(["LOC", "paid by uplift", "wants less", "wants more", "not of units"], rows)
 
 
 def split_table(priced: dict[str, Priced]) -> str:
@@ -115,7 +123,8 @@ def _rule(day: Priced) -> dict[str, Any]:
     case, prices, books = day.clearing.case, day.prices, day.books
     services = list(zip(day.clearing.auction.coupling.services, prices.services.tolist(), strict=True))
     amounts = {
-        name: (getattr(books, name) + 0.0).tolist() for name in ("profit", "loc", "shortfall", "uplift")
+        name: (getattr(books, name) + 0.0).tolist()
+        for name in ("profit", "loc", "shortfall", "uplift", "wants_less", "wants_more")
     }
     judged = verdict(books)
     amounts["contribution"] = judged.contributions.tolist()
@@ -139,6 +148,7 @@ def _rule(day: Priced) -> dict[str, Any]:
         ],
         "distance": prices.distance,
         "loc": books.total_loc,
+        **books.loc_split,
         "shortfall": books.total_shortfall,
         "network_loc": books.network_loc,
         "network_shortfall": books.network_shortfall,

@@ -84,7 +84,7 @@ def test_every_answer_is_feasible_and_its_bound_is_true(seed):
 def test_no_answer_depends_on_the_order_of_the_questions():
     clearing = clear(fleet_without_ties(7, 14), effort=Effort(gap=0.01))
     asked = [
-        offers for _, offers in questions(Counterfactuals(clearing, "chp"), np.random.default_rng(0), 10)
+        offers for _, offers in questions(Counterfactuals(clearing, "chp"), np.random.default_rng(0), 15)
     ]
 
     def answers(order):
