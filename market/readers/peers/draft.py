@@ -74,13 +74,9 @@ class Draft:
         self.periods = periods
         self.minutes = int(minutes)
 
-    def check_size(self, participants: int, buses: int, lines: int, products: int = 0) -> None:
-        """Stop before anything too large is built."""
-        self.findings.stop_on(
-            count_problems(
-                participants=participants, buses=buses, lines=lines, products=products, periods=self.periods
-            )
-        )
+    def check_size(self, **counts: int) -> None:
+        """Stop before anything too large is built. The `counts` are those of `count_problems`."""
+        self.findings.stop_on(count_problems(periods=self.periods, **counts))
 
     def sections(
         self, place: str, data: Any, known: Collection[str], unused: Collection[str] = ()
@@ -193,7 +189,10 @@ class Draft:
             renewables=tuple(self._all(Renewable)),
             stores=tuple(self._all(Store)),
             bids=tuple(self._all(Bid)),
-            products=tuple(self.products),
+            products=tuple(
+                replace(product, eligible=()) if len(product.eligible) == len(self.before) else product
+                for product in self.products
+            ),
             network=Network(
                 buses=tuple(self.load),
                 lines=tuple(x for x in self.branches.values() if isinstance(x, Line)),

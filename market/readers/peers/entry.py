@@ -140,6 +140,8 @@ def as_text(key: str, value: Any) -> str:
 
 
 def as_number(key: str, value: Any) -> float:
+    if isinstance(value, str):
+        raise Unusable(f"{key!r} must be a number without quotes, not {shown(value)}")
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= MAX_MAGNITUDE:
         raise Unusable(f"{key!r} must be a finite number within ±{MAX_MAGNITUDE:g}, not {shown(value)}")
     return float(value)

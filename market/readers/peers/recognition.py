@@ -13,6 +13,7 @@ from market.readers.findings import Findings
 MAX_GUNZIPPED_BYTES = 32 * 2**20
 """Lower than the limit on a plain file, since a thousandth of this can hold it."""
 
+_MOST_BRACKETS = 1_000_000
 _SIGNATURES: dict[Literal["gzip", "netcdf"], tuple[bytes, ...]] = {
     "gzip": (b"\x1f\x8b",),
     "netcdf": (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
@@ -43,6 +44,8 @@ def gunzipped(path: Path, findings: Findings) -> bytes:
             f"it unpacks to more than the limit of {MAX_GUNZIPPED_BYTES >> 20} MB; "
             "if you trust it, unpack it first"
         )
+    if data.count(b"{") + data.count(b"[") > _MOST_BRACKETS:
+        raise findings.refusal(f"it unpacks to more than the limit of {_MOST_BRACKETS:,} objects and lists")
     return data
 
 

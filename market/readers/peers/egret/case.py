@@ -65,8 +65,11 @@ def _system(elements: dict[str, Any], draft: Draft, system: Entry) -> None:
 
 def _elements(elements: dict[str, Any], providers: reserves.Providers, draft: Draft, base_mva: float) -> None:
     listed = draft.sections("elements", elements, _ELEMENTS)
+    # Any of these may become a bid, and each bus has two for its penalties.
+    count = sum(len(listed[kind]) for kind in ("generator", "storage", "load", "bus", "bus"))
     draft.check_size(
-        participants=sum(len(listed[kind]) for kind in ("generator", "storage", "load")),
+        participants=count,
+        series=2 * count,
         buses=len(listed["bus"]),
         lines=sum(len(listed[kind]) for kind in ("branch", "dc_branch", "interface")),
         products=len(listed["area"]),

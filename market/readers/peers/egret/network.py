@@ -91,11 +91,12 @@ def set_zones(draft: Draft, interfaces: dict[str, Any]) -> None:
     lists = [entry.get("lines") for entry in interfaces.values() if isinstance(entry, dict)]
     cut = {str(name) for names in lists if isinstance(names, list) for name in names}
     if cut:
-        order = {bus: index for index, bus in enumerate(draft.load)}
-        parts = nx.connected_components(draft.graph(without=cut))
-        draft.zones = {
-            bus: zone for part in parts for zone in [min(part, key=order.__getitem__)] for bus in part
-        }
+        graph = draft.graph(without=cut)
+        first: dict[str, str] = {}
+        for bus in draft.load:
+            if bus not in first:
+                first |= dict.fromkeys(nx.node_connected_component(graph, bus), bus)
+        draft.zones = {bus: first[bus] for bus in draft.load}
         draft.findings.notes.append(
             "the zones are the parts between the interfaces, each named after its first bus"
         )

@@ -26,6 +26,7 @@ _SNAPSHOTS = {
     **dict.fromkeys(("snapshot", "period", "timestep"), str),
     **dict.fromkeys(("objective", "stores", "generators", "weightings"), float),
 }
+_LABELS = ("name", "snapshot", "period", "timestep")
 _NOT_A_NUMBER = {"inf", "+inf", "-inf", "infinity", "-infinity", "nan"}
 
 
@@ -57,7 +58,7 @@ def _static_tables(
         component = components.get(kind)
         if kind == "snapshots":
             tables[kind] = _typed(_table(path, _SNAPSHOTS, findings), _SNAPSHOTS, findings)
-            findings.problems += _date_problems(tables[kind])
+            findings.problems += _snapshot_problems(tables[kind])
         elif kind == "investment_periods":
             if _table(path, ("objective", "years"), findings).rows:
                 findings.problems.append(f"{path.name}: investment periods cannot be modelled")
@@ -143,6 +144,11 @@ def _table(path: Path, known: Collection[str], findings: Findings) -> Table:
         raise findings.refusal(
             f"{path.name}: 'name' must be the first column, as PyPSA takes that for the names"
         )
+    if header[0] in known and header[0] not in _LABELS:
+        raise findings.refusal(
+            f"{path.name}: PyPSA takes the first column, {shown(header[0])}, for the rows' labels; "
+            "put a column of labels before it"
+        )
     return Table(path.name, header, body, delimiter)
 
 
@@ -186,9 +192,14 @@ def _name_problems(table: Table, names: list[str]) -> list[str]:
     return [f"{table.place}: these names are used more than once: {some(twice)}"] if twice else []
 
 
-def _date_problems(snapshots: Table) -> list[str]:
-    """PyPSA would guess which is the day and which the month."""
-    return [
+def _snapshot_problems(snapshots: Table) -> list[str]:
+    """PyPSA would pass over weightings under another heading, and guess which is the day and the month."""
+    unknown = [
+        f"{snapshots.place}: PyPSA ignores the column {shown(heading)}{suggestion(heading, _SNAPSHOTS)}"
+        for heading in snapshots.header[1:]
+        if heading not in _SNAPSHOTS
+    ]
+    return unknown + [
         f"{snapshots.at(number, column)}: write {shown(cells[column])} as 2020-01-31 13:00"
         for number, cells in snapshots.rows[:1]
         for column in snapshots.words

@@ -6,7 +6,7 @@ from typing import Any
 
 from market.readers.findings import Findings
 from market.readers.peers.pypsa.library import failures_refused
-from market.validation.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, count_problems
+from market.validation.limits import MAX_FILE_BYTES, count_problems
 
 _MOST_VARIABLES = 2_000
 _NUMBER_BYTES = 8
@@ -52,8 +52,8 @@ def _size_problems(file: Any, needless: set[str]) -> list[str]:
     if len(file.variables) > _MOST_VARIABLES:
         return [f"it has {len(file.variables):,} variables; the limit is {_MOST_VARIABLES:,}"]
     unpacked = sum(_bytes(variable) for name, variable in file.variables.items() if name not in needless)
-    if unpacked > MAX_UNPACKED_BYTES:
-        return [f"it unpacks to {unpacked / 2**20:,.0f} MB; the limit is {MAX_UNPACKED_BYTES >> 20} MB"]
+    if unpacked > MAX_FILE_BYTES:
+        return [f"it unpacks to {unpacked / 2**20:,.0f} MB; the limit is {MAX_FILE_BYTES >> 20} MB"]
     if "scenario" in sizes:
         return ["scenarios cannot be modelled; save one of them as a network of its own"]
     return list(

@@ -20,15 +20,15 @@ def read_snapshots(network: Any, draft: Draft) -> Array:
     if network.has_periods:
         raise refusal("investment periods cannot be modelled")
     weights = network.snapshot_weightings["objective"].to_numpy(dtype=float)
-    stores = any(network.components[name].static["active"].any() for name in ("StorageUnit", "Store"))
-    if stores and (network.snapshot_weightings["stores"].to_numpy(dtype=float) != weights).any():
-        raise refusal("snapshot weightings that differ between 'objective' and 'stores' cannot be modelled")
     lengths = [minutes for minutes in (60, 30, 15) if (weights * 60 % minutes == 0).all()]
     if not lengths or not len(weights) or weights.min() <= 0 or weights.max() > _LONGEST_HOURS:
         raise refusal(
             "its snapshot weightings cannot be modelled: each must be the snapshot's length, "
             f"in whole quarters of an hour and up to {_LONGEST_HOURS} hours"
         )
+    stores = any(network.components[name].static["active"].any() for name in ("StorageUnit", "Store"))
+    if stores and (network.snapshot_weightings["stores"].to_numpy(dtype=float) != weights).any():
+        raise refusal("snapshot weightings that differ between 'objective' and 'stores' cannot be modelled")
     repeats = (weights * 60 // lengths[0]).astype(int)
     draft.set_horizon(int(repeats.sum()), lengths[0])
     if repeats.max() > 1:

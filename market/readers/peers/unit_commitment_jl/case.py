@@ -33,10 +33,13 @@ def read_unit_commitment_jl(data: dict[str, Any], name: str, findings: Findings)
     sections = draft.sections("top level", data, _SECTIONS, unused=("SOURCE", "LICENSE"))
     draft.read("Parameters", "", sections["Parameters"], _horizon)
     draft.stop_if_refused()
+    # Any of these may become a bid, as each bus has one for its penalty.
+    count = sum(
+        len(sections[key]) for key in ("Generators", "Storage units", "Price-sensitive loads", "Buses")
+    )
     draft.check_size(
-        participants=sum(
-            len(sections[key]) for key in ("Generators", "Storage units", "Price-sensitive loads")
-        ),
+        participants=count,
+        series=2 * count,
         buses=len(sections["Buses"]),
         lines=len(sections["Transmission lines"]),
         products=len(sections["Reserves"]),

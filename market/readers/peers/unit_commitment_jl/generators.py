@@ -63,7 +63,7 @@ def _thermal(eligible: Eligible, draft: Draft, entry: Entry, who: Participant) -
     )
     unit = add_unit(draft, entry, unit, history, available)
     reserves = [as_text("Reserve eligibility", name) for name in entry.items("Reserve eligibility", [])]
-    for name in reserves:
+    for name in dict.fromkeys(reserves):
         if name not in eligible:
             raise Unusable(f"unknown reserve {shown(name)}{suggestion(name, eligible)}")
         eligible[name].append(unit.name)

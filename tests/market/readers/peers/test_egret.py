@@ -76,7 +76,7 @@ def test_a_published_instance_is_refused_by_what_we_lack(name, feature, publishe
             "initial_p_output",
         ),
         ("generator", "g0", {"p_max": series([50, 50])}, "'p_max' has 2 values, but there are 6 periods"),
-        ("generator", "g0", {"p_max": "50"}, "'p_max' must be a finite number"),
+        ("generator", "g0", {"p_max": "50"}, "'p_max' must be a number without quotes"),
         ("generator", "g0", {"bus": "z"}, "unknown bus 'z'"),
         ("generator", "g0", {"in_service": series([1, 0] * 3)}, "'in_service'"),
         ("branch", "ab", {"planned_outage": series([True, False] * 3)}, "'planned_outage'"),

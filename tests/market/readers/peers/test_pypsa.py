@@ -74,6 +74,8 @@ def test_a_folder_saved_by_a_german_spreadsheet_holds_the_same_case(solved, expo
     [
         ("generators.csv", "True", "maybe", "generators.csv, row 8, column 'committable'"),
         ("generators.csv", "marginal_cost", "Marginal cost", "did you mean 'marginal_cost'"),
+        ("snapshots.csv", "objective", "Objective", "did you mean 'objective'"),
+        ("loads-p_set.csv", ",b,c,d", "b,c,d,e", "takes the first column, 'b', for the rows' labels"),
         ("loads-p_set.csv", ",b,", ",town,", "a series 'p_set' for the unknown 'town'"),
         ("loads-p_set.csv", "\n0,", "\n0,1,1,1\n0,", "it has 7 rows, but snapshots.csv gives 6"),
     ],

@@ -31,6 +31,11 @@ def test_a_gzip_file_that_unpacks_to_too_much_is_refused(tmp_path, capsys):
     assert "unpacks to more than the limit of 32 MB" in capsys.readouterr().err
 
 
+def test_a_gzip_file_of_too_many_objects_is_refused(tmp_path, refusal):
+    (tmp_path / "many.json.gz").write_bytes(gzip.compress(b"[" + b"{}," * 2_000_000 + b"{}]"))
+    assert "1,000,000 objects and lists" in refusal(tmp_path / "many.json.gz")
+
+
 def test_a_gzip_file_that_was_cut_short_is_refused(tmp_path, refusal):
     (tmp_path / "cut.gz").write_bytes(gzip.compress(json.dumps(model(0)).encode())[:-40])
     assert "damaged gzip file" in refusal(tmp_path / "cut.gz")
