@@ -11,7 +11,14 @@ from market.readers.peers.egret.keys import GENERATOR, LOAD, STORAGE
 from market.readers.peers.egret.reserves import Providers, spinning_terms
 from market.readers.peers.entry import Entry, Unusable, as_number
 from market.readers.peers.flexible import Reservoir, Span, add_span, add_store
-from market.readers.peers.units import History, add_unit, start_outruns_ramp, stop_outruns_ramp, with_status
+from market.readers.peers.units import (
+    History,
+    add_unit,
+    held_periods,
+    start_outruns_ramp,
+    stop_outruns_ramp,
+    with_status,
+)
 from market.validation.messages import shown
 
 _LACKING = {
@@ -60,7 +67,7 @@ def _thermal(providers: Providers, draft: Draft, entry: Entry, who: Participant)
         min_up=entry.number("min_up_time", 0.0),
         min_down=entry.number("min_down_time", 0.0),
     )
-    history = _history(entry, low)
+    history = _in_whole_periods(entry, unit, _history(entry, low), draft.hours)
     unit, allowed = with_status(entry, "fixed_commitment", unit, history)
     unit = replace(unit, startup_ignores_ramp=start_outruns_ramp(unit, draft.hours))
     if stop_outruns_ramp(unit, draft.hours) and not unit.must_run:
@@ -86,6 +93,19 @@ def _history(entry: Entry, low: float) -> History:
         entry.refuse("an 'initial_shutdown_capacity' other than 'shutdown_capacity'")
     power = entry.number("initial_p_output", None if status > 0 else 0.0)
     return History(status > 0, abs(status), power, "initial_p_output")
+
+
+def _in_whole_periods(entry: Entry, unit: Unit, history: History, hours: float) -> History:
+    """Egret prices a first start by the time offline rounded to the nearest period, where we round down."""
+    if history.on or len(unit.startup) == 1:
+        return history
+    rounded = replace(history, hours=round(history.hours / hours) * hours)
+    if held_periods(unit, rounded, hours) != held_periods(unit, history, hours):
+        entry.refuse(
+            "an 'initial_status' that rounds one way for the start-up cost and another for 'min_down_time'",
+            "give it in whole periods",
+        )
+    return rounded
 
 
 def read_storage(draft: Draft, entry: Entry) -> None:

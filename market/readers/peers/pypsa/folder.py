@@ -212,9 +212,11 @@ def _row_problems(table: Table, snapshots: Table | None) -> list[str]:
     periods = len(snapshots.rows) if snapshots else 1
     if len(table.rows) != periods:
         return [f"{table.place}: it has {len(table.rows):,} rows, but snapshots.csv gives {periods:,}"]
+    if snapshots is None:
+        return []
     labels = [cells[0] for _, cells in table.rows]
-    for column in snapshots.words if snapshots else ():
-        own = [cells[column] for _, cells in snapshots.rows] if snapshots else []
+    for column in snapshots.words:
+        own = [cells[column] for _, cells in snapshots.rows]
         if labels != own and sorted(labels) == sorted(own):
             return [f"{table.place}: its rows are not in the order of snapshots.csv"]
     return []

@@ -104,6 +104,14 @@ def test_what_changes_the_answer_is_refused_by_name(kind, name, change, message,
     assert message in refusal(saved(data))
 
 
+def test_the_time_offline_rounds_to_the_nearest_period(saved, optimum):
+    unit = {"generator_type": "thermal", "bus": "a", "p_min": 10, "p_max": 10, "min_down_time": 1}
+    unit |= {"initial_status": -2.7, "startup_cost": [[1, 100], [3, 500]]}
+    elements = {"bus": {"a": {}}, "load": {"town": {"bus": "a", "p_load": 10}}, "generator": {"g": unit}}
+    data = {"system": {"time_keys": ["1"], "baseMVA": 100}, "elements": elements}
+    assert optimum(read_case(saved(data))) == pytest.approx(500)
+
+
 def test_what_is_left_out_is_listed(saved):
     data = model(1)
     data["elements"]["generator"]["g0"] |= {"q_max": 5, "_source": "ours"}

@@ -8,7 +8,7 @@ from experiments.cli import main
 from market import clear, price, read_case
 
 pypsa = pytest.importorskip("pypsa", reason="PyPSA comes with the extra 'pypsa'")
-pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
 
 from tests.market.readers.peers.pypsa_models import network, pypsa_optimum  # noqa: E402
 

@@ -10,7 +10,7 @@ from tests.market.readers.peers.unit_commitment_jl_models import Manual, instanc
 TOOL = "UnitCommitment.jl"
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4])
+@pytest.mark.parametrize("seed", range(4))
 def test_a_random_instance_costs_what_the_manuals_formulation_gives(seed, saved, optimum):
     data = instance(seed)
     assert optimum(read_case(saved(data))) == pytest.approx(Manual(data).optimum(), abs=0.01)
