@@ -10,7 +10,7 @@ from plotly import graph_objects
 from experiments.papers.ferc.days import NOTICEABLE, RULES, Day
 from market.arrays import Array
 
-AXIS = "LOC of one supplier on one day"
+AXIS = "LOC of one supplier on one day, $"
 COLOUR = "#0072b2"
 
 
