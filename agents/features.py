@@ -7,7 +7,7 @@ system. Stored policies name the inputs that they take: add inputs, but never ch
 import numpy as np
 
 from agents.observation import Observation
-from market.arrays import Array
+from market.case.arrays import Array
 
 LIMIT = 5.0
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 
 MEMORY = 14
 """Days of prices that a forecast draws on."""

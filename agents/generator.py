@@ -5,7 +5,7 @@ import mesa
 from agents.observation import Observation
 from agents.strategy import Strategy
 from market.errors import InputError
-from market.offers import Mode
+from market.case.offers import Mode
 
 
 class Generator(mesa.Agent):

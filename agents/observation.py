@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.plan import Plans
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
-from market.fleet import fleet_of
+from market.case.fleet import fleet_of
 
 SMOOTHING = 0.2
 """The weight of the newest day in `mean_loc` and `mean_income`."""

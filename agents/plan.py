@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
-from market.coupling import coupling_of
-from market.fleet import costs_of, limits_of
-from market.kernel import best_responses
+from market.formulation.positions import coupling_of
+from market.case.fleet import costs_of, limits_of
+from market.solver.kernel import best_responses
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,9 @@ import numpy as np
 from agents.features import FEATURES, features
 from agents.observation import Observation
 from agents.strategy import Strategy
-from market.arrays import Array
+from market.case.arrays import Array
 from market.errors import InputError
-from market.offers import Mode
+from market.case.offers import Mode
 from market.writers.safely import replacing
 
 FORMAT, VERSION = "unravel-policy", 1

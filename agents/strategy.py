@@ -1,4 +1,4 @@
-"""What a strategy is, and how one is found by name."""
+"""What a strategy is."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from agents.observation import Observation
-from market.offers import Mode
-from market.plugins import find_plugin, plugin_names
+from market.case.offers import Mode
+from market.pricing.plugins import find_plugin, plugin_names
 
-_PACKAGE = "agents.strategies"
 
 
 class Strategy:
@@ -34,17 +33,3 @@ Maker = Callable[[np.random.Generator], Strategy]
 
 def learns(strategy: Strategy) -> bool:
     return type(strategy).learn is not Strategy.learn
-
-
-def strategy_names() -> list[str]:
-    return plugin_names(_PACKAGE)
-
-
-def find_strategy(name: str) -> Maker:
-    """A built-in strategy such as `threshold:share=0.02`, a `.py` file that defines `strategy`, or the
-    folder of a trained policy."""
-    if name not in strategy_names() and (Path(name).is_dir() or ("/" in name and ".py" not in name)):
-        from agents.policy import Policy
-
-        return Policy.load(name)
-    return find_plugin(name, _PACKAGE, "strategy", "strategy")[1]

@@ -12,13 +12,14 @@ import numpy as np
 from benchmarks.cases import Options
 from benchmarks.timing import Ratios
 from experiments import simulate
-from market import Offers, priced, read_case
-from market.auction import Auction
-from market.coupled import Coupled
-from market.formulation.reduction import reduce
-from market.formulation.single_unit import unit_milps
-from market.hull.search import solve_hull
-from market.kernel import best_responses
+from market import Offers, read_case
+from market.designs import day_ahead as priced
+from market.formulation.auction import Auction
+from market.solver.lp import Coupled
+from market.solver.reduction import reduce
+from benchmarks.unit_milps import unit_milps
+from market.solver.hull.search import solve_hull
+from market.solver.kernel import best_responses
 from sim import auctioneer
 
 

@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from experiments.api import compare, simulate, train
-    from experiments.deviations import audit, audit_day, best_response_dynamics
-    from experiments.results.reader import Results, open_results
+    from experiments.api.studies import compare, simulate, train
+    from experiments.days.audit import audit, audit_day, best_response_dynamics
+    from experiments.api.results import Results, open_results
 
 __all__ = [
     "Results",
@@ -25,14 +25,14 @@ __all__ = [
 
 # On demand, so that printing help or clearing one day loads neither pandas nor torch.
 _MODULES = {
-    "Results": "experiments.results.reader",
-    "audit": "experiments.deviations",
-    "audit_day": "experiments.deviations",
-    "best_response_dynamics": "experiments.deviations",
-    "compare": "experiments.api",
-    "open_results": "experiments.results.reader",
-    "simulate": "experiments.api",
-    "train": "experiments.api",
+    "Results": "experiments.api.results",
+    "audit": "experiments.days.audit",
+    "audit_day": "experiments.days.audit",
+    "best_response_dynamics": "experiments.days.audit",
+    "compare": "experiments.api.studies",
+    "open_results": "experiments.api.results",
+    "simulate": "experiments.api.studies",
+    "train": "experiments.api.studies",
 }
 
 

@@ -12,14 +12,14 @@ if TYPE_CHECKING:
     from market.case import Case, Cluster, Product, State, initial_state
     from market.checker import violations
     from market.clearing import Clearing, Effort, clear
-    from market.counterfactual import Counterfactuals
+    from market.designs.counterfactual import Counterfactuals
     from market.errors import InputError, SolverError
-    from market.network import Interface, Line, Link, Network
-    from market.offers import Mode, Offers
-    from market.participants import Bid, Block, Renewable, Store, Unit, linear_curve
+    from market.case.network import Interface, Line, Link, Network
+    from market.case.offers import Mode, Offers
+    from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
     from market.pricing import Payments, Prices, Rule, allocate, price, price_with_sets
     from market.readers import read_case
-    from market.schedule import Schedule
+    from market.case.schedule import Schedule
     from market.settlement import Settlement, settle, verdict
     from market.writers import write_case
 
@@ -65,18 +65,18 @@ __all__ = [
 # Cheapest first: reading a case, or printing help, then loads neither numba nor the solver.
 _MODULES = (
     "errors",
-    "participants",
-    "network",
+    "case.participants",
+    "case.network",
     "case",
     "readers",
-    "offers",
-    "schedule",
+    "case.offers",
+    "case.schedule",
     "checker",
     "clearing",
     "pricing",
     "settlement",
     "writers",
-    "counterfactual",
+    "designs.counterfactual",
 )
 
 

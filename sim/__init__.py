@@ -8,9 +8,9 @@ import gymnasium
 from sim.settings import Settings
 
 if TYPE_CHECKING:
-    from sim.environments.parallel import ParallelMarketEnv
-    from sim.environments.single import MarketEnv
-    from sim.environments.vector import MarketVecEnv
+    from sim.learning.pettingzoo_env import ParallelMarketEnv
+    from sim.learning.gymnasium_env import MarketEnv
+    from sim.learning.vector_env import MarketVecEnv
     from sim.model import Market
 
 __all__ = ["Market", "MarketEnv", "MarketVecEnv", "ParallelMarketEnv", "Settings"]
@@ -18,12 +18,12 @@ __all__ = ["Market", "MarketEnv", "MarketVecEnv", "ParallelMarketEnv", "Settings
 # On demand, because the vector environment loads torch.
 _MODULES = {
     "Market": "sim.model",
-    "MarketEnv": "sim.environments.single",
-    "MarketVecEnv": "sim.environments.vector",
-    "ParallelMarketEnv": "sim.environments.parallel",
+    "MarketEnv": "sim.learning.gymnasium_env",
+    "MarketVecEnv": "sim.learning.vector_env",
+    "ParallelMarketEnv": "sim.learning.pettingzoo_env",
 }
 
-gymnasium.register("Unravel-v0", entry_point="sim.environments.single:MarketEnv")
+gymnasium.register("Unravel-v0", entry_point="sim.learning.gymnasium_env:MarketEnv")
 
 
 def __getattr__(name: str) -> Any:

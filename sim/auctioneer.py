@@ -9,14 +9,14 @@ from collections.abc import MutableMapping
 from dataclasses import replace
 from typing import Generic, TypeVar
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
 from market.clearing import Clearing, Effort, clear_valid
-from market.fingerprint import fingerprint
-from market.offers import Offers
-from market.priced import Terms, price_and_settle
+from market.case.fingerprint import fingerprint
+from market.case.offers import Offers
+from market.designs.day_ahead import Terms, price_and_settle
 from market.pricing import find_rule
-from market.replay import replayable
+from market.designs.replay import replayable
 from market.settlement import Uplift
 from sim.outcome import Outcome, outcome_of
 from sim.settings import Settings

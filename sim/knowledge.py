@@ -7,7 +7,7 @@ import numpy as np
 from agents.forecast import PriceHistory
 from agents.observation import Memory, Observation, Yardsticks, observe, smoothed
 from agents.plan import Plans, make_plans
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
 from sim.outcome import Outcome
 

@@ -9,16 +9,18 @@ import numpy as np
 from agents.generator import Generator
 from agents.observation import Observation
 from agents.population import OWN, assign
-from agents.strategy import Maker, Strategy, find_strategy
-from market.arrays import Array
+from agents.registry import find_strategy
+from agents.strategy import Maker, Strategy
+from market.case.arrays import Array
 from market.case import Case
-from market.fingerprint import fingerprint
-from market.offers import Offers
+from market.case.fingerprint import fingerprint
+from market.case.offers import Offers
 from market.readers import read_case
 from market.validation import validate
 from sim.auctioneer import Auctioneer, Journal
 from sim.knowledge import Knowledge, Outlook
-from sim.midnight import Midnight, starting_from
+from market.case.midnight import starting_from
+from sim.outcome import Midnight
 from sim.record import Record
 from sim.rewards import owners, rewards_of
 from sim.scenario import Day, Scenario

@@ -4,13 +4,20 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import State
-from market.priced import Priced
-from market.schedule import final_state
-from sim.midnight import Midnight
+from market.designs.day_ahead import Priced
+from market.case.midnight import final_state
 
 _NESTED = ("state", "totals")
+
+
+@dataclass(frozen=True, eq=False)
+class Midnight:
+    """What a day leaves: the `state`, and by participant the profit that is `carried` over."""
+
+    state: State
+    carried: Array
 
 
 @dataclass(frozen=True, eq=False)

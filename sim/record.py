@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
-from market.offers import Mode, Offers
+from market.case.offers import Mode, Offers
 from market.pricing.prices import load_weights
-from sim.midnight import Midnight
+from sim.outcome import Midnight
 from sim.outcome import Outcome
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
-from market.offers import Mode
+from market.case.offers import Mode
 from sim.record import Record
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
 from market.clearing.clear import check_horizon
 from market.errors import InputError
 from market.validation.limits import MAX_AUCTION_HOURS
-from sim.midnight import with_store_targets
+from market.case.midnight import with_store_targets
 from sim.settings import BURN_IN_DAYS, LOOKAHEAD_HOURS, Settings
 from sim.weather import Weather
 

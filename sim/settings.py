@@ -2,9 +2,13 @@
 
 import datetime
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from market.errors import InputError
-from market.offers import PLANS_AT
+from market.case.offers import PLANS_AT
+
+if TYPE_CHECKING:
+    from market.pricing import Rule
 
 LOOKAHEAD_HOURS = 6
 BURN_IN_DAYS = 2
@@ -21,7 +25,7 @@ def parse_date(value: object) -> datetime.date:
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Attributes:
-    rule, uplift: by name, as `market.price` and `market.settle` take them.
+    rule, uplift: as `market.price` and `market.settle` take them.
     periods: settled in each auction; by default one day's, or all of a shorter case.
     lookahead: further periods that are cleared and priced, but not settled; by default six hours.
     burn_in: truthful days before the first, which lead away from the case's initial state; by default two.
@@ -38,7 +42,7 @@ class Settings:
     plans_at: the price at which plans are offered: `floor` or `zero`.
     """
 
-    rule: str = "mp"
+    rule: "str | Rule" = "mp"
     uplift: str = "make-whole"
     periods: int | None = None
     lookahead: int | None = None

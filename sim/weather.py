@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 
 PERSISTENCE = 0.92
 """The correlation from one hour to the next."""

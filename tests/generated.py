@@ -21,8 +21,9 @@ from market import (
     initial_state,
     linear_curve,
 )
-from market.fleet import costs_of, limits_of
-from market.kernel import Earnings, best_responses
+from market.case.fleet import costs_of, limits_of
+from market.case.fleet import Earnings
+from market.solver.kernel import best_responses
 from market.validation import problems
 
 

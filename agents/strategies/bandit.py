@@ -5,7 +5,7 @@ import numpy as np
 from agents.observation import Observation
 from agents.strategy import Strategy
 from market.errors import InputError
-from market.offers import Mode
+from market.case.offers import Mode
 
 INDIFFERENT = 1e-6
 """A mode must beat the economic offer by this share of a day's turnover to be preferred."""

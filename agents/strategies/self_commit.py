@@ -2,7 +2,7 @@
 
 from agents.observation import Observation
 from agents.strategy import Strategy
-from market.offers import Mode
+from market.case.offers import Mode
 
 
 class SelfCommit(Strategy):

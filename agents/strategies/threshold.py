@@ -4,7 +4,7 @@ import numpy as np
 
 from agents.observation import Observation
 from agents.strategy import Strategy
-from market.offers import Mode
+from market.case.offers import Mode
 
 
 class Threshold(Strategy):

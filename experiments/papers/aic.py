@@ -23,8 +23,8 @@ from market import (
     settle,
 )
 from market.pricing.accounts import earned, offered
-from market.pricing.binaries import relax
-from market.pricing.incremental import EPSILON, limit_suppliers
+from market.pricing.runs.binaries import relax
+from market.pricing.runs.incremental import EPSILON, limit_suppliers
 
 EXACT = Effort(gap=0)
 S1 = Unit("S1", curve=linear_curve(0, 30, 10))

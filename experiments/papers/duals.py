@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from market import Clearing, Prices, SolverError
-from market.coupled import relaxation
-from market.formulation.program import Program
-from market.pricing.columns import with_moves
+from market.solver.lp import relaxation
+from market.formulation.compiler.program import Program
+from market.pricing.runs.columns import with_moves
 from market.pricing.prices import prices_from_duals
 from market.pricing.run import solve_run
 

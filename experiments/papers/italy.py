@@ -7,7 +7,7 @@ import numpy as np
 from experiments.papers.checks import Check, Reason, agree
 from market import Case, Clearing, Effort, Unit, clear, initial_state, linear_curve, price
 from market.pricing.accounts import earned, offered
-from market.pricing.zones import zonal_market
+from market.pricing.runs.zones import zonal_market
 
 TABLE_8 = ((50, 0.5, 2, 0.3, 200), (60, 0.25, 1, 0.5, 100), (120, 0, 0.7, 0.7, 0))
 

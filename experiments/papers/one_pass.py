@@ -10,8 +10,8 @@ from experiments.papers.checks import CENT, Check, Reason, agree
 from experiments.papers.duals import is_optimal_dual
 from market import Case, Clearing, Effort, Prices, allocate, clear, price, settle
 from market.clearing.dispatch import dispatch
-from market.pricing.columns import fixed_commitment
-from market.pricing.one_pass import everyones_run, losers_run
+from market.pricing.runs.columns import fixed_commitment
+from market.pricing.runs.one_pass import everyones_run, losers_run
 from market.settlement.standing import fixed_cost_allocation, standings
 
 Numbers = Sequence[float]

@@ -7,19 +7,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments.audit_summary import HEADER, audit_rows, audit_sums
-from experiments.deviations import Audit
-from experiments.measures import CENT
-from experiments.report.by_unit import GAIN_CAPTION, gain_panel
-from experiments.report.chart import Chart, Panel, Series
-from experiments.report.colours import GROUPS, rule_colours
+from experiments.days.audit_text import HEADER, audit_rows, audit_sums
+from experiments.days.audit import Audit
+from experiments.analysis.measures import CENT
+from experiments.report.sections.by_unit import GAIN_CAPTION, gain_panel
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.panels import Panel, Series
+from experiments.report.charts.colours import GROUPS, rule_colours
 from experiments.report.page import Block, Cell, Findings, Notice, Page, Section, Table, Tag, write_page
-from experiments.report.shapes import grouping, in_rows, period_label, stack, stack_colours
-from experiments.results.headline import Estimate
+from experiments.report.charts.shapes import grouping, in_rows, period_label, stack, stack_colours
+from experiments.analysis.headline import Estimate
 from experiments.text import money
 from market.case import Case
 from market.clearing import Clearing
-from market.priced import Priced
+from market.designs.day_ahead import Priced
 from market.pricing.prices import load_weights
 
 _MOST_LISTED = 10

@@ -3,21 +3,22 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from experiments.report import by_period, by_unit, over_time, overview
-from experiments.report.answer import findings
-from experiments.report.chart import Chart
-from experiments.report.colours import rule_colours
-from experiments.report.method import method
+from experiments.report.sections import by_period, by_unit, over_time, overview
+from experiments.report.sections.answer import findings
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.colours import rule_colours
+from experiments.report.sections.method import method
 from experiments.report.page import Block, Notice, Page, Section, write_page
-from experiments.report.view import View
-from experiments.results.cautions import cautions, scarcity_lines
-from experiments.results.headline import headline, size_of
-from experiments.results.reader import Results
+from experiments.report.sections.view import View
+from experiments.analysis.cautions import cautions, scarcity_lines
+from experiments.analysis.headline import headline, size_of
+from experiments.analysis import statistics
+from experiments.results.reader import Tables
 from market.errors import InputError
 
 
-def write_report(results: Results, path: Path) -> None:
-    views, differences = _views(results), results.differences()
+def write_report(results: Tables, path: Path) -> None:
+    views, differences = _views(results), statistics.differences(results.days)
     settings, colours = [view.setting for view in views], views[0].colours
 
     def each(title: str, blocks: Callable[[View], Iterable[Block | None]]) -> Section:
@@ -54,7 +55,7 @@ def write_report(results: Results, path: Path) -> None:
     write_page(page, path)
 
 
-def figures(results: Results, setting: str | None) -> dict[str, Chart]:
+def figures(results: Tables, setting: str | None) -> dict[str, Chart]:
     views = {view.setting.label: view for view in _views(results)}
     if setting is not None and setting not in views:
         raise InputError(f"there is no setting '{setting}'; there is {'; '.join(map(repr, views))}")
@@ -72,6 +73,6 @@ def figures(results: Results, setting: str | None) -> dict[str, Chart]:
     return {name: chart for name, chart in charts.items() if chart is not None}
 
 
-def _views(results: Results) -> list[View]:
+def _views(results: Tables) -> list[View]:
     colours = rule_colours(results.manifest["settings"]["rules"])
-    return [View(results, setting, colours) for setting in headline(results.summary())]
+    return [View(results, setting, colours) for setting in headline(statistics.effects(results.days))]

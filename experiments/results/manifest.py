@@ -21,7 +21,7 @@ OURS = "unravel-market"
 _LIBRARIES = (
     OURS, "highspy", "mesa", "numba", "numpy", "pandas", "pyarrow", "pyomo", "scipy",
     "stable-baselines3", "torch",
-)  # fmt: skip
+)
 
 
 def aic_dropped_minimum(manifest: Manifest) -> bool:

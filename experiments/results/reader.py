@@ -10,19 +10,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.dataset as ds
 
-from experiments import statistics
 from experiments.results import layout
 from experiments.results.manifest import Manifest, file_digest, read_manifest
 from market.errors import InputError
 from market.validation.messages import suggestion
 
-if TYPE_CHECKING:
-    from experiments.report.chart import Chart
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class Results:
-    """What `simulate` or `compare` left in `folder`. Printed, it is the table that they end with."""
+class Tables:
+    """What `simulate` or `compare` left in `folder`."""
 
     folder: Path
     manifest: Manifest
@@ -53,34 +48,6 @@ class Results:
         if (scanner := self._scanner(name, columns, equal)) is not None:
             yield from (batch.to_pandas() for batch in scanner.to_batches() if len(batch))
 
-    def summary(self) -> pd.DataFrame:
-        """For each rule, setting and measure: its mean, and its effect against the benchmark."""
-        return statistics.effects(self.days)
-
-    def differences(self, between: str = "rule") -> pd.DataFrame:
-        """Rule against rule, or the values of another axis against each other, paired by seed."""
-        return statistics.differences(self.days, between)
-
-    def figures(self, setting: str | None = None) -> dict[str, "Chart"]:
-        """The report's charts by name, for one of the settings that it lists; by default the first."""
-        from experiments.report.study import figures
-
-        return figures(self, setting)
-
-    def report(self, path: str | Path | None = None) -> Path:
-        """Write the report, by default as `report.html` in the folder."""
-        from experiments.report.study import write_report
-
-        target = Path(path or self.folder / layout.REPORT).expanduser()
-        write_report(self, target)
-        return target
-
-    def export(self, folder: str | Path | None = None, figures: str | None = None) -> list[Path]:
-        """Write the tables as CSV and, with `figures` of `svg`, `pdf` or `png`, the charts."""
-        from experiments.results.export import export
-
-        return export(self, Path(folder or self.folder / "export").expanduser(), figures)
-
     def failure_lines(self) -> list[str]:
         if not self.failures:
             return []
@@ -95,11 +62,6 @@ class Results:
             elif (place / "error.txt").is_file():
                 lines.append(f"    see {place / 'error.txt'}")
         return lines
-
-    def __repr__(self) -> str:
-        from experiments.results.terminal import results_text
-
-        return results_text(self) if "days.parquet" in self.manifest["tables"] else f"Results({self.folder})"
 
     def _scanner(self, name: str, columns: Sequence[str] | None, equal: dict[str, Any]) -> Any:
         if name not in layout.TABLES:
@@ -132,7 +94,7 @@ def _scalar(value: Any, column: pa.Field) -> pa.Scalar:
         raise InputError(f"{column.name} takes one value of type {kind}, not {value!r}") from None
 
 
-def open_results(folder: str | Path) -> Results:
+def open_tables(folder: str | Path) -> Tables:
     path = Path(folder).expanduser()
     manifest = read_manifest(path)
     if manifest["tables"] is None:
@@ -142,4 +104,4 @@ def open_results(folder: str | Path) -> Results:
             f"{path}: it is unfinished, with {done} of {len(runs)} runs done; "
             f"the same `unravel {manifest['kind']}` command resumes it"
         )
-    return Results(path, manifest)
+    return Tables(path, manifest)

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from experiments.results.columns import BENCHMARK
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
-from market.coupling import coupling_of
-from market.offers import Mode
+from market.formulation.positions import coupling_of
+from market.case.offers import Mode
 from sim.record import Record
 
 _MODES = pa.array([mode.label for mode in Mode])

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from experiments.results import folder as folders
 from experiments.results.layout import UNFINISHED
-from experiments.results.reader import Results, open_results
-from experiments.studies.cluster import connect, run_on_cluster
-from experiments.studies.describe import describe
+from experiments.results.reader import Tables, open_tables
+from experiments.studies.workers.cluster import connect, run_on_cluster
+from experiments.studies.planning.describe import describe
 from experiments.studies.perform import perform
-from experiments.studies.plan import Plan
+from experiments.studies.planning.plan import Plan
 from experiments.studies.progress import Progress
-from experiments.studies.workers import cores, run_on_workers
+from experiments.studies.workers.local import cores, run_on_workers
 from market.clearing import Effort, clear
 from market.errors import InputError, SolverError
 from market.readers import read_case
@@ -29,7 +29,7 @@ def check_solver(plan: Plan, scheduler: str | None) -> None:
 
 def conduct(
     plan: Plan, out: Path, workers: int | None = None, scheduler: str | None = None, progress: bool = True
-) -> Results:
+) -> None:
     """Raises `SolverError` if every run fails, and `OSError` if the folder cannot be written."""
     if workers is not None and workers < 1:
         raise InputError(f"workers must be at least 1, not {workers}")
@@ -68,7 +68,6 @@ def conduct(
                 raise
             except OSError as error:
                 raise OSError(error.errno, f"{error.strerror or error}; {_KEPT}", str(out)) from error
-    results = open_results(out)
+    results = open_tables(out)
     if len(results.failures) == len(plan.runs):
         raise SolverError("\n".join(results.failure_lines()))
-    return results

@@ -4,12 +4,12 @@ import shlex
 import traceback
 from pathlib import Path
 
-from experiments.offers_file import offers_text
+from experiments.days.offers_file import offers_text
 from experiments.results.layout import DRAFT, FAILED
-from experiments.studies.run import Run
+from experiments.studies.planning.run import Run
 from market.errors import InputError, SolverError
-from market.plugins import split_options
-from market.replay import DayFailed
+from market.pricing.plugins import split_options
+from market.designs.replay import DayFailed
 from market.writers.document import case_document
 from market.writers.json_case import json_text
 from market.writers.safely import publish, remove
@@ -22,7 +22,7 @@ def save_failure(run: Run, error: BaseException, folder: Path) -> str:
     draft.mkdir()
     files = {"error.txt": "".join(traceback.format_exception(error)).encode()}
     if isinstance(error, DayFailed):
-        rule, settings = run.settings.rule, run.settings
+        rule, settings = run.rule, run.settings
         if (own := run.attachments.get(rule)) is not None:
             (files["rule.py"],) = own.files.values()
             rule = "rule.py" + rule.removeprefix(split_options(rule)[0])

@@ -22,10 +22,10 @@ from experiments.results.columns import BENCHMARK, benchmark_keys
 from experiments.results.layout import BENCHMARK_PART, DONE, DRAFT, OWN_PART, POLICY
 from experiments.results.parts import Part
 from experiments.studies import journal as journals
-from experiments.studies.attachments import load_population, load_rule
+from experiments.studies.planning.attachments import load_population, load_rule
 from experiments.studies.failure import save_failure
-from experiments.studies.run import Advanced, Ended, Event, Run
-from experiments.training import train_population
+from experiments.studies.planning.run import Advanced, Ended, Event, Run
+from sim.learning.training import train_population
 from market.writers.safely import publish, remove
 from sim.model import Market
 
@@ -77,20 +77,19 @@ def _is_the_disks(error: BaseException, folder: Path) -> bool:
 def _train_and_evaluate(
     run: Run, folder: Path, journal: journals.Journal, after_day: Callable[[], object]
 ) -> None:
-    draft, rule = folder / DRAFT, run.settings.rule
-    loaded: dict[str, Any] = {"rule": load_rule(rule, run.attachments.get(rule), folder)}
-    settings = replace(run.settings, **loaded)
+    draft = folder / DRAFT
+    settings = replace(run.settings, rule=load_rule(run.rule, run.attachments.get(run.rule), folder))
     agents, named = load_population(run.agents, run.attachments, folder)
 
     def keep(policy: Policy, place: Path) -> None:
-        described = policy.about["settings"] | {"rule": rule}
+        described = policy.about["settings"] | {"rule": run.rule}
         replace(policy, about={**policy.about, "settings": described}).save(place)
 
     trained = train_population(
         run.case, agents, settings, run.train_days, run.seed, named=named, held_out=run.days, journal=journal,
         after_day=after_day,
         checkpoint=lambda day, policy: keep(policy, draft / POLICY / "checkpoints" / f"day-{day:06}"),
-    )  # fmt: skip
+    )
     if trained.policy is not None:
         keep(trained.policy, draft / POLICY)
     with (
@@ -137,7 +136,7 @@ def _evaluate(
 
 
 def _audit(market: Market, benchmark: bool, journal: journals.Journal) -> dict[str, list[Any]]:
-    from experiments.deviations import audit_day
+    from experiments.days.audit import audit_day
 
     key = f"audit {market.day} {benchmark}"
     if (content := journal.get(key)) is None:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 
 from tqdm import tqdm
 
-from experiments.studies.run import Advanced, Event, Run
+from experiments.studies.planning.run import Advanced, Event, Run
 
 
 class Progress:

@@ -4,7 +4,7 @@ from market.case import Case
 from market.checker.participants import other_violations
 from market.checker.system import system_violations
 from market.checker.units import unit_violations
-from market.schedule import Schedule
+from market.case.schedule import Schedule
 
 __all__ = ["violations"]
 

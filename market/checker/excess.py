@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 
 TOLERANCE = 1e-4
 """MW. Solvers meet rows to about 1e-6 after scaling."""

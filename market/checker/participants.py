@@ -6,7 +6,7 @@ import numpy as np
 
 from market.case import Case
 from market.checker.excess import TOLERANCE, exceeding
-from market.schedule import Schedule
+from market.case.schedule import Schedule
 
 
 def other_violations(case: Case, schedule: Schedule) -> Iterator[str]:

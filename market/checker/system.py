@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
 from market.checker.excess import exceeding
-from market.network import Line, Network
-from market.schedule import Schedule
+from market.case.network import Line, Network
+from market.case.schedule import Schedule
 
 
 def system_violations(case: Case, schedule: Schedule) -> Iterator[str]:

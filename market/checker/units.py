@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
 from market.checker.excess import exceeding
-from market.schedule import Schedule
+from market.case.schedule import Schedule
 
 
 def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """From offers to a schedule with a proven gap."""
 
 from market.clearing.clear import clear, clear_valid
-from market.clearing.first_run import announce_compilation
+from market.solver.first_run import announce_compilation
 from market.clearing.result import Clearing, Effort
 
 __all__ = ["Clearing", "Effort", "clear", "clear_valid"]

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
+from market.case.arrays import Array
+from market.formulation.auction import Auction
 from market.clearing.clear import checked, search_until
 from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.mip import search_mip
@@ -14,10 +14,10 @@ from market.clearing.progress import Progress
 from market.clearing.result import Clearing
 from market.clearing.tree import search_near
 from market.errors import SolverError
-from market.hull.search import Hull, Unservable, solve_hull
-from market.kernel import best_responses
-from market.offers import Mode, Offers, least_change
-from market.schedule import unit_costs
+from market.solver.hull.search import Hull, Unservable, solve_hull
+from market.solver.kernel import best_responses
+from market.case.offers import Mode, Offers, least_change
+from market.case.schedule import unit_costs
 
 FINER = 0.02
 """The search near the day's schedule goes on to this share of the gap. One unit's whole stake can lie within

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
+from market.case.arrays import Array
+from market.formulation.auction import Auction
 from market.case import Case
 from market.checker import violations
 from market.clearing.dispatch import dispatch, without_idle_starts
@@ -13,9 +13,9 @@ from market.clearing.progress import Progress
 from market.clearing.result import LEAST_GAP, Clearing, Effort
 from market.clearing.tree import search_tree
 from market.errors import InputError, SolverError
-from market.hull.search import Hull, Unservable, solve_hull
-from market.offers import Offers
-from market.schedule import unit_costs
+from market.solver.hull.search import Hull, Unservable, solve_hull
+from market.case.offers import Offers
+from market.case.schedule import unit_costs
 from market.validation import validate
 from market.validation.limits import MAX_AUCTION_HOURS
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
+from market.case.arrays import Array
+from market.formulation.auction import Auction
 from market.clearing.ties import share_ties
-from market.coupled import LARGE_FLEET, Solution, relaxation
-from market.coupling import Rows
-from market.schedule import schedule_from
+from market.solver.lp import LARGE_FLEET, Solution, relaxation
+from market.formulation.positions import Rows
+from market.case.schedule import schedule_from
 
 
 def dispatch(

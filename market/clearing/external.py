@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from market.auction import Auction
+from market.formulation.auction import Auction
 from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
 from market.errors import InputError, SolverError
@@ -26,7 +26,7 @@ def search_external(auction: Auction, progress: Progress, name: str, allowed: fl
     """Send the Pyomo model to the solver, and again with any network limits that its answer breaks."""
     import pyomo.environ as pyomo
 
-    from market.formulation.model import add_rows, pyomo_model
+    from market.formulation.compiler.pyomo_model import add_rows, pyomo_model
 
     # Pyomo logs a traceback for a name that it does not know.
     disabled = logging.root.manager.disable

@@ -6,14 +6,14 @@ many rows, and any on which that search fails.
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
+from market.case.arrays import Array
+from market.formulation.auction import Auction
 from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
-from market.coupled import Coupled
-from market.formulation.reduction import reduce
-from market.hull.search import Hull
-from market.kernel import best_responses
+from market.solver.lp import Coupled
+from market.solver.reduction import reduce
+from market.solver.hull.search import Hull
+from market.solver.kernel import best_responses
 
 NODE_WORK = 20
 """A node of HiGHS's, with its cuts and heuristics, counts as this many of ours."""
@@ -63,7 +63,7 @@ def _solve(
             model.solver.start_from(progress.best.x[reduced.free].clip(reduced.lower, reduced.upper))
         if not model.solver.solve():
             return np.inf
-        bound = model.offset + (model.solver.mip_bound if model.integer.any() else model.solver.objective)
+        bound = model.linking.offset + (model.solver.mip_bound if model.integer.any() else model.solver.objective)
         if not model.solver.has_solution:
             return bound
         free, _ = model.solver.solution()

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
+from market.case.arrays import Array
+from market.formulation.auction import Auction
 from market.case import Case
-from market.coupled import Solution
+from market.solver.lp import Solution
 from market.errors import InputError
-from market.hull.search import Hull, solve_hull
-from market.offers import Offers
-from market.schedule import Schedule, others_values, schedule_from, unit_costs
+from market.solver.hull.search import Hull, solve_hull
+from market.case.offers import Offers
+from market.case.schedule import Schedule, others_values, schedule_from, unit_costs
 
 LEAST_GAP = 1e-8
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from market.arrays import Array
-from market.auction import Auction
-from market.coupled import Coupled, Solution
+from market.case.arrays import Array
+from market.formulation.auction import Auction
+from market.solver.lp import Coupled, Solution
 from market.errors import SolverError
-from market.faces import hold_optimal
-from market.formulation.program import Program
-from market.highs import Vertex
+from market.solver.faces import hold_optimal
+from market.formulation.compiler.program import Program
+from market.solver.highs import Vertex
 
 
 class _Tie(NamedTuple):

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
+from market.case.arrays import Array
+from market.formulation.auction import Auction
 from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
 from market.errors import SolverError
-from market.hull.pieces import LONG
-from market.hull.search import Hull, Unservable, solve_hull
-from market.hull.static import static_columns
-from market.tree.branching import Brancher
-from market.tree.classes import classify
-from market.tree.nodes import Workspace
-from market.tree.search import Search
+from market.solver.hull.pieces import LONG
+from market.solver.hull.search import Hull, Unservable, solve_hull
+from market.solver.hull.static import static_columns
+from market.solver.tree.branching import Brancher
+from market.solver.tree.classes import classify
+from market.solver.tree.nodes import Workspace
+from market.solver.tree.search import Search
 
 FEW_UNITS = 8
 """A fleet this small has no classes to branch on, and HiGHS clears it sooner."""

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from market.case import Case
-from market.formulation.section import Constraints, Family, Section, Variable
-from market.participants import direction
+from market.formulation.compiler.section import Constraints, Family, Section, Variable
+from market.case.participants import direction
 
 
 def bid_section(case: Case) -> Section:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from market.case import Case
-from market.coupling import Coupling
-from market.formulation.section import Section, Variable
+from market.formulation.positions import Coupling
+from market.formulation.compiler.section import Section, Variable
 
 CLUSTER_PENALTY = 100
 """A missed cluster limit costs this many price caps: it is missed only if nothing else helps."""

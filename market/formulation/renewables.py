@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from market.case import Case
-from market.formulation.section import Constraints, Family, Section, Variable
+from market.formulation.compiler.section import Constraints, Family, Section, Variable
 
 
 def room(x: Any, k: Any, shape: tuple[tuple[int, ...], tuple[int, ...]]) -> Constraints:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
-from market.formulation.section import Constraints, Family, Section, Variable
+from market.formulation.compiler.section import Constraints, Family, Section, Variable
 
 
 def energy(x: Any, k: Any, shape: tuple[()]) -> Constraints:

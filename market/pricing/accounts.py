@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.clearing import Clearing
-from market.participants import direction
+from market.case.participants import direction
 from market.pricing.prices import Prices
-from market.schedule import unit_costs
+from market.case.schedule import unit_costs
 
 
 def earned(clearing: Clearing, prices: Prices) -> Array:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.arrays import Array, freeze
-from market.auction import Auction
+from market.case.arrays import Array, freeze
+from market.formulation.auction import Auction
 from market.case import Case
-from market.coupling import FIXED_ROW, Rows
-from market.grid import grid_of
+from market.formulation.positions import FIXED_ROW, Rows
+from market.case.power_flow import grid_of
 
 
 def load_weights(case: Case) -> Array:

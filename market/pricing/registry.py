@@ -10,7 +10,7 @@ import numpy as np
 
 from market.clearing import Clearing
 from market.errors import InputError
-from market.plugins import find_plugin, plugin_names, split_options
+from market.pricing.plugins import find_plugin, plugin_names, split_options
 from market.pricing.prices import Prices
 
 _PACKAGE = "market.pricing.rules"
@@ -23,6 +23,9 @@ class Rule:
     name: str
     price: Callable[[Clearing], Prices]
     allocate: Callable[[Clearing], Clearing] | None = None
+
+    def __str__(self) -> str:
+        return self.name
 
 
 def rule_names() -> list[str]:

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
+from market.case.arrays import Array
+from market.formulation.auction import Auction
 from market.clearing import Clearing
-from market.coupled import LARGE_FLEET, Solution, solve_lp
-from market.coupling import Rows
+from market.solver.lp import LARGE_FLEET, Solution, solve_lp
+from market.formulation.positions import Rows
 from market.errors import SolverError
-from market.formulation.program import Program
+from market.formulation.compiler.program import Program
 from market.pricing.prices import Prices, prices_from_duals
 
 
@@ -46,6 +46,11 @@ def prices_as_offered(auction: Auction, solution: Solution) -> Prices:
     )
     prices = prices_from_duals(auction, solution.rows, solution.duals)
     return replace(prices, supplied=(on > 1 - 1e-9, power))
+
+
+def marginal_prices(clearing: Clearing) -> Prices:
+    """The duals of the dispatch, which took no further run."""
+    return prices_as_offered(clearing.auction, clearing.solution)
 
 
 def prices_of_run(clearing: Clearing, program: Program) -> Prices:

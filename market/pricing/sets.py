@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.clearing import Clearing
 from market.errors import InputError, SolverError
-from market.formulation.program import Program
-from market.kernel import best_responses
-from market.participants import Participant
-from market.pricing.binaries import relax
-from market.pricing.columns import OPERATOR, cleared_supply, fixed_commitment, owners, with_moves
-from market.pricing.incremental import EPSILON, check_epsilon, limit_others, limit_units
+from market.formulation.compiler.program import Program
+from market.solver.kernel import best_responses
+from market.case.participants import Participant
+from market.pricing.runs.binaries import relax
+from market.pricing.runs.columns import OPERATOR, cleared_supply, fixed_commitment, owners, with_moves
+from market.pricing.runs.incremental import EPSILON, check_epsilon, limit_others, limit_units
 from market.pricing.prices import Prices
 from market.pricing.run import prices_of_run
-from market.schedule import unit_costs
+from market.case.schedule import unit_costs
 
 SETS = ("fixed", "relaxed", "hull", "scaled", "incremental")
 ROUNDS = 1_000

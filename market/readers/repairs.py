@@ -6,7 +6,7 @@ from math import isfinite
 
 import numpy as np
 
-from market.participants import Curve
+from market.case.participants import Curve
 from market.readers.findings import Findings
 from market.validation.units import first_dip
 from market.validation.values import TOLERANCE

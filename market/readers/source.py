@@ -8,11 +8,11 @@ from typing import Any
 
 from market.case import Case
 from market.errors import InputError
-from market.readers.build import build_case
+from market.readers.document.build import build_case
 from market.readers.files import decoded, locate, read_bytes, visible
 from market.readers.findings import Findings
-from market.readers.json_case import checked_document, parse
-from market.readers.json_days import read_days
+from market.readers.json_files.case import checked_document, parse
+from market.readers.json_files.days import read_days
 from market.readers.peers.recognition import container, gunzipped, is_pypsa_folder, json_dialect
 from market.validation.messages import suggestion
 
@@ -47,7 +47,7 @@ def read_case(source: str | Path | Any = "demo", *, load_profile: str | Path | N
         if load_profile is not None and (path is None or path.suffix.lower() != ".m"):
             raise InputError(f"{text}: it has its own load; a load profile is for MATPOWER cases")
         if path is None:
-            from market.demo import demo
+            from market.case.demo import demo
 
             case = demo()
         elif path.is_dir():

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
+from market.case.arrays import Array
+from market.formulation.auction import Auction
 from market.case import Case
 from market.errors import SolverError
-from market.participants import buyers
+from market.case.participants import buyers
 from market.pricing import Payments, Prices
-from market.schedule import Schedule, others_values, unit_costs
+from market.case.schedule import Schedule, others_values, unit_costs
 from market.settlement.network import best_rent
 from market.settlement.others import by_participant
 

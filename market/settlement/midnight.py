@@ -12,14 +12,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
+from market.case.arrays import Array
+from market.formulation.auction import Auction
 from market.clearing import Clearing
 from market.formulation.storage import final_levels
-from market.offers import Offers
+from market.case.offers import Offers
 from market.pricing import Prices
 from market.pricing.accounts import earned, offered
-from market.schedule import final_state, unit_costs
+from market.case.midnight import final_state
+from market.case.schedule import unit_costs
 from market.settlement.opportunity import best_profits
 
 

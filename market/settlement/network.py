@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.errors import SolverError
-from market.grid import Grid
-from market.highs import Solver
+from market.case.power_flow import Grid
+from market.solver.highs import Solver
 
 
 def best_rent(grid: Grid, price: Array, hours: float = 1.0) -> float:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.arrays import Array
-from market.auction import Auction
-from market.formulation.program import Program
-from market.kernel import best_responses
-from market.offers import Mode, Offers, offered_costs
-from market.schedule import Schedule, unit_costs
+from market.case.arrays import Array
+from market.formulation.auction import Auction
+from market.formulation.compiler.program import Program
+from market.solver.kernel import best_responses
+from market.case.offers import Mode, Offers, offered_costs
+from market.case.schedule import Schedule, unit_costs
 from market.settlement.others import best_values, by_participant
 
 

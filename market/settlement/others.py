@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.errors import SolverError
-from market.formulation.program import Program
-from market.formulation.reduction import reduce
-from market.highs import Solver
+from market.formulation.compiler.program import Program
+from market.solver.reduction import reduce
+from market.solver.highs import Solver
 
 SECTIONS = ("renewable", "store", "bid", "block")
 

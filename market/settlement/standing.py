@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
 from market.clearing import Clearing
-from market.fleet import limits_of
+from market.case.fleet import limits_of
 from market.formulation.storage import final_levels
 from market.pricing import Prices
 from market.pricing.accounts import earned
-from market.schedule import unit_costs
+from market.case.schedule import unit_costs
 from market.settlement.books import Settlement
 from market.settlement.verdict import break_even_margin
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.arrays import Array
-from market.participants import buyers
+from market.case.arrays import Array
+from market.case.participants import buyers
 from market.settlement.books import Settlement
 
 

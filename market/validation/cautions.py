@@ -5,9 +5,9 @@ from math import ceil
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
-from market.participants import Unit
+from market.case.participants import Unit
 from market.validation.messages import some
 from market.validation.units import least_output
 from market.validation.values import TOLERANCE, when

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from math import inf
 
-from market.network import Line, Link, Network, Transfer
+from market.case.network import Line, Link, Network, Transfer
 from market.validation.messages import suggestion
 from market.validation.values import amounts, finite, unique
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from market.case import Case, Cluster, Product
-from market.participants import SINGLE_BUS, Bid, Block, Renewable, Store
+from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store
 from market.validation.limits import MAX_AUCTION_HOURS, MAX_CALENDAR_DAYS, MAX_MAGNITUDE, MOST_PROBLEMS
 from market.validation.messages import suggestion
 from market.validation.values import TOLERANCE, amounts, finite, series, unique, when

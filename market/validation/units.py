@@ -6,9 +6,9 @@ from math import ceil, inf
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
-from market.participants import Curve, Unit
+from market.case.participants import Curve, Unit
 from market.validation.limits import MAX_CURVE_POINTS, MAX_MAGNITUDE
 from market.validation.values import TOLERANCE, amounts, bounds, series
 

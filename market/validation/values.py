@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.validation.limits import MAX_MAGNITUDE
 
 TOLERANCE = 1e-6

@@ -6,9 +6,9 @@ from dataclasses import fields as dataclass_fields
 from typing import Any
 
 from market.case import Case
-from market.participants import SINGLE_BUS, Unit
-from market.readers import fields
-from market.readers.fields import Document, Field, Section
+from market.case.participants import SINGLE_BUS, Unit
+from market.readers.document import fields
+from market.readers.document.fields import Document, Field, Section
 from market.validation import lasting_notes
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from market.readers import fields
-from market.readers.fields import Document
+from market.readers.document import fields
+from market.readers.document.fields import Document
 
 
 def json_text(document: Document) -> str:

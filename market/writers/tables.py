@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.errors import InputError
-from market.participants import linear_curve
-from market.readers import fields
-from market.readers.fields import Document, Field
+from market.case.participants import linear_curve
+from market.readers.document import fields
+from market.readers.document.fields import Document, Field
 from market.readers.tables import layout
 from market.readers.tables.escape import escaped
 

@@ -7,7 +7,7 @@ from agents import Policy
 from agents.features import FEATURES
 from agents.forecast import PriceHistory
 from agents.population import assign
-from agents.strategy import find_strategy
+from agents.registry import find_strategy
 from market import InputError, Mode, read_case
 from sim import Market, Settings
 from tests.cases import two_blocks

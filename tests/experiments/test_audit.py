@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from experiments.cli import main
-from experiments.deviations import audit, audit_day, best_response_dynamics
+from experiments.days.audit import audit, audit_day, best_response_dynamics
 from market import Case, Effort, Unit, linear_curve, write_case
 from sim import Market, Settings
 from tests.cases import two_blocks

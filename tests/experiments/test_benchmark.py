@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from experiments.cli import main
-from experiments.competitive.designs import auctions
+from market.designs.zonal import auctions
 from experiments.papers import italy
 from market import Case, Effort, Store, Unit, initial_state, linear_curve, write_case
 

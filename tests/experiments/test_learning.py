@@ -7,9 +7,10 @@ import pytest
 import torch
 
 from agents.population import assign
-from experiments import algorithms, compare
-from experiments.statistics import interval
-from experiments.training import train_population
+from sim.learning import algorithms
+from experiments import compare
+from experiments.analysis.statistics import interval
+from sim.learning.training import train_population
 from market import Mode, read_case
 from sim import Market, MarketVecEnv, Settings
 from tests.cases import two_blocks
@@ -120,7 +121,7 @@ def test_a_loss_within_the_seeds_spread_brings_no_warning(tmp_path):
     results = compare(
         case, rules="mp", agents="bandit", learners="25%", seeds=[seed_of["block2"], seed_of["block1"]],
         noise=0, train_days=100, days=2, out=tmp_path / "out", workers=1, progress=False,
-    )  # fmt: skip
+    )
     profit = results.summary().query("measure == 'generator_profit' and agents == 'bandit'")
     assert profit["effect"].item() == pytest.approx(-50)
     assert "earn less than when truthful" not in str(results)

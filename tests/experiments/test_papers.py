@@ -7,7 +7,7 @@ from experiments.papers import aic, italy, make_whole, one_pass, one_pass_cases
 from experiments.papers.checks import Check, Reason
 from experiments.papers.duals import extreme_duals, is_optimal_dual
 from market import Prices, clear
-from market.pricing.columns import fixed_commitment
+from market.pricing.runs.columns import fixed_commitment
 
 
 @pytest.mark.parametrize("paper", [aic, one_pass, make_whole, italy], ids=lambda paper: paper.__name__)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from experiments.cli import main
-from experiments.day import run_day
-from experiments.realtime.accounts import two_settlements
-from experiments.realtime.realised import realise
-from experiments.realtime.rolling import operate
+from experiments.days.priced import run_day
+from market.designs.real_time.accounts import two_settlements
+from experiments.days.realised import realise
+from market.designs.real_time.rolling import operate
 from market import Case, Effort, Unit, initial_state, linear_curve, price, settle, write_case
 from tests.generated import random_case
 

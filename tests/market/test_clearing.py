@@ -23,7 +23,7 @@ from market import (
     read_case,
 )
 from market.clearing import clear_valid, tree
-from market.tree import search
+from market.solver.tree import search
 from tests.cases import two_blocks
 from tests.generated import random_case, random_offers
 from tests.reference import brute_force

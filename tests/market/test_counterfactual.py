@@ -20,8 +20,8 @@ from market import (
     violations,
 )
 from market.clearing import clear_valid
-from market.offers import least_change, offered_costs
-from market.schedule import unit_costs
+from market.case.offers import least_change, offered_costs
+from market.case.schedule import unit_costs
 from tests.cases import two_blocks
 from tests.generated import random_case, random_offers
 

@@ -28,7 +28,7 @@ from market import (
     read_case,
     settle,
 )
-from market.grid import grid_of
+from market.case.power_flow import grid_of
 from tests.generated import random_case
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from market import Case, Effort, Offers, SolverError, Store, Unit, clear, read_case
-from market.auction import Auction
-from market.hull import dense, master, pieces, search
-from market.hull.search import solve_hull
+from market.formulation.auction import Auction
+from market.solver.hull import dense, master, pieces, search
+from market.solver.hull.search import solve_hull
 from tests.generated import random_case, random_offers
 
 

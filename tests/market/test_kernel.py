@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from market import Offers, read_case
-from market.auction import Auction
+from market.formulation.auction import Auction
 from market.checker.units import unit_violations
-from market.formulation.single_unit import unit_milps
-from market.kernel import best_responses
-from market.schedule import Schedule, unit_costs
+from benchmarks.unit_milps import unit_milps
+from market.solver.kernel import best_responses
+from market.case.schedule import Schedule, unit_costs
 from tests.generated import random_case, random_earnings, random_offers
 
 

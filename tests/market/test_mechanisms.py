@@ -30,7 +30,7 @@ from market import (
     verdict,
 )
 from market.pricing.accounts import earned, offered
-from market.pricing.rejection import rejectable
+from market.pricing.runs.rejection import rejectable
 from market.settlement.standing import fixed_cost_allocation, may_stay_off, split
 from sim.auctioneer import Auctioneer
 from sim.settings import Settings

@@ -23,8 +23,8 @@ from market import (
     violations,
     write_case,
 )
-from market.fingerprint import fingerprint
-from market.participants import linear_curve
+from market.case.fingerprint import fingerprint
+from market.case.participants import linear_curve
 from market.pricing import rule_names
 from market.validation import problems
 

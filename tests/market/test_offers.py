@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from market import Bid, Case, Effort, InputError, Mode, Offers, Unit, clear, initial_state, linear_curve
-from market.schedule import final_state
+from market.case.midnight import final_state
 from tests.cases import two_blocks
 from tests.generated import random_case
 

@@ -9,8 +9,8 @@ import pytest
 
 from market import Effort, InputError, Mode, allocate, clear, price, settle, verdict, violations
 from market.clearing.dispatch import dispatch
-from market.formulation.single_unit import unit_milps
-from market.kernel import best_responses
+from benchmarks.unit_milps import unit_milps
+from market.solver.kernel import best_responses
 from market.pricing import rule_names
 from market.settlement.network import best_rent
 from tests.generated import random_case, random_offers

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from market import Offers
-from market.auction import Auction
-from market.formulation import shelf, template
+from market.formulation.auction import Auction
+from market.formulation.compiler import shelf, template
 from tests.generated import random_case
 
 

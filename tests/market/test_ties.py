@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from experiments.day_summary import day_document, day_table
+from experiments.days.priced_text import day_document, day_table
 from market import Case, Mode, Offers, SolverError, Unit, clear, linear_curve
 from market.clearing import ties
-from market.coupled import Coupled, solve_lp
-from market.faces import hold_optimal
-from market.highs import Solver
+from market.solver.lp import Coupled, solve_lp
+from market.solver.faces import hold_optimal
+from market.solver.highs import Solver
 from tests.generated import random_case, random_offers
 
 

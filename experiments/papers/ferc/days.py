@@ -8,7 +8,7 @@ from experiments.papers.ferc import published
 from experiments.papers.ferc.loose import loose_aic, loose_mmwp_elmp
 from experiments.papers.pglib import PERIODS
 from market import Case, Clearing, Prices, price, read_case, settle
-from market.arrays import Array
+from market.case.arrays import Array
 from market.settlement.standing import convex, may_stay_off
 
 RULES = ("mp", "chp", "mmwp-elmp", "mmwp-elmp, loose", "aic", "aic, loose", "aic:minimum=no")

@@ -8,7 +8,7 @@ import numpy as np
 from plotly import graph_objects
 
 from experiments.papers.ferc.days import NOTICEABLE, RULES, Day
-from market.arrays import Array
+from market.case.arrays import Array
 
 AXIS = "LOC of one supplier on one day, $"
 COLOUR = "#0072b2"

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from market import Clearing, Prices
-from market.fleet import fleet_of
-from market.formulation import commitment, startup
-from market.formulation.program import Program
-from market.formulation.section import Constraints, Family
-from market.pricing.binaries import relax
-from market.pricing.columns import rows_with, without_rows
-from market.pricing.incremental import EPSILON, limit_suppliers
+from market.case.fleet import fleet_of
+from market.formulation.units import commitment, startup
+from market.formulation.compiler.program import Program
+from market.formulation.compiler.section import Constraints, Family
+from market.pricing.runs.binaries import relax
+from market.pricing.runs.columns import rows_with, without_rows
+from market.pricing.runs.incremental import EPSILON, limit_suppliers
 from market.pricing.run import prices_of_run
-from market.pricing.scaling import least_shortfall, nearest
+from market.pricing.runs.scaling import least_shortfall, nearest
 
 
 def _output(x: Any, k: Any, segments: int) -> Constraints:

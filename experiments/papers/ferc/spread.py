@@ -9,9 +9,9 @@ from experiments.papers.ferc.days import prices_under
 from experiments.papers.ferc.loose import loose_aic
 from experiments.papers.ferc.schedules import near_optimal
 from market import Clearing, Prices, price, settle
-from market.arrays import Array
-from market.pricing.binaries import relax
-from market.pricing.incremental import EPSILON, limit_suppliers
+from market.case.arrays import Array
+from market.pricing.runs.binaries import relax
+from market.pricing.runs.incremental import EPSILON, limit_suppliers
 from market.settlement.standing import may_stay_off
 
 RULES = ("mp", "aic", "aic, loose")

@@ -9,7 +9,7 @@ from experiments.papers.ferc.schedules import NEAR
 from experiments.papers.ferc.spread import RULES, Spread
 from experiments.papers.ferc.tables import short_name
 from experiments.text import table
-from market.arrays import Array
+from market.case.arrays import Array
 
 ALIKE = 0.1
 """Share by which `aic`'s LOC may differ from `mp`'s and count as alike."""

@@ -8,7 +8,7 @@ from experiments.papers.checks import Check
 from experiments.papers.ferc import published
 from experiments.papers.ferc.days import RULES, Day
 from experiments.text import table
-from market.arrays import Array
+from market.case.arrays import Array
 
 
 def by_day_table(days: Sequence[Day]) -> str:

@@ -4,7 +4,7 @@ Tie-break: of all optimal duals, the least sum of |price| × demand.
 """
 
 from market.clearing import Clearing
-from market.coupled import solve_lp
+from market.solver.lp import solve_lp
 from market.errors import SolverError
 from market.pricing.prices import Prices
 from market.pricing.run import prices_as_offered

@@ -8,13 +8,13 @@ least sum of |price| × demand.
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.clearing import Clearing
 from market.errors import InputError
 from market.pricing.accounts import losses
-from market.pricing.columns import cleared_supply, fixed_commitment, with_moves
+from market.pricing.runs.columns import cleared_supply, fixed_commitment, with_moves
 from market.pricing.prices import Prices
-from market.pricing.rejection import cleared_without, rejectable
+from market.pricing.runs.rejection import cleared_without, rejectable
 from market.pricing.run import prices_of_run
 
 NUDGE = 1e-5

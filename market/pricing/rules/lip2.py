@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from market.clearing import Clearing
-from market.coupling import FIXED_ROW, Rows
-from market.pricing.incremental import check_epsilon
-from market.pricing.one_pass import everyones_run, losers_run, paying_self_schedules
+from market.formulation.positions import FIXED_ROW, Rows
+from market.pricing.runs.incremental import check_epsilon
+from market.pricing.runs.one_pass import everyones_run, losers_run, paying_self_schedules
 from market.pricing.prices import Prices, prices_from_duals
 from market.pricing.run import solve_run
 

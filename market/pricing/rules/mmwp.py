@@ -5,7 +5,7 @@ Tie-break: of all prices with the least total shortfall, the least sum of |price
 
 from market.clearing import Clearing
 from market.pricing.prices import Prices
-from market.pricing.scaling import cheapest, least_shortfall
+from market.pricing.runs.scaling import cheapest, least_shortfall
 
 
 def price(clearing: Clearing, *, recovery: str = "day") -> Prices:

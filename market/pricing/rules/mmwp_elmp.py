@@ -7,7 +7,7 @@ unique, so the only tie-break is `elmp`'s own.
 from market.clearing import Clearing
 from market.pricing.prices import Prices
 from market.pricing.rules import elmp
-from market.pricing.scaling import least_shortfall, nearest
+from market.pricing.runs.scaling import least_shortfall, nearest
 
 
 def price(clearing: Clearing, *, recovery: str = "day") -> Prices:

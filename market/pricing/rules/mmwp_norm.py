@@ -4,7 +4,7 @@ import numpy as np
 
 from market.clearing import Clearing
 from market.pricing.prices import Prices
-from market.pricing.scaling import least_shortfall, nearest
+from market.pricing.runs.scaling import least_shortfall, nearest
 
 
 def price(clearing: Clearing, *, recovery: str = "day") -> Prices:

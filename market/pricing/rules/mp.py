@@ -5,8 +5,8 @@ Tie-break: of all optimal duals, the least sum of |price| × demand.
 
 from market.clearing import Clearing
 from market.pricing.prices import Prices
-from market.pricing.run import prices_as_offered
+from market.pricing.run import marginal_prices
 
 
 def price(clearing: Clearing) -> Prices:
-    return prices_as_offered(clearing.auction, clearing.solution)
+    return marginal_prices(clearing)

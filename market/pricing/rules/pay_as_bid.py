@@ -8,9 +8,9 @@ from dataclasses import replace
 from market.clearing import Clearing
 from market.pricing.accounts import offered
 from market.pricing.prices import Payments, Prices
-from market.pricing.rules import mp
+from market.pricing.run import marginal_prices
 
 
 def price(clearing: Clearing) -> Prices:
     payments = Payments(offered(clearing), clearing.schedule.link_cost(clearing.case), posted=False)
-    return replace(mp.price(clearing), payments=payments)
+    return replace(marginal_prices(clearing), payments=payments)

@@ -9,7 +9,7 @@ import numpy as np
 from market.clearing import Clearing
 from market.errors import InputError
 from market.pricing.prices import Payments, Prices
-from market.pricing.zones import zonal_market
+from market.pricing.runs.zones import zonal_market
 
 
 def price(clearing: Clearing, *, markup: float = 0.0) -> Prices:

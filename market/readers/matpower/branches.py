@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from math import inf, radians
 
-from market.network import Line
+from market.case.network import Line
 from market.readers.findings import Findings
 from market.readers.matpower.contents import Contents
 from market.readers.matpower.matrices import Row, noting_faults

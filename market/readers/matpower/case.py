@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case, initial_state
-from market.network import Network
+from market.case.network import Network
 from market.readers.findings import Findings
 from market.readers.matpower.branches import read_lines
 from market.readers.matpower.contents import read_contents

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.participants import Curve
+from market.case.participants import Curve
 from market.readers.findings import Findings
 from market.readers.matpower.matrices import Row
 from market.readers.matpower.polynomial import ERROR, ERROR_OUT_OF_REACH, linear_pieces

@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
 
-from market.network import Link
-from market.participants import Curve
+from market.case.network import Link
+from market.case.participants import Curve
 from market.readers.findings import Findings
 from market.readers.matpower.contents import Contents
 from market.readers.matpower.costs import Span, cost_curve

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.arrays import Array
-from market.participants import Bid, Curve, Unit
+from market.case.arrays import Array
+from market.case.participants import Bid, Curve, Unit
 from market.readers.findings import Findings
 from market.readers.matpower.contents import Contents
 from market.readers.matpower.costs import SHUTDOWN, STARTUP, Span, cost_curve

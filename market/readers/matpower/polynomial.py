@@ -8,8 +8,8 @@ from math import ceil
 
 import numpy as np
 
-from market.arrays import Array
-from market.participants import Curve
+from market.case.arrays import Array
+from market.case.participants import Curve
 
 ERROR = 0.01
 """The share by which a piece's slope may miss the marginal cost."""

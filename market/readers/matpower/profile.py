@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.readers.findings import Findings
 from market.readers.sheets.delimited import csv_sheet
 from market.readers.sheets.series import read_series

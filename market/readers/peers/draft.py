@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 import networkx as nx
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case, Product, State
-from market.network import Interface, Line, Link, Network
-from market.participants import Bid, Participant, Renewable, Store, Unit
+from market.case.network import Interface, Line, Link, Network
+from market.case.participants import Bid, Participant, Renewable, Store, Unit
 from market.readers.findings import Findings
-from market.readers.json_values import is_remark, members
+from market.readers.json_files.values import is_remark, members
 from market.readers.peers.entry import Entry, Unusable
 from market.validation.limits import MAX_AUCTION_HOURS, count_problems
 from market.validation.messages import shown, some, suggestion

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from market.arrays import Array
-from market.readers.json_values import is_remark
+from market.case.arrays import Array
+from market.readers.json_files.values import is_remark
 from market.validation.limits import MAX_MAGNITUDE
 from market.validation.messages import shown, suggestion
 

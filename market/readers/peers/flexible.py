@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from market.arrays import Array
-from market.participants import Bid, Participant, Renewable, Store
+from market.case.arrays import Array
+from market.case.participants import Bid, Participant, Renewable, Store
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry, Unusable, varies
 from market.validation.values import TOLERANCE, when

@@ -6,9 +6,9 @@ from math import ceil
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import LONG_AGO
-from market.participants import Unit
+from market.case.participants import Unit
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry
 from market.validation.values import TOLERANCE

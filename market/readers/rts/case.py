@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case, Product, initial_state
-from market.network import Line, Link, Network
-from market.participants import Participant
+from market.case.network import Line, Link, Network
+from market.case.participants import Participant
 from market.readers.findings import Findings
 from market.readers.rts import generators
 from market.readers.rts.folder import Row, rows

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from market.arrays import Array
-from market.participants import Curve, Renewable, Store, Unit
+from market.case.arrays import Array
+from market.case.participants import Curve, Renewable, Store, Unit
 from market.readers.repairs import convex_curve, fitted_curve
 from market.readers.rts.folder import Row
 from market.readers.rts.series import DayAhead

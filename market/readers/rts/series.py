@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Case
 from market.readers.files import locate
 from market.readers.findings import Findings

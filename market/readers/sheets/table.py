@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.readers.findings import Findings
 from market.readers.sheets.cells import decimal_mark, number, text
 from market.validation.limits import MAX_ABSENT_CELLS

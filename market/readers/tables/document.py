@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from market.arrays import Array
-from market.readers import fields
-from market.readers.fields import Document, Field, Section
+from market.case.arrays import Array
+from market.readers.document import fields
+from market.readers.document.fields import Document, Field, Section
 from market.readers.findings import Findings
 from market.readers.sheets.series import TIME_HEADINGS, Series, read_series
 from market.readers.sheets.table import HEADER_SEARCH, Sheet, bare, key

@@ -1,7 +1,7 @@
 """Which tables a case has, and which columns. Most of it follows from the format's fields."""
 
-from market.readers import fields
-from market.readers.fields import Field, Section
+from market.readers.document import fields
+from market.readers.document.fields import Field, Section
 
 NAME = Field("name", "text", "The entry's name.", required=True)
 CONTINGENCY = Field("contingency", "flag", "The schedule must survive this line's outage.")

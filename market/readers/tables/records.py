@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
-from market.readers.fields import Document, Field
+from market.readers.document.fields import Document, Field
 from market.readers.findings import Findings
 from market.readers.sheets import cells, dates
 from market.readers.sheets.table import REMARKS, Sheet, Table, bare, key, read_table

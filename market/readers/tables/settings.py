@@ -1,7 +1,7 @@
 """The table of settings: one to a row, with its value."""
 
-from market.readers import fields
-from market.readers.fields import Document, Field
+from market.readers.document import fields
+from market.readers.document.fields import Document, Field
 from market.readers.findings import Findings
 from market.readers.sheets.cells import text
 from market.readers.sheets.table import Sheet, Table, bare, key

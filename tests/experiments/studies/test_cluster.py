@@ -9,8 +9,8 @@ import pytest
 
 from experiments.studies import progress
 from experiments.studies.conduct import conduct
-from experiments.studies.file import load_study
-from experiments.studies.plan import make_plan
+from experiments.studies.planning.file import load_study
+from experiments.studies.planning.plan import make_plan
 
 distributed = pytest.importorskip("distributed")
 

@@ -10,7 +10,7 @@ import pytest
 
 import experiments
 from agents import Policy
-from experiments.measures import MEASURES
+from experiments.analysis.measures import MEASURES
 from experiments.results import parts
 from market import InputError, Product, read_case
 from tests.cases import two_blocks

@@ -63,7 +63,7 @@ def test_the_report_draws_every_chart_offline_and_shows_names_as_text(browser, h
     experiments.compare(
         "odd.json", rules="mp,chp", agents=["bandit", "self-schedule"], learners=NAME, seeds=2, train_days=30,
         days=4, title=NAME, workers=1, out="out",
-    )  # fmt: skip
+    )
     with opened(browser, here / "out/report.html") as page:
         titles = drawn_charts(page)
         assert len(titles) == 9 and "Days of training" in titles

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from experiments import statistics
-from experiments.report.answer import findings
-from experiments.results.headline import headline
+from experiments.analysis import statistics
+from experiments.report.sections.answer import findings
+from experiments.analysis.headline import headline
 
 SETTING = {"case": "c", "uplift_policy": "none", "noise": 0.0, "forecast_error": 0.0, "learners": "all"}
 

@@ -3,10 +3,10 @@ from dataclasses import fields
 import pytest
 
 import experiments
-from experiments.studies.file import load_study
-from experiments.studies.keys import KEYS
-from experiments.studies.plan import make_plan
-from experiments.studies.workers import next_run
+from experiments.studies.planning.file import load_study
+from experiments.studies.planning.keys import KEYS
+from experiments.studies.planning.plan import make_plan
+from experiments.studies.workers.local import next_run
 from sim import Settings
 
 
@@ -71,7 +71,7 @@ def test_each_arm_is_measured_against_its_own_benchmark(here):
     results = experiments.compare(
         "study.toml", rules="mp", uplift=["make-whole", "loc"], hide_loc=[False, True], agents="threshold",
         audit_days=0, workers=1, out="out",
-    )  # fmt: skip
+    )
     assert len(results.table("days", agents="truthful")) == 2 * 2 * 3
     summary = results.summary().query("agents == 'threshold'").set_index("measure")
     assert summary.loc["uplift", "benchmark"].tolist() == pytest.approx([0, 0, 1400, 1400])

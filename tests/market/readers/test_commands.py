@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from experiments.commands import check, convert
+from experiments.cli.commands import check, convert
 from market.errors import InputError
 from market.readers import read_case
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import pytest
 
-from experiments.studies.file import load_study
+from experiments.studies.planning.file import load_study
 from market import InputError, read_case, write_case
 from tests.market.readers.test_matpower import CASE
 

@@ -3,7 +3,7 @@ from math import inf, radians
 
 import pytest
 
-from market.network import Line, Link
+from market.case.network import Line, Link
 from market.readers import read_case
 
 CASE = """function mpc = small

@@ -3,7 +3,7 @@ import datetime
 import numpy as np
 import pytest
 
-from market.network import Line, Link
+from market.case.network import Line, Link
 from market.readers import read_case
 from market.readers.rts import real_time_wind
 

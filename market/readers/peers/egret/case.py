@@ -7,7 +7,7 @@ import numpy as np
 
 from market.case import Case
 from market.readers.findings import Findings
-from market.readers.json_values import members
+from market.readers.json_files.values import members
 from market.readers.peers.draft import Draft
 from market.readers.peers.egret import network, participants, reserves
 from market.readers.peers.egret.keys import SYSTEM

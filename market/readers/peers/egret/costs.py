@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from market.arrays import Array
-from market.participants import Curve
+from market.case.arrays import Array
+from market.case.participants import Curve
 from market.readers.peers.entry import Entry, Unusable, as_number, by_period, varies
 from market.readers.repairs import cut_curve
 from market.validation.limits import MAX_CURVE_POINTS

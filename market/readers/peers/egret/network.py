@@ -6,7 +6,7 @@ from typing import Any
 
 import networkx as nx
 
-from market.network import Interface, Line, Link
+from market.case.network import Interface, Line, Link
 from market.readers.peers.draft import Draft
 from market.readers.peers.egret.keys import BRANCH, BUS
 from market.readers.peers.entry import Entry, Unusable, as_text

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.participants import Bid, Participant, Unit
+from market.case.participants import Bid, Participant, Unit
 from market.readers.peers.draft import Draft
 from market.readers.peers.egret.costs import cost_curve, startup_costs
 from market.readers.peers.egret.keys import GENERATOR, LOAD, STORAGE

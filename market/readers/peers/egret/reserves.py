@@ -6,9 +6,9 @@ ramps in ten minutes.
 
 from dataclasses import dataclass, field, replace
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import Product
-from market.participants import Unit
+from market.case.participants import Unit
 from market.readers.peers.draft import Draft
 from market.readers.peers.egret.keys import AREA, SERVICES
 from market.readers.peers.entry import Entry

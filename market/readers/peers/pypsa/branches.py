@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from market.network import Line, Link
+from market.case.network import Line, Link
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry
 from market.readers.peers.pypsa.generators import COMMITMENT, RAMPS, is_set

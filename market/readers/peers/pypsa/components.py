@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.readers.peers.draft import Draft
 from market.readers.peers.pypsa.library import results
 from market.readers.sheets.table import bare

@@ -5,9 +5,9 @@ from math import inf
 
 import numpy as np
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.case import LONG_AGO
-from market.participants import Participant, Unit, linear_curve
+from market.case.participants import Participant, Unit, linear_curve
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry, Unusable, varies
 from market.readers.peers.flexible import Span, add_span

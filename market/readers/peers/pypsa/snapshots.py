@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from market.arrays import Array
+from market.case.arrays import Array
 from market.readers.peers.draft import Draft
 from market.validation.limits import MAX_AUCTION_HOURS
 

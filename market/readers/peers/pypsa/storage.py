@@ -1,6 +1,6 @@
 """Storage units, and stores on a bus of electricity."""
 
-from market.participants import Participant
+from market.case.participants import Participant
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry
 from market.readers.peers.flexible import Reservoir, add_store

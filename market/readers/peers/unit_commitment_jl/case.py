@@ -6,8 +6,8 @@ from math import inf
 from typing import Any
 
 from market.case import Case, Product
-from market.network import Line
-from market.participants import Bid
+from market.case.network import Line
+from market.case.participants import Bid
 from market.readers.findings import Findings
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry, Unusable, as_text

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import accumulate, pairwise
 
-from market.participants import Curve, Participant, Unit
+from market.case.participants import Curve, Participant, Unit
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry, Unusable, as_number, as_text
 from market.readers.peers.flexible import Reservoir, Span, add_span, add_store

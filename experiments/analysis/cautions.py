@@ -1,0 +1,89 @@
+"""What a reader must know before trusting the numbers."""
+
+from collections.abc import Iterator
+
+from experiments.results.columns import KEYS, setting_label, varying
+from experiments.results.manifest import Manifest, aic_dropped_minimum
+from experiments.analysis import statistics
+from experiments.results.reader import Tables
+from market.clearing.result import widest_gap
+
+_SCARCITY = {"unserved": "of load unserved at", "surplus": "of surplus at", "missing_reserve": "missing of"}
+
+
+def cautions(results: Tables) -> list[str]:
+    days, settings = results.days, results.manifest["settings"]
+    found = list(_earlier_release(results.manifest))
+    if len(settings["seeds"]) == 1:
+        found.append("With one seed there is no interval, and no effect is resolved.")
+    if len(wide := days[days["gap"] > widest_gap(settings["gap"])]):
+        found.append(
+            f"On {len(wide):,} of {len(days):,} days the search stopped above the gap of {settings['gap']:g} "
+            f"that was asked for, at {wide['gap'].max():.2g} at worst; for less, raise --nodes."
+        )
+    if "failed_tie_breaks" in days and (count := (days["failed_tie_breaks"] > 0).sum()):
+        found.append(
+            f"On {count:,} of {len(days):,} days the solver failed to share tied offers pro rata. Their "
+            "prices hold, but their cost and profits rest on the solver's choice."
+        )
+    if len(scarcity := results.table("scarcity")):
+        count = len(scarcity[[*KEYS, "day"]].drop_duplicates())
+        found.append(
+            f"{count:,} of {len(days):,} days could not be served exactly, and their cost leaves out what "
+            "was not served; scarcity.parquet has every period and place."
+        )
+    return [*found, *_losses(results), *_seen_days(results)]
+
+
+def scarcity_lines(results: Tables, most: int) -> list[str]:
+    """The largest amounts, by period and place."""
+    scarcity = results.table("scarcity")
+    shown = [key for key in varying(results.manifest["runs"]) if key != "agents"]
+    lines = [
+        f"{row['rule']}, {setting_label(row, ['agents', *shown])}, seed {row['seed']}, day {row['day']}, "
+        f"period {row['period']}: {row['power']:,.6g} MW {_SCARCITY[row['kind']]} {row['place']}"
+        for row in scarcity.nlargest(most, "power").to_dict("records")
+    ]
+    return lines + [f"and {len(scarcity) - most:,} smaller ones"] * (len(scarcity) > most)
+
+
+def _earlier_release(manifest: Manifest) -> Iterator[str]:
+    if manifest["version"] > 1:
+        return
+    periods = manifest["settings"]["lookahead"]
+    midnight = f"{periods} periods of look-ahead" if periods else "no look-ahead"
+    yield (
+        "These results are from an earlier release, and their numbers are unchanged. Their days ran from the "
+        f"case's initial state, with no burn-in, {midnight}, no value on the state at midnight and no "
+        "friction, and a self-commitment could withhold a unit from earlier hours. Each can be as large as "
+        "the effects shown."
+    )
+    if aic_dropped_minimum(manifest):
+        yield "Here aic dropped the units' minimum output, which is now called aic:minimum=no."
+
+
+def _losses(results: Tables) -> Iterator[str]:
+    if not any(run["train_days"] for run in results.manifest["runs"]):
+        return
+    profit = statistics.effects(results.days).query("measure == 'generator_profit'")
+    losing = (profit["effect"] < -profit["gap_margin"]) & (profit["resolved"] | (profit["seeds"] == 1))
+    if rules := profit.loc[losing, "rule"].unique().tolist():
+        yield (
+            f"Under {', '.join(rules)} the generators together earn less than when truthful. They may be "
+            "caught in a race that none can leave alone, or have trained too little: see the learning "
+            "curves, and audit the learned outcome, before you call it an equilibrium."
+        )
+
+
+def _seen_days(results: Tables) -> Iterator[str]:
+    settings = results.manifest["settings"]
+    if not any(run["train_days"] for run in results.manifest["runs"]):
+        return
+    for label, case in results.manifest["cases"].items():
+        days_each = max(case["periods"] * case["period_minutes"] / (24 * 60), 1)
+        if (case["calendar_days"] or 0) // days_each > settings["days"]:
+            continue
+        if 0 in settings["noise"]:
+            yield f"With noise 0, the evaluated days of {label} repeat those of training."
+        elif (case["calendar_days"] or 0) > 1:
+            yield f"All dates of {label} are evaluated, so training saw the same dates with other noise."

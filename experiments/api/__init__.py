@@ -1,0 +1,1 @@
+"""What `experiments` offers to Python programs."""

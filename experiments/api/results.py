@@ -1,0 +1,47 @@
+"""A results folder, with its statistics, report and exports."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.analysis import statistics
+from experiments.analysis.terminal import results_text
+from experiments.report.charts.chart import Chart
+from experiments.report.export import export
+from experiments.report import study
+from experiments.results import layout
+from experiments.results.reader import Tables, open_tables
+
+
+class Results(Tables):
+    """What `simulate` or `compare` left in `folder`. Printed, it is the table that they end with."""
+
+    def summary(self) -> pd.DataFrame:
+        """For each rule, setting and measure: its mean, and its effect against the benchmark."""
+        return statistics.effects(self.days)
+
+    def differences(self, between: str = "rule") -> pd.DataFrame:
+        """Rule against rule, or the values of another axis against each other, paired by seed."""
+        return statistics.differences(self.days, between)
+
+    def figures(self, setting: str | None = None) -> dict[str, Chart]:
+        """The report's charts by name, for one of the settings that it lists; by default the first."""
+        return study.figures(self, setting)
+
+    def report(self, path: str | Path | None = None) -> Path:
+        """Write the report, by default as `report.html` in the folder."""
+        target = Path(path or self.folder / layout.REPORT).expanduser()
+        study.write_report(self, target)
+        return target
+
+    def export(self, folder: str | Path | None = None, figures: str | None = None) -> list[Path]:
+        """Write the tables as CSV and, with `figures` of `svg`, `pdf` or `png`, the charts."""
+        return export(self, Path(folder or self.folder / "export").expanduser(), figures)
+
+    def __repr__(self) -> str:
+        return results_text(self) if "days.parquet" in self.manifest["tables"] else f"Results({self.folder})"
+
+
+def open_results(folder: str | Path) -> Results:
+    tables = open_tables(folder)
+    return Results(tables.folder, tables.manifest)

@@ -1,0 +1,64 @@
+"""Show what each unit really gains by deviating alone, beside its LOC."""
+
+import argparse
+import json
+from dataclasses import asdict
+
+from experiments.cli import options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_case(parser)
+    options.add_rules(parser)
+    options.add_auction(parser)
+    parser.add_argument("--most", type=int, metavar="N", help="audit only the N units with most LOC")
+    parser.add_argument(
+        "--moves", type=int, default=0, metavar="N", help="also follow best responses for up to N moves"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    options.add_html(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from experiments.days.audit_text import audit_table, moves_text
+    from experiments.days.priced import causes, raise_failures, under_each
+    from experiments.days.audit import audit, best_response_dynamics
+    from market.pricing import find_rule
+
+    rules, case = [find_rule(rule) for rule in args.rules], options.one_day(args)
+    total = None if args.moves else len(rules) * len(case.units[: args.most])
+    with tqdm(total=total, unit="unit", desc="audit", leave=False, disable=None) as bar:
+        shared = {"uplift": args.uplift or "make-whole", "effort": options.effort(args), "most": args.most}
+        audited, failed = under_each(rules, lambda rule: audit(case, rule, after_unit=bar.update, **shared))
+        if not audited:
+            raise_failures(failed)
+        dynamics, stopped = under_each(
+            [rule for rule in rules if rule.name in audited and args.moves > 0],
+            lambda rule: best_response_dynamics(
+                case, rule, moves=args.moves, after_unit=bar.update, **shared
+            ),
+        )
+    audits = list(audited.values())
+    failed |= stopped
+    if args.json:
+        found = {a.rule: {deviation.unit: asdict(deviation) for deviation in a.deviations} for a in audits}
+        paths = {
+            rule: {
+                "ending": path.ending,
+                "moves": [asdict(move) | {"cost": cost} for move, cost in path.moves],
+            }
+            for rule, path in dynamics.items()
+        }
+        document = {"version": 1, "units": len(case.units), "rules": found, "dynamics": paths}
+        print(json.dumps(document | {"failed": causes(failed)}))
+    else:
+        moves = {rule: moves_text(path) for rule, path in dynamics.items()}
+        print("\n\n".join(audit_table(a) + moves.get(a.rule, "") for a in audits))
+    if args.html:
+        from experiments.report.one_day import write_audit_page
+
+        write_audit_page(case, audits, args.html)
+    raise_failures(failed)
+    return 0

@@ -1,0 +1,57 @@
+"""Set a convex zonal market with re-dispatch beside the non-convex nodal one, with truthful offers."""
+
+import argparse
+import json
+from pathlib import Path
+
+from experiments.cli import options
+from market.errors import InputError
+
+HORIZONS = {"day": 1, "week": 7}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_case(parser)
+    add = parser.add_argument
+    add("--days", type=int, metavar="N", help="days in a row (default: one auction's)")
+    add("--horizon", choices=tuple(HORIZONS), default="day", help="what one auction covers (default day)")
+    add(
+        "--markup",
+        type=float,
+        default=0.0,
+        metavar="X",
+        help="on re-dispatch offers; 0.5 is 50%% (default 0)",
+    )
+    add("--observed", type=Path, metavar="FILE", help="CSV with price and redispatch_cost for each period")
+    options.add_auction(parser)
+    add("--json", action="store_true", help="print the results as JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from market.designs.zonal import auctions, joined, measure
+    from experiments.days.observed import read_observed
+    from experiments.days.zonal_text import benchmark_document, benchmark_table
+    from market.validation import lasting_notes
+
+    case, days = options.whole_case(args), HORIZONS[args.horizon] if args.days is None else args.days
+    if days < 1:
+        raise InputError(f"--days must be at least 1, not {days}")
+    if args.periods is not None and days > 1:
+        raise InputError("--periods shortens a single day; leave it out for several days or a week")
+    day = (
+        case.window(args.periods, args.date).periods
+        if args.periods is not None
+        else min(case.periods, case.periods_per_day)
+    )
+    periods, horizon = days * day, HORIZONS[args.horizon] * day
+    observed = None if args.observed is None else read_observed(args.observed, periods)
+    for note in lasting_notes(case):
+        options.note(note)
+    cleared = auctions(case, args.date, periods, horizon, options.effort(args))
+    shown = tqdm(cleared, total=-(-periods // horizon), unit="auction", disable=None)
+    result = joined([measure(clearing, args.markup, args.uplift or "make-whole") for clearing in shown])
+    document = benchmark_document(result, observed)
+    print(json.dumps(document) if args.json else benchmark_table(document))
+    return 0

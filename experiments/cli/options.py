@@ -1,0 +1,100 @@
+"""Flags that several commands share."""
+
+import argparse
+import datetime
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from experiments.studies.planning import defaults
+
+if TYPE_CHECKING:
+    from market.case import Case
+    from market.clearing import Effort
+
+
+def names(text: str) -> tuple[str, ...]:
+    """A list with commas, each entry once."""
+    found = tuple(dict.fromkeys(name.strip() for name in text.split(",") if name.strip()))
+    if not found:
+        raise argparse.ArgumentTypeError("name at least one")
+    return found
+
+
+def _date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a date like 2020-07-06") from None
+
+
+def add_case(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    parser.add_argument(
+        "case",
+        metavar="CASE",
+        nargs=None if required else "?",
+        default="demo",
+        help="a file, a folder, pglib:NAME or demo" + ("" if required else " (default)"),
+    )
+    group = parser.add_argument_group("the case")
+    group.add_argument("--date", type=_date, metavar="D", help="the (first) day, in a case with a calendar")
+    group.add_argument("--periods", type=int, metavar="N", help="keep the first N periods")
+    group.add_argument("--load-profile", metavar="FILE", help="load by period, for a MATPOWER case")
+    group.add_argument("--n-1", action="store_true", help="survive the outage of any one line")
+    group.add_argument("--single-node", action="store_true", help="leave the network out")
+
+
+def add_rules(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--rules", type=names, default=names(defaults.RULES), metavar="A,B", help=f"default {defaults.RULES}"
+    )
+
+
+def add_auction(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the auction")
+    group.add_argument("--uplift", metavar="NAME", help="none, make-whole (default), ramsey, loc, loc:SHARE")
+    group.add_argument(
+        "--gap", type=float, metavar="G", help="proven gap, as a share of cost (default 0.001)"
+    )
+    group.add_argument("--nodes", type=int, metavar="N", help="most nodes of the search in one auction")
+    group.add_argument("--solver", metavar="NAME", help="send the Pyomo model to this solver")
+
+
+def _page(text: str) -> Path:
+    """Checked before the work, and so that a slip cannot overwrite a case."""
+    if Path(text).suffix.lower() not in (".html", ".htm"):
+        raise argparse.ArgumentTypeError(f"'{text}' does not end in .html")
+    return Path(text).expanduser()
+
+
+def add_html(parser: argparse.ArgumentParser, what: str = "also write a page with charts") -> None:
+    parser.add_argument("--html", type=_page, metavar="FILE", help=what)
+
+
+def whole_case(args: argparse.Namespace) -> "Case":
+    from experiments.days.sources import open_case
+
+    return open_case(args.case, load_profile=args.load_profile, n_1=args.n_1, single_node=args.single_node)
+
+
+def one_day(args: argparse.Namespace) -> "Case":
+    """The periods that the flags choose. What there is to say about them goes to stderr."""
+    from market.validation import lasting_notes, warnings
+
+    whole = whole_case(args)
+    case = whole.window(args.periods, args.date)
+    for message in (*lasting_notes(whole), *warnings(case)):
+        note(message)
+    return case
+
+
+def effort(args: argparse.Namespace) -> "Effort":
+    from market.clearing import Effort
+
+    return Effort(
+        **{name: value for name in ("gap", "nodes", "solver") if (value := getattr(args, name)) is not None}
+    )
+
+
+def note(message: str) -> None:
+    print(f"note: {message}", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Questions about single days: priced under several rules, audited, or run in another design."""

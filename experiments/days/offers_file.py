@@ -1,0 +1,98 @@
+"""One day's offers as JSON. Units that it does not list offer at cost."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.case import Case
+from market.case.offers import PLANS_AT, Mode, Offers
+from market.readers.files import read_text
+from market.readers.findings import Findings
+from market.validation.messages import shown, suggestion
+
+FORMAT, VERSION = "unravel-offers", 2
+_MODES = {mode.label: mode for mode in Mode}
+
+
+def offers_text(case: Case, offers: Offers, start: Array | None = None) -> str:
+    units = {
+        unit.name: {"mode": Mode(mode).label, "on": on.astype(int).tolist(), "power": power.tolist()}
+        for unit, mode, on, power in zip(case.units, offers.mode, offers.on, offers.power, strict=True)
+        if mode != Mode.ECONOMIC
+    }
+    document = {"format": FORMAT, "version": VERSION, "plans_at": offers.plans_at, "units": units}
+    if start is not None:
+        rows = zip(case.units, start.astype(int).tolist(), strict=True)
+        document["start"] = {unit.name: on for unit, on in rows if any(on)}
+    return json.dumps(document) + "\n"
+
+
+def read_offers(path: str | Path, case: Case) -> tuple[Offers, Array | None]:
+    """The offers, and the commitment from which the search starts, if the file gives one."""
+    findings = Findings(str(path))
+    document = _document(Path(path), findings)
+    index = {unit.name: g for g, unit in enumerate(case.units)}
+    modes, (on, power) = np.zeros(len(index)), np.zeros((2, len(index), case.periods))
+    for name, entry in document["units"].items():
+        try:
+            g = _number(name, index, case)
+            if not isinstance(entry, dict) or str(entry.get("mode")) not in _MODES:
+                raise ValueError(f"it needs a mode: {', '.join(_MODES)}")
+            unit, modes[g] = case.units[g], _MODES[entry["mode"]]
+            if modes[g] != Mode.ECONOMIC:
+                on[g] = _status(entry.get("on"), "on", case.periods)
+                power[g] = _series(entry.get("power"), "power", case.periods)
+            if (np.abs(power[g] - on[g] * power[g].clip(unit.minimum, unit.maximum)) > 1e-4).any():
+                raise ValueError(f"`power` must be {unit.minimum:g} to {unit.maximum:g} MW when on, else 0")
+        except ValueError as error:
+            findings.problems.append(f"unit {shown(name)}: {error}")
+    start = np.zeros(on.shape, dtype=bool)
+    for name, values in document.get("start", {}).items():
+        try:
+            start[_number(name, index, case)] = _status(values, "start", case.periods)
+        except ValueError as error:
+            findings.problems.append(f"unit {shown(name)}: {error}")
+    if findings.problems:
+        raise findings.refusal()
+    return Offers(modes, on, power, document.get("plans_at", "floor")), start if "start" in document else None
+
+
+def _number(name: str, index: dict[str, int], case: Case) -> int:
+    if name not in index:
+        raise ValueError(f"{case.name} has no such unit{suggestion(name, index)}")
+    return index[name]
+
+
+def _document(path: Path, findings: Findings) -> dict[str, Any]:
+    try:
+        text = json.loads(read_text(path, findings))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise findings.refusal(f"it is not valid JSON: {error}") from None
+    if not isinstance(text, dict) or text.get("format") != FORMAT or type(text.get("version")) is not int:
+        raise findings.refusal(f'it holds no offers: it needs "format": "{FORMAT}" and "version": {VERSION}')
+    if text["version"] > VERSION:
+        raise findings.refusal(f"the offers are from a newer Unravel (format {text['version']}); upgrade")
+    if not isinstance(text.get("units"), dict):
+        raise findings.refusal('it needs "units": the offers by unit name')
+    if not isinstance(text.get("start", {}), dict):
+        raise findings.refusal('"start" must give the commitment by unit name')
+    if text.get("plans_at", "floor") not in PLANS_AT:
+        raise findings.refusal(f'"plans_at" must be {" or ".join(PLANS_AT)}, not {shown(text["plans_at"])}')
+    return text
+
+
+def _status(values: object, key: str, periods: int) -> Array:
+    if not np.isin(on := _series(values, key, periods), (0, 1)).all():
+        raise ValueError(f"`{key}` must be 0 or 1 in each period")
+    return on
+
+
+def _series(values: object, key: str, periods: int) -> Array:
+    if not isinstance(values, list) or len(values) != periods:
+        raise ValueError(f"`{key}` must be a list with one number for each of the {periods} periods")
+    if not all(isinstance(value, int | float) and abs(value) < 1e12 for value in values):
+        raise ValueError(f"`{key}` must hold numbers only")
+    return np.array(values, dtype=float)

@@ -1,0 +1,1 @@
+"""Charts as data, and their drawing on screen and on paper."""

@@ -1,0 +1,136 @@
+"""Charts for plotly."""
+
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from experiments.report.charts.panels import Panels, Panel, Series
+from experiments.report.charts.colours import FAINT, GRID, INK
+from market.case.arrays import Array
+
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+
+
+def specification(panel: Panel) -> dict[str, Any]:
+    """The arguments of `Plotly.newPlot`."""
+    axis = {"gridcolor": GRID, "zerolinecolor": "#9aa3af", "automargin": True, "exponentformat": "SI"}
+    axis |= {"ticklabelstandoff": 5, "minexponent": 4, "separatethousands": True}
+    x: dict[str, Any] = axis | {"title": {"text": _text(panel.x_label), "standoff": 8, "font": {"size": 12}}}
+    y: dict[str, Any] = axis | {"title": {"text": _text(panel.y_label), "standoff": 8, "font": {"size": 12}}}
+    traces = [trace for series in panel.series for trace in _traces(series, panel)]
+    if panel.rows:
+        x["rangemode"] = "tozero"
+        y |= {"tickvals": list(range(len(panel.rows))), "ticktext": [_text(_short(r)) for r in panel.rows]}
+        y |= {"range": [len(panel.rows) - 0.5, -0.5], "showgrid": False, "zeroline": False}
+        y["fixedrange"] = True
+    elif not any(series.labels for series in panel.series):
+        x |= {"showgrid": False, "zeroline": False}
+    if not panel.rows and all(len(s.x) < 8 and s.style not in ("points", "hollow") for s in panel.series):
+        # So few days, periods or ranks would get ticks at fractions of one.
+        x["tickvals"] = sorted({value for series in panel.series for value in _numbers(series.x)}, key=str)
+    if panel.y_range:
+        y["range"] = list(panel.y_range)
+    if panel.diagonal:
+        ends, line = [0, panel.reach], {"color": FAINT, "width": 1, "dash": "dot"}
+        traces.insert(0, {"x": ends, "y": ends, "mode": "lines", "line": line, "hoverinfo": "skip"})
+    layout = {
+        "xaxis": x,
+        "yaxis": y,
+        "barmode": "overlay" if panel.rows else "relative",
+        "bargap": 0.06,
+        "showlegend": False,
+        "hovermode": "closest",
+        "margin": {"l": 56, "r": 12, "t": 8, "b": 44},
+        "font": {"family": FONT, "size": 12, "color": FAINT},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+    }
+    return {"data": traces, "layout": layout}
+
+
+def figure(chart: Panels) -> Any:
+    from plotly.subplots import make_subplots
+
+    columns = min(chart.columns, len(chart.panels))
+    rows = -(-len(chart.panels) // columns)
+    made = make_subplots(rows, columns, subplot_titles=[_text(panel.title) for panel in chart.panels])
+    listed = set()
+    for number, panel in enumerate(chart.panels):
+        drawn, place = specification(panel), {"row": number // columns + 1, "col": number % columns + 1}
+        for trace in drawn["data"]:
+            first = "name" in trace and trace["name"] not in listed
+            listed.add(trace.get("name"))
+            made.add_trace({"type": "scatter", "showlegend": first} | trace, **place)
+        made.update_xaxes(drawn["layout"]["xaxis"], **place).update_yaxes(drawn["layout"]["yaxis"], **place)
+        made.update_layout(barmode=drawn["layout"]["barmode"])
+    height = 140 + rows * (50 + chart.height)
+    return made.update_layout(
+        title=_text(chart.title), height=height, template="plotly_white", font_color=INK
+    )
+
+
+def _traces(series: Series, panel: Panel) -> Iterator[dict[str, Any]]:
+    name, x, y = _text(series.name), _numbers(series.x), _numbers(series.y)
+    trace: dict[str, Any] = {"name": name, "legendgroup": name, "x": x, "y": y}
+    shown = "%{x:,.5~r}" if panel.rows else "%{x:,.5~r}; %{y:,.5~r}"
+    # Names go in as data: in the template itself, plotly would expand a `%{...}` in them.
+    trace["hovertemplate"] = (
+        f"{'%{hovertext}<br>' * bool(series.labels)}{shown}<extra>%{{fullData.name}}</extra>"
+    )
+    if series.labels:
+        trace["hovertext"] = [_text(label) for label in series.labels]
+    low, high = series.low, series.high
+    if low is not None and high is not None and np.isfinite(low).any():
+        if panel.rows:
+            trace["error_x"] = {"array": _numbers(high - series.x), "thickness": 1.2, "width": 0}
+            trace["error_x"]["color"] = INK if series.style == "bars" else series.colour
+        else:
+            yield {
+                "x": x + x[::-1],
+                "y": _numbers(np.r_[low, high[::-1]]),
+                "mode": "none",
+                "fill": "toself",
+                "fillcolor": "rgba({}, {}, {}, 0.11)".format(*bytes.fromhex(series.colour[1:])),
+                "hoverinfo": "skip",
+                "legendgroup": name,
+            }
+    if series.style == "bars":
+        trace |= {"type": "bar", "marker": {"color": series.colour, "line": {"width": 0}}}
+        trace |= {"orientation": "h", "width": panel.thickness} if panel.rows else {}
+    elif series.style in ("points", "hollow"):
+        symbol = "circle" if series.style == "points" else "circle-open"
+        marker = {"color": series.colour, "size": 9 if panel.rows else 8, "symbol": symbol}
+        trace |= {"mode": "markers", "cliponaxis": False}
+        trace["marker"] = marker | {
+            "opacity": 1 if panel.rows else 0.8,
+            "line": {"color": "white", "width": 0},
+        }
+        if series.style == "hollow":
+            trace["marker"]["line"]["width"] = 1.6
+    else:
+        dashed = series.style == "dashed"
+        trace["line"] = {
+            "color": series.colour,
+            "width": 1.3 if dashed else 2,
+            "dash": "dot" if dashed else "solid",
+        }
+        trace["mode"] = "lines+markers" if len(x) < 3 else "lines"
+    yield trace
+
+
+def _numbers(values: Array) -> list[float | None]:
+    """Six digits are more than a screen shows, and keep the page small."""
+    return [
+        float(f"{value:.6g}") if np.isfinite(value) else None for value in np.asarray(values, dtype=float)
+    ]
+
+
+def _text(text: str) -> str:
+    """plotly reads tags in all text, and decodes these entities."""
+    return escape(text, quote=False)
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= 44 else f"{text[:21]}…{text[-22:]}"

@@ -1,0 +1,75 @@
+"""A chart as plain data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from market.case.arrays import Array
+
+Style = Literal["line", "dashed", "points", "hollow", "bars"]
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`low` and `high` are the ends of each value's interval, and `labels` name the points."""
+
+    name: str
+    colour: str
+    style: Style
+    x: Array
+    y: Array
+    low: Array | None = None
+    high: Array | None = None
+    labels: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """With `rows`, values run along x, and y counts the rows from the top. Without, bars are stacked.
+
+    Attributes:
+        diagonal: draw the line on which x and y are equal.
+        thickness: of a bar, in rows.
+    """
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    rows: Sequence[str] = ()
+    diagonal: bool = False
+    thickness: float = 0.8
+    y_range: tuple[float, float] | None = None
+
+    @property
+    def height(self) -> int:
+        """In pixels."""
+        if not self.rows:
+            return 270
+        return max(170, 70 + round(len(self.rows) * max(30, 9 / self.thickness)))
+
+    @property
+    def reach(self) -> float:
+        """Where the diagonal ends."""
+        return max((float(series.x.max(initial=0)) for series in self.series), default=0.0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Panels:
+    """Side by side, `columns` in a row, with one legend."""
+
+    title: str
+    caption: str
+    panels: Sequence[Panel]
+    columns: int = 2
+
+    @property
+    def height(self) -> int:
+        """Of each row of panels, in pixels."""
+        return max(panel.height for panel in self.panels)
+
+    @property
+    def legend(self) -> dict[str, str]:
+        return {series.name: series.colour for panel in self.panels for series in panel.series}
+

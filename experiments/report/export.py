@@ -1,0 +1,65 @@
+"""Results as CSV files for spreadsheets, and charts as files for papers."""
+
+import itertools
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from experiments.report.charts.on_paper import check_format
+from experiments.analysis.headline import headline
+from experiments.results.layout import TABLES
+from experiments.analysis import statistics
+from experiments.report import study
+from experiments.results.reader import Tables
+from market.errors import InputError
+from market.readers.tables.escape import FORMULA_SIGNS
+from market.writers.safely import replacing
+
+
+def export(results: Tables, folder: Path, figures: str | None) -> list[Path]:
+    if figures is not None:
+        check_format(figures)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: it is a file; name a folder")
+    tables: dict[str, Iterable[pd.DataFrame]] = {
+        name: itertools.chain([results.table(name, seed=-1)], results.chunks(name))
+        for name in TABLES
+        if f"{name}.parquet" in results.manifest["tables"]
+    }
+    if "days" in tables:
+        tables |= {"summary": [statistics.effects(results.days)], "differences": [statistics.differences(results.days)]}
+    for path in (folder / f"{name}.csv" for name in tables):
+        if path.exists() and not _is_exported(path):
+            raise InputError(f"{path}: it exists, and is no exported table; name another folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    written = [_write_csv(chunks, folder / f"{name}.csv") for name, chunks in tables.items()]
+    for setting in headline(statistics.effects(results.days)) if figures else ():
+        for name, chart in study.figures(results, setting.label).items():
+            stem = re.sub(r"[^\w.-]+", "_", f"{name} {setting.label}".strip())
+            written.append(chart.save(folder / f"{stem}.{figures}"))
+    return written
+
+
+def _is_exported(path: Path) -> bool:
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return {"case", "uplift_policy"} <= set(file.readline(10_000).strip().split(","))
+
+
+def _write_csv(chunks: Iterable[pd.DataFrame], path: Path) -> Path:
+    """The first chunk gives the header, and may have no rows."""
+    # Without a byte-order mark Excel takes UTF-8 for its own code page.
+    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        for number, chunk in enumerate(chunks):
+            texts = {
+                name: _as_text(chunk[name]) for name in chunk if pd.api.types.is_string_dtype(chunk[name])
+            }
+            chunk.assign(**texts).to_csv(file, index=False, header=number == 0, lineterminator="\n")
+    return path
+
+
+def _as_text(names: pd.Series) -> pd.Series:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    risky = [name for name in names.unique() if name.lstrip().startswith((*FORMULA_SIGNS, "'"))]
+    return names.replace({name: f"'{name}" for name in risky}) if risky else names

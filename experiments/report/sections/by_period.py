@@ -1,0 +1,98 @@
+"""Charts along the periods of a day: prices and dispatch."""
+
+import numpy as np
+import pandas as pd
+
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.panels import Panel, Series, Style
+from experiments.report.charts.colours import GROUPS
+from experiments.report.charts.shapes import grouping, period_label, stack, stack_colours
+from experiments.report.sections.view import View
+
+_QUANTILES = np.linspace(0, 1, 101)
+
+
+def prices(view: View) -> Chart:
+    profiles, durations = [], []
+    sides: dict[bool, Style] = {True: "line"} if view.truthful else {True: "dashed", False: "line"}
+    for rule, colour in view.rules():
+        for benchmark, style in sides.items():
+            price = _system_price(view, rule, benchmark)
+            mean = price.groupby("period").mean()
+            profiles.append(Series(rule, colour, style, mean.index.to_numpy(), mean.to_numpy()))
+            durations.append(
+                Series(rule, colour, style, 100 * _QUANTILES, np.quantile(price, 1 - _QUANTILES))
+            )
+    # A few hours at the cap or the floor would flatten all the others.
+    low, high = min(s.y[-3] for s in durations), max(s.y[2] for s in durations)
+    room = 0.15 * (high - low) + 0.02 * abs(high) + 0.01
+    extremes = min(s.y[-1] for s in durations), max(s.y[0] for s in durations)
+    cut = extremes[0] < low - room or extremes[1] > high + room
+    shown = (max(low - room, extremes[0] - room / 4), high + room) if cut else None
+    panels = [
+        Panel("Mean price through the day", _period(view), "$/MWh", profiles),
+        Panel("Price duration", "% of periods with a higher price", "$/MWh", durations, y_range=shown),
+    ]
+    caption = "Over all evaluated days and seeds; buses are weighted by their load."
+    caption += "" if view.truthful else " Solid lines are with agents, and dotted ones the benchmark."
+    if any(rule == "pay-as-bid" for rule, _ in view.rules()):
+        caption += " Under pay-as-bid these are marginal prices for reference; everyone is paid their offer."
+    if cut:
+        caption += (
+            f" The duration axis is cut: prices run from {extremes[0]:,.2f} to {extremes[1]:,.2f} $/MWh."
+        )
+    return Chart("Energy prices", caption, panels)
+
+
+def dispatch(view: View) -> dict[str, Chart]:
+    """By rule, the day on which most energy was displaced."""
+    first = view.setting.lines[0].rule
+    who = view.participants(first, True).drop_duplicates("participant")
+    groups = grouping(list(who["participant"]), list(who["technology"]), list(who["energy"]), len(GROUPS))
+    charts, colours = {}, dict[str, str]()
+    for rule, _ in view.rules():
+        days = view.days(rule)
+        day = days.loc[days["displaced_energy"].idxmax()]
+        when = {"seed": int(day["seed"]), "day": int(day["day"])}
+        before, after = (_power(view, rule, side, when, groups) for side in (True, False))
+        colours = colours or stack_colours(before)
+        both = (before, after)
+        span = min(p.clip(upper=0).sum().min() for p in both), max(p.clip(lower=0).sum().max() for p in both)
+        shown = (1.04 * span[0], 1.04 * span[1] + 1e-6)
+        panels = [stack("Benchmark", _period(view), before, colours, shown)]
+        caption = ""
+        if not view.truthful:
+            panels.append(stack("With agents", _period(view), after, colours, shown))
+            panels.append(stack("Change", _period(view), (after - before).round(6), colours))
+            caption = (
+                f"The day with most displacement: {day['displaced_energy']:,.0f} MWh, against "
+                f"{days['displaced_energy'].mean():,.0f} on the mean day. Shifts within one colour do not "
+                "show."
+            )
+        date = "" if pd.isna(day["date"]) else f" ({day['date']})"
+        charts[rule] = Chart(
+            f"{rule}: seed {when['seed']}, day {when['day']}{date}", caption, panels, columns=3
+        )
+    return charts
+
+
+def _period(view: View) -> str:
+    return period_label(view.results.manifest["cases"][view.setting.keys["case"]]["period_minutes"])
+
+
+def _system_price(view: View, rule: str, benchmark: bool) -> pd.Series:
+    when, sums = ["seed", "day", "period"], []
+    seeds = view.days(rule)["seed"].unique()
+    for chunk in view.results.chunks("prices", [*when, "price", "load"], **view.keys(rule, benchmark)):
+        rows = chunk[chunk["seed"].isin(seeds)]
+        load = rows["load"].clip(lower=0) + 1e-12
+        sums.append(rows[when].assign(load=load, paid=load * rows["price"]).groupby(when).sum())
+    total = pd.concat(sums).groupby(when).sum()
+    return total["paid"] / total["load"]
+
+
+def _power(view: View, rule: str, benchmark: bool, when: dict[str, int], groups: pd.Series) -> pd.DataFrame:
+    rows = view.results.table(
+        "dispatch", ["participant", "period", "power"], **view.keys(rule, benchmark), **when
+    )
+    return rows.pivot(index="participant", columns="period", values="power").groupby(groups).sum()

@@ -1,0 +1,163 @@
+"""Charts across participants: who has LOC, who acts on it, and who pays."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from experiments.analysis.measures import CENT
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.panels import Panel, Series, Style
+from experiments.report.page import Cell, Table, Tag
+from experiments.report.charts.shapes import grouping, in_rows
+from experiments.report.sections.view import View
+from experiments.analysis.headline import Estimate, estimate
+from experiments.analysis.statistics import interval
+from market.case.arrays import Array
+
+MOST_POINTS = 100
+
+
+def gain_panel(audits: Mapping[str, pd.DataFrame], colours: Mapping[str, str]) -> Panel:
+    """`audits` by rule, with `participant`, `loc`, `gain` and `resolved`."""
+    series = []
+    for rule, rows in audits.items():
+        shown = rows.loc[rows[["loc", "gain"]].max(axis=1).nlargest(MOST_POINTS).index]
+        for doubtful, part in shown.groupby((shown["gain"] > CENT) & ~shown["resolved"]):
+            style: Style = "hollow" if doubtful else "points"
+            x, y = part["loc"].to_numpy(), part["gain"].to_numpy()
+            series.append(Series(rule, colours[rule], style, x, y, labels=list(part["participant"])))
+    title = "What a unit gains by deviating alone"
+    return Panel(title, "LOC when truthful ($/day)", "Real gain ($/day)", series, diagonal=True)
+
+
+GAIN_CAPTION = (
+    "On the dotted line a unit can realise all of its LOC; below it, the price moves against the unit or "
+    "uplift is lost; above it, the unit moves the price in its favour. Hollow points lie within the "
+    "solver's gap."
+)
+
+
+def loc_and_gain(view: View) -> Chart | None:
+    audits = {rule: view.results.table("audit", **view.keys(rule, True)) for rule, _ in view.rules()}
+    panels, caption = [], []
+    if audits := {rule: rows for rule, rows in audits.items() if len(rows)}:
+        panels.append(gain_panel(audits, view.colours))
+        caption.append(f"Real gain has a point for each unit and audited day. {GAIN_CAPTION}")
+    else:
+        caption.append("No day was audited; --audit-days adds each unit's real gain.")
+    if not view.truthful:
+        series = []
+        for rule, colour in view.rules():
+            units = pd.DataFrame({"x": view.units(rule, True)["loc"], "y": view.units(rule)["displacing"]})
+            shown = units.loc[(units / units.max()).fillna(0).max(axis=1).nlargest(MOST_POINTS).index]
+            x, y = shown.to_numpy().T
+            series.append(Series(rule, colour, "points", x, y, labels=list(shown.index)))
+        labels = "LOC when truthful ($/day)", "Displacing energy (MWh/day)"
+        panels.append(Panel("How much a unit then self-schedules", *labels, series))
+        caption.append("Self-scheduling has a point for each unit's mean day.")
+    caption.append(f"Each rule shows its {MOST_POINTS} outermost points at most.")
+    return Chart("LOC against real gain and self-scheduling", " ".join(caption), panels) if panels else None
+
+
+def equilibrium(view: View) -> Table | None:
+    rows: list[list[Cell]] = []
+    for rule, colour in view.rules():
+        truthful, learned = (view.results.table("audit", **view.keys(rule, side)) for side in (True, False))
+        if seeds := set(truthful.get("seed", ())) & set(learned.get("seed", ())):
+            truthful, learned = (audit[audit["seed"].isin(seeds)] for audit in (truthful, learned))
+            audited = truthful.groupby(["seed", "day"]).size().max()
+            units = view.results.manifest["cases"][view.keys(rule, True)["case"]]["units"]
+            sums = [_daily(truthful, truthful["loc"])]
+            for audit in (truthful, learned)[: 2 - view.truthful]:
+                sums += [_daily(audit, audit["gain"]), _daily(audit, audit["gain"] * audit["resolved"])]
+            rows.append([Tag(rule, colour), *sums])
+    if not rows:
+        return None
+    header = ["Rule", "LOC when truthful", "Gains when truthful", "of which beyond the gap"]
+    header += [] if view.truthful else ["Gains left with agents", "of which beyond the gap"]
+    days = view.results.manifest["settings"]["audit_days"]
+    who = "all units" if audited == units else f"the {audited} of {units:,} units with most LOC"
+    caption = (
+        f"Sums over {who}, on the first evaluated {'day' if days == 1 else f'{days} days'}. "
+        "Each deviates alone and knows the day's prices. At an equilibrium no gain is left."
+    )
+    return Table(header, rows, ["", *["$/day"] * (len(header) - 1)], "Distance from equilibrium", caption)
+
+
+def loc_distribution(view: View) -> Chart:
+    sides = {"When truthful": True} | ({} if view.truthful else {"With agents": False})
+    ranked = {
+        title: {rule: view.units(rule, side)["loc"].sort_values(ascending=False) for rule, _ in view.rules()}
+        for title, side in sides.items()
+    }
+    every = [loc for by_rule in ranked.values() for loc in by_rule.values()]
+    count = min(max(int((loc > CENT).sum()) + 1 for loc in every), MOST_POINTS)
+    top = max(float(loc.to_numpy().max(initial=1.0)) for loc in every)
+    panels = []
+    for title, by_rule in ranked.items():
+        shown = {rule: loc.head(count) for rule, loc in by_rule.items()}
+        series = [
+            Series(
+                rule,
+                view.colours[rule],
+                "line",
+                1 + np.arange(len(loc)),
+                loc.to_numpy(),
+                labels=list(loc.index),
+            )
+            for rule, loc in shown.items()
+        ]
+        panels.append(
+            Panel(title, "Units, ranked by LOC", "LOC ($/day)", series, y_range=(-0.03 * top, 1.05 * top))
+        )
+    caption = f"Mean LOC before uplift, of {MOST_POINTS} units at most. Point at a line for their names."
+    return Chart("LOC by unit", caption, panels)
+
+
+def winners(view: View) -> Chart | None:
+    if view.truthful:
+        return None
+    changes = {rule: _income(view, rule, False) - _income(view, rule, True) for rule, _ in view.rules()}
+    who = (
+        view.participants(view.setting.lines[0].rule).drop_duplicates("participant").set_index("participant")
+    )
+    size = sum(change.mean().abs() for change in changes.values())
+    groups = grouping(list(who.index), list(who["technology"]), list(pd.Series(size)[who.index]), most=8)
+    by_group = {
+        rule: {name: _estimate(row.to_numpy()) for name, row in change.T.groupby(groups).sum().iterrows()}
+        for rule, change in changes.items()
+    }
+    sides = {
+        line.rule: {
+            "Generators' profit": estimate(line.measures["generator_profit"], "effect"),
+            "Consumers' saving": estimate(line.measures["consumer_payment"], "effect", -1),
+            "Saving in production cost": estimate(line.measures["true_cost"], "effect", -1),
+        }
+        for line in view.setting.lines
+    }
+    unit = "Change from the benchmark ($/day)"
+    panels = [
+        in_rows("Generators and consumers", unit, sides, view.colours, bars=True),
+        in_rows("Profit by technology", unit, by_group, view.colours, bars=True),
+    ]
+    caption = (
+        "To the right is better off. Profit includes uplift, and lines are 95% intervals across seeds. "
+        "A participant without a technology stands for itself."
+    )
+    return Chart("Gains and losses", caption, panels)
+
+
+def _income(view: View, rule: str, benchmark: bool) -> pd.DataFrame:
+    """Seed × participant."""
+    rows = view.participants(rule, benchmark).set_index(["seed", "participant"])
+    return (rows["profit"] + rows["uplift"]).unstack()
+
+
+def _daily(audit: pd.DataFrame, values: pd.Series) -> Estimate:
+    return _estimate(values.groupby([audit["seed"], audit["day"]]).sum().groupby("seed").mean().to_numpy())
+
+
+def _estimate(by_seed: Array) -> Estimate:
+    mean, _, high = interval(by_seed.round(2))
+    return Estimate(float(mean), float(high - mean))

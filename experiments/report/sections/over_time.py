@@ -1,0 +1,65 @@
+"""Charts along the days of evaluation and of training."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.panels import Panel
+from experiments.report.charts.shapes import over_days
+from experiments.report.sections.view import View
+
+_Curves = Mapping[tuple[str, str], Callable[[pd.DataFrame], pd.Series]]
+
+_UNRAVELING: _Curves = {
+    ("Self-scheduled", "% of energy"): lambda days: 100 * days["self_scheduled_share"],
+    ("Self-scheduled and displacing others", "% of energy"): lambda days: 100 * days["displacing_share"],
+    ("Extra production cost", "$/day"): lambda days: days["true_cost"] - days["benchmark_cost"],
+}
+_LEARNING: _Curves = {
+    ("Learners' gain over the benchmark", "% of a day's turnover"): lambda days: 100 * days["reward"],
+    ("Learners that do not offer at cost", "% of learners"): lambda days: 100 * days["not_economic"],
+}
+
+
+def unraveling(view: View) -> Chart | None:
+    if view.truthful:
+        return None
+    days = {rule: view.days(rule) for rule, _ in view.rules()}
+    caption = (
+        "Energy is self-scheduled if it is offered at the floor price. It displaces others only where it is "
+        "above the unit's output in the benchmark; the rest would have run anyway. "
+    )
+    panels = _panels(view, days, _UNRAVELING, "Evaluated day", most=60)
+    return Chart("Evaluated days", caption + _BANDS, panels, columns=3)
+
+
+def learning(view: View) -> Chart | None:
+    curves = {rule: view.results.table("curves", **view.keys(rule)) for rule, _ in view.rules()}
+    if not (curves := {rule: curve for rule, curve in curves.items() if len(curve)}):
+        return None
+    caption = (
+        "Learners explore while they train, so these days overstate self-scheduling; on the evaluated days "
+        "they do not. A curve that still moves at its end asks for more days of training. "
+    )
+    shown = {**_LEARNING, **dict(list(_UNRAVELING.items())[1:])}
+    return Chart(
+        "Days of training", caption + _BANDS, _panels(view, curves, shown, "Day of training", most=25)
+    )
+
+
+_BANDS = "Lines are means, and bands the range of the seeds. Long runs are averaged over several days."
+
+
+def _panels(
+    view: View, rows: Mapping[str, pd.DataFrame], curves: _Curves, along: str, most: int
+) -> list[Panel]:
+    return [
+        Panel(
+            title,
+            along,
+            unit,
+            [over_days(rule, view.colours[rule], days, value(days), most) for rule, days in rows.items()],
+        )
+        for (title, unit), value in curves.items()
+    ]

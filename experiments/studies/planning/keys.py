@@ -1,0 +1,145 @@
+"""A study's keys, and what each may be: the same in a file, on the command line and in Python."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from agents.policy import Policy
+from experiments.results.columns import EVERYONE
+from experiments.studies.planning.study import Kind, Study
+from market.case import Case
+from market.errors import InputError
+from market.settlement import Uplift
+from market.validation.messages import CaseError, shown, suggestion
+from sim.settings import Settings, parse_date
+
+MOST_RUNS = 100_000
+Reader = Callable[[Any], Any]
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str | Path) or not str(value).strip():
+        raise InputError(f"{shown(value)} is not a name in quotes")
+    return str(value).strip()
+
+
+def _flag(value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{shown(value)} is not true or false, without quotes")
+    return bool(value)
+
+
+def _whole(value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < 2**32:
+        raise InputError(f"{shown(value)} is not a whole number from 0 to {2**32 - 1:,}")
+    return int(value)
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{shown(value)} is not a number such as 0.03, without quotes")
+    try:
+        return float(value)
+    except OverflowError:
+        raise InputError(f"{shown(value)} is too large") from None
+
+
+def _uplift(value: Any) -> str:
+    Uplift.named(_text(value))
+    return _text(value)
+
+
+def _learners(value: Any) -> tuple[str, ...] | None:
+    if value is None or value == EVERYONE:
+        return None
+    names = value if isinstance(value, list | tuple) and value else _text(value).split(",")
+    return tuple(map(_text, names))
+
+
+def _axis(read: Reader, commas: bool = False) -> Reader:
+    def read_all(value: Any) -> tuple[Any, ...]:
+        if commas and isinstance(value, str) and not Path(value).exists():
+            value = value.split(",")
+        values = value if isinstance(value, list | tuple | range | np.ndarray) else [value]
+        if not len(values):
+            raise InputError("the list is empty")
+        return tuple(dict.fromkeys(map(read, values)))
+
+    return read_all
+
+
+def _seeds(value: Any) -> tuple[int, ...]:
+    if isinstance(value, list | tuple | range | np.ndarray):
+        return _axis(_whole)(value)
+    if not 1 <= _whole(value) <= MOST_RUNS:
+        raise InputError(f"the number of seeds must be from 1 to {MOST_RUNS:,}, not {value}")
+    return tuple(range(value))
+
+
+def _setting(name: str, read: Reader) -> Reader:
+    """`Settings` knows the range of each of its fields."""
+    return lambda value: getattr(Settings(**{name: read(value)}), name)
+
+
+KEYS: dict[str, Reader] = {
+    "title": lambda value: value if value == "" else _text(value),
+    "cases": _axis(lambda value: value if isinstance(value, Case) else _text(value)),
+    "rules": _axis(_text, commas=True),
+    "uplift": _axis(_uplift, commas=True),
+    "agents": _axis(lambda value: value if isinstance(value, Policy) else _text(value), commas=True),
+    "noise": _axis(_setting("noise", _number)),
+    "forecast_error": _axis(_setting("forecast_error", _number)),
+    "learners": _axis(_learners),
+    "hide_loc": _axis(_flag),
+    "seeds": _seeds,
+    "train_days": _whole,
+    "days": _whole,
+    "audit_days": _whole,
+    "load_profile": _text,
+    "n_1": _flag,
+    "single_node": _flag,
+    "periods": _setting("periods", _whole),
+    "lookahead": _whole,
+    "burn_in": _whole,
+    "friction": _setting("friction", _number),
+    "plans_at": _setting("plans_at", _text),
+    "date": parse_date,
+    "gap": _setting("gap", _number),
+    "nodes": _setting("nodes", _whole),
+    "solver": _text,
+    "portfolio": _flag,
+}
+SHARED_SETTINGS = tuple(key for key in KEYS if key not in {field.name for field in fields(Study)})
+
+
+def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] | None = None) -> Study:
+    """Raises one `InputError` with all that is wrong. A value of None stands for the default."""
+    read, problems, origin = {}, [], origin or {}
+    for key, value in values.items():
+        if key not in KEYS:
+            hint = suggestion(key, KEYS, cutoff=0.6) or f"; the keys are {', '.join(KEYS)}"
+            problems.append((key, f"there is no key {shown(key)}{hint}"))
+        elif value is not None:
+            try:
+                read[key] = KEYS[key](value)
+            except InputError as error:
+                problems.append((key, str(error) if str(error).startswith(key) else f"{key}: {error}"))
+    if read.get("days") == 0 and kind != "train":
+        problems.append(("days", "days must be at least 1, not 0"))
+    if problems:
+        place = next((str(origin[key]) for key, _ in problems if key in origin), kind)
+        raise CaseError(place, [text for _, text in problems])
+    shared = {key: read.pop(key) for key in SHARED_SETTINGS if key in read}
+    return Study(kind=kind, settings=Settings(**shared), origin=origin, **read)
+
+
+def one_run(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings of `simulate` or `train`, where a list of learners is one value and not an axis."""
+    for key in ("cases", "rules", "seeds", "train_days"):
+        if key in settings:
+            raise InputError(f"{key} is a setting of compare only")
+    return {**settings, "learners": [settings.get("learners")]}

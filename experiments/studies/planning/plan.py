@@ -1,0 +1,167 @@
+"""A study's runs. All that can be checked without running one is checked here."""
+
+import itertools
+import math
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from agents.policy import Policy
+from agents.population import assign, groups
+from agents.strategy import Strategy, learns
+from experiments.days.priced import run_day
+from experiments.results.columns import BENCHMARK
+from experiments.days.sources import open_case
+from experiments.studies.planning import defaults
+from experiments.studies.planning.attachments import Attachment, attach, load_population, load_rule
+from experiments.studies.planning.keys import MOST_RUNS
+from experiments.studies.planning.run import Run
+from experiments.studies.planning.study import Study
+from sim.learning.training import ALGORITHMS, algorithm_of
+from market.case import Case
+from market.clearing import Effort
+from market.errors import InputError
+from market.readers import read_case
+from market.validation import validate
+from sim.model import populate
+from sim.scenario import Scenario
+
+_AXES = ("cases", "noise", "forecast_error", "seeds", "uplift", "rules", "agents", "learners", "hide_loc")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`cases` are by their names in the results, and `attachments` by the study's words for them."""
+
+    study: Study
+    cases: Mapping[str, Case]
+    attachments: Mapping[str, Attachment]
+    runs: tuple[Run, ...]
+
+
+def make_plan(study: Study) -> Plan:
+    count = math.prod(len(getattr(study, axis)) for axis in _AXES)
+    if count > MOST_RUNS:
+        raise InputError(f"the study has {count:,} runs; the limit is {MOST_RUNS:,}")
+    if count > 1 and study.kind != "compare":
+        raise InputError(f"{study.kind} takes one value for each setting; compare takes several")
+    with _about(study, "cases"):
+        cases = _cases(study)
+    with _about(study, "learners"):
+        for case, learners in itertools.product(cases.values(), study.learners):
+            if not assign(case, BENCHMARK, learners, 0) and study.agents != (BENCHMARK,):
+                raise InputError(f"{case.name}: there is no unit that could learn")
+    attachments: dict[str, Attachment] = {}
+    with tempfile.TemporaryDirectory(prefix="unravel-") as scratch:
+        with _about(study, "rules"):
+            for rule in study.rules:
+                if (attachment := attach(rule, study.folder("rules"))) is not None:
+                    attachments[rule] = attachment
+                load_rule(rule, attachment, Path(scratch))
+                if attachment is None and ":" in rule:
+                    # A rule checks the values of its options only as it prices.
+                    run_day(read_case("demo").window(1), [rule], "none", Effort())
+        with _about(study, "agents"):
+            names = [_attach_agents(study, number, attachments) for number in range(len(study.agents))]
+            trains = {name: _trains(study, name, cases, attachments, Path(scratch)) for name in names}
+    return Plan(study, cases, attachments, tuple(_runs(study, cases, trains, attachments)))
+
+
+@contextmanager
+def _about(study: Study, key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if key not in study.origin:
+            raise
+        raise InputError(f"{study.origin[key]}: {key}: {error}") from None
+
+
+def _cases(study: Study) -> dict[str, Case]:
+    cases: dict[str, Case] = {}
+    profile = study.load_profile and study.folder("load_profile") / Path(study.load_profile).expanduser()
+    for source in study.cases:
+        if isinstance(source, Case):
+            if study.n_1 or study.single_node or profile:
+                raise InputError("n_1, single_node and load_profile apply to a case's file, not to a Case")
+            validate(case := source)
+        else:
+            built_in = source == "demo" or source.startswith("pglib:")
+            path = source if built_in else study.folder("cases") / Path(source).expanduser()
+            case = open_case(path, load_profile=profile, n_1=study.n_1, single_node=study.single_node)
+        auctions = len(Scenario(case, study.settings, 0).starts)
+        if study.kind == "train" and case.start and study.days >= auctions:
+            raise InputError(
+                f"{case.name}: holding out {study.days} of its {auctions} days leaves none to train on"
+            )
+        cases[case.name if case.name not in cases else f"{case.name} ({len(cases) + 1})"] = case
+    return cases
+
+
+def _attach_agents(study: Study, number: int, attachments: dict[str, Attachment]) -> str:
+    """Adds what the population needs to `attachments`, and returns its name."""
+    agents, folder = study.agents[number], study.folder("agents")
+    if isinstance(agents, Policy):
+        name = "policy" if len(study.agents) == 1 else f"policy-{number + 1}"
+        attachments[name] = Attachment(agents.files())
+        return name
+    for name in [agents] if (folder / agents).exists() else [name for name, _ in groups(agents)]:
+        if name not in ALGORITHMS and (attachment := attach(name, folder, may_be_policy=True)) is not None:
+            attachments[name] = attachment
+    return agents
+
+
+def _trains(
+    study: Study, agents: str, cases: Mapping[str, Case], attachments: Mapping[str, Attachment], scratch: Path
+) -> bool:
+    """Whether the population has anything to train. It is set up once on each case, as a check."""
+    label, (agents, makers) = agents, load_population(agents, attachments, scratch)
+    if (algorithm := algorithm_of(agents)) and study.kind == "simulate":
+        raise InputError(
+            f"{algorithm} must be trained first: run `unravel train --out DIR`, then give --agents DIR"
+        )
+    if algorithm and not study.train_days:
+        raise InputError(f"{algorithm} must be trained, so train_days must be at least 1")
+    makers |= dict.fromkeys(ALGORITHMS, Strategy)
+    trains = algorithm is not None
+    for case, learners in itertools.product(cases.values(), study.learners):
+        if agents != BENCHMARK and not any(assign(case, agents, learners, seed) for seed in study.seeds):
+            raise InputError(f"{case.name}: none of the learners is in a group of '{label}'")
+        strategies = populate(case, agents, replace(study.settings, learners=learners), 0, makers)
+        trains |= any(map(learns, strategies.values()))
+    return trains
+
+
+def _runs(
+    study: Study, cases: Mapping[str, Case], trains: Mapping[str, bool], attachments: Mapping[str, Attachment]
+) -> Iterator[Run]:
+    """Runs on the same days follow each other. Every run yields its benchmark, so truthful agents get a
+    run of their own only where there are no others."""
+    others = [name for name in trains if name != BENCHMARK]
+    populations = list(itertools.product(others, study.learners, study.hide_loc))
+    markets = itertools.product(
+        cases, study.noise, study.forecast_error, study.seeds, study.uplift, study.rules
+    )
+    numbers = itertools.count(1)
+    for label, noise, error, seed, uplift, rule in markets:
+        small = len(cases[label].units) <= defaults.AUDITED_UP_TO_UNITS
+        audit_days = defaults.AUDIT_DAYS * small if study.audit_days is None else study.audit_days
+        market = replace(study.settings, rule=rule, uplift=uplift, noise=noise, forecast_error=error)
+        for i, (agents, learners, hide_loc) in enumerate(populations or [(BENCHMARK, None, False)]):
+            needed = {rule, agents, *(name for name, _ in groups(agents))}
+            yield Run(
+                number=next(numbers),
+                kind=study.kind,
+                label=label,
+                case=cases[label],
+                settings=replace(market, learners=learners, hide_loc=hide_loc),
+                agents=agents,
+                seed=seed,
+                train_days=study.train_days * trains[agents],
+                days=study.days,
+                audit_days=min(audit_days, study.days),
+                audits_benchmark=i == 0,
+                attachments={name: files for name, files in attachments.items() if name in needed},
+            )

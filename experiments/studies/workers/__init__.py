@@ -1,0 +1,1 @@
+"""Runs on local processes, or on a Dask cluster."""

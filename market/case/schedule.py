@@ -1,0 +1,112 @@
+"""What an auction allocates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.case.system import Case, State
+from market.case.fleet import Costs, Limits, fleet_of
+from market.case.participants import direction
+
+_COLUMNS = {
+    "renewable_power": "renewable.power",
+    "renewable_reserve": "renewable.reserve",
+    "charge": "store.charge",
+    "discharge": "store.discharge",
+    "level": "store.level",
+    "bid_steps": "bid.step",
+    "block_ratio": "block.ratio",
+    "link_flow": "link.flow",
+    "unserved": "slack.unserved",
+    "surplus": "slack.surplus",
+    "missing": "slack.missing",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Arrays in the case's order, in MW, with periods last.
+
+    Attributes:
+        on, power: by unit; power is the total output.
+        reserve, renewable_reserve: provider × product × period.
+        level: by store, MWh at the end of each period.
+        bid_steps: bid × step × period.
+        block_ratio: by block, for all periods.
+        unserved, surplus: by bus.
+        missing: by service (reserve products first), what falls short of the requirement.
+    """
+
+    on: Array
+    power: Array
+    reserve: Array
+    renewable_power: Array
+    renewable_reserve: Array
+    charge: Array
+    discharge: Array
+    level: Array
+    bid_steps: Array
+    block_ratio: Array
+    link_flow: Array
+    unserved: Array
+    surplus: Array
+    missing: Array
+
+    def head(self, periods: int) -> "Schedule":
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        return Schedule(**{name: a[:, ..., :periods] if a.ndim > 1 else a for name, a in arrays.items()})
+
+    def injection(self, case: Case) -> Array:
+        """Net MW by participant, in the order of `case.participants`."""
+        sells = np.array([direction(bid) for bid in case.bids + case.blocks])[:, None]
+        profiles = np.reshape([block.quantity for block in case.blocks], (-1, case.periods))
+        accepted = np.vstack([self.bid_steps.sum(axis=1), self.block_ratio[:, None] * profiles])
+        return np.vstack([self.power, self.renewable_power, self.discharge - self.charge, sells * accepted])
+
+    def link_cost(self, case: Case) -> Array:
+        """By period, what the flows on the links cost."""
+        return np.array([link.cost for link in case.network.links]) @ self.link_flow * case.period_hours
+
+
+def schedule_from(case: Case, columns: Mapping[str, Array], x: Array) -> Schedule:
+    on = x[columns["unit.on"]] > 0.5
+    power = (fleet_of(case).minimum[:, None] + x[columns["unit.segment"]].sum(axis=1)) * on
+    reserve = x[columns["unit.reserve"]] * on[:, None, :]
+    return Schedule(on, power, reserve, **{field: x[columns[name]] for field, name in _COLUMNS.items()})
+
+
+def others_values(schedule: Schedule, columns: Mapping[str, Array], count: int) -> Array:
+    """The schedule as values of the columns of all but the units."""
+    x = np.zeros(count)
+    for field, name in _COLUMNS.items():
+        x[columns[name]] = getattr(schedule, field)
+    return x
+
+
+def unit_costs(
+    limits: Limits, costs: Costs, on: Array, power: Array, reserve: Array, units: Array | None = None
+) -> Array:
+    """The cost of each schedule in each period. Row i belongs to unit `units[i]`, by default to unit i."""
+    g = np.arange(len(on)) if units is None else units
+    width = costs.width[g]
+    above = (power - limits.minimum[g, None])[:, None, :]
+    filled = np.clip(above - (np.cumsum(width, axis=1) - width), 0, width)
+    total = on * (costs.on[g] + (filled * costs.slope[g]).sum(axis=1))
+    total += (reserve * costs.reserve[g, :, None]).sum(axis=1)
+    stops = np.column_stack([limits.was_on[g], on[:, :-1]]) & ~on
+    return total + start_costs(limits, costs, on, g) + stops * costs.stop[g, None]
+
+
+def start_costs(limits: Limits, costs: Costs, on: Array, units: Array) -> Array:
+    """What each commitment pays for its starts, in the periods of these. Row i belongs to unit `units[i]`."""
+    was_on = np.column_stack([limits.was_on[units], on[:, :-1]])
+    period = np.arange(on.shape[1])
+    last_on = np.maximum.accumulate(np.where(was_on, period, -np.inf), axis=1)
+    cost = np.repeat(costs.start[units, -1:], len(period), axis=1)
+    for category in reversed(range(limits.hot_until.shape[1])):
+        until = limits.hot_until[units, category, None]
+        offline = np.where(period + 1 >= until, period - last_on, period + limits.was_off[units, None])
+        cost = np.where(offline < until, costs.start[units, category, None], cost)
+    return (on & ~was_on) * cost

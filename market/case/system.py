@@ -1,0 +1,198 @@
+"""A case: the system, its series, and the state in which the first period finds it."""
+
+import datetime
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from market.case.arrays import Array, freeze
+from market.errors import InputError
+from market.case.network import SINGLE_NODE, Network
+from market.case.participants import Bid, Block, Participant, Renewable, Store, Unit
+
+LONG_AGO = 10_000.0
+"""Hours in the present status of a unit whose history is not given."""
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """A reserve product, with its requirement in MW by period.
+
+    Attributes:
+        response_minutes: a unit gives at most what it can ramp in this time, for this product and all
+            faster ones together. An upward product without one counts against the period's ramp, as in
+            PGLib-UC; a downward product without one has the period as its response time.
+        zones: only participants in these zones are eligible; empty means system-wide.
+        eligible: names or technologies of units and renewables; empty means all units.
+    """
+
+    name: str
+    requirement: Array
+    direction: Literal["up", "down"] = "up"
+    response_minutes: float | None = None
+    zones: tuple[str, ...] = ()
+    eligible: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        freeze(self, "requirement", self.requirement)
+
+    def admits(self, provider: Participant, network: Network) -> bool:
+        if self.zones and network.zone(provider.bus) not in self.zones:
+            return False
+        if not self.eligible:
+            return isinstance(provider, Unit)
+        return provider.name in self.eligible or provider.technology in self.eligible
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Units that together hold up a voltage: least number online, least and most output in MW."""
+
+    name: str
+    units: tuple[str, ...]
+    min_online: int = 0
+    min_output: float = 0.0
+    max_output: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The period before the first. By unit: `on`, the `hours` in that status, `power`, and the upward
+    `reserve` held. By store: its `level` in MWh."""
+
+    on: Array
+    hours: Array
+    power: Array
+    reserve: Array
+    level: Array
+
+    def __post_init__(self) -> None:
+        freeze(self, "on", self.on, dtype=bool)
+        for name in ("hours", "power", "reserve", "level"):
+            freeze(self, name, getattr(self, name))
+
+
+def initial_state(
+    units: Sequence[Unit],
+    stores: Sequence[Store] = (),
+    *,
+    power: Mapping[str, float] | None = None,
+    hours: Mapping[str, float] | None = None,
+    level: Mapping[str, float] | None = None,
+) -> State:
+    """A state by name. Units in `power` are on, the others off; stores not in `level` are empty."""
+    power, hours, level = power or {}, hours or {}, level or {}
+    unknown = ({*power, *hours} - {unit.name for unit in units}) | ({*level} - {s.name for s in stores})
+    if unknown:
+        raise InputError(f"initial state: no unit or store is named {', '.join(sorted(unknown))}")
+    return State(
+        on=np.array([unit.name in power for unit in units]),
+        hours=np.array([hours.get(unit.name, LONG_AGO) for unit in units]),
+        power=np.array([power.get(unit.name, 0.0) for unit in units]),
+        reserve=np.zeros(len(units)),
+        level=np.array([level.get(store.name, 0.0) for store in stores]),
+    )
+
+
+_COLD = initial_state(())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Case:
+    """Everything that an auction needs but the offers.
+
+    Attributes:
+        demand: inelastic load in MW, bus × period.
+        state: by default all units have long been off and all stores are empty.
+        availability: by unit name, its most output in each period. Below its minimum it is out.
+        start: date of the first period. A case with one is a calendar: its days are auctioned one by one.
+        reserve_shortage_price: what a missing MW of reserve costs per hour on a day that cannot be served.
+        must_offer: capacity beyond a self-scheduler's plan stays offered at cost, not at the cap.
+        notes: what was repaired, assumed or left out in reading the case.
+    """
+
+    demand: Array
+    units: tuple[Unit, ...] = ()
+    renewables: tuple[Renewable, ...] = ()
+    stores: tuple[Store, ...] = ()
+    bids: tuple[Bid, ...] = ()
+    blocks: tuple[Block, ...] = ()
+    products: tuple[Product, ...] = ()
+    clusters: tuple[Cluster, ...] = ()
+    network: Network = SINGLE_NODE
+    state: State = _COLD
+    availability: Mapping[str, Array] = field(default_factory=dict)
+    period_minutes: int = 60
+    start: datetime.date | None = None
+    price_cap: float = 10_000.0
+    price_floor: float = -150.0
+    reserve_shortage_price: float = 1_000.0
+    must_offer: bool = True
+    name: str = "case"
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        freeze(self, "demand", self.demand, ndim=2)
+        for name in ("units", "renewables", "stores", "bids", "blocks", "products", "clusters"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        series = {name: np.array(values, dtype=float) for name, values in self.availability.items()}
+        object.__setattr__(self, "availability", series)
+        if self.state is _COLD:
+            object.__setattr__(self, "state", initial_state(self.units, self.stores))
+
+    @property
+    def periods(self) -> int:
+        return self.demand.shape[1]
+
+    @property
+    def period_hours(self) -> float:
+        return self.period_minutes / 60
+
+    @property
+    def periods_per_day(self) -> int:
+        return 24 * 60 // self.period_minutes
+
+    @property
+    def participants(self) -> tuple[Participant, ...]:
+        """Everyone who is settled, in the order of a settlement's arrays."""
+        return self.units + self.renewables + self.stores + self.bids + self.blocks
+
+    def map_series(self, change: Callable[[Array], Array]) -> "Case":
+        """The case with `change` applied to every series. Periods are the last axis."""
+        return replace(
+            self,
+            demand=change(self.demand),
+            renewables=tuple(
+                replace(r, maximum=change(r.maximum), minimum=change(r.minimum)) for r in self.renewables
+            ),
+            bids=tuple(replace(b, quantity=change(b.quantity), price=change(b.price)) for b in self.bids),
+            blocks=tuple(replace(b, quantity=change(b.quantity)) for b in self.blocks),
+            products=tuple(replace(p, requirement=change(p.requirement)) for p in self.products),
+            availability={name: change(series) for name, series in self.availability.items()},
+        )
+
+    def window(self, periods: int | None = None, date: datetime.date | None = None) -> "Case":
+        """The first `periods`, or those from `date` on. By default one day of a calendar, else all."""
+        first = self.day_index(date) * self.periods_per_day
+        left = self.periods - first
+        if periods is None:
+            periods = min(left, self.periods_per_day) if self.start else left
+        if not 1 <= periods <= left:
+            since = f" from {date}" if date else ""
+            raise InputError(f"{self.name}: cannot keep {periods} periods; it has {left}{since}")
+        if periods == self.periods:
+            return self
+        return replace(self.map_series(lambda x: x[..., first : first + periods]), start=date or self.start)
+
+    def day_index(self, date: datetime.date | None) -> int:
+        """Days from the start of the calendar to `date`."""
+        if date is None:
+            return 0
+        if self.start is None:
+            raise InputError(f"{self.name}: it has no calendar, so the date {date} cannot be chosen")
+        last = self.start + datetime.timedelta(days=(self.periods - 1) // self.periods_per_day)
+        if not self.start <= date <= last:
+            raise InputError(f"{self.name}: {date} is outside its calendar, {self.start} to {last}")
+        return (date - self.start).days

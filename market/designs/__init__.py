@@ -1,0 +1,1 @@
+"""Whole markets, put together from clearing, pricing and settlement."""

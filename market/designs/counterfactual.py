@@ -1,0 +1,118 @@
+"""This day again, with other offers: its schedule, its prices, and what each participant gains."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.clearing import Clearing
+from market.clearing.again import Neighbourhood
+from market.case.offers import Offers
+from market.designs.day_ahead import Priced, Terms, price_and_settle
+from market.pricing import Rule, find_rule
+from market.designs.replay import replayable
+from market.settlement import Uplift
+from market.settlement.midnight import look_ahead
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A day `before` and `after` a change of offers. Each has its `clearing`, `prices` and `books`.
+
+    Attributes:
+        before: the day as it was cleared, unless the search met a schedule that was cheaper all along under
+            the old offers. Then it is that one, so that the change gets no credit for it.
+        gain: by participant, the change in profit with uplift. Its state at midnight counts at the
+            look-ahead's prices from `before`.
+        placebo: by participant, the gain from what the search did with the other units, had no offer
+            changed. It is 0 unless that schedule is within the day's gap, where the solver could have ended.
+        clearing: that of `after`, before any rule changed its allocation. Further questions start from it.
+        solved: whether it took a solver.
+    """
+
+    before: Priced
+    after: Priced
+    gain: Array
+    placebo: Array
+    clearing: Clearing
+    solved: bool
+
+
+class Counterfactuals:
+    """Answers questions about one cleared day. No answer depends on those before it.
+
+    Args:
+        uplift, periods, inherited: as in `settle`.
+        prove: clear each changed day to the gap of `clearing`. Otherwise the search keeps near the day's
+            schedule, which is several times as quick, and `after.clearing.gap` is what that proves.
+    """
+
+    def __init__(
+        self,
+        clearing: Clearing,
+        rule: str | Rule,
+        uplift: str | Uplift = "make-whole",
+        *,
+        periods: int | None = None,
+        inherited: Array | None = None,
+        prove: bool = False,
+    ) -> None:
+        self.clearing = clearing
+        self._terms = Terms(find_rule(rule), Uplift.named(uplift), periods, inherited)
+        self._near = Neighbourhood(clearing, prove)
+
+    @cached_property
+    def day(self) -> Priced:
+        """The day itself."""
+        return price_and_settle(self.clearing, self._terms)
+
+    def ask(self, offers: Offers) -> Answer:
+        """`offers` are everyone's; `Offers.with_unit` changes one unit's."""
+        day = self.clearing
+        with replayable(day.case, offers, day.effort, day.schedule.on):
+            clearing = self._near.clear(offers)
+            if self._prices_hold(clearing):
+                after = self._at_days_prices(clearing)
+                gain = _income(after) - _income(self.day)
+                return Answer(self.day, after, gain, np.zeros_like(gain), clearing, solved=False)
+            return self._compare(clearing)
+
+    def _prices_hold(self, clearing: Clearing) -> bool:
+        """The schedule is kept, and the pricing run's duals stay optimal: it had every changed unit supply
+        its whole new plan already, so a lower offer for that plan moves nothing."""
+        old, new = self.clearing.offers, clearing.offers
+        changed = old.differing(new)
+        if not changed.any():
+            return self._terms.rule.allocate is None
+        supplied = self.day.prices.supplied
+        if supplied is None or clearing.near is None or old.on[changed].any() or not clearing.case.must_offer:
+            return False
+        return bool(new.held_by(clearing.case, *supplied)[changed].all())
+
+    def _at_days_prices(self, clearing: Clearing) -> Priced:
+        books = self.day.books.under_offers(clearing.offers, self._terms.uplift)
+        return Priced(clearing, self.day.prices, books)
+
+    def _compare(self, clearing: Clearing) -> Answer:
+        day = self.clearing
+        before = self.day
+        after = price_and_settle(clearing, self._terms)
+        other = self._near.under_days_offers(clearing)
+        placebo = np.zeros(len(day.case.participants))
+        if other is not None and other.solution.objective < day.solution.objective:
+            before = price_and_settle(other, self._terms)
+        elif other is not None and other.gap <= day.effort.gap:
+            placebo = _gain(before, price_and_settle(other, self._terms))
+        return Answer(before, after, _gain(before, after), placebo, clearing, solved=True)
+
+
+def _income(day: Priced) -> Array:
+    """Without what is carried over midnight, for which the state's own worth stands."""
+    return day.books.profit - day.books.carried + day.books.uplift
+
+
+def _gain(before: Priced, after: Priced) -> Array:
+    """The look-ahead's prices are never paid, so a change in them is no gain."""
+    worth = look_ahead(after.clearing, before.prices, before.books.case.periods)
+    return _income(after) - _income(before) + worth.best - before.books.ahead.best

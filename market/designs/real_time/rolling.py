@@ -1,0 +1,120 @@
+"""The rolling dispatch: a run for every period, of which only the first period is carried out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import add
+
+import numpy as np
+
+from market.designs.real_time.outlook import outlook
+from market.designs.real_time.window import Given, run_window
+from market.case import Case
+from market.clearing import Clearing
+from market.errors import InputError
+from market.case.offers import Offers
+from market.errors import SolverError
+from market.checker import violations
+from market.case.arrays import Array
+from market.formulation.auction import Auction
+from market.solver.lp import Solution
+from market.case.midnight import final_state
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """Attributes:
+    clearing: what happened, as one auction on the realised day. Its duals are those of the runs, so `mp`
+        gives the LMPs announced period by period, and any other rule prices it ex post.
+    deviation: MW beyond the dispatch signal, unit × period.
+    damages: each deviation's share of what it added to the cost of its run, unit × period.
+    """
+
+    clearing: Clearing
+    deviation: Array
+    damages: Array
+
+
+def operate(
+    ahead: Clearing, actual: Case, lookahead: int = 3, deviations: Mapping[str, float] | None = None
+) -> Operation:
+    """`deviations` are MW by which units miss each signal, as far as their limits let them."""
+    case, plan = ahead.case, ahead.schedule
+    if lookahead < 0:
+        raise InputError(f"the look-ahead must be at least 0 periods, not {lookahead}")
+    missed = _by_unit(case, deviations or {})
+    deviation, damages = np.zeros((2, *plan.on.shape))
+    state, runs = case.state, []
+    for now in range(case.periods):
+        window = outlook(case, actual, now, lookahead)
+        span = slice(now, now + window.periods)
+        stores = (
+            replace(s, final_level=level)
+            for s, level in zip(case.stores, plan.level[:, span.stop - 1], strict=True)
+        )
+        window = replace(window, state=state, stores=tuple(stores))
+        offers = Offers(ahead.offers.mode, ahead.offers.on[:, span], ahead.offers.power[:, span])
+        given = Given(plan.on[:, span], plan.block_ratio, np.full(len(missed), np.nan))
+        run = signal = run_window(window, offers, given)
+        deviation[:, now] = _reachable(signal, missed)
+        if (size := np.abs(deviation[:, now])).any():
+            output = np.where(size > 0, signal.schedule.power[:, 0] + deviation[:, now], np.nan)
+            run = run_window(window, offers, replace(given, output=output))
+            damages[:, now] = max(run.solution.objective - signal.solution.objective, 0.0) * size / size.sum()
+        state = final_state(window.window(1), run.schedule.head(1))
+        runs.append(run)
+    # A store that could not get back to its day-ahead level has ended where it did.
+    stores = (
+        replace(store, final_level=float(min(level, planned)))
+        for store, level, planned in zip(case.stores, state.level, plan.level[:, -1], strict=True)
+    )
+    clearing = _joined(replace(actual, stores=tuple(stores)), ahead.offers, runs)
+    if broken := violations(clearing.case, clearing.schedule):
+        raise SolverError(f"{case.name}: the real-time dispatch fails the checker: {'; '.join(broken[:3])}")
+    return Operation(clearing, deviation, damages)
+
+
+def _by_unit(case: Case, deviations: Mapping[str, float]) -> Array:
+    if unknown := set(deviations) - {unit.name for unit in case.units}:
+        raise InputError(f"{case.name}: no unit is named {', '.join(sorted(unknown))}, so it cannot deviate")
+    missed = np.array([deviations.get(unit.name, 0.0) for unit in case.units], dtype=float)
+    if not np.isfinite(missed).all():
+        raise InputError("a deviation must be a number of MW")
+    return missed
+
+
+def _reachable(signal: Clearing, missed: Array) -> Array:
+    """The part of each deviation that the unit's limits allow, now and on its way down to any outage."""
+    limits, schedule = signal.auction.limits, signal.schedule
+    above = schedule.power[:, 0] - limits.minimum
+    rise = np.where(
+        limits.was_on,
+        limits.was_above + limits.ramp_up,
+        np.minimum(limits.start_cap[:, 0], limits.start_ramp),
+    )
+    leaving = np.append(~limits.may_on[:, 1:], np.zeros((len(above), 1), dtype=bool), axis=1)
+    last = np.minimum(limits.stop_cap, limits.ramp_down[:, None])
+    later = np.where(leaving, last, limits.cap) + np.arange(signal.case.periods) * limits.ramp_down[:, None]
+    most = np.maximum(np.minimum(rise, later.min(axis=1)), above)
+    least = np.minimum((limits.was_above - limits.ramp_down).clip(min=0), above)
+    change = (np.clip(above + missed, least, most) - above) * schedule.on[:, 0]
+    return np.where(np.abs(change) > 1e-6, change, 0.0)
+
+
+def _joined(case: Case, offers: Offers, runs: Sequence[Clearing]) -> Clearing:
+    auction = Auction(case, offers, soft=any(run.auction.soft for run in runs))
+    x, rows, duals = np.zeros(len(auction.program.cost)), [], []
+    for now, run in enumerate(runs):
+        for name, columns in auction.columns.items():
+            values = run.solution.x[run.auction.columns[name]]
+            if name.startswith("block."):
+                x[columns] = values
+            else:
+                x[columns[..., now]] = values[..., 0]
+        first = run.solution.rows.period == 0
+        rows.append(replace(run.solution.rows[first], period=np.full(first.sum(), now), periods=case.periods))
+        duals.append(run.solution.duals[first])
+    objective = float(auction.program.cost @ x)
+    return Clearing(
+        auction, Solution(x, objective, reduce(add, rows), np.concatenate(duals)), objective, None
+    )

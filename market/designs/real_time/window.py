@@ -1,0 +1,81 @@
+"""One look-ahead run: the next few periods, within what the day-ahead auction has committed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from market.case import Case
+from market.clearing import Clearing
+from market.case.offers import Offers
+from market.errors import SolverError
+from market.case.arrays import Array
+from market.formulation.auction import Auction
+from market.solver.lp import Coupled, solve_lp
+from market.formulation.positions import Rows
+from market.formulation.compiler.program import Program
+from market.solver.reduction import reduce
+
+FAST_START = 1.0
+"""Hours. A unit whose minimum up and down times are no longer can be started in real time."""
+
+MIP = {"mip_rel_gap": 1e-4, "mip_max_nodes": 500}
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """Attributes:
+    on: the day-ahead commitment in the run's periods.
+    block_ratio: the blocks' day-ahead acceptance, which stands.
+    output: by unit, MW that it gives in the first period whatever its signal; NaN if it follows that.
+    """
+
+    on: Array
+    block_ratio: Array
+    output: Array
+
+
+def run_window(case: Case, offers: Offers, given: Given) -> Clearing:
+    """Balance and reserves turn soft only if they cannot be met."""
+    for soft in (False, True):
+        auction = Auction(case, offers, soft)
+        program = _within(auction, given)
+        if (found := _commitment(auction, program)) is not None:
+            on, rows = found
+            if solution := solve_lp(program.bounded({"unit.on": (on, on)}), auction.coupling, rows):
+                return Clearing(auction, solution, solution.objective, None)
+    raise SolverError(f"{case.name}: a real-time run has no schedule, even with balance and reserves soft")
+
+
+def _within(auction: Auction, given: Given) -> Program:
+    """Commitments stand. Beyond them a running unit may stay on, and a fast one may start."""
+    case, limits, program = auction.case, auction.limits, auction.program
+    fast = np.array([max(unit.min_up, unit.min_down) <= FAST_START for unit in case.units], dtype=bool)
+    always = auction.convex[:, None] & limits.may_on.all(axis=1, keepdims=True)
+    must_on = limits.must_on | (limits.may_on & (given.on | always))
+    may_on = limits.may_on & (np.maximum.accumulate(must_on, axis=1) | (fast | limits.was_on)[:, None])
+    most = program.upper[program.columns["unit.segment"]]
+    least = np.zeros_like(most)
+    for g in np.flatnonzero(np.isfinite(given.output)):
+        width = most[g, :, 0]
+        filled = np.clip(given.output[g] - limits.minimum[g] - (np.cumsum(width) - width), 0, width)
+        least[g, :, 0], most[g, :, 0], must_on[g, 0] = filled, filled, True
+    accepted = given.block_ratio > 0
+    return program.bounded(
+        {
+            "unit.on": (must_on, may_on),
+            "unit.segment": (least, most),
+            "block.ratio": (given.block_ratio, given.block_ratio),
+            "block.accepted": (accepted, accepted),
+        }
+    )
+
+
+def _commitment(auction: Auction, program: Program) -> tuple[Array, Rows] | None:
+    if (reduced := reduce(program)) is None:
+        return None
+    model = Coupled(program, reduced, auction.coupling, auction.coupling.fixed_rows, integer=True, **MIP)
+    while model.solver.solve() and model.solver.has_solution:
+        x, _ = model.solver.solution()
+        if not model.add_violated(x):
+            return reduced.expand(x)[program.columns["unit.on"]] > 0.5, model.rows
+    return None

@@ -1,0 +1,111 @@
+"""The designs over days in a row, each auction starting where the last nodal schedule ended."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from market.case import Case
+from market.clearing import Clearing
+from market.clearing import Effort
+from market.errors import InputError
+from market.clearing import clear
+from market.pricing import price
+from market.settlement import settle
+from market.case.arrays import Array
+from market.case.participants import buyers
+from market.pricing.accounts import earned, offered, rent, served
+from market.pricing.prices import load_weights
+from market.pricing.runs.zones import zonal_market
+from market.case.midnight import final_state
+from market.case.midnight import starting_from, with_store_targets
+
+
+@dataclass(frozen=True, eq=False)
+class Benchmark:
+    """Attributes:
+    load: MWh that load and buyers take in the nodal schedule, by period.
+    price: the load-weighted zonal and nodal price, by period.
+    payment: by period, what consumers pay in the `zonal` market, for `re-dispatch`, at `nodal` prices, and
+        in `uplift`, which is spread over each auction's load.
+    profit: by design, by participant, with re-dispatch or uplift.
+    cost: true production cost of the nodal schedule, in which both designs end.
+    """
+
+    case: Case
+    load: Array
+    price: dict[str, Array]
+    payment: dict[str, Array]
+    profit: dict[str, Array]
+    cost: float
+    gap: float
+    scarcity: list[str]
+
+
+def auctions(
+    case: Case, date: datetime.date | None, periods: int, horizon: int, effort: Effort
+) -> Iterator[Clearing]:
+    """`periods` in auctions of `horizon` each. A case without a calendar repeats."""
+    first = case.day_index(date) * case.periods_per_day
+    if case.start is not None:
+        case.window(periods, date)
+    case, state = with_store_targets(case), case.state
+    for begin in range(first, first + periods, horizon):
+        index = np.arange(begin, min(begin + horizon, first + periods)) % case.periods
+        part = case.map_series(lambda series, index=index: series[..., index])  # type: ignore[misc]
+        start = case.start and case.start + datetime.timedelta(days=begin // case.periods_per_day)
+        clearing = clear(starting_from(replace(part, start=start), state), effort=effort)
+        state = final_state(clearing.case, clearing.schedule)
+        yield clearing
+
+
+def measure(clearing: Clearing, markup: float, uplift: str) -> Benchmark:
+    if not 0 <= markup < np.inf:
+        raise InputError(f"the markup must be at least 0 (0.5 is 50%), not {markup}")
+    case, market, nodal = clearing.case, zonal_market(clearing), price(clearing, "mp")
+    books, moved = settle(clearing, nodal, uplift), market.redispatch(markup)
+    buys = buyers(case.participants)
+    load = (
+        served(clearing).sum(axis=0) - clearing.schedule.injection(case)[buys].sum(axis=0)
+    ) * case.period_hours
+    if (load <= 0).any():
+        raise InputError(
+            f"{case.name}: period {load.argmin() + 1} serves no load, so it has no cost to serve load"
+        )
+    weight = load_weights(case)
+    return Benchmark(
+        case=case,
+        load=load,
+        price={
+            "zonal": np.average(market.price, axis=0, weights=weight),
+            "nodal": np.average(nodal.energy, axis=0, weights=weight),
+        },
+        payment={
+            "zonal": market.revenue[~buys].sum(axis=0) + market.rent,
+            "re-dispatch": moved[~buys].sum(axis=0),
+            "nodal": earned(clearing, nodal)[~buys].sum(axis=0) + rent(clearing, nodal),
+            "uplift": books.uplift.sum() * load / load.sum(),
+        },
+        profit={
+            "zonal": (market.revenue + moved - offered(clearing)).sum(axis=1),
+            "nodal": books.profit + books.uplift,
+        },
+        cost=clearing.cost,
+        gap=clearing.gap,
+        scarcity=[f"{case.start}, {line}" if case.start else line for line in clearing.scarcity],
+    )
+
+
+def joined(parts: list[Benchmark]) -> Benchmark:
+    first = parts[0]
+    return Benchmark(
+        case=first.case,
+        load=np.concatenate([part.load for part in parts]),
+        price={name: np.concatenate([part.price[name] for part in parts]) for name in first.price},
+        payment={name: np.concatenate([part.payment[name] for part in parts]) for name in first.payment},
+        profit={name: np.sum([part.profit[name] for part in parts], axis=0) for name in first.profit},
+        cost=sum(part.cost for part in parts),
+        gap=max(part.gap for part in parts),
+        scarcity=[line for part in parts for line in part.scarcity],
+    )

@@ -1,0 +1,109 @@
+"""One auction as the operator sees it: the case with its offers, in the forms that the solvers need."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from market.case.arrays import Array
+from market.case import Case
+from market.formulation.positions import Coupling, coupling_of
+from market.case.fleet import Costs, Limits, costs_of, fleet_of, limits_of
+from market.formulation.bids import bid_section, block_section
+from market.formulation.operator import link_section, slack_section
+from market.formulation.compiler.program import Program, compile_program, number_columns
+from market.formulation.renewables import renewable_section
+from market.formulation.compiler.section import Section
+from market.formulation.storage import store_section
+from market.formulation.supply import supply_matrix
+from market.formulation.units.section import unit_section
+from market.case.offers import Offers, offered_costs
+
+
+@dataclass(frozen=True, eq=False)
+class Auction:
+    """`soft` lets balance and reserves be missed at a price, on a day that cannot be served.
+
+    `waived` says which stores were then excused from filling up.
+    """
+
+    case: Case
+    offers: Offers
+    soft: bool = False
+    waived: tuple[str, ...] = ()
+
+    def softened(self) -> "Auction":
+        """Load is not shed to fill a store: it need only end where it began."""
+        stores, waived = list(self.case.stores), []
+        for s, (store, level) in enumerate(
+            zip(self.case.stores, self.case.state.level.tolist(), strict=True)
+        ):
+            if store.final_level is not None and store.final_level > level + 1e-9:
+                stores[s] = replace(store, final_level=level)
+                waived.append(
+                    f"store {store.name} need not reach its final level of {store.final_level:,.6g} MWh"
+                )
+        return Auction(replace(self.case, stores=tuple(stores)), self.offers, True, tuple(waived))
+
+    def with_offers(self, offers: Offers) -> "Auction":
+        """The same day under other offers, with what is already worked out of all that they do not touch."""
+        auction = replace(self, offers=offers)
+        for name in ("limits", "true_costs", "coupling", "other_sections", "others", "columns"):
+            vars(auction)[name] = getattr(self, name)
+        return auction
+
+    @cached_property
+    def limits(self) -> Limits:
+        return limits_of(self.case)
+
+    @cached_property
+    def costs(self) -> Costs:
+        """The units' costs as offered."""
+        return offered_costs(self.case, self.offers)
+
+    @cached_property
+    def true_costs(self) -> Costs:
+        return costs_of(self.case) if self.offers.mode.any() else self.costs
+
+    @property
+    def convex(self) -> Array:
+        return fleet_of(self.case).convex
+
+    @cached_property
+    def coupling(self) -> Coupling:
+        return coupling_of(self.case)
+
+    @cached_property
+    def other_sections(self) -> tuple[Section, ...]:
+        """All but the units."""
+        case = self.case
+        slack = slack_section(case, self.coupling, self.soft)
+        return (
+            renewable_section(case),
+            store_section(case),
+            bid_section(case),
+            block_section(case),
+            link_section(case),
+            slack,
+        )
+
+    @cached_property
+    def sections(self) -> tuple[Section, ...]:
+        wanted = self.coupling.demand[self.coupling.reserves] > 0
+        return *self.other_sections, unit_section(fleet_of(self.case), self.limits, self.costs, wanted)
+
+    @cached_property
+    def others(self) -> Program:
+        """The program without the units. Its columns are the first of `program`."""
+        return self._compile(self.other_sections)
+
+    @cached_property
+    def program(self) -> Program:
+        return self._compile(self.sections)
+
+    @cached_property
+    def columns(self) -> Mapping[str, Array]:
+        return self.program.columns
+
+    def _compile(self, sections: Sequence[Section]) -> Program:
+        columns = number_columns(sections)
+        return compile_program(sections, columns, supply_matrix(self.case, self.coupling, columns))

@@ -1,0 +1,1 @@
+"""From Pyomo constraints to sparse arrays, or to a plain Pyomo model."""

@@ -1,0 +1,1 @@
+"""A thermal unit's variables, and one module for each family of its constraints."""

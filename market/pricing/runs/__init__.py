@@ -1,0 +1,1 @@
+"""The parts from which rules build their pricing runs."""

@@ -1,0 +1,73 @@
+"""A program's columns by participant, and further columns for a pricing run."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from market.case.arrays import Array
+from market.clearing import Clearing
+from market.formulation.compiler.program import Program
+
+OPERATOR = -1
+_SECTIONS = ("unit", "renewable", "store", "bid", "block")
+
+
+def owners(program: Program) -> Array:
+    """Each column's place in `case.participants`; `OPERATOR` for links and slacks."""
+    owner, count = np.full(len(program.cost), OPERATOR), 0
+    for section in _SECTIONS:
+        own = [columns for name, columns in program.columns.items() if name.startswith(f"{section}.")]
+        for columns in own:
+            owner[columns.T] = count + np.arange(len(columns))
+        count += len(own[0])
+    return owner
+
+
+def cleared_supply(clearing: Clearing) -> tuple[sparse.csc_array, Array]:
+    """What each participant supplies (flattened positions × participants), and its offer for that."""
+    program, x = clearing.auction.program, clearing.solution.x
+    owner = owners(program)
+    used = np.flatnonzero((owner != OPERATOR) & (x != 0))
+    share = sparse.csc_array((x[used], (used, owner[used])), shape=(len(x), len(clearing.case.participants)))
+    return sparse.csc_array(program.supply @ share), program.cost @ share
+
+
+def fixed_commitment(clearing: Clearing) -> Program:
+    program, x = clearing.auction.program, clearing.solution.x
+    return program.bounded({name: (x[program.columns[name]],) * 2 for name in ("unit.on", "block.accepted")})
+
+
+def with_moves(program: Program, supply: sparse.csc_array, cost: Array, owner: Array, most: float) -> Program:
+    """Add columns that change `supply` at `cost`. The weights of one owner's sum to at most `most`."""
+    count, (groups, group) = len(cost), np.unique(owner, return_inverse=True)
+    shares = sparse.csr_array((np.ones(count), (group, np.arange(count))), shape=(len(groups), count))
+    return replace(
+        program,
+        cost=np.append(program.cost, cost),
+        lower=np.append(program.lower, np.zeros(count)),
+        upper=np.append(program.upper, np.full(count, most)),
+        integer=np.append(program.integer, np.zeros(count, dtype=bool)),
+        matrix=sparse.csr_array(sparse.block_diag([program.matrix, shares], format="csr")),
+        row_lower=np.append(program.row_lower, np.full(len(groups), -np.inf)),
+        row_upper=np.append(program.row_upper, np.full(len(groups), most)),
+        supply=sparse.hstack([program.supply, supply], format="csc"),
+    )
+
+
+def without_rows(program: Program, dropped: Array) -> Program:
+    kept = np.flatnonzero(~dropped)
+    return replace(
+        program,
+        matrix=program.matrix[kept],
+        row_lower=program.row_lower[kept],
+        row_upper=program.row_upper[kept],
+    )
+
+
+def rows_with(program: Program, *names: str) -> Array:
+    """Whether each row holds one of these variables."""
+    marked = np.zeros(len(program.cost))
+    for name in names:
+        marked[program.columns[name]] = 1
+    return abs(program.matrix) @ marked > 0

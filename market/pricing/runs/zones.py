@@ -1,0 +1,141 @@
+"""The convex zonal market: a merit order in each zone, joined by transfer capacities.
+
+It knows no commitment, minimum output, ramp, reserve or cluster, and no line within a zone.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.formulation.auction import Auction
+from market.case import Case, initial_state
+from market.clearing import Clearing
+from market.solver.lp import solve_lp
+from market.errors import SolverError
+from market.formulation.units.output import widths
+from market.case.network import Link, Network
+from market.case.offers import Mode, Offers
+from market.case.participants import Bid
+from market.pricing.accounts import earned, offered, rent
+from market.pricing.run import marginal_prices
+
+
+@dataclass(frozen=True, eq=False)
+class ZonalMarket:
+    """Attributes:
+    price: per MWh, each bus's zonal price by period.
+    sold, revenue: net MW and their worth at that price, participant × period.
+    rent: the congestion rent between zones, and what re-dispatch adds to the links' cost; by period.
+    change: what the nodal schedule costs as offered, beyond the zonal one; participant × period.
+    """
+
+    price: Array
+    sold: Array
+    revenue: Array
+    rent: Array
+    change: Array
+
+    def redispatch(self, markup: float) -> Array:
+        """What each participant is paid for moving to the nodal schedule; negative if it buys back."""
+        return self.change + markup * np.abs(self.change)
+
+
+def zonal_market(nodal: Clearing) -> ZonalMarket:
+    case = nodal.case
+    convex = _convex_case(nodal.auction)
+    zonal = _clear(convex)
+    prices = marginal_prices(zonal)
+    place = {participant.name: i for i, participant in enumerate(convex.participants)}
+    order = [place[participant.name] for participant in case.participants]
+    zone = [convex.network.buses.index(case.network.zone(bus)) for bus in case.network.buses]
+    return ZonalMarket(
+        price=prices.energy[zone],
+        sold=zonal.schedule.injection(convex)[order],
+        revenue=earned(zonal, prices)[order],
+        rent=rent(zonal, prices) + nodal.schedule.link_cost(case) - zonal.schedule.link_cost(convex),
+        change=offered(nodal) - offered(zonal)[order],
+    )
+
+
+def _clear(case: Case) -> Clearing:
+    for soft in (False, True):
+        auction = Auction(case, Offers.truthful(case), soft)
+        if solution := solve_lp(auction.program, auction.coupling, auction.coupling.fixed_rows):
+            return Clearing(auction, solution, solution.objective, None)
+    raise SolverError(f"{case.name}: the zonal market has no solution")
+
+
+def _convex_case(auction: Auction) -> Case:
+    case, zone = auction.case, auction.case.network.zone
+    network = _zonal_network(case)
+    member = np.array([[zone(bus) == name for bus in case.network.buses] for name in network.buses])
+    return replace(
+        case,
+        network=network,
+        demand=member @ case.demand,
+        units=(),
+        renewables=tuple(replace(plant, bus=zone(plant.bus)) for plant in case.renewables),
+        stores=tuple(replace(store, bus=zone(store.bus)) for store in case.stores),
+        bids=tuple(replace(bid, bus=zone(bid.bus)) for bid in _as_steps(auction) + case.bids),
+        blocks=tuple(replace(block, bus=zone(block.bus), min_ratio=0.0) for block in case.blocks),
+        products=(),
+        clusters=(),
+        availability={},
+        state=replace(initial_state(()), level=case.state.level),
+    )
+
+
+def _as_steps(auction: Auction) -> tuple[Bid, ...]:
+    """Each unit's offer as steps from 0 MW. Its minimum output goes at its first marginal cost, or at its
+    average cost there if that is less; in a plan's hours that is the floor price."""
+    case, limits, costs, offers = auction.case, auction.limits, auction.costs, auction.offers
+    minimum = np.repeat(limits.minimum[:, None], case.periods, axis=1)
+    average = costs.on / np.where(minimum > 0, minimum, 1.0)
+    planned = offers.on | ((offers.mode != Mode.ECONOMIC)[:, None] & (not case.must_offer))
+    first = np.where(planned, average, np.minimum(costs.slope[:, 0], average))
+    width = widths(limits, costs)
+    quantity = np.concatenate([minimum[:, None], width], axis=1) * limits.may_on[:, None]
+    price = np.concatenate([first[:, None], costs.slope], axis=1) / case.period_hours
+    return tuple(
+        Bid(unit.name, bus=unit.bus, side="sell", quantity=quantity[g], price=price[g])
+        for g, unit in enumerate(case.units)
+    )
+
+
+def _zonal_network(case: Case) -> Network:
+    """Between two zones can flow what their lines and links carry together, within any interface."""
+    network, zone = case.network, case.network.zone
+    # A link with a cost or losses cannot be pooled with the others.
+    apart = [link for link in network.links if link.cost or link.efficiency != 1]
+    branches = [(line.source, line.target, network.bounds(line)) for line in network.lines]
+    branches += [(link.source, link.target, link.bounds) for link in network.links if link not in apart]
+    capacity: dict[tuple[str, str], float] = {}
+    for source, target, (low, high) in branches:
+        for pair, most in (((zone(source), zone(target)), high), ((zone(target), zone(source)), -low)):
+            capacity[pair] = capacity.get(pair, 0.0) + most
+    for face in () if apart else network.interfaces:
+        for pair, most in (
+            ((face.source, face.target), face.limit),
+            ((face.target, face.source), -face.bounds[0]),
+        ):
+            if pair in capacity:
+                capacity[pair] = min(capacity[pair], most)
+    # A link needs a finite limit, and no zone can take more than this.
+    ample = 10 * float(
+        np.abs(case.demand).sum(axis=0).max()
+        + sum(unit.maximum for unit in case.units)
+        + sum(plant.maximum.max() for plant in case.renewables)
+        + sum(store.charge_limit for store in case.stores)
+        + sum(bid.quantity.sum() for bid in case.bids + case.blocks)
+    )
+    links = tuple(
+        Link(f"{a} to {b}", a, b, min(most, ample), min(capacity[b, a], ample))
+        for (a, b), most in capacity.items()
+        if a < b
+    )
+    for link in apart:
+        if zone(link.source) != zone(link.target):
+            links += (replace(link, source=zone(link.source), target=zone(link.target)),)
+    zones = tuple(dict.fromkeys(map(zone, network.buses)))
+    return Network(zones, links=links, interfaces=network.interfaces if apart else ())

@@ -1,0 +1,170 @@
+"""A case from a document, whether that came from JSON or from tables."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.case import Case, Cluster, Product, State
+from market.case.network import Interface, Line, Link, Network
+from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store, Unit
+from market.readers.document import build_units, fields
+from market.readers.document.fields import Document, Field, Section
+from market.readers.findings import Findings
+from market.validation.limits import count_problems
+from market.validation.messages import suggestion
+from market.validation.values import series
+
+
+def build_case(document: Document, name: str, findings: Findings) -> Case:
+    """The case, not yet validated. Entries that cannot be built are left out and added to the problems."""
+    periods = _periods(document, findings)
+    network = _network(document)
+    findings.stop_on(
+        count_problems(
+            participants=sum(len(document.get(section.key, ())) for section in fields.PARTICIPANTS),
+            buses=len(network.buses),
+            products=len(document.get(fields.PRODUCTS.key, ())),
+            periods=periods,
+            series=len(network.buses) + _series_count(document),
+        )
+    )
+
+    def entries(section: Section) -> Iterator[tuple[str, Document, dict[str, Any]]]:
+        for name, entry in document.get(section.key, {}).items():
+            values = _attributes(section.fields, entry, periods)
+            if section in fields.PARTICIPANTS and "bus" not in values:
+                if len(network.buses) > 1 and name not in findings.unreadable:
+                    findings.problems.append(f"{section.noun} {name!r}: it needs a bus, as there are several")
+                values["bus"] = network.buses[0]
+            yield name, entry, values
+
+    units, starts, availability = [], [], {}
+    for unit, entry, values in entries(fields.UNITS):
+        curve = build_units.cost_curve(unit, entry, findings)
+        if curve is None:
+            findings.unreadable.add(unit)
+            continue
+        units.append(
+            Unit(unit, curve=curve, startup=build_units.startup_costs(unit, entry, findings), **values)
+        )
+        starts.append(build_units.start(unit, entry, curve, findings))
+        if "availability" in entry:
+            availability[unit] = _spread(entry["availability"], periods)
+    on, hours, power, reserve = np.array(starts, dtype=float).reshape(-1, 4).T
+    levels = [entry.get("initial_level", 0.0) for entry in document.get(fields.STORES.key, {}).values()]
+    products = [Product(name, **values) for name, _, values in entries(fields.PRODUCTS)]
+    if "reserves" in document:
+        products.insert(0, Product("spinning", _spread(document["reserves"], periods)))
+    return Case(
+        demand=_demand(document, network, periods, findings),
+        units=tuple(units),
+        renewables=tuple(Renewable(name, **values) for name, _, values in entries(fields.RENEWABLES)),
+        stores=tuple(Store(name, **values) for name, _, values in entries(fields.STORES)),
+        bids=tuple(
+            Bid(name, **_steps(name, entry["steps"], periods, findings), **values)
+            for name, entry, values in entries(fields.BIDS)
+        ),
+        blocks=tuple(Block(name, **values) for name, _, values in entries(fields.BLOCKS)),
+        products=tuple(products),
+        clusters=tuple(Cluster(name, **values) for name, _, values in entries(fields.CLUSTERS)),
+        network=network,
+        state=State(on, hours, power, reserve, np.array(levels)),
+        availability=availability,
+        notes=document.get("notes", ()),
+        **{"name": name, **_attributes(fields.SETTINGS, document, periods)},
+    )
+
+
+def _series_count(document: Document) -> int:
+    def entries(section: Section) -> list[Document]:
+        return list(document.get(section.key, {}).values())
+
+    steps = sum(len(bid["steps"]) for bid in entries(fields.BIDS))
+    limited = sum("availability" in unit for unit in entries(fields.UNITS))
+    single = len(entries(fields.BLOCKS)) + len(entries(fields.PRODUCTS)) + limited
+    return single + 2 * (len(entries(fields.RENEWABLES)) + steps)
+
+
+def _attributes(known: tuple[Field, ...], entry: Document, periods: int = 0) -> dict[str, Any]:
+    return {
+        field.attribute: _spread(entry[field.key], periods) if field.kind == "series" else entry[field.key]
+        for field in known
+        if field.attribute and field.key in entry
+    }
+
+
+def _spread(values: Array | float, periods: int) -> Array:
+    return values if isinstance(values, np.ndarray) else np.full(periods, values)
+
+
+def _periods(document: Document, findings: Findings) -> int:
+    demand = document.get("demand")
+    loads = demand.values() if isinstance(demand, dict) else [demand]
+    periods = document.get("time_periods", next((len(x) for x in loads if isinstance(x, np.ndarray)), None))
+    if periods is None:
+        cause = "time_periods is missing, and the demand has no series that would give it"
+        raise findings.refusal(*([] if findings.problems else [cause]))
+    if periods < 1:
+        raise findings.refusal(f"it has {periods} periods; it needs at least one")
+    return periods
+
+
+def _network(document: Document) -> Network:
+    def built(kind: type, section: Section) -> tuple[Any, ...]:
+        entries = document.get(section.key, {})
+        return tuple(kind(name, **_attributes(section.fields, entry)) for name, entry in entries.items())
+
+    lines, links = built(Line, fields.LINES), built(Link, fields.LINKS)
+    buses = document.get("buses") or {bus: {} for x in lines + links for bus in (x.source, x.target)}
+    return Network(
+        buses=tuple(buses) or (SINGLE_BUS,),
+        lines=lines,
+        links=links,
+        interfaces=built(Interface, fields.INTERFACES),
+        zones={bus: entry["zone"] for bus, entry in buses.items() if "zone" in entry},
+        derating=document.get("line_derating", 1.0),
+        contingencies=document.get("contingencies", ()),
+    )
+
+
+def _demand(document: Document, network: Network, periods: int, findings: Findings) -> Array:
+    """Load by bus. That of a zone, or of the whole system, is split by the buses' shares."""
+    row = {bus: index for index, bus in enumerate(network.buses)}
+    zones = np.array([network.zone(bus) for bus in row])
+    shares = np.array([document.get("buses", {}).get(bus, {}).get("load_share", 0.0) for bus in row])
+    demand = np.zeros((len(row), periods))
+    given = document.get("demand", {})
+    for key, values in given.items() if isinstance(given, dict) else [(None, given)]:
+        place, load = "the system" if key is None else repr(key), _spread(values, periods)
+        if found := list(series("demand", f"the series of {place}", load, periods, signed=True)):
+            findings.problems.append(found[0])
+        elif key in row:
+            demand[row[key]] += load
+        elif not (members := np.full(len(row), True) if key is None else zones == key).any():
+            findings.problems.append(
+                f"demand: unknown bus or zone {key!r}{suggestion(key, [*row, *zones.tolist()])}"
+            )
+        elif members.sum() == 1:
+            demand[members] += load
+        elif shares[members].sum() > 0 and shares.min() >= 0:
+            demand[members] += np.outer(shares[members] / shares[members].sum(), load)
+        else:
+            findings.problems.append(
+                f"demand: the load of {place} cannot be split among its {members.sum()} buses; "
+                "give it by bus, or give the buses a load_share of 0 or more"
+            )
+    return demand
+
+
+def _steps(name: str, steps: list[Document], periods: int, findings: Findings) -> dict[str, Any]:
+    arrays = {key: np.zeros((len(steps), periods)) for key in ("quantity", "price")}
+    for index, step in enumerate(steps):
+        for key, array in arrays.items():
+            values = _spread(step[key], periods)
+            if found := list(series(f"bid {name!r}, step {index + 1}", key, values, periods, signed=True)):
+                findings.problems.append(found[0])
+            else:
+                array[index] = values
+    return arrays

@@ -1,0 +1,1 @@
+"""Cases in JSON: PGLib-UC's and ours, alone or as a folder of days."""

@@ -1,0 +1,78 @@
+"""A folder of JSON days with one fleet, as a calendar."""
+
+import datetime
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from market.readers.document.fields import Document
+from market.readers.findings import Findings
+from market.readers.json_files.case import read_document
+from market.validation.limits import MAX_CALENDAR_DAYS
+
+_UNDATED = datetime.date(2001, 1, 1)
+_FIRST_DAY_ONLY = {"name", "notes", "start", "time_periods", "initial_level"}
+
+
+def read_days(paths: list[Path], findings: Findings) -> Document:
+    """The first 24 hours of each file, in the order of their names, from the first file's initial state."""
+    if len(paths) > MAX_CALENDAR_DAYS:
+        raise findings.refusal(f"it has {len(paths):,} days; the limit is {MAX_CALENDAR_DAYS:,}")
+    paths = sorted(paths, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.name))
+    days = []
+    for path in paths:
+        own = Findings(str(path), notes=findings.notes, repairs=findings.repairs)
+        days.append(read_document(path, own))
+        if own.problems:
+            raise own.refusal()
+    minutes = days[0].get("period_minutes", 60)
+    periods = 24 * 60 // (minutes if minutes in (15, 30) else 60)
+
+    def join(values: list[Any], place: str) -> Any:
+        first = values[0]
+        if any(isinstance(value, np.ndarray) for value in values):
+            for path, value in zip(paths, values, strict=True):
+                if not isinstance(value, float) and np.size(value) < periods:
+                    raise findings.refusal(f"{path.name}: {place} does not cover a day of {periods} periods")
+            return np.concatenate([np.resize(value, periods) for value in values])
+        if all(isinstance(value, dict) for value in values):
+            joined = {}
+            for key in dict.fromkeys(key for value in values for key in value):
+                own_key = key in _FIRST_DAY_ONLY or key.endswith("_t0")
+                if not own_key or isinstance(first.get(key), dict | np.ndarray):
+                    joined[key] = join([value.get(key) for value in values], f"{place} {key}".strip())
+                elif key in first:
+                    joined[key] = first[key]
+            return joined
+        if all(isinstance(value, list) and len(value) == len(first) for value in values):
+            return [join(list(items), place) for items in zip(*values, strict=True)]
+        for path, value in zip(paths, values, strict=True):
+            if _outline(value) != _outline(first):
+                raise findings.refusal(
+                    f"{path.name}: {place} differs from {paths[0].name}; "
+                    "the days of a calendar need the same fleet, so name one file instead"
+                )
+        return first
+
+    document = join(days, "")
+    dates = [day.get("start") or _date(path) for day, path in zip(days, paths, strict=True)]
+    start = dates[0] or _UNDATED
+    note = f"the first 24 hours of each of {len(paths)} files make a calendar from {start}"
+    if dates != [start + datetime.timedelta(days=n) for n in range(len(dates))]:
+        note += "; their names are not consecutive dates, so its dates only count the files"
+    findings.notes.append(note)
+    return {**document, "start": start, "time_periods": periods * len(days)}
+
+
+def _outline(value: Any) -> Any:
+    """What must agree between days before the parts of a value can be compared."""
+    return (list, len(value)) if isinstance(value, list) else dict if isinstance(value, dict) else value
+
+
+def _date(path: Path) -> datetime.date | None:
+    try:
+        return datetime.date.fromisoformat(re.findall(r"[12]\d{3}-\d\d-\d\d", path.stem)[0])
+    except (IndexError, ValueError):
+        return None

@@ -1,0 +1,1 @@
+"""The numerical engines. Nothing here knows a pricing rule."""

@@ -1,0 +1,143 @@
+"""HiGHS on arrays, on one thread, with every status checked."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from market.case.arrays import Array
+from market.errors import SolverError
+
+Status = highspy.HighsModelStatus
+_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+_STOPPED = (Status.kSolutionLimit, Status.kObjectiveBound, Status.kObjectiveTarget, Status.kInterrupt)
+
+TOLERANCE = 1e-7
+"""HiGHS's own, for values and for duals. What it returns cannot be told from anything nearer than this."""
+
+BY_LARGEST_ENTRY = 4
+"""How HiGHS is to scale rows and columns. Its default also weighs the costs, once any is below 0.1. A cost
+that is nearly 0, as the difference of two that tie is, then gives factors of a million, and sound bases
+seem singular."""
+
+
+@dataclass(frozen=True, eq=False)
+class Vertex:
+    """An LP's solution: `x` and `reduced_cost` by column, `activity` and `duals` by row."""
+
+    x: Array
+    reduced_cost: Array
+    activity: Array
+    duals: Array
+
+
+class Solver:
+    """min cost·x, with lower ≤ x ≤ upper and row_lower ≤ matrix·x ≤ row_upper."""
+
+    def __init__(
+        self,
+        cost: Array,
+        lower: Array,
+        upper: Array,
+        matrix: sparse.csr_array,
+        row_lower: Array,
+        row_upper: Array,
+        integer: Array | None = None,
+        **options: Any,
+    ) -> None:
+        self.highs = highspy.Highs()
+        self.set(output_flag=False, threads=1, simplex_scale_strategy=BY_LARGEST_ENTRY)
+        self.set(**options)
+        kinds = np.zeros(len(cost), np.int32) if integer is None else integer.astype(np.int32)
+        by_row, minimise = 2, 1
+        self._check(
+            self.highs.passModel(
+                *(len(cost), len(row_lower), matrix.nnz, by_row, minimise, 0.0),
+                *(cost, lower, upper, row_lower, row_upper),
+                *(matrix.indptr, matrix.indices, matrix.data, kinds),
+            )
+        )
+
+    @staticmethod
+    def _check(status: Any) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the model; a cost or limit may be too large or not a number")
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._check(self.highs.setOptionValue(name, value))
+
+    def add_rows(self, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
+        self._check(
+            self.highs.addRows(
+                len(lower), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+            )
+        )
+
+    def add_columns(
+        self, cost: Array, lower: Array, upper: Array, start: Array, row: Array, value: Array
+    ) -> None:
+        self._check(self.highs.addCols(len(cost), cost, lower, upper, len(value), start, row, value))
+
+    def set_costs(self, columns: Array, cost: Array) -> None:
+        self._check(self.highs.changeColsCost(len(columns), columns, cost))
+
+    def set_bounds(self, columns: Array, lower: Array, upper: Array) -> None:
+        self._check(self.highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def set_row_bounds(self, rows: Array, lower: Array, upper: Array) -> None:
+        self._check(self.highs.changeRowsBounds(len(rows), rows, lower, upper))
+
+    def start_from(self, x: Array) -> None:
+        """Call this last: a later edit of the model drops the point."""
+        self._check(self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x))
+
+    def solve(self) -> bool:
+        """False if infeasible. A MIP that stopped on a limit counts as solved; see `has_solution`."""
+        status = self._run()
+        # Presolve has called feasible models infeasible, and a stale basis can stall the simplex method.
+        presolved = self.highs.getOptionValue("presolve")[1] != "off"
+        if status not in (Status.kOptimal, Status.kModelEmpty, *_STOPPED) and (
+            presolved or status not in _INFEASIBLE
+        ):
+            self.highs.clearSolver()
+            self.set(presolve="off" if presolved else "on")
+            status = self._run()
+            self.set(presolve="on" if presolved else "off")
+        if status in _INFEASIBLE:
+            return False
+        if status not in (Status.kOptimal, Status.kModelEmpty, *_STOPPED):
+            raise SolverError(f"HiGHS stopped with status '{self.highs.modelStatusToString(status)}'")
+        return True
+
+    def _run(self) -> Any:
+        failed = self.highs.run() == highspy.HighsStatus.kError
+        if failed and self.highs.getModelStatus() == Status.kNotset:
+            # Another user of HiGHS in this process has fixed a different number of threads.
+            highspy.Highs.resetGlobalScheduler(True)
+            self.highs.run()
+        return self.highs.getModelStatus()
+
+    def solution(self) -> tuple[Array, Array]:
+        """The columns' values and the rows' duals."""
+        solution = self.highs.getSolution()
+        return np.array(solution.col_value, dtype=float), np.array(solution.row_dual, dtype=float)
+
+    def vertex(self) -> Vertex:
+        found = self.highs.getSolution()
+        parts = found.col_value, found.col_dual, found.row_value, found.row_dual
+        return Vertex(*(np.array(part, dtype=float) for part in parts))
+
+    @property
+    def objective(self) -> float:
+        return float(self.highs.getObjectiveValue())
+
+    @property
+    def has_solution(self) -> bool:
+        return bool(self.highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)
+
+    @property
+    def mip_bound(self) -> float:
+        return float(self.highs.getInfo().mip_dual_bound)

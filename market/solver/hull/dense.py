@@ -1,0 +1,115 @@
+"""The restricted master on our own simplex, for a short day without lines, stores or blocks.
+
+It has a few dozen rows and a set for each unit. HiGHS would carry a row for every set.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.formulation.auction import Auction
+from market.solver.compiled import compiled
+from market.formulation.compiler.stamp import source_stamp
+from market.formulation.positions import Rows
+from market.errors import SolverError
+from market.solver.hull.box import imbalance, set_box
+from market.solver.hull.columns import Columns, Entries
+from market.solver.hull.pieces import LONG
+from market.solver.hull.simplex import COLUMNS, OPTIMAL, ROWS, Lp, factorise, optimise, room_for
+from market.solver.hull.static import new_lp, static_columns
+
+PRICE = 100.0
+"""Costs are scaled to this typical price, since the simplex's tolerances are absolute."""
+
+MOST_ROWS = 300
+"""The inverse is dense, so beyond this many rows HiGHS is quicker."""
+
+
+def suits(auction: Auction, rows: Rows) -> bool:
+    case = auction.case
+    alone = not (case.stores or case.blocks or len(auction.coupling.grid.flow))
+    return alone and len(case.units) > 0 and case.periods <= LONG and len(rows) <= MOST_ROWS
+
+
+def _entry(stamp: int) -> Callable[[Lp, Array, Array, Array], tuple[float, float, int]]:
+    @compiled
+    def solve(lp: Lp, centre: Array, radius: Array, at_least: Array) -> tuple[float, float, int]:
+        set_box(lp, centre, radius, at_least)
+        factorise(lp)
+        objective = optimise(lp)
+        return objective, imbalance(lp, at_least), stamp
+
+    return solve
+
+
+_solve = _entry(source_stamp("solver/hull/simplex.py", "solver/hull/box.py", "solver/compiled.py"))
+
+
+class DenseMaster:
+    """As `Master`, where the other participants have no rows of their own."""
+
+    own = 0
+
+    def __init__(self, auction: Auction, rows: Rows, keys: Columns, centre: Array, price: float) -> None:
+        self.static = static = static_columns(auction, rows)
+        self.entries, self.scale = Entries(auction.coupling, rows), PRICE / price
+        self.transposed, self.units = static.matrix.T.tocsr(), len(keys)
+        self.lp = lp = new_lp(static, len(keys), len(rows), 8 * len(keys))
+        self.first, self.parts = len(lp.start) - 1, list[Columns]()
+        lp.cost[:] *= self.scale
+        lp.size[ROWS], lp.size[COLUMNS], lp.basis[:] = len(rows), self.first, 2 * np.arange(len(rows))
+        lp.key[:] = np.append(self.first + np.arange(len(keys)), 2 * len(rows) + static.cheapest(centre))
+        self._append(keys, self.entries(keys))
+        self.duals = np.zeros(len(rows))
+        self.objective = np.inf
+        self.imbalance = np.inf
+
+    def _append(self, columns: Columns, entries: Array) -> None:
+        self.lp = lp = room_for(self.lp, len(columns))
+        start, stop = lp.size[COLUMNS], lp.size[COLUMNS] + len(columns)
+        lp.cost[start:stop], lp.owner[start:stop] = self.scale * columns.cost, columns.unit
+        lp.dense[start - self.first : stop - self.first], lp.size[COLUMNS] = entries, stop
+        self.parts.append(columns)
+
+    def add(self, columns: Columns, gain: float) -> int:
+        """Add the columns that would enter the basis and gain at least `gain`. Returns their number."""
+        lp, entries = self.lp, self.entries(columns)
+        key = lp.key[columns.unit]
+        change = entries - lp.dense[key - self.first]
+        reduced_cost = self.scale * columns.cost - lp.cost[key] - change @ lp.duals
+        least = np.maximum(self.scale * gain, 2 * OPTIMAL * (1 + np.linalg.norm(change, axis=1)))
+        useful = np.flatnonzero((reduced_cost < -least) | (gain == -np.inf))
+        self._append(columns[useful], entries[useful])
+        return len(useful)
+
+    def solve(self, centre: Array, radius: float) -> None:
+        lp, static = self.lp, self.static
+        radii = np.full(len(centre), self.scale * radius)
+        objective, self.imbalance, _ = _solve(lp, self.scale * centre, radii, static.at_least)
+        self.objective = objective / self.scale + static.offset
+        self.duals = np.where(static.at_least, lp.duals.clip(min=0), lp.duals) / self.scale
+
+    def value_of_others(self, duals: Array) -> float:
+        """The Lagrangian value at `duals`, but for the units' profits."""
+        static = self.static
+        best = np.full(len(self.lp.key) - self.units, np.inf)
+        np.minimum.at(best, static.owner, static.cost - self.transposed @ duals)
+        return float(static.offset + static.rhs @ duals + best.sum())
+
+    @property
+    def columns(self) -> Columns:
+        self.parts = [Columns.join(self.parts)]
+        return self.parts[0]
+
+    def weights(self) -> Array:
+        """The weight of each of `columns` in the last solution."""
+        lp, weight = self.lp, np.zeros(self.lp.size[COLUMNS])
+        weight[lp.key], weight[lp.basis] = lp.key_weight.clip(min=0), lp.weight
+        box, static = 2 * len(lp.basis), self.static
+        supplied = weight[self.first :] @ lp.dense[: len(weight) - self.first]
+        supplied += static.matrix @ weight[box : self.first] + weight[0:box:2] - weight[1:box:2]
+        # The mix's cost is the proof of how near the bound is to the hull.
+        if np.abs(supplied - static.rhs).max() > 1e-7 * (1 + np.abs(static.rhs).max()):
+            raise SolverError("the hull's mix does not meet the rows")
+        return weight[self.first :]

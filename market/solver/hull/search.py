@@ -1,0 +1,197 @@
+"""The search for the duals with the greatest Lagrangian value, within a box that follows the best so far."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.formulation.auction import Auction
+from market.formulation.positions import Rows
+from market.errors import InputError, SolverError
+from market.solver.reduction import reduce
+from market.solver.hull.box import TRACE
+from market.solver.hull.columns import Columns
+from market.solver.hull.dense import DenseMaster, suits
+from market.solver.hull.master import Master
+from market.solver.hull.pieces import windows
+from market.solver.kernel import best_responses
+from market.case.schedule import unit_costs
+
+ACCURACY = 1e-9
+"""The search ends when the hull's value is known to this share of the day's cost."""
+
+NEAR = 0.02
+"""The first box around a near hull's duals, as a share of the typical price."""
+
+RUNAWAY = 1e9
+ITERATIONS, DENSE_ITERATIONS = 5_000, 1_000
+REKEY = (4, 10, 20, 40)
+"""Pieces differ from the keys, so on long horizons the keys are renewed as the prices settle."""
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    """The convex hull's value lies between `bound`, which `duals` attain, and `bound + distance`, which
+    the mix of `columns` by `weights` costs."""
+
+    rows: Rows
+    duals: Array
+    bound: float
+    distance: float
+    columns: Columns
+    weights: Array
+    typical_price: float
+
+    @property
+    def commitment(self) -> Array:
+        """The mix's share of each unit that is on, by period."""
+        mean = np.zeros((self.columns.unit.max(initial=-1) + 1, self.rows.periods))
+        np.add.at(mean, self.columns.unit, self.weights[:, None] * self.columns.on)
+        return mean
+
+    @property
+    def supplied(self) -> tuple[Array, Array]:
+        """By unit and period: whether all of the mix is on, and its least MW."""
+        on = self.commitment > 1 - 1e-9
+        power = np.full(on.shape, np.inf)
+        np.minimum.at(power, self.columns.unit, self.columns.power)
+        return on, power
+
+
+class _Start(NamedTuple):
+    centre: Array
+    radius: float
+    columns: Columns | None
+
+
+class Unservable(Exception):
+    """The bound has passed the cost of the dearest schedule, which proves that there is none."""
+
+
+def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = None) -> Hull:
+    """Column generation from a merit order, or from the duals and columns of a `near` one. Its rows are
+    the first of `rows`.
+
+    Network limits join the rows as the mix violates them.
+    """
+    reduced = reduce(auction.others)
+    if reduced is None:
+        raise InputError(f"{auction.case.name}: the limits of a store or renewable contradict each other")
+    if rows is None:
+        rows = auction.coupling.fixed_rows if near is None else near.rows
+    guess = _merit_order(auction)
+    typical = float(np.abs(guess).mean()) or 1.0
+    if near is None:
+        start = _Start(np.where(rows.upper == 0, guess[rows.period], 0.0), 0.1 * typical, None)
+    else:
+        start = _Start(near.duals, NEAR * typical, _offered(auction, near.columns))
+    if suits(auction, rows):
+        dense = partial(DenseMaster, auction, centre=start.centre, price=typical)
+        # Our simplex has no safeguards for ill-conditioned days. HiGHS takes those.
+        with suppress(SolverError):
+            hull = _search(auction, dense, rows, start, typical, iterations=DENSE_ITERATIONS)
+            if hull.distance <= 10 * _tolerance(hull.weights * hull.columns.cost, typical):
+                return hull
+    return _search(
+        auction, partial(Master, auction, reduced, price=typical), rows, start, typical, ITERATIONS
+    )
+
+
+def _offered(auction: Auction, columns: Columns) -> Columns:
+    """The same schedules at this auction's offers."""
+    cost = unit_costs(auction.limits, auction.costs, columns.on, columns.power, columns.reserve, columns.unit)
+    return replace(columns, cost=cost.sum(axis=1))
+
+
+def _tolerance(costs: Array, typical: float) -> float:
+    return ACCURACY * max(float(np.abs(costs).sum()), typical)
+
+
+def _search(
+    auction: Auction,
+    new_master: Callable[[Rows, Columns], Master | DenseMaster],
+    rows: Rows,
+    start: _Start,
+    typical: float,
+    iterations: int,
+) -> Hull:
+    centre, radius, kept = start
+    ceiling = _dearest(auction)
+    master: Master | DenseMaster | None = None
+    own_duals = None
+    for iteration in range(iterations):
+        if master is None:
+            centre = np.pad(centre, (0, len(rows) - len(centre)))
+            keys, profit = _respond(auction, rows.prices(centre))
+            master, tolerance = new_master(rows, keys), _tolerance(keys.cost, typical)
+            own_duals = np.zeros(master.own) if own_duals is None else own_duals
+            best = master.value_of_others(np.append(own_duals, centre)) - profit
+            if kept is not None:
+                master.add(kept, -np.inf)
+        master.solve(centre, radius)
+        columns, profit = _respond(auction, rows.prices(master.duals[master.own :]))
+        value = master.value_of_others(master.duals) - profit
+        gained = (value - best) / max(master.objective - best, 1e-12)
+        if value > best:
+            best, own_duals, centre = value, master.duals[: master.own], master.duals[master.own :]
+        if best > ceiling:
+            raise Unservable
+        boxed, distance = master.imbalance > TRACE, master.objective - best
+        settled = not master.add(columns, 1e-7) or distance <= tolerance
+        if not boxed and (settled or iteration % 4 == 0):
+            if isinstance(master, Master) and (violated := master.violated_rows()) is not None:
+                rows, kept, master = rows + violated, master.useful(), None
+                continue
+            if settled:
+                used = np.abs(weights := master.weights()) > 1e-12
+                return Hull(rows, centre, best, abs(distance), master.columns[used], weights[used], typical)
+        if boxed:
+            radius *= 4 if settled else 2 if gained > 0.5 else 0.7 if gained < 0 else 1
+        if radius > RUNAWAY:
+            break
+        if isinstance(master, Master) and windows(rows.periods) > 1 and iteration in REKEY:
+            kept, master = master.useful(), None
+    raise SolverError(f"{auction.case.name}: the convex hull prices did not converge")
+
+
+def _respond(auction: Auction, price: Array) -> tuple[Columns, float]:
+    """Each unit's best schedule, and their total profit."""
+    limits, earnings = auction.limits, auction.coupling.earnings(price)
+    best = best_responses(limits, auction.costs, earnings)
+    if not np.isfinite(best.profit).all():
+        stuck = auction.case.units[int(best.profit.argmin())].name
+        raise InputError(
+            f"{auction.case.name}: unit {stuck} has no schedule: from its initial state, its minimum times "
+            "and ramps cannot follow its availability or must-run status"
+        )
+    power = best.above + limits.minimum[:, None] * best.on
+    cost = earnings.revenue(best.on, power, best.reserve) - best.profit
+    return Columns(np.arange(len(power)), cost, best.on, power, best.reserve), float(best.profit.sum())
+
+
+def _merit_order(auction: Auction) -> Array:
+    """By period, the average offer at full output of the unit that completes the net load."""
+    case, limits, costs = auction.case, auction.limits, auction.costs
+    if not case.units:
+        return np.zeros(case.periods)
+    size = limits.minimum[:, None] + limits.cap
+    average = (costs.on + (costs.width * costs.slope).sum(axis=1)) / np.maximum(size, 1e-9)
+    load = case.demand.sum(axis=0) - sum(plant.maximum for plant in case.renewables)
+    order = np.argsort(average, axis=0, kind="stable")
+    stacked = np.cumsum(np.take_along_axis(size * limits.may_on, order, axis=0), axis=0)
+    marginal = (stacked < load).sum(axis=0).clip(max=len(size) - 1)
+    price = np.take_along_axis(average, order, axis=0)[marginal, np.arange(case.periods)]
+    return price.clip(0, case.price_cap * case.period_hours)
+
+
+def _dearest(auction: Auction) -> float:
+    """More than any schedule can cost."""
+    limits, costs, others = auction.limits, auction.costs, auction.others
+    running = costs.on.clip(min=0).sum() + (costs.width * costs.slope.clip(min=0)).sum()
+    by_period = costs.start[:, -1].sum() + costs.stop.sum() + (costs.reserve * limits.reserve_cap).sum()
+    rest = np.maximum(others.cost * others.lower, others.cost * others.upper).sum()
+    return float(running + by_period * auction.case.periods + rest) + 1.0

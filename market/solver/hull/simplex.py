@@ -1,0 +1,338 @@
+"""The primal simplex method with generalised upper bounds, on a dense inverse.
+
+A master has a few dozen coupling rows and is solved again after every few new columns. A call
+into HiGHS costs more than all the pivots of such a solve.
+
+Columns are numbered: two box columns for each row (+1, −1), the static ones, then the units' schedules.
+All but the box columns belong to a set whose weights sum to 1. One column of each set is its key, and
+the basis holds the others as differences from it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.solver.compiled import inlined, inner, vectorised
+
+NO_SET = -1
+FEASIBLE = 1e-9
+OPTIMAL = 1e-7
+PIVOT = 1e-8
+REFACTOR = 150
+PRICED = 40
+"""Most candidates that are compared for one pivot."""
+
+ROWS, COLUMNS, PIVOTS = 0, 1, 2
+
+
+class Lp(NamedTuple):
+    """min cost·weight with Σ weight × column = rhs."""
+
+    size: Array  # ROWS and COLUMNS in use, and PIVOTS since the inverse was made
+    rhs: Array
+    cost: Array
+    owner: Array  # by column, its set
+    start: Array  # the box and static columns, compressed
+    row: Array
+    value: Array
+    dense: Array  # the schedules, column × row
+    key: Array  # by set
+    key_weight: Array
+    basis: Array
+    weight: Array
+    inverse: Array
+    duals: Array
+    work: Array
+    by_set: Array
+    in_basis: Array
+    candidates: Array
+    norm: Array
+
+
+def room_for(lp: Lp, count: int) -> Lp:
+    """`lp`, or a larger copy if it cannot take `count` more schedules."""
+    if lp.size[COLUMNS] + count <= len(lp.cost):
+        return lp
+    more = len(lp.dense) + count
+    by_column = ("cost", "owner", "dense", "in_basis", "candidates", "norm")
+    arrays = {name: getattr(lp, name) for name in by_column}
+    return lp._replace(
+        **{name: np.concatenate([a, np.zeros((more, *a.shape[1:]), a.dtype)]) for name, a in arrays.items()}
+    )
+
+
+@vectorised
+def _dot(matrix: Array, i: int, vector: Array, count: int) -> float:
+    total = 0.0
+    for r in range(count):
+        total += matrix[i, r] * vector[r]
+    return total
+
+
+@vectorised
+def _add_row(target: Array, factor: float, matrix: Array, i: int, count: int) -> None:
+    for r in range(count):
+        target[r] += factor * matrix[i, r]
+
+
+@inlined
+def net_cost(lp: Lp, j: int, duals: Array) -> float:
+    """A column's cost less its value at `duals`."""
+    sparse = len(lp.start) - 1
+    if j >= sparse:
+        return lp.cost[j] - _dot(lp.dense, j - sparse, duals, lp.size[ROWS])
+    total = lp.cost[j]
+    for at in range(lp.start[j], lp.start[j + 1]):
+        total -= lp.value[at] * duals[lp.row[at]]
+    return total
+
+
+@inlined
+def _scatter(lp: Lp, j: int, factor: float, vector: Array) -> None:
+    sparse = len(lp.start) - 1
+    if j >= sparse:
+        _add_row(vector, factor, lp.dense, j - sparse, lp.size[ROWS])
+    else:
+        for at in range(lp.start[j], lp.start[j + 1]):
+            vector[lp.row[at]] += factor * lp.value[at]
+
+
+@inlined
+def _difference(lp: Lp, j: int) -> None:
+    """`work[0]` becomes column `j` less its set's key."""
+    vector = lp.work[0]
+    for r in range(lp.size[ROWS]):
+        vector[r] = 0.0
+    _scatter(lp, j, 1.0, vector)
+    if lp.owner[j] != NO_SET:
+        _scatter(lp, lp.key[lp.owner[j]], -1.0, vector)
+
+
+@inner
+def _direction(lp: Lp, j: int) -> None:
+    """`work[1]` becomes the rate at which the basic weights fall as column `j` enters."""
+    _difference(lp, j)
+    vector, direction, m = lp.work[0], lp.work[1], lp.size[ROWS]
+    if lp.owner[j] == NO_SET:
+        for i in range(m):
+            direction[i] = lp.inverse[i, lp.row[j]] * lp.value[j]
+    else:
+        for i in range(m):
+            direction[i] = _dot(lp.inverse, i, vector, m)
+
+
+@inner
+def _eliminate(lp: Lp, direction: Array, leaving: int) -> None:
+    m, pivot_row = lp.size[ROWS], lp.work[2:3]
+    for r in range(m):
+        pivot_row[0, r] = lp.inverse[leaving, r] = lp.inverse[leaving, r] / direction[leaving]
+    for i in range(m):
+        if i != leaving and abs(direction[i]) > 1e-14:
+            _add_row(lp.inverse[i], -direction[i], pivot_row, 0, m)
+
+
+@inner
+def factorise(lp: Lp) -> None:
+    """Invert the basis and find its weights. Where it is singular or infeasible, the box steps in."""
+    m, wanted = lp.size[ROWS], lp.candidates
+    for attempt in range(2):
+        count = 0
+        for i in range(m):
+            for r in range(m):
+                lp.inverse[i, r] = i == r
+            if attempt == 0 and lp.owner[lp.basis[i]] != NO_SET:
+                wanted[count] = lp.basis[i]
+                count += 1
+            lp.weight[i] = 0.0
+        for i in range(m):  # A weight of 1 marks a row that its own box column keeps.
+            if lp.owner[lp.basis[i]] == NO_SET:
+                lp.weight[lp.basis[i] // 2] = 1.0
+        for i in range(m):
+            lp.basis[i] = 2 * i
+        for c in range(count):
+            _direction(lp, wanted[c])
+            direction, leaving, largest = lp.work[1], -1, PIVOT
+            for i in range(m):
+                if lp.weight[i] == 0 and abs(direction[i]) > largest:
+                    leaving, largest = i, abs(direction[i])
+            if leaving >= 0:
+                _eliminate(lp, direction, leaving)
+                lp.basis[leaving], lp.weight[leaving] = wanted[c], 1.0
+        if _solve_weights(lp):
+            break
+    for j in range(lp.size[COLUMNS]):
+        lp.in_basis[j] = False
+    for s in range(len(lp.key)):
+        lp.in_basis[lp.key[s]] = True
+    for i in range(m):
+        lp.in_basis[lp.basis[i]] = True
+    lp.size[PIVOTS] = 0
+
+
+@inner
+def _solve_weights(lp: Lp) -> bool:
+    m, rest, feasible = lp.size[ROWS], lp.work[0], True
+    for r in range(m):
+        rest[r] = lp.rhs[r]
+    for s in range(len(lp.key)):
+        _scatter(lp, lp.key[s], -1.0, rest)
+        lp.key_weight[s] = 1.0
+    for i in range(m):
+        weight, owner = _dot(lp.inverse, i, rest, m), lp.owner[lp.basis[i]]
+        if owner != NO_SET:
+            lp.key_weight[owner] -= weight
+            feasible &= weight > -1e-6 and lp.key_weight[owner] > -1e-6
+        elif weight < 0:
+            lp.basis[i], weight = lp.basis[i] + 1, -weight
+            for r in range(m):
+                lp.inverse[i, r] = -lp.inverse[i, r]
+        lp.weight[i] = max(weight, 0.0)
+    return feasible
+
+
+@inner
+def _update_duals(lp: Lp) -> None:
+    m = lp.size[ROWS]
+    for r in range(m):
+        lp.duals[r] = 0.0
+    for i in range(m):
+        j = lp.basis[i]
+        cost = lp.cost[j] - (lp.cost[lp.key[lp.owner[j]]] if lp.owner[j] != NO_SET else 0.0)
+        _add_row(lp.duals, cost, lp.inverse, i, m)
+
+
+@inner
+def _collect(lp: Lp) -> int:
+    """List the columns that would lower the cost. Returns their number."""
+    m, count, box = lp.size[ROWS], 0, 2 * len(lp.rhs)
+    for s in range(len(lp.key)):
+        lp.by_set[s] = np.nan
+    for j in range(box, lp.size[COLUMNS]):
+        if lp.in_basis[j]:
+            continue
+        s = lp.owner[j]
+        if np.isnan(lp.by_set[s]):
+            lp.by_set[s] = net_cost(lp, lp.key[s], lp.duals)
+        if net_cost(lp, j, lp.duals) - lp.by_set[s] < -OPTIMAL:
+            _difference(lp, j)
+            lp.candidates[count], lp.norm[count] = j, np.sqrt(_dot(lp.work, 0, lp.work[0], m)) + 1e-3
+            count += 1
+    return count
+
+
+@inlined
+def _choose(lp: Lp, count: int, c: int) -> tuple[int, float, int, int]:
+    """The steepest of the box columns and of some candidates from `c` on, its reduced cost, the number of
+    candidates left, and where to go on."""
+    entering, reduced, steepest, seen = -1, 0.0, -OPTIMAL, 0
+    for j in range(2 * lp.size[ROWS]):
+        slope = lp.cost[j] - lp.value[j] * lp.duals[j // 2]
+        if slope < steepest and not lp.in_basis[j]:
+            entering, reduced, steepest = j, slope, slope
+    while seen < min(count, PRICED):
+        c = c if c < count else 0
+        j = lp.candidates[c]
+        cost = (
+            0.0 if lp.in_basis[j] else net_cost(lp, j, lp.duals) - net_cost(lp, lp.key[lp.owner[j]], lp.duals)
+        )
+        if cost > -OPTIMAL * lp.norm[c]:
+            count -= 1
+            lp.candidates[c], lp.norm[c] = lp.candidates[count], lp.norm[count]
+            continue
+        if cost < steepest * lp.norm[c]:
+            entering, reduced, steepest = j, cost, cost / lp.norm[c]
+        c, seen = c + 1, seen + 1
+    return entering, reduced, count, c
+
+
+@inlined
+def _ratio_test(lp: Lp, direction: Array, own: int) -> tuple[int, int, float]:
+    """Harris's test. Returns the basis row or else the set whose key leaves, and the step."""
+    m, fall = lp.size[ROWS], lp.by_set
+    for i in range(m):
+        if lp.owner[lp.basis[i]] != NO_SET:
+            fall[lp.owner[lp.basis[i]]] = 0.0
+    if own != NO_SET:
+        fall[own] = 1.0
+    for i in range(m):
+        if lp.owner[lp.basis[i]] != NO_SET:
+            fall[lp.owner[lp.basis[i]]] -= direction[i]
+    limit, row, key_set, largest, step = np.inf, -1, NO_SET, 0.0, np.inf
+    for choosing in (False, True):
+        for i in range(m + 1):
+            s = own if i == m else lp.owner[lp.basis[i]]
+            for of_key in (False, True):
+                if (s == NO_SET) if of_key else (i == m):
+                    continue
+                rate, room = (fall[s], max(lp.key_weight[s], 0.0)) if of_key else (direction[i], lp.weight[i])
+                if rate <= PIVOT:
+                    continue
+                if not choosing:
+                    limit = min(limit, (room + FEASIBLE) / rate)
+                elif room <= limit * rate and rate > largest:
+                    row, key_set = (-1, s) if of_key else (i, NO_SET)
+                    largest, step = rate, room / rate
+    return row, key_set, step
+
+
+@inner
+def _pivot(lp: Lp, entering: int, reduced: float) -> bool:
+    _direction(lp, entering)
+    m, own, direction = lp.size[ROWS], lp.owner[entering], lp.work[1]
+    row, key_set, step = _ratio_test(lp, direction, own)
+    if step == np.inf:
+        return False
+    if own != NO_SET:
+        lp.key_weight[own] -= step
+    for i in range(m):
+        lp.weight[i] = max(lp.weight[i] - step * direction[i], 0.0)
+        if lp.owner[lp.basis[i]] != NO_SET:
+            lp.key_weight[lp.owner[lp.basis[i]]] += step * direction[i]
+    lp.in_basis[entering] = True
+    if key_set != NO_SET:
+        lp.in_basis[lp.key[key_set]] = False
+        # Another basic column of the set becomes the key, and the old key leaves from that one's row.
+        for i in range(m):
+            if lp.owner[lp.basis[i]] == key_set:
+                if row < 0:
+                    row = i
+                else:
+                    _add_row(lp.inverse[row], 1.0, lp.inverse, i, m)
+        if row < 0:
+            lp.key[key_set], lp.key_weight[key_set] = entering, 1.0
+            return True
+        for r in range(m):
+            lp.inverse[row, r] = -lp.inverse[row, r]
+        direction[row] = lp.by_set[key_set]
+        lp.key[key_set], lp.key_weight[key_set] = lp.basis[row], lp.weight[row]
+    else:
+        lp.in_basis[lp.basis[row]] = False
+    _eliminate(lp, direction, row)
+    _add_row(lp.duals, reduced, lp.inverse, row, m)
+    lp.basis[row], lp.weight[row] = entering, step
+    lp.size[PIVOTS] += 1
+    return True
+
+
+@inner
+def optimise(lp: Lp) -> float:
+    """Pivot until no column helps, or for so long that it must be cycling. Returns the cost."""
+    m = lp.size[ROWS]
+    budget, moved = 20 * (m + lp.size[COLUMNS] - 2 * len(lp.rhs)), True
+    while moved and budget > 0:
+        if lp.size[PIVOTS] > REFACTOR + m:
+            factorise(lp)
+        _update_duals(lp)
+        count, moved, at = _collect(lp), False, 0
+        while budget > 0:
+            entering, reduced, count, at = _choose(lp, count, at)
+            if entering < 0 or not _pivot(lp, entering, reduced):
+                break
+            budget, moved = budget - 1, True
+    total = 0.0
+    for s in range(len(lp.key)):
+        total += lp.cost[lp.key[s]] * lp.key_weight[s]
+    for i in range(m):
+        total += lp.cost[lp.basis[i]] * lp.weight[i]
+    return total

@@ -1,0 +1,112 @@
+"""Removal of what bounds have already decided. It leaves the feasible set, and so the prices, as they are.
+
+Most programs here fix most columns, and HiGHS's own presolve takes longer over that than the solve.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from market.case.arrays import Array
+from market.solver.compiled import compiled
+from market.formulation.compiler.program import Program
+
+TIGHT = 1e-9
+BROKEN = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """A program on its `free` columns. `fixed` holds the value of every other column, and 0 for those."""
+
+    free: Array
+    fixed: Array
+    cost: Array
+    lower: Array
+    upper: Array
+    matrix: sparse.csr_array
+    row_lower: Array
+    row_upper: Array
+
+    def expand(self, x: Array) -> Array:
+        full = self.fixed.copy()
+        full[self.free] = np.clip(x[: len(self.free)], self.lower, self.upper)
+        return full
+
+
+def reduce(program: Program) -> Reduced | None:
+    """None if the bounds contradict a row."""
+    lower, upper, matrix = program.lower.copy(), program.upper.copy(), program.matrix
+    active = np.ones(matrix.shape[0], dtype=bool)
+    rows = (
+        matrix.indptr.astype(np.int32, copy=False),
+        matrix.indices.astype(np.int32, copy=False),
+        matrix.data,
+    )
+    if (lower > upper + BROKEN).any() or not _tighten(
+        *rows, program.row_lower, program.row_upper, lower, upper, active
+    ):
+        return None
+    is_free = upper - lower > TIGHT
+    free, fixed = np.flatnonzero(is_free), np.where(is_free, 0.0, lower)
+    kept = matrix[np.flatnonzero(active)]
+    shift = kept @ fixed
+    return Reduced(
+        free=free,
+        fixed=fixed,
+        cost=program.cost[free],
+        lower=lower[free],
+        upper=upper[free],
+        matrix=kept[:, free],
+        row_lower=program.row_lower[active] - shift,
+        row_upper=program.row_upper[active] - shift,
+    )
+
+
+@compiled
+def _tighten(
+    start: Array,
+    column: Array,
+    value: Array,
+    row_lower: Array,
+    row_upper: Array,
+    lower: Array,
+    upper: Array,
+    active: Array,
+) -> bool:
+    """Drop rows that cannot bind, turn rows with one free column into bounds, and fix the columns of rows
+    that leave no choice, until nothing changes."""
+    changed = True
+    while changed:
+        changed = False
+        for row in range(len(active)):
+            if not active[row]:
+                continue
+            least, most, free, last = 0.0, 0.0, 0, 0
+            for at in range(start[row], start[row + 1]):
+                j, a = column[at], value[at]
+                least += a * (lower[j] if a > 0 else upper[j])
+                most += a * (upper[j] if a > 0 else lower[j])
+                if upper[j] - lower[j] > TIGHT:
+                    free, last = free + 1, at
+            if least > row_upper[row] + BROKEN or most < row_lower[row] - BROKEN:
+                return False
+            if free == 0 or (least >= row_lower[row] - TIGHT and most <= row_upper[row] + TIGHT):
+                active[row] = False
+            elif least >= row_upper[row] - TIGHT or most <= row_lower[row] + TIGHT:
+                at_least = least >= row_upper[row] - TIGHT
+                for at in range(start[row], start[row + 1]):
+                    if (value[at] > 0) == at_least:
+                        upper[column[at]] = lower[column[at]]
+                    else:
+                        lower[column[at]] = upper[column[at]]
+                active[row], changed = False, True
+            elif free == 1:
+                j, a = column[last], value[last]
+                others = least - a * (lower[j] if a > 0 else upper[j])
+                one, other = (row_lower[row] - others) / a, (row_upper[row] - others) / a
+                lower[j] = max(lower[j], min(one, other))
+                upper[j] = max(min(upper[j], max(one, other)), lower[j])
+                active[row], changed = False, True
+    return True

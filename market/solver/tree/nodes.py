@@ -1,0 +1,173 @@
+"""Nodes of the tree, and the memory in which one at a time is solved."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.formulation.auction import Auction
+from market.solver.hull.columns import Entries
+from market.solver.hull.search import Hull
+from market.solver.hull.static import Static, new_lp
+from market.case.fleet import Earnings
+from market.solver.kernel.memory import new_responses, new_scratch
+from market.solver.tree.relaxation import Board, relax
+
+MOST_COUNTS = 64
+"""Most counts that one node can hold; below that it branches on single units."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Count:
+    """`sign` × the number of `units` on in `period` ≥ `least`. `radius` is the first box on its dual."""
+
+    units: Array
+    period: int
+    sign: int
+    least: float
+    radius: float
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Node:
+    """What a node allows, what its relaxation gave, and the master from which its children start.
+
+    `objective` is the cost of the mix whose commitment is `mean`, or inf if no mix was found.
+    """
+
+    must_on: Array
+    may_on: Array
+    counts: tuple[Count, ...]
+    bound: float
+    objective: float
+    mean: Array
+    centre: Array
+    basis: Array
+    key: Array
+    unit: Array
+    cost: Array
+    on: Array
+    entries: Array
+    depth: int = -1
+    number: int = 0
+
+    def fixing(self, where: Any, on: Array | bool) -> "Node":
+        must_on, may_on = self.must_on.copy(), self.may_on.copy()
+        must_on[where] |= on
+        may_on[where] &= on
+        return replace(self, must_on=must_on, may_on=may_on)
+
+    def counting(self, count: Count) -> "Node":
+        member = np.zeros(len(self.mean))
+        member[count.units] = count.sign
+        return replace(
+            self,
+            counts=(*self.counts, count),
+            centre=np.append(self.centre, 0.0),
+            basis=np.append(self.basis, 2 * len(self.basis)),
+            entries=np.column_stack([self.entries, member[self.unit] * self.on[:, count.period]]),
+        )
+
+
+class Workspace:
+    """Solves nodes. `scale` is the size of the day's cost."""
+
+    def __init__(self, auction: Auction, hull: Hull, static: Static, scale: float) -> None:
+        limits, rows = auction.limits, hull.rows
+        (units, periods), self.fixed = limits.cap.shape, len(static.rhs)
+        most = self.fixed + MOST_COUNTS
+        self.first = 2 * most + len(static.cost)
+        capacity = 4 * units + 6 * most
+        self.offset, self.penalty, self.costs = static.offset, 20 * scale, auction.costs
+        self.solved = 0
+        self.limits = limits._replace(must_on=limits.must_on.copy(), may_on=limits.may_on.copy())
+        self.earnings = Earnings(
+            *(np.zeros((count, periods)) for count in (units, units, len(limits.response)))
+        )
+        self.scratch, self.responses = new_scratch(limits, self.costs), new_responses(limits)
+        self.lp = new_lp(static, units, most, capacity)
+        entries, spare = Entries(auction.coupling, rows), (0, most - len(rows))
+        product = np.full(most, -1)
+        product[entries.reserve_row] = entries.product
+        self.board = Board(
+            period=np.pad(rows.period, spare),
+            by_power=np.pad(entries.by_power, ((0, 0), spare)),
+            by_commitment=np.pad(entries.by_commitment, ((0, 0), spare)),
+            product=product,
+            at_least=np.append(static.at_least, np.ones(MOST_COUNTS, dtype=bool)),
+            centre=np.zeros(most),
+            radius=np.zeros(most),
+            asked=np.zeros(most),
+            on=np.zeros((capacity, periods), dtype=np.bool_),
+            banned=np.zeros(capacity, dtype=np.bool_),
+            heat=np.zeros(units, dtype=np.int64),
+            mean=np.zeros((units, periods)),
+            renumbered=np.zeros(capacity, dtype=np.int64),
+        )
+        self.price = hull.typical_price
+        # The stores' rows start without a guess at their duals, so their box starts wide.
+        self.radius = np.where(np.arange(self.fixed) < len(rows), 0.05, 1.0) * self.price
+        self.root = self._root(hull, static, entries)
+
+    def _root(self, hull: Hull, static: Static, entries: Entries) -> Node:
+        used = np.flatnonzero(hull.weights > 1e-9)
+        columns, own = hull.columns[used], (0, self.fixed - len(hull.rows))
+        centre, units = np.pad(hull.duals, own), len(self.board.heat)
+        key = np.zeros_like(self.lp.key)
+        lightest_first = np.argsort(hull.weights[used], kind="stable")
+        key[columns.unit[lightest_first]] = self.first + lightest_first
+        key[units:] = self.first - len(static.cost) + static.cheapest(centre)
+        return Node(
+            *(self.limits.must_on.copy(), self.limits.may_on.copy(), (), hull.bound, np.inf, hull.commitment),
+            *(centre, 2 * np.arange(self.fixed), key, columns.unit, columns.cost, columns.on),
+            np.pad(entries(columns), ((0, 0), own)),
+        )
+
+    def solve(self, node: Node, cutoff: float, tolerance: float, prove: bool = True) -> Node | None:
+        """The node with its relaxation solved to `tolerance`; None if it holds nothing below `cutoff`.
+
+        With `prove` it also fixes the commitments that `cutoff` rules out, which takes longer.
+        """
+        lp, board, m, n = self.lp, self.board, len(node.basis), len(node.unit)
+        self.limits.must_on[:], self.limits.may_on[:] = node.must_on, node.may_on
+        lp.size[:2] = m, self.first + n
+        lp.basis[:m], lp.key[:], board.centre[:m] = node.basis, node.key, node.centre
+        pool = slice(self.first, self.first + n)
+        lp.cost[pool], lp.owner[pool], lp.dense[:n, :m], board.on[:n] = (
+            node.cost,
+            node.unit,
+            node.entries,
+            node.on,
+        )
+        board.radius[: self.fixed] = self.radius
+        board.by_commitment[:, self.fixed : m] = 0
+        for r, count in enumerate(node.counts, self.fixed):
+            board.by_commitment[count.units, r] = count.sign
+            board.period[r], board.radius[r], lp.rhs[r] = count.period, count.radius, count.least
+        (bound, objective), _ = relax(
+            *(self.limits, self.costs, self.earnings, self.scratch, self.responses, lp, board),
+            *(cutoff - self.offset, tolerance, self.penalty, prove),
+        )
+        self.solved += 1
+        if bound >= cutoff - self.offset:
+            return None
+        n = lp.size[1] - self.first
+        pool = slice(self.first, self.first + n)
+        return Node(
+            must_on=self.limits.must_on.copy(),
+            may_on=self.limits.may_on.copy(),
+            counts=node.counts,
+            bound=max(bound + self.offset, node.bound),
+            objective=objective + self.offset,
+            mean=board.mean.copy(),
+            centre=board.centre[:m].copy(),
+            basis=lp.basis[:m].copy(),
+            key=lp.key.copy(),
+            unit=lp.owner[pool].copy(),
+            cost=lp.cost[pool] - self.penalty * board.banned[:n],
+            on=board.on[:n].copy(),
+            entries=lp.dense[:n, :m].copy(),
+            depth=node.depth + 1,
+            number=self.solved,
+        )

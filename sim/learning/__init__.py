@@ -1,0 +1,1 @@
+"""Reinforcement learning: the market as environments, the algorithms, and training."""

@@ -1,0 +1,106 @@
+"""Stable-Baselines3's algorithms, set for a market in which days are dear and rewards are noisy."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import torch
+from stable_baselines3 import A2C, DQN, PPO
+from stable_baselines3.common.base_class import BaseAlgorithm
+from stable_baselines3.common.callbacks import BaseCallback
+from stable_baselines3.common.logger import Logger
+
+from agents.policy import Policy
+from sim.learning.vector_env import MarketVecEnv
+
+GAMMA = 0.3
+"""Today's offer reaches tomorrow only through the state at midnight; looking further adds mostly noise."""
+
+ECONOMIC_LEAD = 1.0
+"""Learners start from the market as it is: with this logit, 58% of their first offers are economic."""
+
+LAYERS = [32, 32]
+
+
+def build(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
+    torch.set_num_threads(1)
+    model = _model(name, env, days, seed)
+    # The default logger leaves a temporary folder behind for every training.
+    model.set_logger(Logger(None, []))
+    return model
+
+
+def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
+    slots = env.num_envs
+    shared: dict[str, Any] = {
+        "gamma": GAMMA,
+        "seed": seed,
+        "device": "cpu",
+        "policy_kwargs": {"net_arch": LAYERS},
+    }
+    if name == "dqn":
+        return DQN(
+            "MlpPolicy",
+            env,
+            learning_rate=2e-3,
+            buffer_size=max(days * slots // 2, 64 * slots),
+            learning_starts=4 * slots,
+            batch_size=128,
+            train_freq=1,
+            gradient_steps=2,
+            target_update_interval=20 * slots,
+            exploration_fraction=0.5,
+            exploration_initial_eps=0.6,
+            exploration_final_eps=0.1,
+            **shared,
+        )
+    steps = max(min(int(np.clip(128 // slots, 4, 16)), days), 2)
+    model: PPO | A2C
+    if name == "a2c":
+        model = A2C(
+            "MlpPolicy",
+            env,
+            learning_rate=2e-3,
+            n_steps=steps,
+            ent_coef=0.01,
+            normalize_advantage=True,
+            **shared,
+        )
+    else:
+        model = PPO(
+            "MlpPolicy",
+            env,
+            learning_rate=2e-3,
+            n_steps=steps,
+            batch_size=steps * slots,
+            n_epochs=8,
+            ent_coef=0.01,
+            **shared,
+        )
+    with torch.no_grad():
+        model.policy.action_net.bias[0] = ECONOMIC_LEAD
+    return model
+
+
+def extract(model: Any, about: Mapping[str, Any]) -> Policy:
+    """The network that chooses, as plain arrays."""
+    is_dqn = isinstance(model, DQN)
+    modules = (
+        model.q_net.q_net if is_dqn else [*model.policy.mlp_extractor.policy_net, model.policy.action_net]
+    )
+    linear = [module for module in modules if isinstance(module, torch.nn.Linear)]
+    layers = tuple(
+        (layer.weight.detach().numpy().copy(), layer.bias.detach().numpy().copy()) for layer in linear
+    )
+    return Policy(layers, "relu" if is_dqn else "tanh", about=about)
+
+
+class EachDay(BaseCallback):
+    """Calls `after_day`, and ends training when that returns False."""
+
+    def __init__(self, after_day: Callable[[], bool]) -> None:
+        super().__init__()
+        self.after_day = after_day
+
+    def _on_step(self) -> bool:
+        return self.after_day()

@@ -1,0 +1,87 @@
+"""What the three environments share: a market in which some units take their modes from outside."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from gymnasium import spaces
+
+from agents.features import FEATURES, LIMIT, features
+from agents.observation import Observation
+from agents.population import assign
+from agents.strategy import Strategy
+from market.case.arrays import Array
+from market.case import Case
+from market.errors import InputError
+from market.case.offers import Mode
+from market.readers import read_case
+from sim.auctioneer import Journal
+from sim.model import Market
+from sim.settings import Settings
+
+REWARD_SCALE = 20.0
+"""A gain of 5% of a day's turnover is a reward of 1."""
+
+
+def observation_space() -> spaces.Box:
+    return spaces.Box(-LIMIT, LIMIT, (len(FEATURES),), np.float32)
+
+
+def action_space() -> spaces.Discrete:
+    return spaces.Discrete(len(Mode))
+
+
+class _Steered(Strategy):
+    mode = Mode.ECONOMIC
+
+    def choose(self, seen: Observation, learning: bool) -> Mode:
+        return self.mode
+
+
+class SteeredMarket:
+    """The units `slots` (by default `settings.learners`) are steered; `others` follow their strategies."""
+
+    def __init__(
+        self, case: Case | str, settings: Settings | None, slots: Sequence[int] | None = None,
+        others: Mapping[int, Strategy] | None = None, held_out: int = 0, journal: Journal | None = None,
+    ) -> None:
+        self.case = case if isinstance(case, Case) else read_case(case)
+        self.settings, self.others, self.held_out, self.journal = (
+            settings or Settings(),
+            others or {},
+            held_out,
+            journal,
+        )
+        self.slots = list(assign(self.case, "steered", self.settings.learners, 0) if slots is None else slots)
+        if not self.slots:
+            raise InputError(f"{self.case.name}: there is no unit that could learn")
+        self.names = [self.case.units[g].name for g in self.slots]
+        self.steered = [_Steered(np.random.default_rng(0)) for _ in self.slots]
+
+    def start(self, seed: int) -> Array:
+        population = {**self.others, **dict(zip(self.slots, self.steered, strict=True))}
+        self.market = Market(
+            self.case,
+            population,
+            self.settings,
+            seed,
+            training=True,
+            held_out=self.held_out,
+            journal=self.journal,
+        )
+        return self.inputs()
+
+    def inputs(self) -> Array:
+        return np.ascontiguousarray(features(self.market.observations[self.slots]))
+
+    def play(self, actions: Sequence[int] | Array) -> tuple[Array, list[dict[str, float]]]:
+        """One day. Returns each slot's reward, and its profit, uplift and LOC in money."""
+        for strategy, action in zip(self.steered, actions, strict=True):
+            strategy.mode = Mode(int(action))
+        self.market.step()
+        assert self.market.record is not None
+        outcome = self.market.record.outcome
+        infos = [
+            {name: float(getattr(outcome, name)[g]) for name in ("profit", "uplift", "loc")}
+            for g in self.slots
+        ]
+        return REWARD_SCALE * self.market.rewards[self.slots], infos

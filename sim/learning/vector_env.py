@@ -1,0 +1,60 @@
+"""The Stable-Baselines3 vector environment, whose slots are the generators of one market."""
+
+from typing import Any
+
+import numpy as np
+from stable_baselines3.common.vec_env import VecEnv
+
+from market.case.arrays import Array
+from market.case import Case
+from sim.learning.steered import SteeredMarket, action_space, observation_space
+from sim.settings import Settings
+
+
+class MarketVecEnv(VecEnv):
+    """A day gives one sample for each of `settings.learners`.
+
+    The market never ends. Every `days` the episode is cut off, and the next goes on from where it was.
+    """
+
+    def __init__(
+        self,
+        case: Case | str | SteeredMarket = "demo",
+        settings: Settings | None = None,
+        seed: int = 0,
+        days: int = 30,
+    ) -> None:
+        self.core = case if isinstance(case, SteeredMarket) else SteeredMarket(case, settings)
+        self.days, self.market_seed, self.render_mode = days, seed, None
+        super().__init__(len(self.core.slots), observation_space(), action_space())
+
+    def reset(self) -> Array:
+        seed = self._seeds[0]
+        self._reset_seeds()
+        return self.core.start(self.market_seed if seed is None else seed)
+
+    def step_async(self, actions: Array) -> None:
+        self.actions = actions
+
+    def step_wait(self) -> tuple[Array, Array, Array, list[dict[str, Any]]]:
+        rewards, plain = self.core.play(self.actions)
+        inputs, over = self.core.inputs(), self.core.market.day % self.days == 0
+        infos: list[dict[str, Any]] = [{**info, "TimeLimit.truncated": over} for info in plain]
+        for info, last in zip(infos if over else (), inputs, strict=False):
+            info["terminal_observation"] = last
+        return inputs, rewards.astype(np.float32), np.full(self.num_envs, over), infos
+
+    def close(self) -> None:
+        """There is nothing to release."""
+
+    def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
+        return [getattr(self, attr_name) for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: Any = None) -> None:
+        setattr(self, attr_name, value)
+
+    def env_method(self, method_name: str, *args: Any, indices: Any = None, **kwargs: Any) -> list[Any]:
+        return [getattr(self, method_name)(*args, **kwargs)] * len(list(self._get_indices(indices)))
+
+    def env_is_wrapped(self, wrapper_class: Any, indices: Any = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
