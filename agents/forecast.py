@@ -36,7 +36,8 @@ class PriceHistory:
         A median, because one hour at the price cap would sway a mean for weeks.
         """
         period = np.arange(len(net_load)) % self.net_load.shape[1]
-        past, price = self.net_load[:, period], self.price[:, :, period]
+        past = self.net_load[:, period]
+        price = self.price[:, :, period]
         unlike = ((past - net_load) / (0.5 * past.std(axis=0) + 1e-6 * np.abs(past).max() + 1e-12)) ** 2
         weight = DECAY ** np.arange(len(past))[::-1, None] / (1 + unlike)
         order = np.argsort(price, axis=0, kind="stable")

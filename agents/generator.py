@@ -4,8 +4,8 @@ import mesa
 
 from agents.observation import Observation
 from agents.strategy import Strategy
-from market.errors import InputError
 from market.case.offers import Mode
+from market.errors import InputError
 
 
 class Generator(mesa.Agent):
@@ -13,7 +13,9 @@ class Generator(mesa.Agent):
 
     def __init__(self, model: mesa.Model, index: int, name: str, strategy: Strategy) -> None:
         super().__init__(model)
-        self.index, self.name, self.strategy = index, name, strategy
+        self.index = index
+        self.name = name
+        self.strategy = strategy
         self.mode = Mode.ECONOMIC
         self.seen: Observation | None = None
 
@@ -23,7 +25,8 @@ class Generator(mesa.Agent):
             raise InputError(
                 f"strategy {type(self.strategy).__name__}: `choose` returned {chosen!r}, which is no Mode"
             )
-        self.seen, self.mode = seen, Mode(chosen)
+        self.seen = seen
+        self.mode = Mode(chosen)
         return self.mode
 
     def learn(self, reward: float) -> None:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.plan import Plans
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.case.fleet import fleet_of
 
 SMOOTHING = 0.2
@@ -83,7 +83,8 @@ class Yardsticks:
 
 def observe(case: Case, memory: Memory, plans: Plans, typical: Yardsticks, load_change: float) -> Array:
     """One `Observation` a row. `load_change` is in MW."""
-    fleet, state = fleet_of(case), case.state
+    fleet = fleet_of(case)
+    state = case.state
     capacity = np.maximum(fleet.minimum + fleet.span, 1e-9)
     average_cost = (fleet.on_cost + (fleet.width * fleet.slope).sum(axis=1)) / case.period_hours / capacity
     # Where prices are mostly 0, the unit's own cost says what a typical price for it is.

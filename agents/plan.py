@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from market.case.arrays import Array
 from market.case import Case
-from market.formulation.positions import coupling_of
+from market.case.arrays import Array
 from market.case.fleet import costs_of, limits_of
+from market.formulation.positions import coupling_of
 from market.solver.kernel import best_responses
 
 
@@ -21,7 +21,8 @@ class Plans:
 
 def make_plans(case: Case, price: Array) -> Plans:
     """At `price` (commodity × period, per period). Each unit's plan reads only that unit's data."""
-    limits, earnings = limits_of(case), coupling_of(case).earnings(price)
+    limits = limits_of(case)
+    earnings = coupling_of(case).earnings(price)
     best = best_responses(limits, costs_of(case), earnings)
     return Plans(
         best.on,

@@ -13,12 +13,14 @@ from agents.features import FEATURES, features
 from agents.observation import Observation
 from agents.strategy import Strategy
 from market.case.arrays import Array
-from market.errors import InputError
 from market.case.offers import Mode
+from market.errors import InputError
 from market.writers.safely import replacing
 
-FORMAT, VERSION = "unravel-policy", 1
-DESCRIPTION, WEIGHTS = "policy.json", "policy.safetensors"
+FORMAT = "unravel-policy"
+VERSION = 1
+DESCRIPTION = "policy.json"
+WEIGHTS = "policy.safetensors"
 _ACTIVATIONS: dict[str, Callable[[Array], Array]] = {"tanh": np.tanh, "relu": lambda x: np.maximum(x, 0)}
 
 
@@ -70,7 +72,8 @@ class Policy:
         }
 
     def save(self, folder: str | Path) -> None:
-        (target := Path(folder).expanduser()).mkdir(parents=True, exist_ok=True)
+        target = Path(folder).expanduser()
+        (target).mkdir(parents=True, exist_ok=True)
         for name, content in self.files().items():
             with replacing(target / name) as draft:
                 draft.write_bytes(content)

@@ -1,14 +1,11 @@
 """What a strategy is."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 
 from agents.observation import Observation
 from market.case.offers import Mode
-from market.pricing.plugins import find_plugin, plugin_names
-
 
 
 class Strategy:

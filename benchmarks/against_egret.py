@@ -21,7 +21,8 @@ def _days(names: list[str], options: Options) -> None:
     ratios = Ratios()
     for name in names:
         command = ("clear", f"pglib:{name}", "--periods", "24", "--gap", "1e-3", "--rules", "mp,chp,aic")
-        first, ours = unravel(*command), unravel(*command, "--json")  # The first may compile templates.
+        first = unravel(*command)
+        ours = unravel(*command, "--json")  # The first may compile templates.
         peer, remark = _egret(ROOT / f"{name}.json", options)
         day = json.loads(ours.output)
         if day["gap"] > 1e-3:

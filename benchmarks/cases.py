@@ -18,7 +18,8 @@ class Options:
 
     def draw(self, *families: str) -> list[str]:
         """PGLib-UC names, equally many of each family."""
-        rng, count = random.Random(self.seed), -(-self.cases // len(families))
+        rng = random.Random(self.seed)
+        count = -(-self.cases // len(families))
         names = (
             sorted(f"{family}/{path.stem}" for path in (ROOT / family).glob("*.json")) for family in families
         )

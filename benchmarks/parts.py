@@ -11,15 +11,15 @@ import numpy as np
 
 from benchmarks.cases import Options
 from benchmarks.timing import Ratios
+from benchmarks.unit_milps import unit_milps
 from experiments import simulate
 from market import Offers, read_case
 from market.designs import day_ahead as priced
 from market.formulation.auction import Auction
-from market.solver.lp import Coupled
-from market.solver.reduction import reduce
-from benchmarks.unit_milps import unit_milps
 from market.solver.hull.search import solve_hull
 from market.solver.kernel import best_responses
+from market.solver.lp import Coupled
+from market.solver.reduction import reduce
 from sim import auctioneer
 
 
@@ -42,7 +42,8 @@ def fleet_loc(options: Options) -> None:
         hull = solve_hull(auction)
         earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
         runs = [_seconds(best_responses, auction.limits, auction.costs, earnings) for _ in range(5)]
-        peer, difference = 0.0, 0.0
+        peer = 0.0
+        difference = 0.0
         for solver, profit in zip(unit_milps(auction, earnings), runs[0][1].profit, strict=True):
             peer += _seconds(solver.solve)[0]
             difference = max(difference, abs(solver.objective + profit) / max(abs(profit), 1))

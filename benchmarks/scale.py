@@ -30,7 +30,8 @@ def _growth(small: Timed, large: Timed) -> None:
 
 def _tiled(case: Case, times: int, seed: int) -> Case:
     """The fleet so many times over, each copy of a unit with its costs off by up to 5%."""
-    rng, state = np.random.default_rng(seed), case.state
+    rng = np.random.default_rng(seed)
+    state = case.state
     units = [
         replace(unit, name=f"{unit.name}_{copy}", curve=tuple((mw, cost * factor) for mw, cost in unit.curve))
         for copy in range(times)

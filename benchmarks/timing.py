@@ -26,7 +26,8 @@ def python(*arguments: str, cap: float = 3600) -> Timed:
         timer = threading.Timer(cap, process.kill)
         timer.start()
         _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - begun, os.waitstatus_to_exitcode(status)
+        seconds = time.perf_counter() - begun
+        process.returncode = os.waitstatus_to_exitcode(status)
         timer.cancel()
         output.seek(0)
         errors.seek(0)

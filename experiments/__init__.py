@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from experiments.api.results import Results, open_results
     from experiments.api.studies import compare, simulate, train
     from experiments.days.audit import audit, audit_day, best_response_dynamics
-    from experiments.api.results import Results, open_results
 
 __all__ = [
     "Results",

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from market.case import Case, Cluster, Product, State, initial_state
+    from market.case.network import Interface, Line, Link, Network
+    from market.case.offers import Mode, Offers
+    from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
+    from market.case.schedule import Schedule
     from market.checker import violations
     from market.clearing import Clearing, Effort, clear
     from market.designs.counterfactual import Counterfactuals
     from market.errors import InputError, SolverError
-    from market.case.network import Interface, Line, Link, Network
-    from market.case.offers import Mode, Offers
-    from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
     from market.pricing import Payments, Prices, Rule, allocate, price, price_with_sets
     from market.readers import read_case
-    from market.case.schedule import Schedule
     from market.settlement import Settlement, settle, verdict
     from market.writers import write_case
 

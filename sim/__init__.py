@@ -8,8 +8,8 @@ import gymnasium
 from sim.settings import Settings
 
 if TYPE_CHECKING:
-    from sim.learning.pettingzoo_env import ParallelMarketEnv
     from sim.learning.gymnasium_env import MarketEnv
+    from sim.learning.pettingzoo_env import ParallelMarketEnv
     from sim.learning.vector_env import MarketVecEnv
     from sim.model import Market
 

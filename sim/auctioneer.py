@@ -9,14 +9,14 @@ from collections.abc import MutableMapping
 from dataclasses import replace
 from typing import Generic, TypeVar
 
-from market.case.arrays import Array
 from market.case import Case
-from market.clearing import Clearing, Effort, clear_valid
+from market.case.arrays import Array
 from market.case.fingerprint import fingerprint
 from market.case.offers import Offers
+from market.clearing import Clearing, Effort, clear_valid
 from market.designs.day_ahead import Terms, price_and_settle
-from market.pricing import find_rule
 from market.designs.replay import replayable
+from market.pricing import find_rule
 from market.settlement import Uplift
 from sim.outcome import Outcome, outcome_of
 from sim.settings import Settings
@@ -31,7 +31,8 @@ class _Recent(Generic[T]):
     """The latest values, up to a total size in bytes."""
 
     def __init__(self, room: float) -> None:
-        self.room, self.values = room, OrderedDict[str, tuple[T, int]]()
+        self.room = room
+        self.values = OrderedDict[str, tuple[T, int]]()
 
     def get(self, key: str) -> T | None:
         if key not in self.values:
@@ -40,7 +41,8 @@ class _Recent(Generic[T]):
         return self.values[key][0]
 
     def put(self, key: str, value: T, size: int) -> None:
-        self.values[key], self.room = (value, size), self.room - size
+        self.values[key] = (value, size)
+        self.room = self.room - size
         while self.room < 0:
             self.room += self.values.popitem(last=False)[1][1]
 
@@ -55,11 +57,14 @@ class Auctioneer:
     def __init__(
         self, settings: Settings, periods: int, horizon: int, journal: Journal | None = None
     ) -> None:
-        self.rule, self.uplift = find_rule(settings.rule), Uplift.named(settings.uplift)
+        self.rule = find_rule(settings.rule)
+        self.uplift = Uplift.named(settings.uplift)
         # Results give the gap as a share of the settled cost, and clearing takes it of the whole horizon's.
         gap = settings.gap * (periods / horizon)
-        self.effort, self.periods = Effort(gap, settings.nodes, settings.solver), periods
-        self.journal, self.outcomes = journal, _Recent[Outcome](room=2e6)
+        self.effort = Effort(gap, settings.nodes, settings.solver)
+        self.periods = periods
+        self.journal = journal
+        self.outcomes = _Recent[Outcome](room=2e6)
 
     def run(
         self, case: Case, offers: Offers, start: Array | None = None, inherited: Array | None = None

@@ -7,8 +7,8 @@ import numpy as np
 from agents.forecast import PriceHistory
 from agents.observation import Memory, Observation, Yardsticks, observe, smoothed
 from agents.plan import Plans, make_plans
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from sim.outcome import Outcome
 
 

@@ -11,15 +11,15 @@ from agents.observation import Observation
 from agents.population import OWN, assign
 from agents.registry import find_strategy
 from agents.strategy import Maker, Strategy
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.case.fingerprint import fingerprint
+from market.case.midnight import starting_from
 from market.case.offers import Offers
 from market.readers import read_case
 from market.validation import validate
 from sim.auctioneer import Auctioneer, Journal
 from sim.knowledge import Knowledge, Outlook
-from market.case.midnight import starting_from
 from sim.outcome import Midnight
 from sim.record import Record
 from sim.rewards import owners, rewards_of

@@ -4,10 +4,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import State
-from market.designs.day_ahead import Priced
+from market.case.arrays import Array
 from market.case.midnight import final_state
+from market.designs.day_ahead import Priced
 
 _NESTED = ("state", "totals")
 
@@ -91,8 +91,11 @@ class Outcome:
 
 
 def outcome_of(day: Priced) -> Outcome:
-    clearing, books, case = day.clearing, day.books, day.books.case
-    schedule, prices = clearing.schedule.head(case.periods), day.prices.head(case.periods)
+    clearing = day.clearing
+    books = day.books
+    case = day.books.case
+    schedule = clearing.schedule.head(case.periods)
+    prices = day.prices.head(case.periods)
     limits = clearing.auction.limits
     available = (limits.minimum[:, None] + limits.cap[:, : case.periods]) * schedule.on
     at_floor = clearing.offers.at_floor(case)[:, : case.periods]

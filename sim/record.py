@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.case.offers import Mode, Offers
 from market.pricing.prices import load_weights
-from sim.outcome import Midnight
-from sim.outcome import Outcome
+from sim.outcome import Midnight, Outcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +66,14 @@ class Record:
 
     def measures(self) -> dict[str, float]:
         """The day's row of results; `docs/results.md` defines each column."""
-        case, outcome, hours = self.case, self.outcome, self.case.period_hours
+        case = self.case
+        outcome = self.outcome
+        hours = self.case.period_hours
         units, periods = outcome.on.shape
         supplied = max(outcome.power.clip(min=0).sum() * hours, 1e-9)
         at_floor, displacing = self.self_scheduled()
-        price, load = self.energy_price, load_weights(case)[:, :periods]
+        price = self.energy_price
+        load = load_weights(case)[:, :periods]
         economic = self.offers.mode == Mode.ECONOMIC
         pushed_in, pushed_out = self.pushed()
         return {

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.case.offers import Mode
 from sim.record import Record
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
+from market.case.midnight import with_store_targets
 from market.clearing.clear import check_horizon
 from market.errors import InputError
 from market.validation.limits import MAX_AUCTION_HOURS
-from market.case.midnight import with_store_targets
 from sim.settings import BURN_IN_DAYS, LOOKAHEAD_HOURS, Settings
 from sim.weather import Weather
 
@@ -50,7 +50,8 @@ class Scenario:
     ) -> None:
         if seed < 0:
             raise InputError(f"the seed must be at least 0, not {seed}")
-        self.case, self.settings = with_store_targets(case), settings
+        self.case = with_store_targets(case)
+        self.settings = settings
         self.periods = settings.periods or min(case.periods, case.periods_per_day)
         case.window(self.periods, settings.date)
         self.lookahead = (
@@ -64,7 +65,8 @@ class Scenario:
         stride = max(self.periods, case.periods_per_day)
         length = case.periods if case.start else self.periods
         starts = np.arange(first % stride, length - self.periods + 1, stride)
-        self.starts, days = np.roll(starts, -(first // stride)), len(starts)
+        self.starts = np.roll(starts, -(first // stride))
+        days = len(starts)
         self.skipped = held_out if training and held_out < days else 0
         self.cycle = days - self.skipped
         technologies = sorted({plant.technology for plant in case.renewables})
@@ -105,7 +107,8 @@ class Scenario:
         """Lognormal with mean 1, on load and on each renewable. None exceeds its most output in the case."""
         own = draws[len(draws) - len(case.renewables) :]
         mixed = np.sqrt(SHARED) * draws[self.technology] + np.sqrt(1 - SHARED) * own
-        noise, wide = self.settings.noise, RENEWABLE_NOISE * self.settings.noise
+        noise = self.settings.noise
+        wide = RENEWABLE_NOISE * self.settings.noise
         maximum = np.reshape([plant.maximum for plant in case.renewables], mixed.shape)
         room = np.divide(self.capacity, maximum, out=np.ones_like(mixed), where=maximum > 0)
         return np.exp(noise * draws[0] - noise**2 / 2), np.minimum(np.exp(wide * mixed - wide**2 / 2), room)

@@ -4,8 +4,8 @@ import datetime
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from market.errors import InputError
 from market.case.offers import PLANS_AT
+from market.errors import InputError
 
 if TYPE_CHECKING:
     from market.pricing import Rule

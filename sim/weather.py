@@ -16,7 +16,8 @@ class Weather:
     def __init__(
         self, key: tuple[int, ...], series: int, periods: int, horizon: int, period_hours: float
     ) -> None:
-        self.key, self.shape = key, (series, periods)
+        self.key = key
+        self.shape = (series, periods)
         self.before = int(np.ceil(MEMORY_HOURS / (periods * period_hours)))
         self.after = -(-horizon // periods)
         lag = (

@@ -21,8 +21,7 @@ from market import (
     initial_state,
     linear_curve,
 )
-from market.case.fleet import costs_of, limits_of
-from market.case.fleet import Earnings
+from market.case.fleet import Earnings, costs_of, limits_of
 from market.solver.kernel import best_responses
 from market.validation import problems
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from agents.observation import Observation
 from agents.strategy import Strategy
-from market.errors import InputError
 from market.case.offers import Mode
+from market.errors import InputError
 
 INDIFFERENT = 1e-6
 """A mode must beat the economic offer by this share of a day's turnover to be preferred."""
@@ -22,8 +22,10 @@ class Bandit(Strategy):
         for name, value in (("explore", explore), ("smoothing", smoothing)):
             if not 0 <= value <= 1:
                 raise InputError(f"strategy bandit: {name} must be from 0 to 1 (0.15 is 15%), not {value}")
-        self.explore, self.smoothing = explore, smoothing
-        self.value, self.tries = [0.0] * len(Mode), [0] * len(Mode)
+        self.explore = explore
+        self.smoothing = smoothing
+        self.value = [0.0] * len(Mode)
+        self.tries = [0] * len(Mode)
 
     def choose(self, seen: Observation, learning: bool) -> Mode:
         if learning and self.rng.random() < self.explore:

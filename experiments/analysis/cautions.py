@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from experiments.analysis import statistics
 from experiments.results.columns import KEYS, setting_label, varying
 from experiments.results.manifest import Manifest, aic_dropped_minimum
-from experiments.analysis import statistics
 from experiments.results.reader import Tables
 from market.clearing.result import widest_gap
 
@@ -12,7 +12,8 @@ _SCARCITY = {"unserved": "of load unserved at", "surplus": "of surplus at", "mis
 
 
 def cautions(results: Tables) -> list[str]:
-    days, settings = results.days, results.manifest["settings"]
+    days = results.days
+    settings = results.manifest["settings"]
     found = list(_earlier_release(results.manifest))
     if len(settings["seeds"]) == 1:
         found.append("With one seed there is no interval, and no effect is resolved.")

@@ -118,7 +118,8 @@ def headline(effects: pd.DataFrame) -> list[Setting]:
 
 def size_of(manifest: Manifest) -> list[str]:
     """What was studied, in a few words each."""
-    asked, trained = manifest["settings"], max(run["train_days"] for run in manifest["runs"])
+    asked = manifest["settings"]
+    trained = max(run["train_days"] for run in manifest["runs"])
     return [
         ", ".join(asked["cases"]),
         f"agents: {', '.join(asked['agents'])}",

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
-MONEY, PRICE, SHARE, ENERGY = "$/day", "$/MWh", "%", "MWh/day"
+MONEY = "$/day"
+PRICE = "$/MWh"
+SHARE = "%"
+ENERGY = "MWh/day"
 
 CENT = 0.005
 """Less money than this rounds to nothing."""

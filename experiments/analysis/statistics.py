@@ -39,7 +39,8 @@ _NOT_MEASURES = {
 
 def interval(by_seed: Array) -> tuple[Array, Array, Array]:
     """The mean over the first axis, and the ends of its t-interval, which are NaN with one seed."""
-    count, mean = len(by_seed), by_seed.mean(axis=0)
+    count = len(by_seed)
+    mean = by_seed.mean(axis=0)
     if count < 2:
         return mean, mean * np.nan, mean * np.nan
     half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * by_seed.std(axis=0, ddof=1) / np.sqrt(count)

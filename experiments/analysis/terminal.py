@@ -11,7 +11,8 @@ _HEADER = ["rule", *(name if name.startswith("LOC") else name.lower() for name i
 
 
 def results_text(results: Tables) -> str:
-    settings, asked = headline(statistics.effects(results.days)), results.manifest["settings"]
+    settings = headline(statistics.effects(results.days))
+    asked = results.manifest["settings"]
     lines = ["; ".join(size_of(results.manifest))]
     for setting in settings:
         rows = []

@@ -6,9 +6,9 @@ import pandas as pd
 
 from experiments.analysis import statistics
 from experiments.analysis.terminal import results_text
+from experiments.report import study
 from experiments.report.charts.chart import Chart
 from experiments.report.export import export
-from experiments.report import study
 from experiments.results import layout
 from experiments.results.reader import Tables, open_tables
 

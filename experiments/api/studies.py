@@ -5,19 +5,24 @@ from typing import Any
 
 from agents.policy import Policy
 from experiments.api.results import Results, open_results
-from experiments.studies.planning import defaults
 from experiments.studies.conduct import conduct
+from experiments.studies.planning import defaults
 from experiments.studies.planning.file import load_study
 from experiments.studies.planning.keys import one_run, study_of
 from experiments.studies.planning.plan import make_plan
-from sim.learning.training import ALGORITHMS
 from market.case import Case
 from market.errors import InputError
+from sim.learning.training import ALGORITHMS
 
 
 def compare(
-    case: str | Path | Case = "demo", *, out: str | Path = "results", workers: int | None = None,
-    scheduler: str | None = None, progress: bool = True, **settings: Any,
+    case: str | Path | Case = "demo",
+    *,
+    out: str | Path = "results",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+    **settings: Any,
 ) -> Results:
     """Benchmark, train, evaluate on unseen days, and write tables and `report.html` into `out`.
 
@@ -35,8 +40,14 @@ def compare(
 
 
 def simulate(
-    case: str | Path | Case = "demo", rule: str = "mp", agents: str | Policy = "truthful", *,
-    days: int = defaults.DAYS, seed: int = 0, out: str | Path = "results", progress: bool = True,
+    case: str | Path | Case = "demo",
+    rule: str = "mp",
+    agents: str | Policy = "truthful",
+    *,
+    days: int = defaults.DAYS,
+    seed: int = 0,
+    out: str | Path = "results",
+    progress: bool = True,
     **settings: Any,
 ) -> Results:
     """Days in a row without training; strategies that learn do so as they go."""
@@ -49,9 +60,16 @@ def simulate(
 
 
 def train(
-    case: str | Path | Case = "demo", rule: str = "mp", algorithm: str = "ppo", *,
-    days: int = defaults.TRAIN_DAYS, seed: int = 0, held_out: int = 0, out: str | Path = "policy",
-    progress: bool = True, **settings: Any,
+    case: str | Path | Case = "demo",
+    rule: str = "mp",
+    algorithm: str = "ppo",
+    *,
+    days: int = defaults.TRAIN_DAYS,
+    seed: int = 0,
+    held_out: int = 0,
+    out: str | Path = "policy",
+    progress: bool = True,
+    **settings: Any,
 ) -> Policy:
     """Train one policy for all learners into `out`, beside its learning curve and checkpoints.
 

@@ -8,18 +8,18 @@ import numpy as np
 
 from agents.plan import Plans, make_plans
 from experiments.analysis.measures import CENT
-from market.case.arrays import Array
 from market.case import Case
-from market.clearing import Clearing, Effort, clear_valid
-from market.designs.counterfactual import Answer, Counterfactuals
-from market.errors import InputError
+from market.case.arrays import Array
 from market.case.fingerprint import fingerprint
 from market.case.offers import Mode, Offers
+from market.clearing import Clearing, Effort, clear_valid
+from market.designs.counterfactual import Answer, Counterfactuals
 from market.designs.day_ahead import Priced, Terms
+from market.designs.replay import replayable
+from market.errors import InputError
 from market.pricing import Rule, find_rule
 from market.pricing.accounts import earned
 from market.readers import read_case
-from market.designs.replay import replayable
 from market.settlement import Uplift
 from market.validation import validate
 
@@ -98,7 +98,8 @@ class _Auditor:
 
     def deviations(self, clearing: Clearing) -> Iterator[tuple[Deviation, Clearing]]:
         """By falling LOC, each with the day that it leads to."""
-        terms, case = self.terms, clearing.case
+        terms = self.terms
+        case = clearing.case
         days = Counterfactuals(
             clearing, terms.rule, terms.uplift, periods=terms.periods, inherited=terms.inherited
         )
@@ -124,7 +125,9 @@ def _options(clearing: Clearing, plans: Plans, g: int) -> Iterator[tuple[Mode, O
 
 
 def _deviation(answer: Answer, g: int, mode: Mode, loc: float) -> Deviation:
-    before, after, change = answer.before, answer.after, float(answer.gain[g])
+    before = answer.before
+    after = answer.after
+    change = float(answer.gain[g])
     periods = before.books.case.periods
 
     def above_old_prices(day: Priced) -> float:
@@ -182,7 +185,8 @@ def audit_day(market: "Market", benchmark: bool = False, most: int | None = None
     """Audit the day that a simulation has just run, or its benchmark."""
     if market.record is None:
         raise InputError("the market has not run a day yet")
-    record, auctioneer = market.record.of_benchmark if benchmark else market.record, market.auctioneer
+    record = market.record.of_benchmark if benchmark else market.record
+    auctioneer = market.auctioneer
     return audit(
         record.case,
         auctioneer.rule,

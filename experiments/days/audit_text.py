@@ -1,7 +1,7 @@
 """An audit in words and rows, for the terminal and for its page."""
 
-from experiments.days.audit import Audit, Dynamics
 from experiments.analysis.measures import CENT
+from experiments.days.audit import Audit, Dynamics
 from experiments.text import money, table
 
 HEADER = ["unit", "best deviation", "LOC", "gain", "at old prices", "price move", "uplift change", ""]

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.case.offers import PLANS_AT, Mode, Offers
 from market.readers.files import read_text
 from market.readers.findings import Findings
 from market.validation.messages import shown, suggestion
 
-FORMAT, VERSION = "unravel-offers", 2
+FORMAT = "unravel-offers"
+VERSION = 2
 _MODES = {mode.label: mode for mode in Mode}
 
 
@@ -35,13 +36,15 @@ def read_offers(path: str | Path, case: Case) -> tuple[Offers, Array | None]:
     findings = Findings(str(path))
     document = _document(Path(path), findings)
     index = {unit.name: g for g, unit in enumerate(case.units)}
-    modes, (on, power) = np.zeros(len(index)), np.zeros((2, len(index), case.periods))
+    modes = np.zeros(len(index))
+    (on, power) = np.zeros((2, len(index), case.periods))
     for name, entry in document["units"].items():
         try:
             g = _number(name, index, case)
             if not isinstance(entry, dict) or str(entry.get("mode")) not in _MODES:
                 raise ValueError(f"it needs a mode: {', '.join(_MODES)}")
-            unit, modes[g] = case.units[g], _MODES[entry["mode"]]
+            unit = case.units[g]
+            modes[g] = _MODES[entry["mode"]]
             if modes[g] != Mode.ECONOMIC:
                 on[g] = _status(entry.get("on"), "on", case.periods)
                 power[g] = _series(entry.get("power"), "power", case.periods)

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
-from market.case.arrays import Array
 from market.case import Case
-from market.clearing import Clearing, Effort, clear_valid
-from market.errors import InputError, SolverError
+from market.case.arrays import Array
 from market.case.offers import Offers
+from market.clearing import Clearing, Effort, clear_valid
 from market.designs.day_ahead import Priced, Terms, price_and_settle
+from market.errors import InputError, SolverError
 from market.pricing import Rule, find_rule
 from market.settlement import Uplift
 from market.validation import validate

@@ -87,7 +87,8 @@ def day_document(clearing: Clearing, priced: dict[str, Priced]) -> dict[str, Any
 
 
 def _allocation(clearing: Clearing) -> dict[str, Any]:
-    case, schedule = clearing.case, clearing.schedule
+    case = clearing.case
+    schedule = clearing.schedule
     products = [product.name for product in case.products]
     entries = {
         p.name: {"power": power}
@@ -120,7 +121,9 @@ def _allocation(clearing: Clearing) -> dict[str, Any]:
 
 
 def _rule(day: Priced) -> dict[str, Any]:
-    case, prices, books = day.clearing.case, day.prices, day.books
+    case = day.clearing.case
+    prices = day.prices
+    books = day.books
     services = list(zip(day.clearing.auction.coupling.services, prices.services.tolist(), strict=True))
     amounts = {
         name: (getattr(books, name) + 0.0).tolist()

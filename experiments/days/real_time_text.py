@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from market.designs.real_time.accounts import Accounts
-from market.designs.real_time.rolling import Operation
 from experiments.text import money, table
 from market import Case, Prices
 from market.designs.day_ahead import Priced
+from market.designs.real_time.accounts import Accounts
+from market.designs.real_time.rolling import Operation
 from market.pricing.prices import load_weights
 
 Settled = Mapping[str, tuple[Prices, Accounts]]
@@ -17,8 +17,10 @@ _AMOUNTS = ("day_ahead", "balancing", "cost", "penalty", "make_whole", "profit")
 
 
 def realtime_table(ahead: Priced, operation: Operation, settled: Settled) -> str:
-    real, plan = operation.clearing, ahead.clearing
-    case, added = real.case, (real.schedule.on & ~plan.schedule.on).sum(axis=0)
+    real = operation.clearing
+    plan = ahead.clearing
+    case = real.case
+    added = (real.schedule.on & ~plan.schedule.on).sum(axis=0)
     columns = [plan.case.demand.sum(axis=0), case.demand.sum(axis=0), _renewable(plan.case), _renewable(case)]
     columns += [
         np.average(prices.energy, axis=0, weights=load_weights(case))
@@ -55,7 +57,8 @@ def realtime_table(ahead: Priced, operation: Operation, settled: Settled) -> str
 
 
 def realtime_document(ahead: Priced, operation: Operation, settled: Settled) -> dict[str, Any]:
-    real, case = operation.clearing, operation.clearing.case
+    real = operation.clearing
+    case = operation.clearing.case
     names = [participant.name for participant in case.participants]
 
     def by(keys: Any, values: np.ndarray) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from market.case import Case
-from market.errors import InputError
 from market.case.network import SINGLE_BUS, SINGLE_NODE
+from market.errors import InputError
 from market.readers import read_case
 
 

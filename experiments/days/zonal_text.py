@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from market.designs.zonal import Benchmark
 from experiments.days.observed import Observed
 from experiments.text import money, table
+from market.designs.zonal import Benchmark
 
 
 def benchmark_document(result: Benchmark, observed: Observed | None) -> dict[str, Any]:
     """What `unravel benchmark --json` prints. Costs to serve load are per MWh."""
-    case, paid, load = result.case, result.payment, result.load
+    case = result.case
+    paid = result.payment
+    load = result.load
     payments = {
         "zonal": paid["zonal"],
         "zonal with re-dispatch": paid["zonal"] + paid["re-dispatch"],

@@ -53,7 +53,8 @@ def _is_aic_price(day: Clearing, printed: list[float]) -> bool:
 
 def _one_hour() -> Iterator[Check]:
     day = _cleared(110, S1, S2)
-    marginal, average = price(day, "mp"), price(day, "aic")
+    marginal = price(day, "mp")
+    average = price(day, "aic")
     yield Check("Example 1", "dispatch", [20, 90], day.schedule.power)
     yield Check("Example 1", "mp", 10, marginal.energy)
     yield Check("Example 1", "mp: shortfall", [0, 1900], settle(day, marginal).shortfall)
@@ -70,7 +71,8 @@ def _one_hour() -> Iterator[Check]:
 def _must_run() -> Iterator[Check]:
     """S2 is held at its minimum of 90, so one MW less is S1's, and saves 10."""
     day = _cleared(110, S1, replace(S2, must_run=True))
-    kept, dropped = price(day, "aic"), price(day, "aic:minimum=no")
+    kept = price(day, "aic")
+    dropped = price(day, "aic:minimum=no")
     below_minimum = Reason(
         "The printed price is S2's marginal cost. It is the only price if S2 may fall below its minimum "
         "(aic:minimum=no). The authors' own pricing model (B.6d) keeps the minimum, and S1 is then marginal.",
@@ -165,6 +167,7 @@ def _formulations() -> Iterator[Check]:
         Unit("block", curve=linear_curve(50, 60, 12, no_load=400), startup=((0, 300),)),
     )
     day = clear(Case(demand=np.array([110, 130]), units=units), effort=EXACT)
-    three, one = price(day, "aic"), price(day, "aic:binaries=1")
+    three = price(day, "aic")
+    one = price(day, "aic:binaries=1")
     yield Check("Proposition 6", "3 binaries (derived, not printed)", [34, 12], three.energy)
     yield Check("Proposition 6", "1 binary (derived, not printed)", [26, 20], one.energy)

@@ -43,7 +43,8 @@ class Check:
 
 
 def agree(one: ArrayLike, other: ArrayLike, tolerance: float = CENT) -> bool:
-    first, second = np.ravel(one).astype(float), np.ravel(other).astype(float)
+    first = np.ravel(one).astype(float)
+    second = np.ravel(other).astype(float)
     return first.shape == second.shape and bool((np.abs(first - second) <= tolerance).all())
 
 

@@ -4,11 +4,11 @@ import numpy as np
 from scipy import sparse
 
 from market import Clearing, Prices, SolverError
-from market.solver.lp import relaxation
 from market.formulation.compiler.program import Program
-from market.pricing.runs.columns import with_moves
 from market.pricing.prices import prices_from_duals
 from market.pricing.run import solve_run
+from market.pricing.runs.columns import with_moves
+from market.solver.lp import relaxation
 
 AMPLE = 1e3
 """MW; more than any example could trade."""

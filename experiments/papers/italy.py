@@ -35,7 +35,8 @@ def checks() -> Iterator[Check]:
         ("A", 1.9, [40, 60], [1.65, 1.95, 0.25, 0.65, 0, 0]),
         ("B", 1.69, [-20, 120], [1.69, 1.99, 0, 0, 0, 0.61]),
     ):
-        day, place = example(load), f"Table 9{panel}"
+        day = example(load)
+        place = f"Table 9{panel}"
         yield Check(place, "convex prices", [50, 60], price(day, "zonal").energy)
         yield Check(place, "convex quantities", [load, 2, 0, 0.6, 0, 0], zonal_market(day).sold)
         yield Check(place, "non-convex prices", prices, price(day, "mp").energy)
@@ -44,7 +45,9 @@ def checks() -> Iterator[Check]:
 
 
 def _redispatch(day: Clearing) -> Iterator[Check]:
-    load, market, nodal = day.case.demand[0], zonal_market(day), price(day, "mp")
+    load = day.case.demand[0]
+    market = zonal_market(day)
+    nodal = price(day, "mp")
     yield Check("Table 10", "non-convex cost to serve load", 64.85, np.average(nodal.energy[0], weights=load))
     yield Check(
         "Table 10", "non-convex profits", [-118.3, 139.3, 0, 0, 0, 0], earned(day, nodal) - offered(day)
@@ -68,7 +71,8 @@ def _redispatch(day: Clearing) -> Iterator[Check]:
     yield Check("Table 10A", "profits", [0, 0, 0], profit, reasons=[forgotten])
 
     cost, profit = outcome(0.5)
-    printed_cost, printed_profit = [50, 102.87, 82.04], [20.25, 18, 73.2]
+    printed_cost = [50, 102.87, 82.04]
+    printed_profit = [20.25, 18, 73.2]
     doubled = Reason(
         "A markup of 50% on 0.61 MWh at 120 earns unit 3 36.60. The printed 73.20 is that of 100%.",
         agree([*profit[:2], outcome(1)[1][2]], printed_profit),

@@ -20,7 +20,8 @@ def example() -> Case:
 
 def checks() -> Iterator[Check]:
     day = clear(example(), effort=Effort(gap=0))
-    order, prices = [0, 1, 3, 2], price(day, "chp")
+    order = [0, 1, 3, 2]
+    prices = price(day, "chp")
     books = settle(day, prices, "loc")
     judged = verdict(books)
     yield Check("Table 2", "accepted", [10, 10, 0, 0], np.abs(books.energy[order]))

@@ -39,7 +39,8 @@ def _priced(
     place: str, day: Clearing, rule: str, printed: Numbers, profit: Numbers = (), rounding: float = CENT
 ) -> Iterator[Check]:
     """`printed` holds the energy prices, then those of reserve."""
-    periods, ours = day.case.periods, price(day, rule)
+    periods = day.case.periods
+    ours = price(day, rule)
     theirs = Prices(np.array(printed[:periods]), np.array(printed[periods:]))
     run = losers_run if rule.startswith("lip1") else everyones_run
     program = fixed_commitment(day) if rule == "mp" else run(day, 0 if "epsilon=0" in rule else EPSILON)
@@ -75,7 +76,8 @@ def _polishing() -> Iterator[Check]:
 
 
 def _ramping() -> Iterator[Check]:
-    place, day = "Example 1", _cleared(cases.three_periods(26))
+    place = "Example 1"
+    day = _cleared(cases.three_periods(26))
     yield from _outcome(place, day, [95, 75, 100, 0, 25, 30], [2700, 3810], 285_990)
     yield from _priced(place, day, "mp", [10, 10, 90], [8000, -860])
     for rule in ("lip1", "lip2"):
@@ -89,7 +91,8 @@ def _ramping() -> Iterator[Check]:
     ]
     yield Check(place, "Gen3's MWh at 307.4 and 307.6", [4, 0], entered)
 
-    place, day = "Example 2", _cleared(cases.three_periods(23))
+    place = "Example 2"
+    day = _cleared(cases.three_periods(23))
     yield from _outcome(place, day, [75, 75, 100, 20, 25, 30], [2500, 4840], 285_160)
     yield from _priced(place, day, "mp", [10, 10, 130], [12_000, -490])
     for rule in ("lip1", "lip2"):
@@ -99,7 +102,8 @@ def _ramping() -> Iterator[Check]:
 
 
 def _ramping_with_reserves() -> Iterator[Check]:
-    place, day = "Example 3", _cleared(cases.three_periods(26, reserves=True))
+    place = "Example 3"
+    day = _cleared(cases.three_periods(26, reserves=True))
     yield from _outcome(place, day, [95, 75, 100, 0, 25, 30], [2702, 3811.5], 285_986.5)
     yield from _priced(place, day, "mp", [10, 10, 90, 1, 1, 1.5], [8000, -860])
     for rule in ("lip1", "lip2", "lip1:epsilon=0", "lip2:epsilon=0"):
@@ -107,7 +111,8 @@ def _ramping_with_reserves() -> Iterator[Check]:
         yield from _priced(place, day, rule, [10, 10, 117.7, 1, 1, 29.24], profit, TENTH)
     yield from _priced(f"{place}, alt", day, "lip2", [10, 10, 118.7, 1, 1, 1.5], [10_866.67, 0], TENTH)
 
-    place, day = "Example 4", _cleared(cases.three_periods(23, reserves=True))
+    place = "Example 4"
+    day = _cleared(cases.three_periods(23, reserves=True))
     yield from _outcome(place, day, [75, 75, 100, 20, 25, 30], [2502, 4841.5], 285_156.5)
     yield from _priced(place, day, "mp", [10, 10, 130, 1, 1, 1.5], [12_000, -490])
     yield from _priced(place, day, "lip1", [10, 10, 145.8, 1, 1, 17.3], [13_580.64, 0], TENTH)
@@ -117,8 +122,10 @@ def _ramping_with_reserves() -> Iterator[Check]:
 
 
 def _two_steps() -> Iterator[Check]:
-    power, rest = [85, 95, 60, 50, 40, 55, 70, 30, 30, 30], [4.5, 4.5, 4.5]
-    place, day = "Example 5", _cleared(cases.five_periods())
+    power = [85, 95, 60, 50, 40, 55, 70, 30, 30, 30]
+    rest = [4.5, 4.5, 4.5]
+    place = "Example 5"
+    day = _cleared(cases.five_periods())
     yield from _outcome(place, day, power, [2635, 885], 486_980)
     yield from _priced(place, day, "mp", [9, 10, *rest], [-245, 715])
     for rule in ("lip1", "lip2", "lip1:epsilon=0"):
@@ -129,7 +136,8 @@ def _two_steps() -> Iterator[Check]:
         place, "Gen1 incremental, Gen2 infra-incremental", True, kinds == ["incremental", "infra-incremental"]
     )
 
-    place, day = "Example 6", _cleared(cases.five_periods(reserves=True))
+    place = "Example 6"
+    day = _cleared(cases.five_periods(reserves=True))
     yield from _outcome(place, day, power, [2640, 885], 486_975)
     yield from _priced(place, day, "mp", [9, 10, *rest, 1, 1, 1, 1, 1], [-245, 715])
     yield from _priced(place, day, "lip1", [9, 12.55, *rest, 1, 3.55, 1, 1, 1], [0, 893.65])
@@ -139,7 +147,8 @@ def _two_steps() -> Iterator[Check]:
 
 
 def _peak() -> Iterator[Check]:
-    place, day = "Example 7", _cleared(cases.peak())
+    place = "Example 7"
+    day = _cleared(cases.peak())
     yield from _outcome(place, day, [10, 20, 150, 180, 200, 250, 250, 250, 250, 0], [5600, 55_120], 1_343_280)
     yield from _priced(place, day, "mp", [10] * 5, [0, -45_120])
     for rule in ("lip1", "lip1:epsilon=0"):
@@ -172,7 +181,8 @@ def _network() -> Iterator[Check]:
 
 
 def _two_loads() -> Iterator[Check]:
-    place, day = "Example 9", _cleared(cases.two_loads())
+    place = "Example 9"
+    day = _cleared(cases.two_loads())
     yield from _outcome(place, day, [95, 50], [1150, 1090], 24_075)
     yield from _priced(place, day, "mp", [21], [845, -40, 23_270, 0])
     yield from _priced(place, day, "lip2", [21.8], [921, 0, 23_166, -12])

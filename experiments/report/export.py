@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments.report.charts.on_paper import check_format
-from experiments.analysis.headline import headline
-from experiments.results.layout import TABLES
 from experiments.analysis import statistics
+from experiments.analysis.headline import headline
 from experiments.report import study
+from experiments.report.charts.on_paper import check_format
+from experiments.results.layout import TABLES
 from experiments.results.reader import Tables
 from market.errors import InputError
 from market.readers.tables.escape import FORMULA_SIGNS
@@ -29,7 +29,10 @@ def export(results: Tables, folder: Path, figures: str | None) -> list[Path]:
         if f"{name}.parquet" in results.manifest["tables"]
     }
     if "days" in tables:
-        tables |= {"summary": [statistics.effects(results.days)], "differences": [statistics.differences(results.days)]}
+        tables |= {
+            "summary": [statistics.effects(results.days)],
+            "differences": [statistics.differences(results.days)],
+        }
     for path in (folder / f"{name}.csv" for name in tables):
         if path.exists() and not _is_exported(path):
             raise InputError(f"{path}: it exists, and is no exported table; name another folder")

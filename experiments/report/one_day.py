@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments.days.audit_text import HEADER, audit_rows, audit_sums
-from experiments.days.audit import Audit
-from experiments.analysis.measures import CENT
-from experiments.report.sections.by_unit import GAIN_CAPTION, gain_panel
-from experiments.report.charts.chart import Chart
-from experiments.report.charts.panels import Panel, Series
-from experiments.report.charts.colours import GROUPS, rule_colours
-from experiments.report.page import Block, Cell, Findings, Notice, Page, Section, Table, Tag, write_page
-from experiments.report.charts.shapes import grouping, in_rows, period_label, stack, stack_colours
 from experiments.analysis.headline import Estimate
+from experiments.analysis.measures import CENT
+from experiments.days.audit import Audit
+from experiments.days.audit_text import HEADER, audit_rows, audit_sums
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.colours import GROUPS, rule_colours
+from experiments.report.charts.panels import Panel, Series
+from experiments.report.charts.shapes import grouping, in_rows, period_label, stack, stack_colours
+from experiments.report.page import Block, Cell, Findings, Notice, Page, Section, Table, Tag, write_page
+from experiments.report.sections.by_unit import GAIN_CAPTION, gain_panel
 from experiments.text import money
 from market.case import Case
 from market.clearing import Clearing
@@ -29,12 +29,15 @@ _MOST_LISTED = 10
 def write_day_page(
     clearing: Clearing, priced: Mapping[str, Priced], path: Path, failures: Sequence[str] = ()
 ) -> None:
-    case, colours = clearing.case, rule_colours(priced)
-    load, periods = load_weights(case), np.arange(1, case.periods + 1)
+    case = clearing.case
+    colours = rule_colours(priced)
+    load = load_weights(case)
+    periods = np.arange(1, case.periods + 1)
     rows: list[list[Cell]] = []
     lines = []
     for rule, day in priced.items():
-        books, price = day.books, day.prices.energy
+        books = day.books
+        price = day.prices.energy
         amounts = (
             day.clearing.cost,
             books.total_loc,
@@ -69,14 +72,16 @@ def write_day_page(
 def write_audit_page(case: Case, audits: Sequence[Audit], path: Path) -> None:
     colours = rule_colours(audit.rule for audit in audits)
     frames = {audit.rule: audit.frame().rename(columns={"unit": "participant"}) for audit in audits}
-    topics, sections = {}, []
+    topics = {}
+    sections = []
     for audit in audits:
         loc, gains, beyond = audit_sums(audit)
         topics[f"Under {audit.rule}"] = (
             f"{len(audit.deviations)} of {audit.units} units were audited. "
             f"Their LOC is ${loc}. Gains are ${gains}, of which ${beyond} lie beyond the solver's gap."
         )
-        header, rows = [word[:1].upper() + word[1:] for word in HEADER], audit_rows(audit)
+        header = [word[:1].upper() + word[1:] for word in HEADER]
+        rows = audit_rows(audit)
         sections.append(Section(audit.rule, [Table(header, rows, ["", "", *"$" * 5, ""], text_columns=2)]))
     gaining = [audit.rule for audit in audits if any(d.gain and d.resolved for d in audit.deviations)]
     lead = (
@@ -95,7 +100,8 @@ def _facts(case: Case) -> list[str]:
 
 
 def _dispatch(clearing: Clearing) -> Chart:
-    case, names = clearing.case, [p.name for p in clearing.case.participants]
+    case = clearing.case
+    names = [p.name for p in clearing.case.participants]
     power = pd.DataFrame(clearing.schedule.injection(case), names)
     groups = grouping(names, [p.technology for p in case.participants], list(power.sum(axis=1)), len(GROUPS))
     power = power.groupby(groups).sum()

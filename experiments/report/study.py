@@ -3,23 +3,25 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from experiments.report.sections import by_period, by_unit, over_time, overview
-from experiments.report.sections.answer import findings
-from experiments.report.charts.chart import Chart
-from experiments.report.charts.colours import rule_colours
-from experiments.report.sections.method import method
-from experiments.report.page import Block, Notice, Page, Section, write_page
-from experiments.report.sections.view import View
+from experiments.analysis import statistics
 from experiments.analysis.cautions import cautions, scarcity_lines
 from experiments.analysis.headline import headline, size_of
-from experiments.analysis import statistics
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.colours import rule_colours
+from experiments.report.page import Block, Notice, Page, Section, write_page
+from experiments.report.sections import by_period, by_unit, over_time, overview
+from experiments.report.sections.answer import findings
+from experiments.report.sections.method import method
+from experiments.report.sections.view import View
 from experiments.results.reader import Tables
 from market.errors import InputError
 
 
 def write_report(results: Tables, path: Path) -> None:
-    views, differences = _views(results), statistics.differences(results.days)
-    settings, colours = [view.setting for view in views], views[0].colours
+    views = _views(results)
+    differences = statistics.differences(results.days)
+    settings = [view.setting for view in views]
+    colours = views[0].colours
 
     def each(title: str, blocks: Callable[[View], Iterable[Block | None]]) -> Section:
         made = [[block for block in blocks(view) if block is not None] for view in views]

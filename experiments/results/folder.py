@@ -131,7 +131,8 @@ def finish(out: Path, manifest: Manifest, errors: Mapping[str, str]) -> None:
     work = out / layout.UNFINISHED
     write_manifest(out, manifest | {"tables": None})
     remove(out / layout.FAILURES)
-    parts, benchmarks = [], {}
+    parts = []
+    benchmarks = {}
     for run in manifest["runs"]:
         name = run["name"]
         if name in errors:

@@ -11,5 +11,9 @@ TABLES = ("days", "participants", "prices", "reserve_prices", "dispatch", "scarc
 UNFINISHED = "unfinished"
 """A folder for each run, until all are done. A run writes a `DRAFT`, which becomes `DONE` or `FAILED`."""
 
-DRAFT, DONE, FAILED = "draft", "done", "failed"
-OWN_PART, BENCHMARK_PART, POLICY = "own", "benchmark", "policy"
+DRAFT = "draft"
+DONE = "done"
+FAILED = "failed"
+OWN_PART = "own"
+BENCHMARK_PART = "benchmark"
+POLICY = "policy"

@@ -11,7 +11,8 @@ from experiments.results.layout import MANIFEST
 from market.errors import InputError
 from market.writers.safely import write_text
 
-FORMAT, VERSION = "unravel-results", 2
+FORMAT = "unravel-results"
+VERSION = 2
 Manifest = dict[str, Any]
 
 FIRST_SETTINGS = {"burn_in": 0, "friction": 0.0, "plans_at": "floor"}
@@ -19,8 +20,17 @@ FIRST_SETTINGS = {"burn_in": 0, "friction": 0.0, "plans_at": "floor"}
 
 OURS = "unravel-market"
 _LIBRARIES = (
-    OURS, "highspy", "mesa", "numba", "numpy", "pandas", "pyarrow", "pyomo", "scipy",
-    "stable-baselines3", "torch",
+    OURS,
+    "highspy",
+    "mesa",
+    "numba",
+    "numpy",
+    "pandas",
+    "pyarrow",
+    "pyomo",
+    "scipy",
+    "stable-baselines3",
+    "torch",
 )
 
 

@@ -19,7 +19,8 @@ class Part:
 
     def __init__(self, folder: Path, keys: Mapping[str, Any]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        self.folder, self.keys = folder, keys
+        self.folder = folder
+        self.keys = keys
         self.held: defaultdict[str, list[pa.Table]] = defaultdict(list)
         self.rows: Counter[str] = Counter()
         self.writers: dict[str, pq.ParquetWriter] = {}

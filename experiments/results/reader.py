@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -14,6 +14,7 @@ from experiments.results import layout
 from experiments.results.manifest import Manifest, file_digest, read_manifest
 from market.errors import InputError
 from market.validation.messages import suggestion
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tables:
@@ -76,7 +77,8 @@ class Tables:
                     "restore it from a copy, or run the study again into a new folder"
                 )
             self._checked.add(name)
-        dataset, condition = ds.dataset(path), None
+        dataset = ds.dataset(path)
+        condition = None
         for column in (*equal, *(columns or ())):
             if column not in (known := dataset.schema.names):
                 raise InputError(f"the table {name} has no column '{column}'{suggestion(column, known)}")

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from experiments.results.columns import BENCHMARK
-from market.case.arrays import Array
 from market.case import Case
-from market.formulation.positions import coupling_of
+from market.case.arrays import Array
 from market.case.offers import Mode
+from market.formulation.positions import coupling_of
 from sim.record import Record
 
 _MODES = pa.array([mode.label for mode in Mode])
@@ -42,7 +42,8 @@ class DayRows:
 
     def of(self, record: Record, cost_left: float) -> dict[str, pa.Table]:
         """`cost_left` is `Market.cost_left()` on a run's last day, and 0 on the others."""
-        case, outcome = record.case, record.outcome
+        case = record.case
+        outcome = record.outcome
         everyone, periods = outcome.power.shape
         others = everyone - len(case.units)
         at_floor, displacing = record.self_scheduled()
@@ -80,7 +81,8 @@ class DayRows:
         return {name: _on_day(record.day, pa.table(columns)) for name, columns in tables.items()}
 
     def _scarcity(self, record: Record) -> dict[str, Any]:
-        outcome, buses = record.outcome, len(self.buses)
+        outcome = record.outcome
+        buses = len(self.buses)
         amounts = np.vstack([outcome.unserved, outcome.surplus, outcome.missing])
         period, row = np.nonzero(amounts.T > 1e-6)
         return {

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from experiments.results import folder as folders
 from experiments.results.layout import UNFINISHED
-from experiments.results.reader import Tables, open_tables
-from experiments.studies.workers.cluster import connect, run_on_cluster
-from experiments.studies.planning.describe import describe
+from experiments.results.reader import open_tables
 from experiments.studies.perform import perform
+from experiments.studies.planning.describe import describe
 from experiments.studies.planning.plan import Plan
 from experiments.studies.progress import Progress
+from experiments.studies.workers.cluster import connect, run_on_cluster
 from experiments.studies.workers.local import cores, run_on_workers
 from market.clearing import Effort, clear
 from market.errors import InputError, SolverError

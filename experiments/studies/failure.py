@@ -7,9 +7,9 @@ from pathlib import Path
 from experiments.days.offers_file import offers_text
 from experiments.results.layout import DRAFT, FAILED
 from experiments.studies.planning.run import Run
+from market.designs.replay import DayFailed
 from market.errors import InputError, SolverError
 from market.pricing.plugins import split_options
-from market.designs.replay import DayFailed
 from market.writers.document import case_document
 from market.writers.json_case import json_text
 from market.writers.safely import publish, remove
@@ -22,7 +22,8 @@ def save_failure(run: Run, error: BaseException, folder: Path) -> str:
     draft.mkdir()
     files = {"error.txt": "".join(traceback.format_exception(error)).encode()}
     if isinstance(error, DayFailed):
-        rule, settings = run.rule, run.settings
+        rule = run.rule
+        settings = run.settings
         if (own := run.attachments.get(rule)) is not None:
             (files["rule.py"],) = own.files.values()
             rule = "rule.py" + rule.removeprefix(split_options(rule)[0])

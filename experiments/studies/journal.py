@@ -16,7 +16,8 @@ class Journal(MutableMapping[str, bytes]):
 
     def __init__(self, folder: Path, tell: Callable[[str, bytes], object] | None = None) -> None:
         folder.mkdir(parents=True, exist_ok=True)
-        self.path, self.tell = folder / FILE, tell
+        self.path = folder / FILE
+        self.tell = tell
         self._open()
         if self._ask("PRAGMA user_version") != [(VERSION,)]:
             self._start_again()

@@ -22,11 +22,11 @@ from experiments.results.columns import BENCHMARK, benchmark_keys
 from experiments.results.layout import BENCHMARK_PART, DONE, DRAFT, OWN_PART, POLICY
 from experiments.results.parts import Part
 from experiments.studies import journal as journals
-from experiments.studies.planning.attachments import load_population, load_rule
 from experiments.studies.failure import save_failure
+from experiments.studies.planning.attachments import load_population, load_rule
 from experiments.studies.planning.run import Advanced, Ended, Event, Run
-from sim.learning.training import train_population
 from market.writers.safely import publish, remove
+from sim.learning.training import train_population
 from sim.model import Market
 
 # Seeds of torch and numpy, and the cache of clearings, belong to the whole process.
@@ -47,7 +47,8 @@ def perform(
         OSError: the disk is full or cannot be written, which is no fault of this run.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    draft, days = folder / DRAFT, itertools.count(1)
+    draft = folder / DRAFT
+    days = itertools.count(1)
     # A worker can outlive a command that was killed by a moment, and must not meet its successor here.
     with _ONE_AT_A_TIME, FileLock(folder / ".lock"), threadpool_limits(1):
         if (folder / DONE).exists():
@@ -86,7 +87,14 @@ def _train_and_evaluate(
         replace(policy, about={**policy.about, "settings": described}).save(place)
 
     trained = train_population(
-        run.case, agents, settings, run.train_days, run.seed, named=named, held_out=run.days, journal=journal,
+        run.case,
+        agents,
+        settings,
+        run.train_days,
+        run.seed,
+        named=named,
+        held_out=run.days,
+        journal=journal,
         after_day=after_day,
         checkpoint=lambda day, policy: keep(policy, draft / POLICY / "checkpoints" / f"day-{day:06}"),
     )

@@ -12,7 +12,8 @@ class Progress:
     """Takes the workers' events. Its bar counts market days, training included."""
 
     def __init__(self, runs: Sequence[Run], waiting: Collection[Run], shown: bool) -> None:
-        self.runs, self.left = {run.number: run for run in runs}, len(waiting)
+        self.runs = {run.number: run for run in runs}
+        self.left = len(waiting)
         self.days = {run.number: 0 if run in waiting else run.total_days for run in runs}
         self.errors: dict[int, str] = {}
         self.bar = tqdm(

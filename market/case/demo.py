@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from market.case.system import Case, Product, initial_state
 from market.case.participants import Renewable, Unit
+from market.case.system import Case, Product, initial_state
 
-GAS, COAL, OIL, URANIUM = 3.6, 2.1, 13.0, 0.7
+GAS = 3.6
+COAL = 2.1
+OIL = 13.0
+URANIUM = 0.7
 """Fuel prices per MMBtu."""
 
 # Name, owner, least and most MW, fuel price, heat rate at full load (MMBtu/MWh), other cost per MWh.

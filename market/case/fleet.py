@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.system import Case, Product
 from market.case.participants import Unit
+from market.case.system import Case, Product
 
-RAMPED, TIMED, DOWN = 0, 1, 2
+RAMPED = 0
+TIMED = 1
+DOWN = 2
 """Kinds of reserve: upward against the period's ramp, upward within a response time, downward."""
 
 TOLERANCE = 1e-6
@@ -176,7 +178,8 @@ def reserve_kind(product: Product) -> int:
 
 def limits_of(case: Case) -> Limits:
     """The units' feasible sets on this day, from this state."""
-    fleet, state = fleet_of(case), case.state
+    fleet = fleet_of(case)
+    state = case.state
     period = np.arange(case.periods)
     cap = np.repeat(fleet.span[:, None], case.periods, axis=1)
     if case.availability:

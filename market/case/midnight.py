@@ -1,13 +1,13 @@
 """The state that one day leaves to the next."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.system import Case, State
-from market.case.schedule import Schedule
 from market.case.fleet import fleet_of, limits_of
+from market.case.schedule import Schedule
+from market.case.system import Case, State
 
 
 def with_store_targets(case: Case) -> Case:
@@ -22,7 +22,8 @@ def with_store_targets(case: Case) -> Case:
 
 def final_state(case: Case, schedule: Schedule) -> State:
     """The state after the last period of `schedule`."""
-    fleet, on = fleet_of(case), schedule.on
+    fleet = fleet_of(case)
+    on = schedule.on
     same = on == on[:, -1:]
     run = np.cumprod(same[:, ::-1], axis=1).sum(axis=1) * case.period_hours
     hours = run + case.state.hours * (same.all(axis=1) & (case.state.on == on[:, -1]))
@@ -45,8 +46,10 @@ def starting_from(case: Case, state: State) -> Case:
     case = replace(case, state=state)
     if not case.availability or not (stranded := _stranded(case)).any():
         return case
-    limits, steps = limits_of(case), np.arange(case.periods)
-    down, available = limits.ramp_down[:, None], np.cumprod(limits.may_on, axis=1) > 0
+    limits = limits_of(case)
+    steps = np.arange(case.periods)
+    down = limits.ramp_down[:, None]
+    available = np.cumprod(limits.may_on, axis=1) > 0
     stopping = np.minimum(down, fleet_of(case).stop_cap[:, None]).clip(min=0) + steps * down
     highest = limits.minimum + np.where(available, limits.cap + (steps + 1) * down, stopping).min(axis=1)
     power = np.where(stranded, np.minimum(state.power, highest), state.power)

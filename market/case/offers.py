@@ -6,10 +6,10 @@ from enum import IntEnum
 import numpy as np
 
 from market.case.arrays import Array, freeze
-from market.case.system import Case
-from market.errors import InputError
 from market.case.fleet import Costs, costs_of, fleet_of, limits_of
 from market.case.schedule import start_costs
+from market.case.system import Case
+from market.errors import InputError
 
 PLANS_AT = ("floor", "zero")
 """The prices at which a plan may be offered."""

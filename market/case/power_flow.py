@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from market.case.arrays import Array
-from market.errors import InputError
 from market.case.network import Network
+from market.errors import InputError
 
 OVERLOAD = 1e-6
 """MW above a limit at which it counts as violated."""
@@ -47,14 +47,18 @@ class Grid:
         """Coefficients, lower and upper bounds of the numbered limits."""
         after = limits >= len(self.flow)
         base = np.where(after, 0, limits)
-        coefficients, lower, upper = self.flow[base], self.lower[base], self.upper[base]
+        coefficients = self.flow[base]
+        lower = self.lower[base]
+        upper = self.upper[base]
         circulating = self.circulating[base]
         if after.any():
             outage, line = np.divmod(limits[after] - len(self.flow), len(self.emergency))
-            share, lost = self.lodf[line, outage], self.outages[outage]
+            share = self.lodf[line, outage]
+            lost = self.outages[outage]
             coefficients[after] = self.flow[line] + share[:, None] * self.flow[lost]
             circulating[after] = self.circulating[line] + share * self.circulating[lost]
-            lower[after], upper[after] = self.emergency_lower[line], self.emergency[line]
+            lower[after] = self.emergency_lower[line]
+            upper[after] = self.emergency[line]
         coefficients[np.abs(coefficients) < 1e-9] = 0.0
         return coefficients, lower - circulating, upper - circulating
 
@@ -84,7 +88,8 @@ class Grid:
 @lru_cache(maxsize=4)
 def grid_of(network: Network) -> Grid:
     bus = {name: b for b, name in enumerate(network.buses)}
-    lines, links = network.lines, network.links
+    lines = network.lines
+    links = network.links
     ends = np.array([[bus[line.source], bus[line.target]] for line in lines], dtype=int).reshape(-1, 2)
     island, ptdf = _shift_factors(len(bus), ends, np.array([1 / line.reactance for line in lines]))
     injection = np.eye(len(bus), len(bus) + len(links))
@@ -96,7 +101,8 @@ def grid_of(network: Network) -> Grid:
     drawn = np.bincount(ends[:, 0], shift, len(bus)) - np.bincount(ends[:, 1], shift, len(bus))
     circulating = shift - ptdf @ drawn
 
-    crossings, circulating_across = [], []
+    crossings = []
+    circulating_across = []
     for interface in network.interfaces:
         sign = {(interface.source, interface.target): 1.0, (interface.target, interface.source): -1.0}
         signs = np.array(
@@ -140,7 +146,8 @@ def _shift_factors(buses: int, ends: Array, susceptance: Array) -> tuple[Array, 
     from scipy.sparse.csgraph import connected_components
     from scipy.sparse.linalg import splu
 
-    signs, lines = np.tile([1.0, -1.0], len(ends)), np.repeat(np.arange(len(ends)), 2)
+    signs = np.tile([1.0, -1.0], len(ends))
+    lines = np.repeat(np.arange(len(ends)), 2)
     incidence = sparse.csc_array((signs, (lines, ends.ravel())), shape=ptdf.shape)
     _, island = connected_components(incidence.T @ incidence, directed=False)
     others = np.setdiff1d(np.arange(buses), np.unique(island, return_index=True)[1])

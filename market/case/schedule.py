@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.system import Case, State
 from market.case.fleet import Costs, Limits, fleet_of
 from market.case.participants import direction
+from market.case.system import Case
 
 _COLUMNS = {
     "renewable_power": "renewable.power",

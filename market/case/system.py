@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from market.case.arrays import Array, freeze
-from market.errors import InputError
 from market.case.network import SINGLE_NODE, Network
 from market.case.participants import Bid, Block, Participant, Renewable, Store, Unit
+from market.errors import InputError
 
 LONG_AGO = 10_000.0
 """Hours in the present status of a unit whose history is not given."""
@@ -83,7 +83,9 @@ def initial_state(
     level: Mapping[str, float] | None = None,
 ) -> State:
     """A state by name. Units in `power` are on, the others off; stores not in `level` are empty."""
-    power, hours, level = power or {}, hours or {}, level or {}
+    power = power or {}
+    hours = hours or {}
+    level = level or {}
     unknown = ({*power, *hours} - {unit.name for unit in units}) | ({*level} - {s.name for s in stores})
     if unknown:
         raise InputError(f"initial state: no unit or store is named {', '.join(sorted(unknown))}")

@@ -1,10 +1,10 @@
 """A schedule held against its case, with no solver and nothing from the formulation or the kernel."""
 
 from market.case import Case
+from market.case.schedule import Schedule
 from market.checker.participants import other_violations
 from market.checker.system import system_violations
 from market.checker.units import unit_violations
-from market.case.schedule import Schedule
 
 __all__ = ["violations"]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from market.case import Case
-from market.checker.excess import TOLERANCE, exceeding
 from market.case.schedule import Schedule
+from market.checker.excess import TOLERANCE, exceeding
 
 
 def other_violations(case: Case, schedule: Schedule) -> Iterator[str]:
@@ -22,12 +22,15 @@ def other_violations(case: Case, schedule: Schedule) -> Iterator[str]:
 
 
 def _renewables(case: Case, schedule: Schedule) -> Iterator[str]:
-    plants, power, reserve = case.renewables, schedule.renewable_power, schedule.renewable_reserve
+    plants = case.renewables
+    power = schedule.renewable_power
+    reserve = schedule.renewable_reserve
     if not plants:
         return
     names = [f"renewable {plant.name}" for plant in plants]
     is_up = np.array([product.direction == "up" for product in case.products], dtype=bool)
-    high, low = power + reserve[:, is_up].sum(axis=1), power - reserve[:, ~is_up].sum(axis=1)
+    high = power + reserve[:, is_up].sum(axis=1)
+    low = power - reserve[:, ~is_up].sum(axis=1)
     yield from exceeding("output and reserve exceed its maximum", names, high - [p.maximum for p in plants])
     yield from exceeding(
         "output, less reserve, is below its minimum", names, [p.minimum for p in plants] - low
@@ -40,7 +43,9 @@ def _renewables(case: Case, schedule: Schedule) -> Iterator[str]:
 
 def _stores(case: Case, schedule: Schedule) -> Iterator[str]:
     for s, store in enumerate(case.stores):
-        charge, discharge, initial = schedule.charge[s], schedule.discharge[s], case.state.level[s]
+        charge = schedule.charge[s]
+        discharge = schedule.discharge[s]
+        initial = case.state.level[s]
         level = initial + np.cumsum(store.efficiency * charge - discharge) * case.period_hours
         reachable = initial + store.efficiency * store.charge_limit * case.periods * case.period_hours
         target = initial if store.final_level is None else min(store.final_level, reachable)

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
-from market.case.arrays import Array
 from market.case import Case
-from market.checker.excess import exceeding
+from market.case.arrays import Array
 from market.case.network import Line, Network
 from market.case.schedule import Schedule
+from market.checker.excess import exceeding
 
 
 def system_violations(case: Case, schedule: Schedule) -> Iterator[str]:
@@ -18,8 +18,10 @@ def system_violations(case: Case, schedule: Schedule) -> Iterator[str]:
     names = [f"reserve {product.name}" for product in case.products]
     yield from exceeding("falls short", names, required - held - schedule.missing[: len(held)])
     for cluster in case.clusters:
-        members, name = [unit.name in cluster.units for unit in case.units], [f"cluster {cluster.name}"]
-        online, output = schedule.on[members].sum(axis=0)[None], schedule.power[members].sum(axis=0)[None]
+        members = [unit.name in cluster.units for unit in case.units]
+        name = [f"cluster {cluster.name}"]
+        online = schedule.on[members].sum(axis=0)[None]
+        output = schedule.power[members].sum(axis=0)[None]
         yield from exceeding("has too few units online", name, cluster.min_online - online)
         yield from exceeding("gives too little", name, cluster.min_output - output)
         if cluster.max_output is not None:
@@ -47,7 +49,8 @@ def _network(case: Case, schedule: Schedule) -> Iterator[str]:
     yield from exceeding("supply and demand differ", places, abs(imbalance))
     yield from _overloads(network, network.lines, flows, None)
 
-    branches, all_flows = network.lines + network.links, np.vstack([flows, schedule.link_flow])
+    branches = network.lines + network.links
+    all_flows = np.vstack([flows, schedule.link_flow])
     for interface in network.interfaces:
         zones = [(network.zone(branch.source), network.zone(branch.target)) for branch in branches]
         across = all_flows[[z == (interface.source, interface.target) for z in zones]].sum(axis=0)
@@ -81,7 +84,8 @@ def _power_flow(bus: dict[str, int], lines: Sequence[Line], injection: Array) ->
     from scipy.sparse.linalg import splu
 
     source, target = np.array([(bus[line.source], bus[line.target]) for line in lines]).T
-    susceptance, shape = np.array([1 / line.reactance for line in lines]), (len(bus), len(bus))
+    susceptance = np.array([1 / line.reactance for line in lines])
+    shape = (len(bus), len(bus))
     _, island = connected_components(
         sparse.coo_array((np.ones(len(lines)), (source, target)), shape), directed=False
     )

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
-from market.checker.excess import exceeding
+from market.case.arrays import Array
 from market.case.schedule import Schedule
+from market.checker.excess import exceeding
 
 
 def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
-    units, state, hours = case.units, case.state, case.period_hours
+    units = case.units
+    state = case.state
+    hours = case.period_hours
     if not units:
         return
 
@@ -21,7 +23,10 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
     def before(initial: Array, series: Array) -> Array:
         return np.column_stack([initial, series[:, :-1]])
 
-    on, power, reserve, minimum = schedule.on, schedule.power, schedule.reserve, column("minimum")
+    on = schedule.on
+    power = schedule.power
+    reserve = schedule.reserve
+    minimum = column("minimum")
     is_up = np.array([p.direction == "up" for p in case.products], dtype=bool)
     is_ramped = is_up & np.array([p.response_minutes is None for p in case.products], dtype=bool)
     upward = reserve[:, is_up].sum(axis=1)
@@ -29,7 +34,8 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
         column("maximum"), [case.availability.get(u.name, np.full(case.periods, np.inf)) for u in units]
     )
     was_on = before(state.on, on)
-    starts, stops = on & ~was_on, was_on & ~on
+    starts = on & ~was_on
+    stops = was_on & ~on
     above = power - minimum * on
     was_above = before(np.where(state.on, state.power - minimum[:, 0], 0), above)
     rise = above + reserve[:, is_ramped].sum(axis=1) - was_above

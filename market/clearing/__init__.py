@@ -1,8 +1,8 @@
 """From offers to a schedule with a proven gap."""
 
 from market.clearing.clear import clear, clear_valid
-from market.solver.first_run import announce_compilation
 from market.clearing.result import Clearing, Effort
+from market.solver.first_run import announce_compilation
 
 __all__ = ["Clearing", "Effort", "clear", "clear_valid"]
 

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from market.case.arrays import Array
-from market.formulation.auction import Auction
+from market.case.offers import Mode, Offers, least_change
+from market.case.schedule import unit_costs
 from market.clearing.clear import checked, search_until
 from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.mip import search_mip
@@ -14,10 +15,9 @@ from market.clearing.progress import Progress
 from market.clearing.result import Clearing
 from market.clearing.tree import search_near
 from market.errors import SolverError
+from market.formulation.auction import Auction
 from market.solver.hull.search import Hull, Unservable, solve_hull
 from market.solver.kernel import best_responses
-from market.case.offers import Mode, Offers, least_change
-from market.case.schedule import unit_costs
 
 FINER = 0.02
 """The search near the day's schedule goes on to this share of the gap. One unit's whole stake can lie within
@@ -96,7 +96,9 @@ class Neighbourhood:
     def _cleared_anyway(self) -> Array:
         """By unit. At true cost its schedule is its best at the dispatch's duals. At the hull's its best
         holds its plan, and to be off in any hour of that costs more than a schedule could save."""
-        day, auction, schedule = self.day, self.day.auction, self.day.schedule
+        day = self.day
+        auction = self.day.auction
+        schedule = self.day.schedule
         hull = day.convex_hull
         earnings = auction.coupling.earnings(day.solution.rows.prices(day.solution.duals))
         profit = earnings.revenue(schedule.on, schedule.power, schedule.reserve)
@@ -155,7 +157,8 @@ class Neighbourhood:
     def _with_plans(self, auction: Auction) -> Array:
         """The day's commitment with the changed units' plans added, and whatever hours their minimum times
         then need."""
-        on, plan = self.day.schedule.on, auction.offers.on
+        on = self.day.schedule.on
+        plan = auction.offers.on
         changed = self.day.offers.differing(auction.offers)[:, None]
         limits = auction.limits._replace(must_on=auction.limits.must_on | on | plan)
         free = auction.coupling.earnings(np.zeros_like(auction.coupling.demand))

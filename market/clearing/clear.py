@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from market.case.arrays import Array
-from market.formulation.auction import Auction
 from market.case import Case
+from market.case.arrays import Array
+from market.case.offers import Offers
+from market.case.schedule import unit_costs
 from market.checker import violations
 from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.external import search_external
@@ -13,9 +14,8 @@ from market.clearing.progress import Progress
 from market.clearing.result import LEAST_GAP, Clearing, Effort
 from market.clearing.tree import search_tree
 from market.errors import InputError, SolverError
+from market.formulation.auction import Auction
 from market.solver.hull.search import Hull, Unservable, solve_hull
-from market.case.offers import Offers
-from market.case.schedule import unit_costs
 from market.validation import validate
 from market.validation.limits import MAX_AUCTION_HOURS
 
@@ -46,7 +46,8 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
 def checked(clearing: Clearing) -> Clearing:
     """Raises unless the checker passes it, and its clusters are met."""
     case = clearing.case
-    missing, services = clearing.schedule.missing, clearing.auction.coupling.services
+    missing = clearing.schedule.missing
+    services = clearing.auction.coupling.services
     for s, t in np.argwhere(missing > 1e-6):
         if s >= len(case.products):
             raise InputError(
@@ -69,12 +70,15 @@ def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | 
     hull: Hull | None
     try:
         hull = solve_hull(auction)
-        progress, cost = Progress(hull.rows, hull.bound), _cost_of_mix(auction, hull)
+        progress = Progress(hull.rows, hull.bound)
+        cost = _cost_of_mix(auction, hull)
     except Unservable:
         return None
     except SolverError:
         # On the very edge of feasibility the duals grow without end. The MIP needs none.
-        hull, progress, cost = None, Progress(auction.coupling.fixed_rows), 1.0
+        hull = None
+        progress = Progress(auction.coupling.fixed_rows)
+        cost = 1.0
     if start is not None and not auction.case.blocks:
         guess = None if hull is None else hull.duals
         progress.offer(dispatch(auction, progress.rows, start | auction.offers.on, guess=guess))

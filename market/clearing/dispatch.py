@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from market.case.arrays import Array
-from market.formulation.auction import Auction
-from market.clearing.ties import share_ties
-from market.solver.lp import LARGE_FLEET, Solution, relaxation
-from market.formulation.positions import Rows
 from market.case.schedule import schedule_from
+from market.clearing.ties import share_ties
+from market.formulation.auction import Auction
+from market.formulation.positions import Rows
+from market.solver.lp import LARGE_FLEET, Solution, relaxation
 
 
 def dispatch(
@@ -54,7 +54,8 @@ def without_idle_starts(auction: Auction, solution: Solution) -> Solution | None
 
 def _without_spare_reserve(auction: Auction, solution: Solution) -> Solution:
     """Scale free reserve down to the requirement, so that nobody is paid for reserve that is not needed."""
-    x, coupling = solution.x.copy(), auction.coupling
+    x = solution.x.copy()
+    coupling = auction.coupling
     providers = auction.columns["unit.reserve"], auction.columns["renewable.reserve"]
     held = sum(x[columns].sum(axis=0) for columns in providers)
     share = np.minimum(coupling.demand[coupling.reserves] / np.maximum(held, 1e-12), 1.0)

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from market.formulation.auction import Auction
 from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
 from market.errors import InputError, SolverError
+from market.formulation.auction import Auction
 
 # Each solver's names for its absolute and its relative gap. Others run to their own default.
 _GAP_OPTIONS = {
@@ -42,9 +42,12 @@ def search_external(auction: Auction, progress: Progress, name: str, allowed: fl
         )
     for family, (absolute, relative) in _GAP_OPTIONS.items():
         if family in name:
-            solver.options[absolute], solver.options[relative] = allowed, 0.0
+            solver.options[absolute] = allowed
+            solver.options[relative] = 0.0
 
-    program, coupling, columns = auction.program, auction.coupling, auction.columns
+    program = auction.program
+    coupling = auction.coupling
+    columns = auction.columns
     model = pyomo_model(auction.sections, program)
     rows = new = progress.rows
     while True:
@@ -64,6 +67,8 @@ def search_external(auction: Auction, progress: Progress, name: str, allowed: fl
         position = (program.supply @ x).reshape(coupling.demand.shape) - coupling.demand
         violated = coupling.violated_rows(position, rows)
         if violated is None:
-            on, accepted = x[columns["unit.on"]] > 0.5, x[columns["block.accepted"]] > 0.5
+            on = x[columns["unit.on"]] > 0.5
+            accepted = x[columns["block.accepted"]] > 0.5
             return progress.offer(dispatch(auction, rows, on, accepted))
-        rows, new = rows + violated, violated
+        rows = rows + violated
+        new = violated

@@ -7,13 +7,13 @@ many rows, and any on which that search fails.
 import numpy as np
 
 from market.case.arrays import Array
-from market.formulation.auction import Auction
 from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
-from market.solver.lp import Coupled
-from market.solver.reduction import reduce
+from market.formulation.auction import Auction
 from market.solver.hull.search import Hull
 from market.solver.kernel import best_responses
+from market.solver.lp import Coupled
+from market.solver.reduction import reduce
 
 NODE_WORK = 20
 """A node of HiGHS's, with its cuts and heuristics, counts as this many of ours."""
@@ -24,7 +24,8 @@ def search_mip(auction: Auction, hull: Hull | None, progress: Progress, allowed:
     limits = auction.limits
     if hull is not None and len(limits.minimum):
         earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
-        best, mean = best_responses(limits, auction.costs, earnings, regret=True), hull.commitment
+        best = best_responses(limits, auction.costs, earnings, regret=True)
+        mean = hull.commitment
         for regret in (0.0, allowed / 4):
             if progress.gap > allowed:
                 doubtful = (np.abs(mean - best.on) > 1e-6) | (best.regret <= regret)
@@ -50,7 +51,8 @@ def _solve(
     auction: Auction, progress: Progress, must_on: Array, may_on: Array, allowed: float, nodes: int
 ) -> float:
     """Returns a bound on the schedules within these commitments; inf if there is none."""
-    limits, columns = auction.limits, auction.columns
+    limits = auction.limits
+    columns = auction.columns
     program = auction.program.bounded({"unit.on": (must_on | limits.must_on, may_on & limits.may_on)})
     reduced = reduce(program)
     if reduced is None:
@@ -63,11 +65,14 @@ def _solve(
             model.solver.start_from(progress.best.x[reduced.free].clip(reduced.lower, reduced.upper))
         if not model.solver.solve():
             return np.inf
-        bound = model.linking.offset + (model.solver.mip_bound if model.integer.any() else model.solver.objective)
+        bound = model.linking.offset + (
+            model.solver.mip_bound if model.integer.any() else model.solver.objective
+        )
         if not model.solver.has_solution:
             return bound
         free, _ = model.solver.solution()
-        x, violated = reduced.expand(free), model.add_violated(free)
+        x = reduced.expand(free)
+        violated = model.add_violated(free)
         progress.include(model.rows)
         progress.offer(
             dispatch(auction, progress.rows, x[columns["unit.on"]] > 0.5, x[columns["block.accepted"]] > 0.5)

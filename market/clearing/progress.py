@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.solver.lp import Solution
 from market.formulation.positions import Rows
+from market.solver.lp import Solution
 
 
 @dataclass

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from market.case.arrays import Array
-from market.formulation.auction import Auction
 from market.case import Case
-from market.solver.lp import Solution
-from market.errors import InputError
-from market.solver.hull.search import Hull, solve_hull
+from market.case.arrays import Array
 from market.case.offers import Offers
 from market.case.schedule import Schedule, others_values, schedule_from, unit_costs
+from market.errors import InputError
+from market.formulation.auction import Auction
+from market.solver.hull.search import Hull, solve_hull
+from market.solver.lp import Solution
 
 LEAST_GAP = 1e-8
 
@@ -123,7 +123,8 @@ class Clearing:
 
 
 def production_cost(auction: Auction, schedule: Schedule) -> float:
-    others, case = auction.others, auction.case
+    others = auction.others
+    case = auction.case
     spent = others.cost * others_values(schedule, others.columns, len(others.cost))
     total = sum(
         spent[others.columns[name]].sum()

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from market.case.arrays import Array
-from market.formulation.auction import Auction
-from market.solver.lp import Coupled, Solution
 from market.errors import SolverError
-from market.solver.faces import hold_optimal
+from market.formulation.auction import Auction
 from market.formulation.compiler.program import Program
+from market.solver.faces import hold_optimal
 from market.solver.highs import Vertex
+from market.solver.lp import Coupled, Solution
 
 
 class _Tie(NamedTuple):
@@ -57,7 +57,8 @@ def _hold_least_slack(auction: Auction, face: Coupled) -> None:
 
 def _least_shares(face: Coupled, ties: list[_Tie]) -> Vertex:
     """Each period's greatest share is made least."""
-    solver, reduced = face.solver, face.reduced
+    solver = face.solver
+    reduced = face.reduced
     taken = sparse.vstack([tie.taken for tie in ties], format="csr")
     shares = sparse.block_diag([tie.shares for tie in ties])
     needed = np.concatenate([tie.needed for tie in ties]) - taken @ reduced.fixed
@@ -76,7 +77,9 @@ def _optimum(face: Coupled) -> Vertex:
 
 def _tie(auction: Auction, program: Program, x: Array, sign: int) -> _Tie | None:
     """At the floor (`sign` 1) the share is the one curtailed, and at the cap (−1) the one taken."""
-    case, segments, floor = auction.case, auction.columns["unit.segment"], sign > 0
+    case = auction.case
+    segments = auction.columns["unit.segment"]
+    floor = sign > 0
     limit = (case.price_floor if floor else case.price_cap) * case.period_hours
     at_limit = auction.costs.slope <= limit if floor else auction.costs.slope == limit
     at_limit &= (x[auction.columns["unit.on"]] > 0.5)[:, None, :]

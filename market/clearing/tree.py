@@ -3,10 +3,10 @@
 import numpy as np
 
 from market.case.arrays import Array
-from market.formulation.auction import Auction
 from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
 from market.errors import SolverError
+from market.formulation.auction import Auction
 from market.solver.hull.pieces import LONG
 from market.solver.hull.search import Hull, Unservable, solve_hull
 from market.solver.hull.static import static_columns
@@ -27,7 +27,8 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
 
     False if this search is not suited to the auction, or failed on it.
     """
-    case, mean = auction.case, hull.commitment
+    case = auction.case
+    mean = hull.commitment
     if case.blocks or not case.units:
         return False
     if progress.gap > allowed and np.abs(mean - mean.round()).max() < 1e-6:

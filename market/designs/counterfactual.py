@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from market.case.arrays import Array
+from market.case.offers import Offers
 from market.clearing import Clearing
 from market.clearing.again import Neighbourhood
-from market.case.offers import Offers
 from market.designs.day_ahead import Priced, Terms, price_and_settle
-from market.pricing import Rule, find_rule
 from market.designs.replay import replayable
+from market.pricing import Rule, find_rule
 from market.settlement import Uplift
 from market.settlement.midnight import look_ahead
 
@@ -81,7 +81,8 @@ class Counterfactuals:
     def _prices_hold(self, clearing: Clearing) -> bool:
         """The schedule is kept, and the pricing run's duals stay optimal: it had every changed unit supply
         its whole new plan already, so a lower offer for that plan moves nothing."""
-        old, new = self.clearing.offers, clearing.offers
+        old = self.clearing.offers
+        new = clearing.offers
         changed = old.differing(new)
         if not changed.any():
             return self._terms.rule.allocate is None

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
+from market.case.offers import Offers
 from market.clearing import Effort
 from market.errors import InputError, SolverError
-from market.case.offers import Offers
 
 
 class DayFailed(SolverError):
@@ -15,7 +15,10 @@ class DayFailed(SolverError):
 
     def __init__(self, message: str, case: Case, offers: Offers, effort: Effort, start: Array | None) -> None:
         super().__init__(message)
-        self.case, self.offers, self.effort, self.start = case, offers, effort, start
+        self.case = case
+        self.offers = offers
+        self.effort = effort
+        self.start = start
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return type(self), (str(self), self.case, self.offers, self.effort, self.start)

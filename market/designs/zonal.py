@@ -7,19 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from market.case import Case
-from market.clearing import Clearing
-from market.clearing import Effort
-from market.errors import InputError
-from market.clearing import clear
-from market.pricing import price
-from market.settlement import settle
 from market.case.arrays import Array
+from market.case.midnight import final_state, starting_from, with_store_targets
 from market.case.participants import buyers
+from market.clearing import Clearing, Effort, clear
+from market.errors import InputError
+from market.pricing import price
 from market.pricing.accounts import earned, offered, rent, served
 from market.pricing.prices import load_weights
 from market.pricing.runs.zones import zonal_market
-from market.case.midnight import final_state
-from market.case.midnight import starting_from, with_store_targets
+from market.settlement import settle
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +47,8 @@ def auctions(
     first = case.day_index(date) * case.periods_per_day
     if case.start is not None:
         case.window(periods, date)
-    case, state = with_store_targets(case), case.state
+    case = with_store_targets(case)
+    state = case.state
     for begin in range(first, first + periods, horizon):
         index = np.arange(begin, min(begin + horizon, first + periods)) % case.periods
         part = case.map_series(lambda series, index=index: series[..., index])  # type: ignore[misc]
@@ -63,8 +61,11 @@ def auctions(
 def measure(clearing: Clearing, markup: float, uplift: str) -> Benchmark:
     if not 0 <= markup < np.inf:
         raise InputError(f"the markup must be at least 0 (0.5 is 50%), not {markup}")
-    case, market, nodal = clearing.case, zonal_market(clearing), price(clearing, "mp")
-    books, moved = settle(clearing, nodal, uplift), market.redispatch(markup)
+    case = clearing.case
+    market = zonal_market(clearing)
+    nodal = price(clearing, "mp")
+    books = settle(clearing, nodal, uplift)
+    moved = market.redispatch(markup)
     buys = buyers(case.participants)
     load = (
         served(clearing).sum(axis=0) - clearing.schedule.injection(case)[buys].sum(axis=0)

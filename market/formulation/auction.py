@@ -4,19 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from market.case.arrays import Array
 from market.case import Case
-from market.formulation.positions import Coupling, coupling_of
+from market.case.arrays import Array
 from market.case.fleet import Costs, Limits, costs_of, fleet_of, limits_of
+from market.case.offers import Offers, offered_costs
 from market.formulation.bids import bid_section, block_section
-from market.formulation.operator import link_section, slack_section
 from market.formulation.compiler.program import Program, compile_program, number_columns
-from market.formulation.renewables import renewable_section
 from market.formulation.compiler.section import Section
+from market.formulation.operator import link_section, slack_section
+from market.formulation.positions import Coupling, coupling_of
+from market.formulation.renewables import renewable_section
 from market.formulation.storage import store_section
 from market.formulation.supply import supply_matrix
 from market.formulation.units.section import unit_section
-from market.case.offers import Offers, offered_costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,8 @@ class Auction:
 
     def softened(self) -> "Auction":
         """Load is not shed to fill a store: it need only end where it began."""
-        stores, waived = list(self.case.stores), []
+        stores = list(self.case.stores)
+        waived = []
         for s, (store, level) in enumerate(
             zip(self.case.stores, self.case.state.level.tolist(), strict=True)
         ):

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from market.case import Case
-from market.formulation.compiler.section import Constraints, Family, Section, Variable
 from market.case.participants import direction
+from market.formulation.compiler.section import Constraints, Family, Section, Variable
 
 
 def bid_section(case: Case) -> Section:
@@ -25,7 +25,8 @@ def acceptance(x: Any, k: Any, shape: tuple[()]) -> Constraints:
 
 
 def block_section(case: Case) -> Section:
-    blocks, ones = case.blocks, np.ones(len(case.blocks))
+    blocks = case.blocks
+    ones = np.ones(len(case.blocks))
     cost = np.array([direction(b) * b.price * b.quantity.sum() * case.period_hours for b in blocks])
     min_ratio = np.array([block.min_ratio for block in blocks])
     variables = {

@@ -3,8 +3,8 @@
 import numpy as np
 
 from market.case import Case
-from market.formulation.positions import Coupling
 from market.formulation.compiler.section import Section, Variable
+from market.formulation.positions import Coupling
 
 CLUSTER_PENALTY = 100
 """A missed cluster limit costs this many price caps: it is missed only if nothing else helps."""
@@ -19,16 +19,16 @@ def link_section(case: Case) -> Section:
 
 def slack_section(case: Case, coupling: Coupling, soft: bool) -> Section:
     """Unserved load at the price cap, surplus at the price floor, and missing services."""
-    hours, services = case.period_hours, coupling.demand[coupling.first_service :]
-    unserved, surplus, missing = (
-        np.zeros_like(case.demand),
-        np.zeros_like(case.demand),
-        np.zeros_like(services),
-    )
+    hours = case.period_hours
+    services = coupling.demand[coupling.first_service :]
+    unserved = np.zeros_like(case.demand)
+    surplus = np.zeros_like(case.demand)
+    missing = np.zeros_like(services)
     penalty = np.full((len(services), 1), CLUSTER_PENALTY * case.price_cap)
     penalty[: coupling.products] = case.reserve_shortage_price
     if soft:
-        bus, capacity = coupling.grid.bus, np.array([unit.maximum for unit in case.units])
+        bus = coupling.grid.bus
+        capacity = np.array([unit.maximum for unit in case.units])
         unserved += case.demand.clip(min=0)
         surplus += (-case.demand).clip(min=0) + (capacity @ coupling.by_power[:, coupling.buses])[:, None]
         for plant in case.renewables:

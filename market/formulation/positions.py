@@ -11,10 +11,10 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from market.case.arrays import Array
 from market.case import Case
-from market.case.power_flow import Grid, grid_of
+from market.case.arrays import Array
 from market.case.fleet import Earnings
+from market.case.power_flow import Grid, grid_of
 
 FIXED_ROW = -1
 _ROW_ARRAYS = ("limit", "period", "coefficients", "lower", "upper")
@@ -91,7 +91,8 @@ class Coupling:
     @cached_property
     def fixed_rows(self) -> Rows:
         """The balance of each island, and each service that is asked for."""
-        (commodities, periods), first = self.demand.shape, self.first_service
+        (commodities, periods) = self.demand.shape
+        first = self.first_service
         balance = np.pad(self.grid.balance, ((0, 0), (0, len(self.services))))
         needed = np.vstack([np.ones((len(balance), periods), dtype=bool), self.demand[first:] > 0])
         needed[len(balance) :] |= self.by_power[:, first:].sum(axis=0)[:, None] < 0

@@ -19,7 +19,9 @@ def room(x: Any, k: Any, shape: tuple[tuple[int, ...], tuple[int, ...]]) -> Cons
 
 
 def renewable_section(case: Case) -> Section:
-    plants, products, hours = case.renewables, case.products, case.period_hours
+    plants = case.renewables
+    products = case.products
+    hours = case.period_hours
     maximum = np.reshape([plant.maximum for plant in plants], (-1, case.periods))
     minimum = np.reshape([plant.minimum for plant in plants], (-1, case.periods))
     eligible, offer = np.zeros((2, len(plants), len(products), 1))

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.formulation.compiler.section import Constraints, Family, Section, Variable
 
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from market.case.arrays import Array
 from market.case import Case
-from market.formulation.positions import Coupling
+from market.case.arrays import Array
 from market.case.fleet import fleet_of
 from market.case.participants import Participant, direction
+from market.formulation.positions import Coupling
 
 
 def supply_matrix(case: Case, coupling: Coupling, columns: Mapping[str, Array]) -> sparse.csc_array:

@@ -3,15 +3,17 @@
 import numpy as np
 
 from market.case.arrays import Array
-from market.clearing import Clearing
 from market.case.participants import direction
-from market.pricing.prices import Prices
 from market.case.schedule import unit_costs
+from market.clearing import Clearing
+from market.pricing.prices import Prices
 
 
 def earned(clearing: Clearing, prices: Prices) -> Array:
     """The cleared energy and services at the posted prices."""
-    case, schedule, coupling = clearing.case, clearing.schedule, clearing.auction.coupling
+    case = clearing.case
+    schedule = clearing.schedule
+    coupling = clearing.auction.coupling
     price = prices.of_positions(case)
     revenue = schedule.injection(case) * price[[coupling.grid.bus[p.bus] for p in case.participants]]
     earnings = coupling.earnings(price)
@@ -23,7 +25,9 @@ def earned(clearing: Clearing, prices: Prices) -> Array:
 
 def offered(clearing: Clearing) -> Array:
     """The cleared schedule at its offer. A buyer's value is negative."""
-    auction, schedule, case = clearing.auction, clearing.schedule, clearing.case
+    auction = clearing.auction
+    schedule = clearing.schedule
+    case = clearing.case
     others = auction.others
     spent = others.cost * clearing.solution.x[: len(others.cost)]
     of = {name: spent[columns] for name, columns in others.columns.items()}
@@ -49,7 +53,8 @@ def served(clearing: Clearing) -> Array:
 
 def rent(clearing: Clearing, prices: Prices) -> Array:
     """By period, what is paid for energy less what is received for it."""
-    case, bus = clearing.case, clearing.auction.coupling.grid.bus
+    case = clearing.case
+    bus = clearing.auction.coupling.grid.bus
     received = clearing.schedule.injection(case) * prices.energy[[bus[p.bus] for p in case.participants]]
     return ((served(clearing) * prices.energy).sum(axis=0) - received.sum(axis=0)) * case.period_hours
 

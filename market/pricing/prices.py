@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.case.arrays import Array, freeze
-from market.formulation.auction import Auction
 from market.case import Case
-from market.formulation.positions import FIXED_ROW, Rows
+from market.case.arrays import Array, freeze
 from market.case.power_flow import grid_of
+from market.formulation.auction import Auction
+from market.formulation.positions import FIXED_ROW, Rows
 
 
 def load_weights(case: Case) -> Array:
@@ -91,13 +91,16 @@ class Prices:
 
 
 def prices_of_positions(auction: Auction, price: Array) -> Prices:
-    hourly, coupling = price / auction.case.period_hours, auction.coupling
+    hourly = price / auction.case.period_hours
+    coupling = auction.coupling
     return Prices(hourly[coupling.buses], hourly[coupling.first_service :].clip(min=0))
 
 
 def prices_from_duals(auction: Auction, rows: Rows, duals: Array, distance: float | None = None) -> Prices:
     """The prices of optimal duals. The pricing run's own flows earn the network's best rent at them."""
-    case, coupling, price = auction.case, auction.coupling, rows.prices(duals)
+    case = auction.case
+    coupling = auction.coupling
+    price = rows.prices(duals)
     priced = np.flatnonzero((rows.limit != FIXED_ROW) & (np.abs(duals) > 1e-9))
     limit = np.where(duals[priced] > 0, rows.lower[priced], rows.upper[priced])
     rent = -np.bincount(rows.period[priced], duals[priced] * limit, minlength=case.periods).astype(float)

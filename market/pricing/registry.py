@@ -50,7 +50,8 @@ def _load(rule: str, source: bytes) -> Rule:
     module, function = find_plugin(rule, _PACKAGE, "rule", "price")
     if (change := getattr(module, "allocate", None)) is None:
         return Rule(rule, function)
-    options, taken = getattr(function, "keywords", {}), inspect.signature(change).parameters
+    options = getattr(function, "keywords", {})
+    taken = inspect.signature(change).parameters
     return Rule(rule, function, partial(change, **{name: options[name] for name in options if name in taken}))
 
 
@@ -62,7 +63,8 @@ def allocate(clearing: Clearing, rule: str | Rule) -> Clearing:
 
 def price(clearing: Clearing, rule: str | Rule) -> Prices:
     """The clearing's prices under a rule. The same clearing always gets the same prices."""
-    found, case = find_rule(rule), clearing.case
+    found = find_rule(rule)
+    case = clearing.case
     prices = found.price(clearing)
     shapes = case.demand.shape, (len(clearing.auction.coupling.services), case.periods)
     if not isinstance(prices, Prices) or (prices.energy.shape, prices.services.shape) != shapes:

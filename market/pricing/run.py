@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from market.case.arrays import Array
-from market.formulation.auction import Auction
 from market.clearing import Clearing
-from market.solver.lp import LARGE_FLEET, Solution, solve_lp
-from market.formulation.positions import Rows
 from market.errors import SolverError
+from market.formulation.auction import Auction
 from market.formulation.compiler.program import Program
+from market.formulation.positions import Rows
 from market.pricing.prices import Prices, prices_from_duals
+from market.solver.lp import LARGE_FLEET, Solution, solve_lp
 
 
 def solve_run(clearing: Clearing, program: Program, rows: Rows | None = None) -> Solution:
@@ -27,7 +27,8 @@ def solve_run(clearing: Clearing, program: Program, rows: Rows | None = None) ->
 def _guess(clearing: Clearing, program: Program, rows: Rows) -> Array | None:
     """The duals of the run in which only a sample of the units may leave their cleared schedules."""
     held = np.random.default_rng(0).permutation(len(clearing.case.units))[LARGE_FLEET:]
-    lower, upper = program.lower.copy(), program.upper.copy()
+    lower = program.lower.copy()
+    upper = program.upper.copy()
     for name, columns in clearing.auction.columns.items():
         if name.startswith("unit."):
             lower[columns[held]] = upper[columns[held]] = clearing.solution.x[columns[held]]
@@ -37,7 +38,8 @@ def _guess(clearing: Clearing, program: Program, rows: Rows) -> Array | None:
 
 def prices_as_offered(auction: Auction, solution: Solution) -> Prices:
     """Of a run whose costs are the offers as they stand, so that it can say what it `supplied`."""
-    x, columns = solution.x, auction.columns
+    x = solution.x
+    columns = auction.columns
     on = x[columns["unit.on"]]
     power = (
         auction.limits.minimum[:, None] * on

@@ -8,17 +8,17 @@ import numpy as np
 from scipy import sparse
 
 from market.case.arrays import Array
+from market.case.participants import Participant
+from market.case.schedule import unit_costs
 from market.clearing import Clearing
 from market.errors import InputError, SolverError
 from market.formulation.compiler.program import Program
-from market.solver.kernel import best_responses
-from market.case.participants import Participant
+from market.pricing.prices import Prices
+from market.pricing.run import prices_of_run
 from market.pricing.runs.binaries import relax
 from market.pricing.runs.columns import OPERATOR, cleared_supply, fixed_commitment, owners, with_moves
 from market.pricing.runs.incremental import EPSILON, check_epsilon, limit_others, limit_units
-from market.pricing.prices import Prices
-from market.pricing.run import prices_of_run
-from market.case.schedule import unit_costs
+from market.solver.kernel import best_responses
 
 SETS = ("fixed", "relaxed", "hull", "scaled", "incremental")
 ROUNDS = 1_000
@@ -36,7 +36,8 @@ def price_with_sets(
     - `incremental`: no more than its cleared schedule plus `epsilon`, as in `aic`.
     """
     check_epsilon("of feasible sets", epsilon)
-    case, x = clearing.case, clearing.solution.x
+    case = clearing.case
+    x = clearing.solution.x
     chosen = [choose(participant) for participant in case.participants]
     for participant, name in zip(case.participants, chosen, strict=True):
         if name not in SETS:
@@ -47,7 +48,8 @@ def price_with_sets(
 
     program = clearing.auction.program
     capped = limit_units(clearing, relax(clearing), epsilon, has["incremental"][: len(case.units)])
-    capped, fixed = limit_others(clearing, capped, epsilon), fixed_commitment(clearing)
+    capped = limit_others(clearing, capped, epsilon)
+    fixed = fixed_commitment(clearing)
     owner = owners(program)
     masks = [(owner != OPERATOR) & has[name][owner] for name in ("fixed", "incremental", "scaled", "hull")]
     program = replace(
@@ -63,9 +65,12 @@ def price_with_sets(
 
 def _with_hulls(clearing: Clearing, program: Program, units: Array) -> Prices:
     """Column generation: each of `units` may move from its cleared schedule towards its best responses."""
-    auction, coupling = clearing.auction, clearing.auction.coupling
+    auction = clearing.auction
+    coupling = clearing.auction.coupling
     cleared, cleared_cost = cleared_supply(clearing)
-    moves, cost, owner = cleared[:, :0], np.zeros(0), np.zeros(0, dtype=int)
+    moves = cleared[:, :0]
+    cost = np.zeros(0)
+    owner = np.zeros(0, dtype=int)
     for _ in range(ROUNDS):
         prices = prices_of_run(clearing, with_moves(program, moves, cost, owner, 1.0))
         if not len(units):
@@ -78,7 +83,8 @@ def _with_hulls(clearing: Clearing, program: Program, units: Array) -> Prices:
         new = units[best.profit[units] > known[units] + 1e-6 + 1e-8 * np.abs(best.profit[units])]
         if not len(new):
             return prices
-        on, reserve = best.on[new], best.reserve[new]
+        on = best.on[new]
+        reserve = best.reserve[new]
         power = (best.above[new] + auction.limits.minimum[new, None]) * on
         supply = (
             coupling.by_power[new, :, None] * power[:, None]
@@ -89,5 +95,6 @@ def _with_hulls(clearing: Clearing, program: Program, units: Array) -> Prices:
         moves = sparse.hstack(
             [moves, sparse.csc_array(supply.reshape(len(new), -1).T) - cleared[:, new]], "csc"
         )
-        cost, owner = np.append(cost, spent - cleared_cost[new]), np.append(owner, new)
+        cost = np.append(cost, spent - cleared_cost[new])
+        owner = np.append(owner, new)
     raise SolverError(f"{clearing.case.name}: the units' convex hulls were not found in {ROUNDS} rounds")

@@ -65,7 +65,8 @@ def cut_curve(curve: Curve, low: float, high: float) -> Curve:
 
 def fitted_curve(name: str, curve: Curve, low: float, high: float, findings: Findings) -> Curve:
     """The curve between a unit's stated limits, which it should begin and end at."""
-    first, last = curve[0][0], curve[-1][0]
+    first = curve[0][0]
+    last = curve[-1][0]
     if abs(first - low) <= TOLERANCE and abs(last - high) <= TOLERANCE:
         return curve
     span = f"{first:g} to {last:g} MW"
@@ -84,7 +85,8 @@ def initial_output(name: str, power: float, curve: Curve, findings: Findings) ->
 
     Below its minimum a unit is still on its way up; a little above its maximum it is overloaded.
     """
-    low, high = curve[0][0], curve[-1][0]
+    low = curve[0][0]
+    high = curve[-1][0]
     if 0 <= power < low - TOLERANCE:
         what = "units that are on at the start below their minimum output begin at that minimum"
         findings.repairs[what].append(f"{name!r} ({power:g} MW became {low:g})")

@@ -38,9 +38,11 @@ def read_case(source: str | Path | Any = "demo", *, load_profile: str | Path | N
     findings = Findings(text)
     try:
         if source == "demo":
-            path, name = None, text
+            path = None
+            name = text
         elif text.startswith("pglib:"):
-            path, name = _pglib_path(text), text
+            path = _pglib_path(text)
+            name = text
         else:
             path = _existing(text)
             name = path.resolve().name

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from market.case.arrays import Array
-from market.formulation.auction import Auction
 from market.case import Case
+from market.case.arrays import Array
+from market.case.offers import Mode, Offers
+from market.case.participants import buyers
 from market.clearing import Clearing
 from market.clearing.result import production_cost
 from market.errors import InputError, SolverError
-from market.case.offers import Mode, Offers
-from market.case.participants import buyers
+from market.formulation.auction import Auction
 from market.pricing import Prices
 from market.settlement.flows import Flows, flows_of, paid_instead
 from market.settlement.midnight import Ahead, carry, look_ahead

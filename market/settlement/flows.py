@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.case.arrays import Array
-from market.formulation.auction import Auction
 from market.case import Case
-from market.errors import SolverError
+from market.case.arrays import Array
 from market.case.participants import buyers
-from market.pricing import Payments, Prices
 from market.case.schedule import Schedule, others_values, unit_costs
+from market.errors import SolverError
+from market.formulation.auction import Auction
+from market.pricing import Payments, Prices
 from market.settlement.network import best_rent
 from market.settlement.others import by_participant
 
@@ -28,7 +28,9 @@ class Flows:
 
 
 def flows_of(auction: Auction, schedule: Schedule, prices: Prices) -> Flows:
-    case, coupling, others = auction.case, auction.coupling, auction.others
+    case = auction.case
+    coupling = auction.coupling
+    others = auction.others
     price = prices.of_positions(case)
     x = others_values(schedule, others.columns, len(others.cost))
     paid = others.supply.T @ price.ravel()

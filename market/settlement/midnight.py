@@ -13,14 +13,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from market.case.arrays import Array
-from market.formulation.auction import Auction
-from market.clearing import Clearing
-from market.formulation.storage import final_levels
+from market.case.midnight import final_state
 from market.case.offers import Offers
+from market.case.schedule import unit_costs
+from market.clearing import Clearing
+from market.formulation.auction import Auction
+from market.formulation.storage import final_levels
 from market.pricing import Prices
 from market.pricing.accounts import earned, offered
-from market.case.midnight import final_state
-from market.case.schedule import unit_costs
 from market.settlement.opportunity import best_profits
 
 
@@ -34,7 +34,8 @@ class Ahead:
 
 def look_ahead(clearing: Clearing, prices: Prices, periods: int) -> Ahead:
     """Of what follows the first `periods`."""
-    case, schedule = clearing.case, clearing.schedule
+    case = clearing.case
+    schedule = clearing.schedule
     if periods == case.periods:
         return Ahead(np.zeros(len(case.participants)), np.zeros(len(case.participants)))
     units = slice(0, len(case.units))

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 
 from market.case.arrays import Array
-from market.errors import SolverError
 from market.case.power_flow import Grid
+from market.errors import SolverError
 from market.solver.highs import Solver
 
 
@@ -14,7 +14,8 @@ def best_rent(grid: Grid, price: Array, hours: float = 1.0) -> float:
 
     `price` is by bus and period, for a MW over a period of `hours`.
     """
-    buses, links = len(grid.bus), grid.network.links
+    buses = len(grid.bus)
+    links = grid.network.links
     if buses == 1:
         return 0.0
     # No limited network can take more than this from a bus; it bounds the LP until the limits have joined.
@@ -25,7 +26,8 @@ def best_rent(grid: Grid, price: Array, hours: float = 1.0) -> float:
     zeros = np.zeros(len(grid.balance))
     cost = np.append(np.zeros(buses), [link.cost * hours for link in links])
     solver = Solver(cost, lower, upper, sparse.csr_array(grid.balance), zeros, zeros, presolve="off")
-    total, known = 0.0, set[int]()
+    total = 0.0
+    known = set[int]()
     for by_bus in price.T:
         solver.set_costs(np.arange(buses), by_bus.copy())
         while True:

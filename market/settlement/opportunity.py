@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from market.case.arrays import Array
-from market.formulation.auction import Auction
-from market.formulation.compiler.program import Program
-from market.solver.kernel import best_responses
 from market.case.offers import Mode, Offers, offered_costs
 from market.case.schedule import Schedule, unit_costs
+from market.formulation.auction import Auction
+from market.formulation.compiler.program import Program
 from market.settlement.others import best_values, by_participant
+from market.solver.kernel import best_responses
 
 
 def best_profits(auction: Auction, price: Array, others: Program | None = None) -> Array:
@@ -27,7 +27,8 @@ def best_profits_from_more(auction: Auction, price: Array, schedule: Schedule) -
     The kernel knows no least output. So the unit self-schedules `schedule` at a floor so low that no MW
     of it is worth giving up, and what it then does is valued at its true cost.
     """
-    case, true = auction.case, auction.true_costs
+    case = auction.case
+    true = auction.true_costs
     later = ((0, 0), (0, case.periods - schedule.on.shape[1]))
     held = Offers(
         np.full(len(case.units), Mode.SELF_SCHEDULE),

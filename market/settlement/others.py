@@ -7,8 +7,8 @@ import numpy as np
 from market.case.arrays import Array
 from market.errors import SolverError
 from market.formulation.compiler.program import Program
-from market.solver.reduction import reduce
 from market.solver.highs import Solver
+from market.solver.reduction import reduce
 
 SECTIONS = ("renewable", "store", "bid", "block")
 
@@ -21,14 +21,12 @@ def best_values(program: Program, margin: Array) -> Array:
     reduced = reduce(replace(program, cost=-margin))
     if reduced is not None:
         solver = Solver(
-            *(
-                reduced.cost,
-                reduced.lower,
-                reduced.upper,
-                reduced.matrix,
-                reduced.row_lower,
-                reduced.row_upper,
-            ),
+            reduced.cost,
+            reduced.lower,
+            reduced.upper,
+            reduced.matrix,
+            reduced.row_lower,
+            reduced.row_upper,
             program.integer[reduced.free],
             mip_rel_gap=0.0,
         )

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
-from market.clearing import Clearing
+from market.case.arrays import Array
 from market.case.fleet import limits_of
+from market.case.schedule import unit_costs
+from market.clearing import Clearing
 from market.formulation.storage import final_levels
 from market.pricing import Prices
 from market.pricing.accounts import earned
-from market.case.schedule import unit_costs
 from market.settlement.books import Settlement
 from market.settlement.verdict import break_even_margin
 
@@ -38,7 +38,8 @@ def may_stay_off(case: Case) -> Array:
 
 def split(books: Settlement) -> dict[str, dict[str, float]]:
     """The participants' LOC and shortfall, once by convexity and once by the possibility of inaction."""
-    is_convex, free = convex(books.case), may_stay_off(books.case)
+    is_convex = convex(books.case)
+    free = may_stay_off(books.case)
     groups = {"convex": is_convex, "non_convex": ~is_convex, "may_stay_off": free, "must_run": ~free}
     return {
         name: {"loc": float(books.loc[group].sum()), "shortfall": float(books.shortfall[group].sum())}
@@ -48,9 +49,11 @@ def split(books: Settlement) -> dict[str, dict[str, float]]:
 
 def standings(clearing: Clearing, books: Settlement) -> list[str]:
     """By unit: `off`, `losing`, `incremental` if it breaks even, or `infra-incremental` if it gains."""
-    schedule, units = clearing.schedule, slice(0, len(clearing.case.units))
+    schedule = clearing.schedule
+    units = slice(0, len(clearing.case.units))
     used = (schedule.power + schedule.reserve.sum(axis=1) > 1e-9).any(axis=1) | (books.cost[units] != 0)
-    profit, margin = books.profit[units], break_even_margin(books)[units]
+    profit = books.profit[units]
+    margin = break_even_margin(books)[units]
     names = np.select(
         [~used, profit < -margin, profit <= margin], ["off", "losing", "incremental"], "infra-incremental"
     )
@@ -60,8 +63,10 @@ def standings(clearing: Clearing, books: Settlement) -> list[str]:
 def fixed_cost_allocation(clearing: Clearing, prices: Prices) -> Array:
     """Revenue less variable cost, unit × period. For an incremental unit it sums to the fixed costs, and
     says which periods bear them: the term c_op + δ[t] − δ[t+1] of O'Neill, Chen and Whitman's (4g)."""
-    auction, schedule = clearing.auction, clearing.schedule
-    costs, limits = auction.true_costs, auction.limits
+    auction = clearing.auction
+    schedule = clearing.schedule
+    costs = auction.true_costs
+    limits = auction.limits
     # A unit with one output level has its average cost as its slope, so only its starts count as fixed.
     at_minimum = np.minimum(costs.slope[:, 0] * limits.minimum[:, None], costs.on)
     variable = costs._replace(on=at_minimum, start=0 * costs.start, stop=0 * costs.stop)

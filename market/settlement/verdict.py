@@ -33,18 +33,21 @@ def verdict(books: Settlement) -> Verdict:
     cap, then buyers. What they cannot bear is asked of sellers and the network. Each group shares in
     proportion to surplus."""
     buys = buyers(books.case.participants)
-    side_payments, charged = books.uplift.clip(min=0), (-books.uplift).clip(min=0)
+    side_payments = books.uplift.clip(min=0)
+    charged = (-books.uplift).clip(min=0)
     load_pays = books.consumer_payment + books.revenue[buys].sum() - books.uplift.sum()
     load_surplus = max(books.case.price_cap * max(books.energy.sum(), 0.0) - load_pays, 0.0)
     room = np.append(books.profit - charged, [load_surplus, books.congestion_rent - books.link_cost]).clip(
         min=0
     )
     group = np.append(np.where(buys, 1, 2), [0, 2])
-    given, deficit = np.zeros(len(room)), float(books.uplift.sum()) + books.network_shortfall
+    given = np.zeros(len(room))
+    deficit = float(books.uplift.sum()) + books.network_shortfall
     for turn in range(3):
         own = room * (group == turn)
         taken = float(np.clip(deficit, 0, own.sum()))
-        given, deficit = given + own * taken / (own.sum() or 1.0), deficit - taken
+        given = given + own * taken / (own.sum() or 1.0)
+        deficit = deficit - taken
     whole = bool((books.profit + books.uplift >= -break_even_margin(books)).all())
     return Verdict(
         side_payments=side_payments,

@@ -1,8 +1,6 @@
 """Compilation with numba. Compiled functions allocate no array: their callers hand in all memory."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit

@@ -51,12 +51,25 @@ class Solver:
         self.set(output_flag=False, threads=1, simplex_scale_strategy=BY_LARGEST_ENTRY)
         self.set(**options)
         kinds = np.zeros(len(cost), np.int32) if integer is None else integer.astype(np.int32)
-        by_row, minimise = 2, 1
+        by_row = 2
+        minimise = 1
         self._check(
             self.highs.passModel(
-                *(len(cost), len(row_lower), matrix.nnz, by_row, minimise, 0.0),
-                *(cost, lower, upper, row_lower, row_upper),
-                *(matrix.indptr, matrix.indices, matrix.data, kinds),
+                len(cost),
+                len(row_lower),
+                matrix.nnz,
+                by_row,
+                minimise,
+                0.0,
+                cost,
+                lower,
+                upper,
+                row_lower,
+                row_upper,
+                matrix.indptr,
+                matrix.indices,
+                matrix.data,
+                kinds,
             )
         )
 

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import sparse
 
 from market.case.arrays import Array
-from market.formulation.positions import Coupling, Rows
 from market.errors import SolverError
-from market.solver.faces import binding
 from market.formulation.compiler.program import Program
+from market.formulation.positions import Coupling, Rows
+from market.solver.faces import binding
+from market.solver.highs import TOLERANCE, Solver, Vertex
 from market.solver.linking import Linking
 from market.solver.reduction import Reduced, reduce
-from market.solver.highs import TOLERANCE, Solver, Vertex
 
 DEVEX = 1
 
@@ -48,12 +48,21 @@ class Coupled:
         integer: bool,
         **options: Any,
     ) -> None:
-        self.program, self.reduced, self.coupling, self.rows = program, reduced, coupling, rows
+        self.program = program
+        self.reduced = reduced
+        self.coupling = coupling
+        self.rows = rows
         self.linking = Linking(program, reduced, coupling)
         self.integer = program.integer[reduced.free] & integer
-        self.row_lower, self.row_upper = reduced.row_lower, reduced.row_upper
+        self.row_lower = reduced.row_lower
+        self.row_upper = reduced.row_upper
         self.solver = Solver(
-            *(reduced.cost, reduced.lower, reduced.upper, reduced.matrix, self.row_lower, self.row_upper),
+            reduced.cost,
+            reduced.lower,
+            reduced.upper,
+            reduced.matrix,
+            self.row_lower,
+            self.row_upper,
             self.integer,
             **options,
         )
@@ -108,9 +117,14 @@ class Coupled:
         With the guess taken off the costs, each participant is first solved alone, which is quick. The
         coupling rows then need few of the dense pivots that take the time.
         """
-        solver, cost, first = self.solver, self.reduced.cost, len(self.reduced.row_lower)
-        columns, rows = np.arange(len(cost)), first + np.arange(len(self.rows))
-        lower, upper, unbounded = self.row_lower[first:], self.row_upper[first:], np.full(len(rows), np.inf)
+        solver = self.solver
+        cost = self.reduced.cost
+        first = len(self.reduced.row_lower)
+        columns = np.arange(len(cost))
+        rows = first + np.arange(len(self.rows))
+        lower = self.row_lower[first:]
+        upper = self.row_upper[first:]
+        unbounded = np.full(len(rows), np.inf)
         duals = np.pad(duals, (0, len(rows) - len(duals)))
         duals[np.isinf(np.where(duals > 0, lower, upper))] = 0
         solver.set(simplex_dual_edge_weight_strategy=DEVEX)

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from market.case.arrays import Array
-from market.solver.compiled import compiled
 from market.formulation.compiler.program import Program
+from market.solver.compiled import compiled
 
 TIGHT = 1e-9
 BROKEN = 1e-6
@@ -37,7 +37,9 @@ class Reduced:
 
 def reduce(program: Program) -> Reduced | None:
     """None if the bounds contradict a row."""
-    lower, upper, matrix = program.lower.copy(), program.upper.copy(), program.matrix
+    lower = program.lower.copy()
+    upper = program.upper.copy()
+    matrix = program.matrix
     active = np.ones(matrix.shape[0], dtype=bool)
     rows = (
         matrix.indptr.astype(np.int32, copy=False),
@@ -49,7 +51,8 @@ def reduce(program: Program) -> Reduced | None:
     ):
         return None
     is_free = upper - lower > TIGHT
-    free, fixed = np.flatnonzero(is_free), np.where(is_free, 0.0, lower)
+    free = np.flatnonzero(is_free)
+    fixed = np.where(is_free, 0.0, lower)
     kept = matrix[np.flatnonzero(active)]
     shift = kept @ fixed
     return Reduced(
@@ -83,13 +86,18 @@ def _tighten(
         for row in range(len(active)):
             if not active[row]:
                 continue
-            least, most, free, last = 0.0, 0.0, 0, 0
+            least = 0.0
+            most = 0.0
+            free = 0
+            last = 0
             for at in range(start[row], start[row + 1]):
-                j, a = column[at], value[at]
+                j = column[at]
+                a = value[at]
                 least += a * (lower[j] if a > 0 else upper[j])
                 most += a * (upper[j] if a > 0 else lower[j])
                 if upper[j] - lower[j] > TIGHT:
-                    free, last = free + 1, at
+                    free = free + 1
+                    last = at
             if least > row_upper[row] + BROKEN or most < row_lower[row] - BROKEN:
                 return False
             if free == 0 or (least >= row_lower[row] - TIGHT and most <= row_upper[row] + TIGHT):
@@ -101,12 +109,16 @@ def _tighten(
                         upper[column[at]] = lower[column[at]]
                     else:
                         lower[column[at]] = upper[column[at]]
-                active[row], changed = False, True
+                active[row] = False
+                changed = True
             elif free == 1:
-                j, a = column[last], value[last]
+                j = column[last]
+                a = value[last]
                 others = least - a * (lower[j] if a > 0 else upper[j])
-                one, other = (row_lower[row] - others) / a, (row_upper[row] - others) / a
+                one = (row_lower[row] - others) / a
+                other = (row_upper[row] - others) / a
                 lower[j] = max(lower[j], min(one, other))
                 upper[j] = max(min(upper[j], max(one, other)), lower[j])
-                active[row], changed = False, True
+                active[row] = False
+                changed = True
     return True

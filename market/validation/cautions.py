@@ -5,8 +5,8 @@ from math import ceil
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.case.participants import Unit
 from market.validation.messages import some
 from market.validation.units import least_output
@@ -45,7 +45,8 @@ def _units(case: Case) -> Iterator[str]:
 
 def _can_beat_first_lag(unit: Unit, case: Case) -> bool:
     """Whether it can restart before its hottest category begins, and the category makes a difference."""
-    (lag, hottest), (_, coldest) = unit.startup[0], unit.startup[-1]
+    (lag, hottest) = unit.startup[0]
+    (_, coldest) = unit.startup[-1]
     quickest = max(ceil(unit.min_down / case.period_hours - 1e-9), 1) * case.period_hours
     return not unit.must_run and hottest < coldest and quickest < lag
 

@@ -14,7 +14,8 @@ class CaseError(InputError):
 
     def __init__(self, source: str, problems: Sequence[str]) -> None:
         super().__init__(source, problems)
-        self.source, self.problems = source, problems
+        self.source = source
+        self.problems = problems
 
     def __str__(self) -> str:
         return self.listing(MOST_LISTED)

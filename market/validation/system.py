@@ -97,7 +97,8 @@ def _renewable(renewable: Renewable, periods: int) -> Iterator[str]:
         found += series(place, "minimum", renewable.minimum, periods)
     yield from found
     if not found and (above := renewable.minimum > renewable.maximum).any():
-        low, high = renewable.minimum[above][0], renewable.maximum[above][0]
+        low = renewable.minimum[above][0]
+        high = renewable.maximum[above][0]
         yield f"{place}: its minimum of {low:g} MW is above its maximum of {high:g} MW in {when(above)}"
 
 

@@ -6,8 +6,8 @@ from math import ceil, inf
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.case.participants import Curve, Unit
 from market.validation.limits import MAX_CURVE_POINTS, MAX_MAGNITUDE
 from market.validation.values import TOLERANCE, amounts, bounds, series
@@ -110,7 +110,9 @@ def _state(place: str, unit: Unit, on: bool, hours: float, power: float, reserve
 
 def _periods_bound_on(case: Case, index: int) -> float:
     """For how many periods a unit cannot be off; infinite if it never can."""
-    unit, state, step = case.units[index], case.state, case.period_hours
+    unit = case.units[index]
+    state = case.state
+    step = case.period_hours
     if unit.must_run:
         return inf
     if not state.on[index]:
@@ -137,7 +139,8 @@ def least_output(case: Case, index: int) -> Array:
 
 def _obligations(place: str, case: Case, index: int, available: Array | None) -> Iterator[str]:
     """A unit that has to be on must also be able to."""
-    unit, state = case.units[index], case.state
+    unit = case.units[index]
+    state = case.state
     if unit.must_run and not state.on[index]:
         if state.hours[index] < unit.min_down - 1e-9:
             yield (

@@ -56,7 +56,8 @@ def _entry(item: Any, known: tuple[Field, ...]) -> Document:
     defaults = {field.name: field.default for field in dataclass_fields(item)}
     entry = {}
     for field in (field for field in known if field.attribute):
-        value, default = getattr(item, field.attribute), defaults[field.attribute]
+        value = getattr(item, field.attribute)
+        default = defaults[field.attribute]
         if field.kind in ("prices", "names"):
             value = dict(value) if field.kind == "prices" else tuple(value)
         if not _is_empty(value) and (field.kind == "series" or default is MISSING or value != default):
@@ -71,7 +72,8 @@ def _section(items: Sequence[Any], section: Section) -> Document:
 def _unit(case: Case, index: int) -> Document:
     unit: Unit = case.units[index]
     state = case.state
-    on, hours = bool(state.on[index]), float(state.hours[index])
+    on = bool(state.on[index])
+    hours = float(state.hours[index])
     entry = {
         "power_output_minimum": unit.minimum,
         "power_output_maximum": unit.maximum,

@@ -44,7 +44,8 @@ def publish(draft: Path, target: Path) -> None:
 def copy_files(source: Path, target: Path) -> None:
     for path in sorted(source.rglob("*")):
         if path.is_file():
-            (copy := target / path.relative_to(source)).parent.mkdir(parents=True, exist_ok=True)
+            copy = target / path.relative_to(source)
+            (copy).parent.mkdir(parents=True, exist_ok=True)
             with replacing(copy) as draft:
                 shutil.copyfile(path, draft)
 

@@ -44,7 +44,8 @@ def write_workbook(tables: dict[str, Grid], path: Path) -> None:
             # A cell of type text needs no apostrophe to keep it from being a formula.
             formula_like = value.startswith("'") and value[1:].startswith(FORMULA_SIGNS)
             made = WriteOnlyCell(sheet, value[1:] if formula_like else value)
-            made.data_type, made.quotePrefix = "s", formula_like
+            made.data_type = "s"
+            made.quotePrefix = formula_like
         elif isinstance(value, float) and float(f"{value:.16g}") != value:
             # openpyxl would write 16 digits, and this number needs 17.
             made = WriteOnlyCell(sheet, repr(value))

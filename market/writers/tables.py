@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from market.case.arrays import Array
-from market.errors import InputError
 from market.case.participants import linear_curve
+from market.errors import InputError
 from market.readers.document import fields
 from market.readers.document.fields import Document, Field
 from market.readers.tables import layout
@@ -57,7 +57,8 @@ def _simplified(unit: Document) -> Document:
     """The unit with its costs in its own row, where that gives exactly the same curves."""
     unit = dict(unit)
     curve = tuple((point["mw"], point["cost"]) for point in unit["piecewise_production"])
-    (low, first), (high, last) = curve[0], curve[-1]
+    (low, first) = curve[0]
+    (high, last) = curve[-1]
     slope = round((last - first) / (high - low) if high > low else 0.0, 9)
     no_load = round(first - slope * low, 6)
     if linear_curve(low, high, slope, no_load) == curve:

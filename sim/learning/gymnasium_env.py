@@ -5,8 +5,8 @@ from typing import Any
 import gymnasium
 
 from agents.population import assign
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.errors import InputError
 from market.readers import read_case
 from market.validation.messages import suggestion
@@ -38,9 +38,12 @@ class MarketEnv(gymnasium.Env[Array, Any]):
         settings: Settings | None = None,
         days: int = 30,
     ) -> None:
-        case, settings = case if isinstance(case, Case) else read_case(case), settings or Settings()
-        self.core, self.days = SteeredMarket(case, settings, _slots(case, learner, settings)), days
-        self.observation_space, self.action_space = observation_space(), action_space()
+        case = case if isinstance(case, Case) else read_case(case)
+        settings = settings or Settings()
+        self.core = SteeredMarket(case, settings, _slots(case, learner, settings))
+        self.days = days
+        self.observation_space = observation_space()
+        self.action_space = action_space()
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

@@ -6,8 +6,8 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import ParallelEnv
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from sim.learning.steered import SteeredMarket, action_space, observation_space
 from sim.settings import Settings
 
@@ -16,9 +16,13 @@ class ParallelMarketEnv(ParallelEnv):
     """All of `settings.learners` act at once, by unit name. An episode is cut off after `days`."""
 
     def __init__(self, case: Case | str = "demo", settings: Settings | None = None, days: int = 30) -> None:
-        self.metadata, self.render_mode = {"name": "unravel_v0", "render_modes": []}, None
-        self.core, self.days, self.rng = SteeredMarket(case, settings), days, np.random.default_rng()
-        self.possible_agents, self.agents = self.core.names, list[str]()
+        self.metadata = {"name": "unravel_v0", "render_modes": []}
+        self.render_mode = None
+        self.core = SteeredMarket(case, settings)
+        self.days = days
+        self.rng = np.random.default_rng()
+        self.possible_agents = self.core.names
+        self.agents = list[str]()
         self.observation_spaces = {name: observation_space() for name in self.possible_agents}
         self.action_spaces = {name: action_space() for name in self.possible_agents}
 

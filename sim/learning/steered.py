@@ -9,10 +9,10 @@ from agents.features import FEATURES, LIMIT, features
 from agents.observation import Observation
 from agents.population import assign
 from agents.strategy import Strategy
-from market.case.arrays import Array
 from market.case import Case
-from market.errors import InputError
+from market.case.arrays import Array
 from market.case.offers import Mode
+from market.errors import InputError
 from market.readers import read_case
 from sim.auctioneer import Journal
 from sim.model import Market
@@ -41,16 +41,19 @@ class SteeredMarket:
     """The units `slots` (by default `settings.learners`) are steered; `others` follow their strategies."""
 
     def __init__(
-        self, case: Case | str, settings: Settings | None, slots: Sequence[int] | None = None,
-        others: Mapping[int, Strategy] | None = None, held_out: int = 0, journal: Journal | None = None,
+        self,
+        case: Case | str,
+        settings: Settings | None,
+        slots: Sequence[int] | None = None,
+        others: Mapping[int, Strategy] | None = None,
+        held_out: int = 0,
+        journal: Journal | None = None,
     ) -> None:
         self.case = case if isinstance(case, Case) else read_case(case)
-        self.settings, self.others, self.held_out, self.journal = (
-            settings or Settings(),
-            others or {},
-            held_out,
-            journal,
-        )
+        self.settings = settings or Settings()
+        self.others = others or {}
+        self.held_out = held_out
+        self.journal = journal
         self.slots = list(assign(self.case, "steered", self.settings.learners, 0) if slots is None else slots)
         if not self.slots:
             raise InputError(f"{self.case.name}: there is no unit that could learn")

@@ -41,20 +41,30 @@ def algorithm_of(agents: str) -> str | None:
 
 
 def train_population(
-    case: Case, agents: str, settings: Settings, days: int, seed: int, *,
-    named: Mapping[str, Maker] | None = None, held_out: int = 0, journal: Journal | None = None,
-    after_day: Callable[[], object] = lambda: None, checkpoint: Callable[[int, Policy], object] | None = None,
+    case: Case,
+    agents: str,
+    settings: Settings,
+    days: int,
+    seed: int,
+    *,
+    named: Mapping[str, Maker] | None = None,
+    held_out: int = 0,
+    journal: Journal | None = None,
+    after_day: Callable[[], object] = lambda: None,
+    checkpoint: Callable[[int, Policy], object] | None = None,
 ) -> Trained:
     """Populations in which nobody learns return at once. With the `journal` of an interrupted call, the
     days that it finished are replayed without a solver."""
-    algorithm, named = algorithm_of(agents), dict(named or {})
+    algorithm = algorithm_of(agents)
+    named = dict(named or {})
     strategies = populate(case, agents, settings, seed, named | dict.fromkeys(ALGORITHMS, Truthful))
     slots = [g for g, name in assign(case, agents, settings.learners, seed).items() if name == algorithm]
     curve: list[dict[str, float]] = []
 
     def note(market: Market) -> None:
         assert market.record is not None
-        measures, learners = market.record.measures(), list(strategies)
+        measures = market.record.measures()
+        learners = list(strategies)
         row = {"day": len(curve), "reward": float(market.rewards[learners].mean())}
         row["not_economic"] = float(np.mean(market.record.offers.mode[learners] > 0))
         curve.append(row | {name: measures[name] for name in CURVE})

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from sim.learning.steered import SteeredMarket, action_space, observation_space
 from sim.settings import Settings
 
@@ -25,7 +25,9 @@ class MarketVecEnv(VecEnv):
         days: int = 30,
     ) -> None:
         self.core = case if isinstance(case, SteeredMarket) else SteeredMarket(case, settings)
-        self.days, self.market_seed, self.render_mode = days, seed, None
+        self.days = days
+        self.market_seed = seed
+        self.render_mode = None
         super().__init__(len(self.core.slots), observation_space(), action_space())
 
     def reset(self) -> Array:
@@ -38,7 +40,8 @@ class MarketVecEnv(VecEnv):
 
     def step_wait(self) -> tuple[Array, Array, Array, list[dict[str, Any]]]:
         rewards, plain = self.core.play(self.actions)
-        inputs, over = self.core.inputs(), self.core.market.day % self.days == 0
+        inputs = self.core.inputs()
+        over = self.core.market.day % self.days == 0
         infos: list[dict[str, Any]] = [{**info, "TimeLimit.truncated": over} for info in plain]
         for info, last in zip(infos if over else (), inputs, strict=False):
             info["terminal_observation"] = last

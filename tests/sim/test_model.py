@@ -22,9 +22,8 @@ from market import (
     read_case,
     violations,
 )
-from market.case.midnight import final_state
+from market.case.midnight import final_state, starting_from
 from sim import Market, Settings, auctioneer
-from market.case.midnight import starting_from
 from sim.scenario import Scenario
 from tests.cases import two_blocks
 from tests.generated import random_case, random_offers

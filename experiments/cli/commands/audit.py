@@ -22,12 +22,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
+    from experiments.days.audit import audit, best_response_dynamics
     from experiments.days.audit_text import audit_table, moves_text
     from experiments.days.priced import causes, raise_failures, under_each
-    from experiments.days.audit import audit, best_response_dynamics
     from market.pricing import find_rule
 
-    rules, case = [find_rule(rule) for rule in args.rules], options.one_day(args)
+    rules = [find_rule(rule) for rule in args.rules]
+    case = options.one_day(args)
     total = None if args.moves else len(rules) * len(case.units[: args.most])
     with tqdm(total=total, unit="unit", desc="audit", leave=False, disable=None) as bar:
         shared = {"uplift": args.uplift or "make-whole", "effort": options.effort(args), "most": args.most}

@@ -30,12 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from market.designs.zonal import auctions, joined, measure
     from experiments.days.observed import read_observed
     from experiments.days.zonal_text import benchmark_document, benchmark_table
+    from market.designs.zonal import auctions, joined, measure
     from market.validation import lasting_notes
 
-    case, days = options.whole_case(args), HORIZONS[args.horizon] if args.days is None else args.days
+    case = options.whole_case(args)
+    days = HORIZONS[args.horizon] if args.days is None else args.days
     if days < 1:
         raise InputError(f"--days must be at least 1, not {days}")
     if args.periods is not None and days > 1:
@@ -45,7 +46,8 @@ def run(args: argparse.Namespace) -> int:
         if args.periods is not None
         else min(case.periods, case.periods_per_day)
     )
-    periods, horizon = days * day, HORIZONS[args.horizon] * day
+    periods = days * day
+    horizon = HORIZONS[args.horizon] * day
     observed = None if args.observed is None else read_observed(args.observed, periods)
     for note in lasting_notes(case):
         options.note(note)

@@ -79,7 +79,8 @@ def _summary(case: Case) -> Iterator[tuple[str, str]]:
 
 def _participants(case: Case) -> Iterator[tuple[str, str]]:
     if case.units:
-        capacity, must_run = sum(unit.maximum for unit in case.units), sum(u.must_run for u in case.units)
+        capacity = sum(unit.maximum for unit in case.units)
+        must_run = sum(u.must_run for u in case.units)
         status = f"{case.state.on.sum():,} on at the start, {must_run:,} must run"
         yield "units", f"{len(case.units):,} with {capacity:,.0f} MW; {status}"
     if case.renewables:
@@ -89,7 +90,8 @@ def _participants(case: Case) -> Iterator[tuple[str, str]]:
     if technologies:
         yield "technology", ", ".join(f"{count:,} {name}" for name, count in technologies.most_common(12))
     if case.stores:
-        power, energy = sum(s.discharge_limit for s in case.stores), sum(s.capacity for s in case.stores)
+        power = sum(s.discharge_limit for s in case.stores)
+        energy = sum(s.capacity for s in case.stores)
         yield "stores", f"{len(case.stores):,} with {power:,.0f} MW and {energy:,.0f} MWh"
     for heading, bids in (("bids", case.bids), ("blocks", case.blocks)):
         if bids:

@@ -21,9 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from experiments.days.offers_file import read_offers
     from experiments.days.priced import causes, clear_day, failure_lines, raise_failures, under_each
     from experiments.days.priced_text import day_document, day_table, split_table
-    from experiments.days.offers_file import read_offers
     from market.clearing.result import widest_gap
     from market.designs.day_ahead import Terms, price_and_settle
     from market.pricing import find_rule

@@ -31,14 +31,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = simulation_options.settings(args, "rules", "agents", "train_days", "days", "seeds", "audit_days")
+    settings = simulation_options.settings(
+        args, "rules", "agents", "train_days", "days", "seeds", "audit_days"
+    )
     if args.dry_run:
         from experiments.studies.conduct import check_solver
         from experiments.studies.planning.describe import listing
         from experiments.studies.planning.file import load_study
         from experiments.studies.planning.plan import make_plan
 
-        check_solver(plan := make_plan(load_study(args.case, settings)), args.scheduler)
+        plan = make_plan(load_study(args.case, settings))
+        check_solver(plan, args.scheduler)
         print(listing(plan))
         return 0
 

@@ -45,16 +45,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from experiments.days.priced import causes, raise_failures, run_day, under_each
-    from market.designs.real_time.accounts import Accounts, two_settlements
-    from experiments.days.realised import realise
-    from market.designs.real_time.rolling import operate
     from experiments.days.real_time_text import realtime_document, realtime_table
+    from experiments.days.realised import realise
+    from market.designs.real_time.accounts import Accounts, two_settlements
+    from market.designs.real_time.rolling import operate
     from market.pricing import Prices, Rule, find_rule, price
     from market.readers.rts import real_time_wind
 
     if args.uplift not in (None, "make-whole"):
         raise InputError(f"two settlements pay make-whole over both, so the uplift cannot be {args.uplift}")
-    rules, case = [find_rule(rule) for rule in args.rules], options.one_day(args)
+    rules = [find_rule(rule) for rule in args.rules]
+    case = options.one_day(args)
     wind, notes = real_time_wind(args.case, case) if Path(args.case).is_dir() and case.start else ({}, ())
     for note in (*notes, *[f"real-time wind is the recorded one for {', '.join(wind)}"] * bool(wind)):
         options.note(note)

@@ -10,13 +10,13 @@ import numpy as np
 
 from market import Clearing, Prices
 from market.case.fleet import fleet_of
-from market.formulation.units import commitment, startup
 from market.formulation.compiler.program import Program
 from market.formulation.compiler.section import Constraints, Family
+from market.formulation.units import commitment, startup
+from market.pricing.run import prices_of_run
 from market.pricing.runs.binaries import relax
 from market.pricing.runs.columns import rows_with, without_rows
 from market.pricing.runs.incremental import EPSILON, limit_suppliers
-from market.pricing.run import prices_of_run
 from market.pricing.runs.scaling import least_shortfall, nearest
 
 

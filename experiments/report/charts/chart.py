@@ -20,7 +20,8 @@ class Chart(Panels):
 
     def save(self, path: str | Path) -> Path:
         """Write it as `.svg`, `.pdf` or `.png`; needs the `figures` extra."""
-        on_paper.save(self, target := Path(path).expanduser())
+        target = Path(path).expanduser()
+        on_paper.save(self, target)
         return target
 
     def _repr_mimebundle_(self, **options: Any) -> Any:

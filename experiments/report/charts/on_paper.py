@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from experiments.report.charts.panels import Panels, Panel
 from experiments.report.charts.colours import FAINT, GRID, INK
+from experiments.report.charts.panels import Panel, Panels
 from market.errors import InputError
 from market.writers.safely import replacing
 
@@ -54,7 +54,8 @@ def figure(chart: Panels) -> Any:
 
 
 def save(chart: Panels, path: Path) -> None:
-    check_format(kind := path.suffix.lower().removeprefix("."))
+    kind = path.suffix.lower().removeprefix(".")
+    check_format(kind)
     from matplotlib import rc_context
 
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -66,12 +67,15 @@ def _draw(panel: Panel, axes: Any) -> None:
     above: Any = 0.0
     below: Any = 0.0
     for series in panel.series:
-        x, y, colour = series.x, series.y, series.colour
+        x = series.x
+        y = series.y
+        colour = series.colour
         if series.style == "bars" and panel.rows:
             axes.barh(y, x, panel.thickness, color=colour)
         elif series.style == "bars":
             axes.bar(x, y, 0.94, bottom=np.where(y >= 0, above, below), color=colour)
-            above, below = above + y.clip(min=0), below + y.clip(max=0)
+            above = above + y.clip(min=0)
+            below = below + y.clip(max=0)
         elif series.style in ("points", "hollow"):
             face = colour if series.style == "points" else "white"
             axes.plot(x, y, "o", color=colour, markerfacecolor=face, markersize=4.5)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from experiments.report.charts.panels import Panels, Panel, Series
 from experiments.report.charts.colours import FAINT, GRID, INK
+from experiments.report.charts.panels import Panel, Panels, Series
 from market.case.arrays import Array
 
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
@@ -33,7 +33,8 @@ def specification(panel: Panel) -> dict[str, Any]:
     if panel.y_range:
         y["range"] = list(panel.y_range)
     if panel.diagonal:
-        ends, line = [0, panel.reach], {"color": FAINT, "width": 1, "dash": "dot"}
+        ends = [0, panel.reach]
+        line = {"color": FAINT, "width": 1, "dash": "dot"}
         traces.insert(0, {"x": ends, "y": ends, "mode": "lines", "line": line, "hoverinfo": "skip"})
     layout = {
         "xaxis": x,
@@ -58,7 +59,8 @@ def figure(chart: Panels) -> Any:
     made = make_subplots(rows, columns, subplot_titles=[_text(panel.title) for panel in chart.panels])
     listed = set()
     for number, panel in enumerate(chart.panels):
-        drawn, place = specification(panel), {"row": number // columns + 1, "col": number % columns + 1}
+        drawn = specification(panel)
+        place = {"row": number // columns + 1, "col": number % columns + 1}
         for trace in drawn["data"]:
             first = "name" in trace and trace["name"] not in listed
             listed.add(trace.get("name"))
@@ -72,7 +74,9 @@ def figure(chart: Panels) -> Any:
 
 
 def _traces(series: Series, panel: Panel) -> Iterator[dict[str, Any]]:
-    name, x, y = _text(series.name), _numbers(series.x), _numbers(series.y)
+    name = _text(series.name)
+    x = _numbers(series.x)
+    y = _numbers(series.y)
     trace: dict[str, Any] = {"name": name, "legendgroup": name, "x": x, "y": y}
     shown = "%{x:,.5~r}" if panel.rows else "%{x:,.5~r}; %{y:,.5~r}"
     # Names go in as data: in the template itself, plotly would expand a `%{...}` in them.
@@ -81,7 +85,8 @@ def _traces(series: Series, panel: Panel) -> Iterator[dict[str, Any]]:
     )
     if series.labels:
         trace["hovertext"] = [_text(label) for label in series.labels]
-    low, high = series.low, series.high
+    low = series.low
+    high = series.high
     if low is not None and high is not None and np.isfinite(low).any():
         if panel.rows:
             trace["error_x"] = {"array": _numbers(high - series.x), "thickness": 1.2, "width": 0}

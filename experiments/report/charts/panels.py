@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from market.case.arrays import Array
 
@@ -72,4 +71,3 @@ class Panels:
     @property
     def legend(self) -> dict[str, str]:
         return {series.name: series.colour for panel in self.panels for series in panel.series}
-

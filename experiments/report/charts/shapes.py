@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from experiments.report.charts.panels import Panel, Series, Style
-from experiments.report.charts.colours import GROUPS, OTHER
 from experiments.analysis.headline import Estimate
+from experiments.report.charts.colours import GROUPS, OTHER
+from experiments.report.charts.panels import Panel, Series, Style
 
 OTHERS = "all others"
 
@@ -31,7 +31,8 @@ def in_rows(
     """`values` by rule and row. Rules share a row side by side; a point is hollow if it is not resolved."""
     rows = list(dict.fromkeys(row for by_row in values.values() for row in by_row))
     shared = sum(map(len, values.values())) > len(rows)
-    thickness, series = 0.72 / len(values) if shared else 0.6, []
+    thickness = 0.72 / len(values) if shared else 0.6
+    series = []
     for number, (rule, by_row) in enumerate(values.items()):
         offset = (number - (len(values) - 1) / 2) * thickness * shared
         for doubtful in (False, True):

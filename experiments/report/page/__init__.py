@@ -8,9 +8,9 @@ from pathlib import Path
 
 import jinja2
 
+from experiments.analysis.headline import Estimate
 from experiments.report.charts.chart import Chart
 from experiments.report.charts.on_screen import specification
-from experiments.analysis.headline import Estimate
 from market.writers.safely import write_text
 
 

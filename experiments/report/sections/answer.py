@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from experiments.report.page import Findings
-from experiments.results.columns import BENCHMARK
 from experiments.analysis.headline import Estimate, Line, Setting
 from experiments.analysis.statistics import ONE_SEED
+from experiments.report.page import Findings
+from experiments.results.columns import BENCHMARK
 
 _MOST_NAMED = 4
 
@@ -25,7 +25,8 @@ def findings(settings: Sequence[Setting]) -> Findings:
     def column(name: str) -> dict[str, Estimate]:
         return {label: line.cells[name] for label, line in lines.items()}
 
-    displacing, cost = column("Displacing"), column("Extra cost")
+    displacing = column("Displacing")
+    cost = column("Extra cost")
     topics |= {
         "Self-scheduling": _effect(displacing, "The share of energy that displaces others", "is", "is zero"),
         "Production cost": _effect(cost, "Cost"),
@@ -36,8 +37,10 @@ def findings(settings: Sequence[Setting]) -> Findings:
 
 def _lead(displacing: Mapping[str, Estimate], cost: Mapping[str, Estimate]) -> str:
     """The largest share comes first even if it is not resolved: a small sure one must not stand for all."""
-    count, ranked = len(displacing), sorted(displacing, key=lambda label: displacing[label].value)
-    least, most = displacing[ranked[0]], displacing[ranked[-1]]
+    count = len(displacing)
+    ranked = sorted(displacing, key=lambda label: displacing[label].value)
+    least = displacing[ranked[0]]
+    most = displacing[ranked[-1]]
     if not most.value:
         return f"No self-scheduler displaces another generator under {_named(list(displacing), count, 'or')}."
     doubt = " (not resolved)" if most.doubt else ""
@@ -64,7 +67,8 @@ def _threat(lines: Mapping[str, Line]) -> str:
     )
 
     def amount(label: str) -> str:
-        line, cost = lines[label], abs(lines[label].measures["true_cost"]["benchmark"])
+        line = lines[label]
+        cost = abs(lines[label].measures["true_cost"]["benchmark"])
         share = f" ({Estimate(100 * loc[label] / cost, 0, '%').text} of cost)" if cost else ""
         return f"${line.cells['LOC when truthful'].text} a day{share} under {line.rule if by_rule else label}"
 
@@ -76,7 +80,8 @@ def _threat(lines: Mapping[str, Line]) -> str:
 def _effect(
     estimates: Mapping[str, Estimate], subject: str, up: str = "rises by", flat: str = "does not change"
 ) -> str:
-    count, parts = len(estimates), []
+    count = len(estimates)
+    parts = []
     for verb, sign in ((up, +1), ("falls by", -1)):
         labels = sorted(_resolved(estimates, sign), key=lambda label: -abs(estimates[label].value))
         if len(labels) > _MOST_NAMED:

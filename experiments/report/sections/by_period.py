@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from experiments.report.charts.chart import Chart
-from experiments.report.charts.panels import Panel, Series, Style
 from experiments.report.charts.colours import GROUPS
+from experiments.report.charts.panels import Panel, Series, Style
 from experiments.report.charts.shapes import grouping, period_label, stack, stack_colours
 from experiments.report.sections.view import View
 
@@ -13,7 +13,8 @@ _QUANTILES = np.linspace(0, 1, 101)
 
 
 def prices(view: View) -> Chart:
-    profiles, durations = [], []
+    profiles = []
+    durations = []
     sides: dict[bool, Style] = {True: "line"} if view.truthful else {True: "dashed", False: "line"}
     for rule, colour in view.rules():
         for benchmark, style in sides.items():
@@ -24,7 +25,8 @@ def prices(view: View) -> Chart:
                 Series(rule, colour, style, 100 * _QUANTILES, np.quantile(price, 1 - _QUANTILES))
             )
     # A few hours at the cap or the floor would flatten all the others.
-    low, high = min(s.y[-3] for s in durations), max(s.y[2] for s in durations)
+    low = min(s.y[-3] for s in durations)
+    high = max(s.y[2] for s in durations)
     room = 0.15 * (high - low) + 0.02 * abs(high) + 0.01
     extremes = min(s.y[-1] for s in durations), max(s.y[0] for s in durations)
     cut = extremes[0] < low - room or extremes[1] > high + room
@@ -49,7 +51,8 @@ def dispatch(view: View) -> dict[str, Chart]:
     first = view.setting.lines[0].rule
     who = view.participants(first, True).drop_duplicates("participant")
     groups = grouping(list(who["participant"]), list(who["technology"]), list(who["energy"]), len(GROUPS))
-    charts, colours = {}, dict[str, str]()
+    charts = {}
+    colours = dict[str, str]()
     for rule, _ in view.rules():
         days = view.days(rule)
         day = days.loc[days["displaced_energy"].idxmax()]
@@ -81,7 +84,8 @@ def _period(view: View) -> str:
 
 
 def _system_price(view: View, rule: str, benchmark: bool) -> pd.Series:
-    when, sums = ["seed", "day", "period"], []
+    when = ["seed", "day", "period"]
+    sums = []
     seeds = view.days(rule)["seed"].unique()
     for chunk in view.results.chunks("prices", [*when, "price", "load"], **view.keys(rule, benchmark)):
         rows = chunk[chunk["seed"].isin(seeds)]

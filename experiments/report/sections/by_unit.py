@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from experiments.analysis.headline import Estimate, estimate
 from experiments.analysis.measures import CENT
+from experiments.analysis.statistics import interval
 from experiments.report.charts.chart import Chart
 from experiments.report.charts.panels import Panel, Series, Style
-from experiments.report.page import Cell, Table, Tag
 from experiments.report.charts.shapes import grouping, in_rows
+from experiments.report.page import Cell, Table, Tag
 from experiments.report.sections.view import View
-from experiments.analysis.headline import Estimate, estimate
-from experiments.analysis.statistics import interval
 from market.case.arrays import Array
 
 MOST_POINTS = 100
@@ -25,7 +25,8 @@ def gain_panel(audits: Mapping[str, pd.DataFrame], colours: Mapping[str, str]) -
         shown = rows.loc[rows[["loc", "gain"]].max(axis=1).nlargest(MOST_POINTS).index]
         for doubtful, part in shown.groupby((shown["gain"] > CENT) & ~shown["resolved"]):
             style: Style = "hollow" if doubtful else "points"
-            x, y = part["loc"].to_numpy(), part["gain"].to_numpy()
+            x = part["loc"].to_numpy()
+            y = part["gain"].to_numpy()
             series.append(Series(rule, colours[rule], style, x, y, labels=list(part["participant"])))
     title = "What a unit gains by deviating alone"
     return Panel(title, "LOC when truthful ($/day)", "Real gain ($/day)", series, diagonal=True)
@@ -40,7 +41,8 @@ GAIN_CAPTION = (
 
 def loc_and_gain(view: View) -> Chart | None:
     audits = {rule: view.results.table("audit", **view.keys(rule, True)) for rule, _ in view.rules()}
-    panels, caption = [], []
+    panels = []
+    caption = []
     if audits := {rule: rows for rule, rows in audits.items() if len(rows)}:
         panels.append(gain_panel(audits, view.colours))
         caption.append(f"Real gain has a point for each unit and audited day. {GAIN_CAPTION}")

@@ -7,7 +7,8 @@ from experiments.results.reader import Tables
 
 
 def method(results: Tables) -> list[Block]:
-    manifest, days = results.manifest, results.days
+    manifest = results.manifest
+    days = results.days
     price = "the floor price" if manifest["settings"]["plans_at"] == "floor" else "a price of zero"
     blocks: list[Block] = [
         "Each day, every generator forecasts prices and plans its most profitable schedule at them. It "

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from experiments.analysis.measures import MONEY, SHARE, measure
-from experiments.report.charts.chart import Chart
-from experiments.report.page import Cell, Table, Tag
-from experiments.report.charts.shapes import in_rows
-from experiments.report.sections.view import View
-from experiments.results.columns import BENCHMARK
 from experiments.analysis.funnel import STAGES, funnel
 from experiments.analysis.headline import COLUMNS, Setting, estimate
+from experiments.analysis.measures import MONEY, SHARE, measure
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.shapes import in_rows
+from experiments.report.page import Cell, Table, Tag
+from experiments.report.sections.view import View
+from experiments.results.columns import BENCHMARK
 
 _DRAWN = ("LOC when truthful", "Displacing", "Extra cost", "Change in payment")
 _COMPARED = {
@@ -87,10 +87,8 @@ def all_measures(view: View) -> list[Table]:
         rows: list[list[Cell]] = []
         nothing = []
         for name in lines[0].measures:
-            cells, (label, unit) = (
-                [estimate(line.measures[name], column, _scale(name)) for line in lines],
-                measure(name),
-            )
+            cells = [estimate(line.measures[name], column, _scale(name)) for line in lines]
+            (label, unit) = measure(name)
             if any(cell.text != "0" for cell in cells):
                 rows.append([label, unit, *cells])
             else:

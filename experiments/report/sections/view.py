@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from experiments.results.columns import BENCHMARK, benchmark_keys
 from experiments.analysis.headline import Setting
+from experiments.results.columns import BENCHMARK, benchmark_keys
 from experiments.results.reader import Tables
 
 _AMOUNTS = ["energy", "self_scheduled", "displacing", "profit", "uplift", "loc"]
@@ -34,7 +34,8 @@ class View:
         return benchmark_keys(keys) if benchmark else keys
 
     def days(self, rule: str) -> pd.DataFrame:
-        days, keys = self.results.days, self.keys(rule)
+        days = self.results.days
+        keys = self.keys(rule)
         return days[(days[list(keys)] == pd.Series(keys)).all(axis=1)]
 
     def participants(self, rule: str, benchmark: bool = False) -> pd.DataFrame:

@@ -11,11 +11,11 @@ from agents.policy import Policy
 from agents.population import OWN, groups
 from agents.registry import find_strategy, strategy_names
 from agents.strategy import Maker
-from sim.learning.training import ALGORITHMS
 from market.clearing import Clearing
 from market.errors import InputError, SolverError
-from market.pricing.plugins import split_options
 from market.pricing import Rule, find_rule
+from market.pricing.plugins import split_options
+from sim.learning.training import ALGORITHMS
 
 T = TypeVar("T")
 

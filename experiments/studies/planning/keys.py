@@ -118,7 +118,9 @@ SHARED_SETTINGS = tuple(key for key in KEYS if key not in {field.name for field 
 
 def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] | None = None) -> Study:
     """Raises one `InputError` with all that is wrong. A value of None stands for the default."""
-    read, problems, origin = {}, [], origin or {}
+    read = {}
+    problems = []
+    origin = origin or {}
     for key, value in values.items():
         if key not in KEYS:
             hint = suggestion(key, KEYS, cutoff=0.6) or f"; the keys are {', '.join(KEYS)}"

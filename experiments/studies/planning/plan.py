@@ -12,19 +12,19 @@ from agents.policy import Policy
 from agents.population import assign, groups
 from agents.strategy import Strategy, learns
 from experiments.days.priced import run_day
-from experiments.results.columns import BENCHMARK
 from experiments.days.sources import open_case
+from experiments.results.columns import BENCHMARK
 from experiments.studies.planning import defaults
 from experiments.studies.planning.attachments import Attachment, attach, load_population, load_rule
 from experiments.studies.planning.keys import MOST_RUNS
 from experiments.studies.planning.run import Run
 from experiments.studies.planning.study import Study
-from sim.learning.training import ALGORITHMS, algorithm_of
 from market.case import Case
 from market.clearing import Effort
 from market.errors import InputError
 from market.readers import read_case
 from market.validation import validate
+from sim.learning.training import ALGORITHMS, algorithm_of
 from sim.model import populate
 from sim.scenario import Scenario
 
@@ -86,7 +86,8 @@ def _cases(study: Study) -> dict[str, Case]:
         if isinstance(source, Case):
             if study.n_1 or study.single_node or profile:
                 raise InputError("n_1, single_node and load_profile apply to a case's file, not to a Case")
-            validate(case := source)
+            case = source
+            validate(case)
         else:
             built_in = source == "demo" or source.startswith("pglib:")
             path = source if built_in else study.folder("cases") / Path(source).expanduser()
@@ -102,7 +103,8 @@ def _cases(study: Study) -> dict[str, Case]:
 
 def _attach_agents(study: Study, number: int, attachments: dict[str, Attachment]) -> str:
     """Adds what the population needs to `attachments`, and returns its name."""
-    agents, folder = study.agents[number], study.folder("agents")
+    agents = study.agents[number]
+    folder = study.folder("agents")
     if isinstance(agents, Policy):
         name = "policy" if len(study.agents) == 1 else f"policy-{number + 1}"
         attachments[name] = Attachment(agents.files())
@@ -117,7 +119,8 @@ def _trains(
     study: Study, agents: str, cases: Mapping[str, Case], attachments: Mapping[str, Attachment], scratch: Path
 ) -> bool:
     """Whether the population has anything to train. It is set up once on each case, as a check."""
-    label, (agents, makers) = agents, load_population(agents, attachments, scratch)
+    label = agents
+    (agents, makers) = load_population(agents, attachments, scratch)
     if (algorithm := algorithm_of(agents)) and study.kind == "simulate":
         raise InputError(
             f"{algorithm} must be trained first: run `unravel train --out DIR`, then give --agents DIR"

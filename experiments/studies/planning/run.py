@@ -38,9 +38,7 @@ class Run:
     @property
     def name(self) -> str:
         """Fit to name a folder on any system."""
-        words = (
-            re.sub(r"[^A-Za-z0-9-]+", "_", Path(text).name)[:30] for text in (self.rule, self.agents)
-        )
+        words = (re.sub(r"[^A-Za-z0-9-]+", "_", Path(text).name)[:30] for text in (self.rule, self.agents))
         return f"{self.number:03}-{'-'.join(words)}-seed{self.seed}"
 
     @property

@@ -38,13 +38,18 @@ def run_on_cluster(folders: Mapping[Run, Path], client: Any, tell: Callable[[Eve
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     client.subscribe_topic(topic, lambda event: inbox.put(event[1]))
     places = {run.number: folder for run, folder in folders.items()}
-    futures, open_journals = {}, dict[int, journals.Journal]()
+    futures = {}
+    open_journals = dict[int, journals.Journal]()
     try:
         for run, folder in folders.items():
             known = {path.name: path.read_bytes() for path in folder.glob(f"{journals.FILE}*")}
             futures[run.number] = client.submit(
-                _work, _Order(run, known), topic, version("unravel-market"),
-                key=f"{topic}-{run.number}", priority=-run.number,
+                _work,
+                _Order(run, known),
+                topic,
+                version("unravel-market"),
+                key=f"{topic}-{run.number}",
+                priority=-run.number,
             )
             futures[run.number].add_done_callback(lambda _, number=run.number: inbox.put({"run": number}))
         while futures:
@@ -70,7 +75,8 @@ class _Order:
     """Dask searches dataclasses and dictionaries for futures, and rebuilds them. It leaves this whole."""
 
     def __init__(self, run: Run, known: Mapping[str, bytes]) -> None:
-        self.run, self.known = run, known
+        self.run = run
+        self.known = known
 
 
 class _Abandoned(BaseException):
@@ -80,7 +86,8 @@ class _Abandoned(BaseException):
 def _work(order: _Order, topic: str, wanted: str) -> tuple[str | None, dict[str, bytes]]:
     from distributed import get_worker
 
-    worker, run = get_worker(), order.run
+    worker = get_worker()
+    run = order.run
     if (installed := version("unravel-market")) != wanted:
         return f"the worker has Unravel {installed}, and the command {wanted}", {}
     task = worker.state.tasks[worker.get_current_task()]
@@ -113,7 +120,8 @@ def _receive(number: int, future: Any, folder: Path) -> Ended:
         error, files = future.result()
     except Exception as problem:
         return Ended(number, f"on the cluster: {type(problem).__name__}: {problem}")
-    remove(draft := folder / DRAFT)
+    draft = folder / DRAFT
+    remove(draft)
     draft.mkdir(parents=True)
     for name, content in files.items():
         (draft / name).parent.mkdir(parents=True, exist_ok=True)

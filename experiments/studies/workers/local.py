@@ -53,18 +53,21 @@ def run_on_workers(folders: Mapping[Run, Path], count: int, tell: Callable[[Even
 def next_run(waiting: Sequence[Run], last: Run | None, others: Sequence[Run]) -> Run:
     """One on the days of the worker's `last` run, whose truthful clearings it still has; else one on days
     that none of the `others` is on; else one on the days with the most runs left."""
-    busy, left = {run.scenario for run in others}, Counter(run.scenario for run in waiting)
+    busy = {run.scenario for run in others}
+    left = Counter(run.scenario for run in waiting)
     known = last.scenario if last else None
     return min(waiting, key=lambda run: (run.scenario != known, run.scenario in busy, -left[run.scenario]))
 
 
 class _Pool:
     def __init__(self, folders: Mapping[Run, Path]) -> None:
-        self.folders, self.waiting = folders, list(folders)
+        self.folders = folders
+        self.waiting = list(folders)
         self.events: queue.SimpleQueue[Event | BaseException] = queue.SimpleQueue()
         self.latest: dict[int, Run] = {}
         self.processes: dict[int, subprocess.Popen[bytes]] = {}
-        self.lock, self.stopped = threading.Lock(), False
+        self.lock = threading.Lock()
+        self.stopped = False
 
     def serve(self, slot: int) -> None:
         try:

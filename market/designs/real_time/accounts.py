@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from market.designs.real_time.rolling import Operation
-from market.errors import InputError
-from market.case.offers import Mode
-from market.pricing import Prices
-from market.settlement import settle
 from market.case.arrays import Array
+from market.case.offers import Mode
 from market.case.participants import buyers
 from market.designs.day_ahead import Priced
+from market.designs.real_time.rolling import Operation
+from market.errors import InputError
+from market.pricing import Prices
 from market.pricing.accounts import earned, rent
+from market.settlement import settle
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,8 @@ def two_settlements(ahead: Priced, operation: Operation, prices: Prices, rate: f
     """A unit that misses its signal pays the damages, and `rate` for each MWh."""
     if not 0 <= rate < np.inf:
         raise InputError(f"the penalty must be at least 0 per MWh, not {rate}")
-    real, case = operation.clearing, operation.clearing.case
+    real = operation.clearing
+    case = operation.clearing.case
     books = settle(real, prices, "none")
     balancing = books.revenue - earned(ahead.clearing, prices).sum(axis=1)
     penalty = np.zeros(len(balancing))

@@ -21,7 +21,8 @@ def outlook(forecast: Case, actual: Case, now: int, lookahead: int) -> Case:
         # Where the forecast is nothing, as for sun at night, the present error says nothing.
         maximum = expected(planned.maximum, real.maximum).clip(0, capacity) * (planned.maximum[ahead] > 0)
         minimum = np.minimum(expected(planned.minimum, real.minimum).clip(min=0), maximum)
-        maximum[0], minimum[0] = real.maximum[now], real.minimum[now]
+        maximum[0] = real.maximum[now]
+        minimum[0] = real.minimum[now]
         renewables.append(replace(planned, maximum=maximum, minimum=minimum))
     window = forecast.map_series(lambda series: series[..., ahead])
     return replace(window, demand=expected(forecast.demand, actual.demand), renewables=tuple(renewables))

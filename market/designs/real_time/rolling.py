@@ -7,18 +7,17 @@ from operator import add
 
 import numpy as np
 
+from market.case import Case
+from market.case.arrays import Array
+from market.case.midnight import final_state
+from market.case.offers import Offers
+from market.checker import violations
+from market.clearing import Clearing
 from market.designs.real_time.outlook import outlook
 from market.designs.real_time.window import Given, run_window
-from market.case import Case
-from market.clearing import Clearing
-from market.errors import InputError
-from market.case.offers import Offers
-from market.errors import SolverError
-from market.checker import violations
-from market.case.arrays import Array
+from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
 from market.solver.lp import Solution
-from market.case.midnight import final_state
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,12 +38,14 @@ def operate(
     ahead: Clearing, actual: Case, lookahead: int = 3, deviations: Mapping[str, float] | None = None
 ) -> Operation:
     """`deviations` are MW by which units miss each signal, as far as their limits let them."""
-    case, plan = ahead.case, ahead.schedule
+    case = ahead.case
+    plan = ahead.schedule
     if lookahead < 0:
         raise InputError(f"the look-ahead must be at least 0 periods, not {lookahead}")
     missed = _by_unit(case, deviations or {})
     deviation, damages = np.zeros((2, *plan.on.shape))
-    state, runs = case.state, []
+    state = case.state
+    runs = []
     for now in range(case.periods):
         window = outlook(case, actual, now, lookahead)
         span = slice(now, now + window.periods)
@@ -85,7 +86,8 @@ def _by_unit(case: Case, deviations: Mapping[str, float]) -> Array:
 
 def _reachable(signal: Clearing, missed: Array) -> Array:
     """The part of each deviation that the unit's limits allow, now and on its way down to any outage."""
-    limits, schedule = signal.auction.limits, signal.schedule
+    limits = signal.auction.limits
+    schedule = signal.schedule
     above = schedule.power[:, 0] - limits.minimum
     rise = np.where(
         limits.was_on,
@@ -103,7 +105,9 @@ def _reachable(signal: Clearing, missed: Array) -> Array:
 
 def _joined(case: Case, offers: Offers, runs: Sequence[Clearing]) -> Clearing:
     auction = Auction(case, offers, soft=any(run.auction.soft for run in runs))
-    x, rows, duals = np.zeros(len(auction.program.cost)), [], []
+    x = np.zeros(len(auction.program.cost))
+    rows = []
+    duals = []
     for now, run in enumerate(runs):
         for name, columns in auction.columns.items():
             values = run.solution.x[run.auction.columns[name]]

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from market.case import Case
-from market.clearing import Clearing
-from market.case.offers import Offers
-from market.errors import SolverError
 from market.case.arrays import Array
+from market.case.offers import Offers
+from market.clearing import Clearing
+from market.errors import SolverError
 from market.formulation.auction import Auction
-from market.solver.lp import Coupled, solve_lp
-from market.formulation.positions import Rows
 from market.formulation.compiler.program import Program
+from market.formulation.positions import Rows
+from market.solver.lp import Coupled, solve_lp
 from market.solver.reduction import reduce
 
 FAST_START = 1.0
@@ -48,7 +48,9 @@ def run_window(case: Case, offers: Offers, given: Given) -> Clearing:
 
 def _within(auction: Auction, given: Given) -> Program:
     """Commitments stand. Beyond them a running unit may stay on, and a fast one may start."""
-    case, limits, program = auction.case, auction.limits, auction.program
+    case = auction.case
+    limits = auction.limits
+    program = auction.program
     fast = np.array([max(unit.min_up, unit.min_down) <= FAST_START for unit in case.units], dtype=bool)
     always = auction.convex[:, None] & limits.may_on.all(axis=1, keepdims=True)
     must_on = limits.must_on | (limits.may_on & (given.on | always))
@@ -58,7 +60,9 @@ def _within(auction: Auction, given: Given) -> Program:
     for g in np.flatnonzero(np.isfinite(given.output)):
         width = most[g, :, 0]
         filled = np.clip(given.output[g] - limits.minimum[g] - (np.cumsum(width) - width), 0, width)
-        least[g, :, 0], most[g, :, 0], must_on[g, 0] = filled, filled, True
+        least[g, :, 0] = filled
+        most[g, :, 0] = filled
+        must_on[g, 0] = True
     accepted = given.block_ratio > 0
     return program.bounded(
         {

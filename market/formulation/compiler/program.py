@@ -37,7 +37,8 @@ class Program:
 
     def bounded(self, bounds: Mapping[str, tuple[Any, Any]]) -> "Program":
         """A copy in which the named variables have other (lower, upper) bounds; None keeps one."""
-        lower, upper = self.lower.copy(), self.upper.copy()
+        lower = self.lower.copy()
+        upper = self.upper.copy()
         for name, pair in bounds.items():
             for array, bound in zip((lower, upper), pair, strict=True):
                 if bound is not None:
@@ -60,7 +61,8 @@ class Program:
 
 
 def number_columns(sections: Sequence[Section]) -> dict[str, Array]:
-    columns, count = {}, 0
+    columns = {}
+    count = 0
     for section in sections:
         for name, variable in section.variables.items():
             numbers = np.arange(count, count + variable.upper.size)
@@ -73,12 +75,15 @@ def compile_program(
     sections: Sequence[Section], columns: Mapping[str, Array], supply: sparse.csc_array
 ) -> Program:
     cost, lower, upper = np.empty((3, supply.shape[1]))
-    integer, first = np.zeros(len(cost), dtype=bool), 0
+    integer = np.zeros(len(cost), dtype=bool)
+    first = 0
     for variable in (v for section in sections for v in section.variables.values() if v.upper.size):
-        span, shape = slice(first, first + variable.upper.size), variable.upper.shape
+        span = slice(first, first + variable.upper.size)
+        shape = variable.upper.shape
         for array, values in ((cost, variable.cost), (lower, variable.lower), (upper, variable.upper)):
             array[span].reshape(shape)[...] = values
-        integer[span], first = variable.integer, span.stop
+        integer[span] = variable.integer
+        first = span.stop
     parts = [_compile(family, columns, section.name) for section in sections for family in section.families]
     return Program(columns, cost, lower, upper, integer, supply=supply, **_stack(parts, len(cost)))
 
@@ -94,7 +99,8 @@ def _compile(family: Family, columns: Mapping[str, Array], section: str) -> tupl
     )
     values = np.concatenate([*(array.ravel() for array in family.coefficients.values()), [1.0]])
     value = terms.scale * values[terms.coefficient]
-    constant, rows = terms.column == NONE, len(terms.equality)
+    constant = terms.column == NONE
+    rows = len(terms.equality)
     upper = -np.bincount(terms.row[constant], value[constant], minlength=rows)
     kept = ~constant & (np.abs(value) > 1e-9)
     first = next(iter(own.values())).flat[0] if rows else 0

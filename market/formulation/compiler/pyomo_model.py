@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from pyomo.core import Binary, ConcreteModel, ConstraintList, Objective, Var, quicksum
 
-from market.formulation.positions import Coupling, Rows
 from market.formulation.compiler.program import Program
 from market.formulation.compiler.section import Section
+from market.formulation.positions import Coupling, Rows
 
 
 def pyomo_model(sections: Sequence[Section], program: Program) -> Any:
@@ -26,7 +26,8 @@ def pyomo_model(sections: Sequence[Section], program: Program) -> Any:
     model.cost = Objective(
         expr=quicksum(float(program.cost[j]) * symbols[j] for j in np.flatnonzero(program.upper))
     )
-    model.own, model.coupling = ConstraintList(), ConstraintList()
+    model.own = ConstraintList()
+    model.coupling = ConstraintList()
     for section in sections:
         columns = {name: program.columns[f"{section.name}.{name}"] for name in section.variables}
         for family in section.families:
@@ -42,7 +43,8 @@ def pyomo_model(sections: Sequence[Section], program: Program) -> Any:
 
 def add_rows(model: Any, program: Program, coupling: Coupling, rows: Rows) -> bool:
     """Add coupling rows. False if one of them has no variable and is broken."""
-    matrix, demand = (rows.matrix @ program.supply).tocsr(), rows.matrix @ coupling.demand.ravel()
+    matrix = (rows.matrix @ program.supply).tocsr()
+    demand = rows.matrix @ coupling.demand.ravel()
     for r, (lower, upper) in enumerate(
         zip((rows.lower + demand).tolist(), (rows.upper + demand).tolist(), strict=True)
     ):

@@ -42,7 +42,8 @@ def shelved(
         np.load(file) as stored,
     ):
         return tuple(stored.values())
-    arrays, draft = make(), path.with_name(f"{uuid.uuid4().hex}.npz")
+    arrays = make()
+    draft = path.with_name(f"{uuid.uuid4().hex}.npz")
     with suppress(OSError):
         FOLDER.mkdir(parents=True, exist_ok=True)
         try:

@@ -39,7 +39,9 @@ def _symbols(dimensions: Dimensions) -> tuple[SimpleNamespace, dict[int, tuple[i
     """One participant's arrays of Pyomo variables; by identity, each one's array and place in it."""
     from pyomo.core import ConcreteModel, Var
 
-    model, arrays, places = ConcreteModel(), {}, {}
+    model = ConcreteModel()
+    arrays = {}
+    places = {}
     for number, (name, shape) in enumerate(dimensions):
         model.add_component(f"v{number}", variable := Var(range(prod(shape))))
         array = np.empty(prod(shape), dtype=object)
@@ -64,7 +66,9 @@ def _compile(
 
     x, columns, _ = _symbols(variables)
     k, values, _ = _symbols(coefficients)
-    terms, scales, equality = [], [], []
+    terms = []
+    scales = []
+    equality = []
     for row, constraint in enumerate(rows(x, k, shape)):
         left, right = constraint.args
         form = generate_standard_repn(left - right, quadratic=True)
@@ -100,7 +104,8 @@ def pattern(
         return np.where(array == NONE, NONE, first[array] + members * size[array] + place).ravel()
 
     empty = np.zeros(0, dtype=np.int32)
-    parts, count = [(empty, empty, empty, np.zeros(0), np.zeros(0, dtype=bool))], 0
+    parts = [(empty, empty, empty, np.zeros(0), np.zeros(0, dtype=bool))]
+    count = 0
     for shape, group in groups.items():
         terms, scale, equality = _template(rows, shape, variables, coefficients)
         members = np.array(group)[:, None]

@@ -43,7 +43,8 @@ def segment(x: Any, k: Any, shape: tuple[int, bool]) -> Constraints:
 
 
 def _coefficients(size: Array, at_start: Array, at_stop: Array) -> dict[str, Array]:
-    start, stop = size - np.clip(at_start, 0, size), size - np.clip(at_stop, 0, size)
+    start = size - np.clip(at_start, 0, size)
+    stop = size - np.clip(at_stop, 0, size)
     cuts = start, stop, np.maximum(start - stop, 0), np.maximum(stop - start, 0)
     return {"size": size, "cuts": np.stack(cuts, axis=1)}
 

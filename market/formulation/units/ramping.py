@@ -44,13 +44,16 @@ def trajectory(x: Any, k: Any, shape: tuple[int, tuple[int, ...], int, int]) -> 
 
 
 def families(limits: Limits, segments: Array, span: Array) -> list[Family]:
-    up, down, cap = limits.ramp_up[:, None], limits.ramp_down[:, None], limits.cap
+    up = limits.ramp_up[:, None]
+    down = limits.ramp_down[:, None]
+    cap = limits.cap
     first = np.minimum(limits.start_cap, limits.start_ramp[:, None]).clip(min=0)
     last = np.minimum(limits.stop_cap, down).clip(min=0)
     ramp = np.repeat(up, cap.shape[1], axis=1)
     ramp[:, 0] += limits.was_above
     ramped = (limits.reserve_cap > 0) & (limits.reserve_kind == RAMPED)
-    slow_up, slow_down = limits.ramp_up < span, limits.ramp_down < span
+    slow_up = limits.ramp_up < span
+    slow_down = limits.ramp_down < span
 
     lag = np.arange(REACH)[:, None]
     after_start = (cap[:, None] - (first.max(axis=1)[:, None, None] + lag * up[:, None])).clip(min=0)
@@ -60,10 +63,15 @@ def families(limits: Limits, segments: Array, span: Array) -> list[Family]:
     # The ramp down does not limit reserve, so the row that holds reserve knows only the shut-down limit.
     reserved_stop = np.broadcast_to((cap - limits.stop_cap.clip(min=0))[:, None], before_stop.shape)
 
-    rising, falling, after, before = [], [], [], []
+    rising = []
+    falling = []
+    after = []
+    before = []
     for g, n in enumerate(segments.tolist()):
         products = tuple(np.flatnonzero(ramped[g]).tolist()) if slow_up[g] else ()
-        time, begun, ending = int(limits.min_up[g]), int(starts[g]), int(stops[g])
+        time = int(limits.min_up[g])
+        begun = int(starts[g])
+        ending = int(stops[g])
         rising.append((n, products) if slow_up[g] else None)
         falling.append(n if slow_down[g] else None)
         after.append((n, products, begun, min(1, time - begun)) if slow_up[g] and begun > 1 else None)

@@ -24,10 +24,12 @@ def footroom(x: Any, k: Any, shape: tuple[int, tuple[int, ...]]) -> Constraints:
 
 
 def families(limits: Limits, segments: Array, span: Array) -> list[Family]:
-    kind, response = limits.reserve_kind, limits.response
+    kind = limits.reserve_kind
+    response = limits.response
     if (kind == RAMPED).all():
         return []
-    nests, downward = [], []
+    nests = []
+    downward = []
     for g, caps in enumerate(limits.reserve_cap):
         eligible = np.flatnonzero(caps > 0).tolist()
         nest = tuple(

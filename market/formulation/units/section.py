@@ -4,8 +4,8 @@ import numpy as np
 
 from market.case.arrays import Array
 from market.case.fleet import Costs, Fleet, Limits
-from market.formulation.units import commitment, output, ramping, reserves, startup
 from market.formulation.compiler.section import Section, Variable
+from market.formulation.units import commitment, output, ramping, reserves, startup
 
 
 def unit_section(fleet: Fleet, limits: Limits, costs: Costs, wanted: Array) -> Section:

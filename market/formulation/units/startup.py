@@ -22,7 +22,8 @@ def categories(x: Any, k: Any, hot_until: tuple[int, ...]) -> Constraints:
 
 def hot(limits: Limits, costs: Costs) -> Variable:
     """Until a category's window lies within the horizon, the initial time offline decides on it."""
-    t, until = np.arange(limits.cap.shape[1]), limits.hot_until[:, :, None]
+    t = np.arange(limits.cap.shape[1])
+    until = limits.hot_until[:, :, None]
     allowed = (until > 0) & ((t + 1 >= until) | (t + limits.was_off[:, None, None] < until))
     saving = (costs.start[:, -1:] - costs.start[:, :-1])[:, :, None]
     return Variable(upper=allowed & (saving > 0), cost=-saving)

@@ -6,10 +6,10 @@ as in their pricing model (B.6). Tie-break: of all optimal duals, the least sum 
 
 from market.clearing import Clearing
 from market.errors import InputError
-from market.pricing.runs.binaries import hour_by_hour, relax
-from market.pricing.runs.incremental import EPSILON, check_epsilon, limit_suppliers, without_minimum
 from market.pricing.prices import Prices
 from market.pricing.run import prices_as_offered, prices_of_run, solve_run
+from market.pricing.runs.binaries import hour_by_hour, relax
+from market.pricing.runs.incremental import EPSILON, check_epsilon, limit_suppliers, without_minimum
 
 
 def price(

@@ -4,14 +4,15 @@ Tie-break: of all optimal duals, the least sum of |price| × demand.
 """
 
 from market.clearing import Clearing
-from market.solver.lp import solve_lp
 from market.errors import SolverError
 from market.pricing.prices import Prices
 from market.pricing.run import prices_as_offered
+from market.solver.lp import solve_lp
 
 
 def price(clearing: Clearing) -> Prices:
-    auction, hull = clearing.auction, clearing.hull or clearing.near
+    auction = clearing.auction
+    hull = clearing.hull or clearing.near
     rows, guess = (hull.rows, hull.duals) if hull else (auction.coupling.fixed_rows, None)
     solution = solve_lp(auction.program, auction.coupling, rows, guess=guess)
     if solution is None:

@@ -12,10 +12,10 @@ from market.case.arrays import Array
 from market.clearing import Clearing
 from market.errors import InputError
 from market.pricing.accounts import losses
-from market.pricing.runs.columns import cleared_supply, fixed_commitment, with_moves
 from market.pricing.prices import Prices
-from market.pricing.runs.rejection import cleared_without, rejectable
 from market.pricing.run import prices_of_run
+from market.pricing.runs.columns import cleared_supply, fixed_commitment, with_moves
+from market.pricing.runs.rejection import cleared_without, rejectable
 
 NUDGE = 1e-5
 """The share by which an offer may shrink: enough to choose among the duals, too little to move them."""
@@ -36,7 +36,8 @@ def allocate(clearing: Clearing) -> Clearing:
         for chosen in (batch, batch[:1])[: len(batch)]:
             trial = rejected | np.isin(np.arange(len(rejected)), chosen)
             if (again := cleared_without(clearing, trial)) is not None:
-                current, rejected = again, trial
+                current = again
+                rejected = trial
                 break
         else:
             needed[losers[0]] = True

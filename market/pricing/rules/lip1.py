@@ -6,11 +6,11 @@ least sum of |price| × demand.
 """
 
 from market.clearing import Clearing
+from market.pricing.prices import Prices
+from market.pricing.run import prices_of_run
 from market.pricing.runs.incremental import check_epsilon
 from market.pricing.runs.one_pass import losers_run, paying_self_schedules
 from market.pricing.runs.polish import polished
-from market.pricing.prices import Prices
-from market.pricing.run import prices_of_run
 
 
 def price(

@@ -11,10 +11,10 @@ import numpy as np
 
 from market.clearing import Clearing
 from market.formulation.positions import FIXED_ROW, Rows
-from market.pricing.runs.incremental import check_epsilon
-from market.pricing.runs.one_pass import everyones_run, losers_run, paying_self_schedules
 from market.pricing.prices import Prices, prices_from_duals
 from market.pricing.run import solve_run
+from market.pricing.runs.incremental import check_epsilon
+from market.pricing.runs.one_pass import everyones_run, losers_run, paying_self_schedules
 
 
 def price(
@@ -32,7 +32,8 @@ def price(
 
 
 def _drawn_in(clearing: Clearing, epsilon: float, must_run: bool) -> Rows:
-    auction, first = clearing.auction, solve_run(clearing, losers_run(clearing, epsilon, must_run))
+    auction = clearing.auction
+    first = solve_run(clearing, losers_run(clearing, epsilon, must_run))
     rows = first.rows
     flow = rows.matrix @ (auction.program.supply @ clearing.solution.x - auction.coupling.demand.ravel())
     dual = np.where(rows.limit == FIXED_ROW, 0.0, first.duals)

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from market.clearing import Clearing
 from market.case.fleet import fleet_of
+from market.clearing import Clearing
 from market.formulation.compiler.program import Program
 from market.formulation.compiler.section import Constraints, Family
 from market.pricing.runs.columns import rows_with, without_rows
@@ -18,7 +18,8 @@ def relax(clearing: Clearing, *, free: tuple[str, ...] = (), must_run: bool = Tr
 
     A running unit may always shut down in the first period, or it could not stay off.
     """
-    program, x = clearing.auction.program, clearing.solution.x
+    program = clearing.auction.program
+    x = clearing.solution.x
     upper = {name: x[program.columns[f"unit.{name}"]] for name in ("on", "start", "stop", "hot")}
     upper["stop"][:, 0] = program.upper[program.columns["unit.stop"]][:, 0]
     bounds: dict[str, tuple[Any, Any]] = {
@@ -36,12 +37,14 @@ def _segments_need_commitment(x: Any, k: Any, segments: int) -> Constraints:
 
 def hour_by_hour(clearing: Clearing, program: Program) -> Program:
     """No row joins a unit's periods. A start or stop is a cost of being on in the first or last period."""
-    columns, spent = program.columns, program.cost * clearing.solution.x
+    columns = program.columns
+    spent = program.cost * clearing.solution.x
     cost = program.cost.copy()
     cost[columns["unit.on"]] += spent[columns["unit.start"]] + spent[columns["unit.hot"]].sum(axis=1)
     cost[columns["unit.on"][:, :-1]] += spent[columns["unit.stop"][:, 1:]]
     # No price can pay for an hour on at 0 MW, so the hours in which the unit supplies something bear it.
-    schedule, hourly = clearing.schedule, cost[columns["unit.on"]]
+    schedule = clearing.schedule
+    hourly = cost[columns["unit.on"]]
     supplies = schedule.power + schedule.reserve.sum(axis=1) > 1e-6
     idle = hourly * (schedule.on & ~supplies)
     share = supplies / np.maximum(supplies.sum(axis=1, keepdims=True), 1)

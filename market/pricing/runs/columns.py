@@ -15,7 +15,8 @@ _SECTIONS = ("unit", "renewable", "store", "bid", "block")
 
 def owners(program: Program) -> Array:
     """Each column's place in `case.participants`; `OPERATOR` for links and slacks."""
-    owner, count = np.full(len(program.cost), OPERATOR), 0
+    owner = np.full(len(program.cost), OPERATOR)
+    count = 0
     for section in _SECTIONS:
         own = [columns for name, columns in program.columns.items() if name.startswith(f"{section}.")]
         for columns in own:
@@ -26,7 +27,8 @@ def owners(program: Program) -> Array:
 
 def cleared_supply(clearing: Clearing) -> tuple[sparse.csc_array, Array]:
     """What each participant supplies (flattened positions × participants), and its offer for that."""
-    program, x = clearing.auction.program, clearing.solution.x
+    program = clearing.auction.program
+    x = clearing.solution.x
     owner = owners(program)
     used = np.flatnonzero((owner != OPERATOR) & (x != 0))
     share = sparse.csc_array((x[used], (used, owner[used])), shape=(len(x), len(clearing.case.participants)))
@@ -34,13 +36,15 @@ def cleared_supply(clearing: Clearing) -> tuple[sparse.csc_array, Array]:
 
 
 def fixed_commitment(clearing: Clearing) -> Program:
-    program, x = clearing.auction.program, clearing.solution.x
+    program = clearing.auction.program
+    x = clearing.solution.x
     return program.bounded({name: (x[program.columns[name]],) * 2 for name in ("unit.on", "block.accepted")})
 
 
 def with_moves(program: Program, supply: sparse.csc_array, cost: Array, owner: Array, most: float) -> Program:
     """Add columns that change `supply` at `cost`. The weights of one owner's sum to at most `most`."""
-    count, (groups, group) = len(cost), np.unique(owner, return_inverse=True)
+    count = len(cost)
+    (groups, group) = np.unique(owner, return_inverse=True)
     shares = sparse.csr_array((np.ones(count), (group, np.arange(count))), shape=(len(groups), count))
     return replace(
         program,

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from market.case.arrays import Array
+from market.case.fleet import fleet_of
+from market.case.participants import buyers
 from market.clearing import Clearing
 from market.errors import InputError
-from market.case.fleet import fleet_of
 from market.formulation.compiler.program import Program
 from market.formulation.compiler.section import Constraints, Family
-from market.case.participants import buyers
 
 EPSILON = 1e-3
 """MW by which a supplier may exceed its cleared output, as in the authors' simulations."""
@@ -47,7 +47,9 @@ def limit_suppliers(clearing: Clearing, program: Program, epsilon: float) -> Pro
 
 def limit_units(clearing: Clearing, program: Program, epsilon: float, chosen: Array | None = None) -> Program:
     """Each `chosen` unit's output and reserve are at most the cleared amount times its commitment."""
-    fleet, schedule, products = fleet_of(clearing.case), clearing.schedule, len(clearing.case.products)
+    fleet = fleet_of(clearing.case)
+    schedule = clearing.schedule
+    products = len(clearing.case.products)
     margin = np.full(len(fleet.minimum), epsilon)
     above = schedule.power - fleet.minimum[:, None] * schedule.on
     held = np.ones(len(margin), dtype=bool) if chosen is None else chosen
@@ -78,7 +80,9 @@ def limit_others(clearing: Clearing, program: Program, epsilon: float) -> Progra
 
     Were consumers free to take less, suppliers could be scaled down and be left with a shortfall.
     """
-    case, x, columns = clearing.case, clearing.solution.x, program.columns
+    case = clearing.case
+    x = clearing.solution.x
+    columns = program.columns
 
     def at_most(name: str, margin: Array | float) -> Array:
         return np.minimum(program.upper[columns[name]], x[columns[name]] + margin)

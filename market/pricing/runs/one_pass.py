@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 
 from market.case.arrays import Array
-from market.clearing import Clearing
-from market.errors import InputError
 from market.case.fleet import DOWN, fleet_of
-from market.formulation.compiler.program import Program
-from market.formulation.compiler.section import Constraints, Family
 from market.case.offers import Mode
 from market.case.participants import buyers
+from market.clearing import Clearing
+from market.errors import InputError
+from market.formulation.compiler.program import Program
+from market.formulation.compiler.section import Constraints, Family
 from market.pricing.accounts import earned, losses, rent
+from market.pricing.prices import Payments, Prices
+from market.pricing.run import marginal_prices
 from market.pricing.runs.binaries import relax
 from market.pricing.runs.columns import OPERATOR, owners, without_rows
 from market.pricing.runs.incremental import limit_others
-from market.pricing.prices import Payments, Prices
-from market.pricing.run import marginal_prices
 
 
 def _cleared(x: Any, k: Any, shape: tuple[int, int, tuple[int, ...]]) -> Constraints:
@@ -43,12 +43,15 @@ def everyones_run(clearing: Clearing, epsilon: float, must_run: bool = True) -> 
 
 
 def _run(clearing: Clearing, held: Array, epsilon: float, must_run: bool) -> Program:
-    case, x = clearing.case, clearing.solution.x
+    case = clearing.case
+    x = clearing.solution.x
     program = _without_slack_ramps(relax(clearing, must_run=must_run), x)
-    columns, owner = program.columns, owners(program)
+    columns = program.columns
+    owner = owners(program)
 
     buys = buyers(case.participants)
-    limited, applies = limit_others(clearing, program, epsilon), (owner == OPERATOR) | (held | buys)[owner]
+    limited = limit_others(clearing, program, epsilon)
+    applies = (owner == OPERATOR) | (held | buys)[owner]
     applies[columns["block.accepted"]] = True
     lower = np.where(applies, limited.lower, program.lower)
     upper = np.where(applies, limited.upper, program.upper)
@@ -57,7 +60,8 @@ def _run(clearing: Clearing, held: Array, epsilon: float, must_run: bool) -> Pro
     upper[steps] = np.minimum(x[steps] + epsilon, program.upper[steps])
 
     upward = np.flatnonzero(clearing.auction.limits.reserve_kind != DOWN)
-    segment, reserve = x[columns["unit.segment"]], x[columns["unit.reserve"]]
+    segment = x[columns["unit.segment"]]
+    reserve = x[columns["unit.reserve"]]
     shapes = tuple(
         (segments, len(case.products), tuple(upward.tolist())) if held[g] else None
         for g, segments in enumerate(fleet_of(case).segments.tolist())
@@ -70,13 +74,15 @@ def _run(clearing: Clearing, held: Array, epsilon: float, must_run: bool) -> Pro
 def _without_slack_ramps(program: Program, x: Array) -> Program:
     """Drop the ramp limits that did not bind: the rows that tie a unit's output to an earlier period, or
     to a stop later than the next."""
-    period, is_output = np.zeros(len(x), dtype=int), np.zeros(len(x), dtype=bool)
+    period = np.zeros(len(x), dtype=int)
+    is_output = np.zeros(len(x), dtype=bool)
     for name, columns in program.columns.items():
         if name.startswith("unit."):
             period[columns] = np.arange(columns.shape[-1])
     is_output[program.columns["unit.segment"]] = True
     matrix = program.matrix
-    row, when = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), period[matrix.indices]
+    row = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    when = period[matrix.indices]
     latest = np.full(matrix.shape[0], -1)
     np.maximum.at(latest, row[is_output[matrix.indices]], when[is_output[matrix.indices]])
     ramps = np.zeros(len(latest), dtype=bool)

@@ -6,9 +6,9 @@ import numpy as np
 
 from market.clearing import Clearing
 from market.clearing.dispatch import dispatch
+from market.pricing.run import solve_run
 from market.pricing.runs.one_pass import losers_run
 from market.pricing.runs.rejection import cleared_without, rejectable
-from market.pricing.run import solve_run
 
 
 def polished(clearing: Clearing, epsilon: float) -> Clearing:
@@ -16,7 +16,8 @@ def polished(clearing: Clearing, epsilon: float) -> Clearing:
     auction = clearing.auction
     while True:
         run = solve_run(clearing, losers_run(clearing, epsilon))
-        idle, units = rejectable(clearing), len(clearing.case.units)
+        idle = rejectable(clearing)
+        units = len(clearing.case.units)
         idle[:units] &= run.x[auction.columns["unit.on"]].max(axis=1) < 1e-6
         idle[units:] = False
         if not idle.any():

@@ -5,15 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from market.case.arrays import Array
-from market.formulation.auction import Auction
 from market.clearing import Clearing, clear_valid
 from market.clearing.dispatch import dispatch
 from market.errors import InputError
+from market.formulation.auction import Auction
 
 
 def rejectable(clearing: Clearing) -> Array:
     """By participant: it is accepted, it is not convex, and it was free to stay out."""
-    case, schedule = clearing.case, clearing.schedule
+    case = clearing.case
+    schedule = clearing.schedule
     units = schedule.on.any(axis=1) & ~clearing.auction.convex & ~clearing.auction.limits.must_on.any(axis=1)
     blocks = (schedule.block_ratio > 0) & np.array([block.min_ratio > 0 for block in case.blocks], dtype=bool)
     convex = np.zeros(len(case.participants) - len(units) - len(blocks), dtype=bool)
@@ -26,8 +27,10 @@ def cleared_without(clearing: Clearing, rejected: Array) -> Clearing | None:
     It is a schedule of the original case, so that those who are rejected keep their opportunities. Its
     gap is proven against the schedules without them.
     """
-    case, offers = clearing.case, clearing.offers
-    units, blocks = rejected[: len(case.units)], rejected[len(rejected) - len(case.blocks) :]
+    case = clearing.case
+    offers = clearing.offers
+    units = rejected[: len(case.units)]
+    blocks = rejected[len(rejected) - len(case.blocks) :]
     out = {case.units[g].name: np.zeros(case.periods) for g in np.flatnonzero(units)}
     kept = tuple(block for block, dropped in zip(case.blocks, blocks, strict=True) if not dropped)
     try:

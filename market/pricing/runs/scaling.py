@@ -10,15 +10,15 @@ import numpy as np
 from scipy import linalg, sparse
 
 from market.case.arrays import Array
-from market.clearing import Clearing
-from market.solver.lp import tie_weights
-from market.errors import InputError, SolverError
-from market.solver.faces import binding
 from market.case.power_flow import Grid
-from market.solver.highs import Solver
+from market.clearing import Clearing
+from market.errors import InputError, SolverError
 from market.pricing.accounts import offered
-from market.pricing.runs.columns import cleared_supply
 from market.pricing.prices import Prices, prices_of_positions
+from market.pricing.runs.columns import cleared_supply
+from market.solver.faces import binding
+from market.solver.highs import Solver
+from market.solver.lp import tie_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,9 @@ def _cleared_positions(clearing: Clearing, hourly: bool) -> tuple[sparse.csc_arr
     After the case's participants come each slack in use, and last the network. If `hourly`, each of them
     counts as one participant for every period.
     """
-    program, coupling, x = clearing.auction.program, clearing.auction.coupling, clearing.solution.x
+    program = clearing.auction.program
+    coupling = clearing.auction.coupling
+    x = clearing.solution.x
     slacks = program.section("slack")
     slacks = slacks[x[slacks] > 0]
     slack_supply = sparse.csc_array(program.supply[:, slacks].multiply(x[slacks]))
@@ -74,12 +76,12 @@ def least_shortfall(clearing: Clearing, recovery: str = "day") -> Face:
     needed = np.where(is_service, np.minimum(total, coupling.demand.ravel()), total)
     anywhere = np.full(free.shape[1], np.inf)
     solver = Solver(
-        *(
-            np.append(cost, np.zeros(len(anywhere))),
-            np.append(0 * cost, -anywhere),
-            np.append(np.ones(len(cost)), anywhere),
-        ),
-        *(sparse.hstack([supply, free], format="csr"), needed, np.where(is_service, np.inf, needed)),
+        np.append(cost, np.zeros(len(anywhere))),
+        np.append(0 * cost, -anywhere),
+        np.append(np.ones(len(cost)), anywhere),
+        sparse.hstack([supply, free], format="csr"),
+        needed,
+        np.where(is_service, np.inf, needed),
         presolve="off",
     )
     if not solver.solve():
@@ -100,7 +102,8 @@ def least_shortfall(clearing: Clearing, recovery: str = "day") -> Face:
 
 def _unlimited_transfers(clearing: Clearing) -> sparse.csc_array:
     """Injections that no limit restricts. A price difference along one would be an endless arbitrage."""
-    coupling, grid = clearing.auction.coupling, clearing.auction.coupling.grid
+    coupling = clearing.auction.coupling
+    grid = clearing.auction.coupling.grid
     limited = np.isfinite(grid.upper)
     if limited.all():
         return sparse.csc_array((coupling.demand.size, 0))
@@ -148,15 +151,15 @@ def nearest(clearing: Clearing, face: Face, target: Array) -> Prices:
     """
     from scipy.optimize import nnls
 
-    above, below = np.isfinite(face.lower), np.isfinite(face.upper)
+    above = np.isfinite(face.lower)
+    below = np.isfinite(face.upper)
     matrix = sparse.vstack([face.matrix[above], -face.matrix[below]], format="csr")
     norm = np.sqrt(matrix.multiply(matrix).sum(axis=1))
     needed = (np.append(face.lower[above], -face.upper[below]) - matrix @ target.ravel())[norm > 1e-9]
-    matrix, needed = (
-        sparse.diags_array(1 / norm[norm > 1e-9]) @ matrix[norm > 1e-9],
-        needed / norm[norm > 1e-9],
-    )
-    step, used = np.zeros(target.size), np.zeros(len(needed), dtype=bool)
+    matrix = sparse.diags_array(1 / norm[norm > 1e-9]) @ matrix[norm > 1e-9]
+    needed = needed / norm[norm > 1e-9]
+    step = np.zeros(target.size)
+    used = np.zeros(len(needed), dtype=bool)
     scale = max(float(needed.max(initial=0.0)), 1e-6)
     while (violated := (matrix @ step < needed - 1e-9 * (1 + scale)) & ~used).any():
         used |= violated

@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from market.case.arrays import Array
-from market.formulation.auction import Auction
 from market.case import Case, initial_state
-from market.clearing import Clearing
-from market.solver.lp import solve_lp
-from market.errors import SolverError
-from market.formulation.units.output import widths
+from market.case.arrays import Array
 from market.case.network import Link, Network
 from market.case.offers import Mode, Offers
 from market.case.participants import Bid
+from market.clearing import Clearing
+from market.errors import SolverError
+from market.formulation.auction import Auction
+from market.formulation.units.output import widths
 from market.pricing.accounts import earned, offered, rent
 from market.pricing.run import marginal_prices
+from market.solver.lp import solve_lp
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,8 @@ def _clear(case: Case) -> Clearing:
 
 
 def _convex_case(auction: Auction) -> Case:
-    case, zone = auction.case, auction.case.network.zone
+    case = auction.case
+    zone = auction.case.network.zone
     network = _zonal_network(case)
     member = np.array([[zone(bus) == name for bus in case.network.buses] for name in network.buses])
     return replace(
@@ -89,7 +90,10 @@ def _convex_case(auction: Auction) -> Case:
 def _as_steps(auction: Auction) -> tuple[Bid, ...]:
     """Each unit's offer as steps from 0 MW. Its minimum output goes at its first marginal cost, or at its
     average cost there if that is less; in a plan's hours that is the floor price."""
-    case, limits, costs, offers = auction.case, auction.limits, auction.costs, auction.offers
+    case = auction.case
+    limits = auction.limits
+    costs = auction.costs
+    offers = auction.offers
     minimum = np.repeat(limits.minimum[:, None], case.periods, axis=1)
     average = costs.on / np.where(minimum > 0, minimum, 1.0)
     planned = offers.on | ((offers.mode != Mode.ECONOMIC)[:, None] & (not case.must_offer))
@@ -105,7 +109,8 @@ def _as_steps(auction: Auction) -> tuple[Bid, ...]:
 
 def _zonal_network(case: Case) -> Network:
     """Between two zones can flow what their lines and links carry together, within any interface."""
-    network, zone = case.network, case.network.zone
+    network = case.network
+    zone = case.network.zone
     # A link with a cost or losses cannot be pooled with the others.
     apart = [link for link in network.links if link.cost or link.efficiency != 1]
     branches = [(line.source, line.target, network.bounds(line)) for line in network.lines]

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case, Cluster, Product, State
+from market.case.arrays import Array
 from market.case.network import Interface, Line, Link, Network
 from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store, Unit
 from market.readers.document import build_units, fields
@@ -40,7 +40,9 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
                 values["bus"] = network.buses[0]
             yield name, entry, values
 
-    units, starts, availability = [], [], {}
+    units = []
+    starts = []
+    availability = {}
     for unit, entry, values in entries(fields.UNITS):
         curve = build_units.cost_curve(unit, entry, findings)
         if curve is None:
@@ -116,7 +118,8 @@ def _network(document: Document) -> Network:
         entries = document.get(section.key, {})
         return tuple(kind(name, **_attributes(section.fields, entry)) for name, entry in entries.items())
 
-    lines, links = built(Line, fields.LINES), built(Link, fields.LINKS)
+    lines = built(Line, fields.LINES)
+    links = built(Link, fields.LINKS)
     buses = document.get("buses") or {bus: {} for x in lines + links for bus in (x.source, x.target)}
     return Network(
         buses=tuple(buses) or (SINGLE_BUS,),
@@ -137,7 +140,8 @@ def _demand(document: Document, network: Network, periods: int, findings: Findin
     demand = np.zeros((len(row), periods))
     given = document.get("demand", {})
     for key, values in given.items() if isinstance(given, dict) else [(None, given)]:
-        place, load = "the system" if key is None else repr(key), _spread(values, periods)
+        place = "the system" if key is None else repr(key)
+        load = _spread(values, periods)
         if found := list(series("demand", f"the series of {place}", load, periods, signed=True)):
             findings.problems.append(found[0])
         elif key in row:

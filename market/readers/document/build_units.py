@@ -54,7 +54,8 @@ def startup_costs(name: str, entry: Document, findings: Findings) -> Curve:
 
 def start(name: str, entry: Document, curve: Curve, findings: Findings) -> Start:
     """A unit without a stated status is on if it has an output or hours on."""
-    up, down = entry.get("time_up_t0", 0.0), entry.get("time_down_t0", 0.0)
+    up = entry.get("time_up_t0", 0.0)
+    down = entry.get("time_down_t0", 0.0)
     on = entry.get("unit_on_t0", entry.get("power_output_t0", 0.0) > 0 or up > 0)
     if down if on else up:
         status, other = ("on", "off") if on else ("off", "on")

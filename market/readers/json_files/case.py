@@ -102,7 +102,8 @@ def _depth(text: str) -> int:
 
 
 def _cause(error: json.JSONDecodeError) -> str:
-    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    before = error.doc[: error.pos].rstrip()
+    rest = error.doc[error.pos :].strip()
     if not rest:
         return "the file ends too early"
     if rest[0] in "/#":

@@ -10,8 +10,17 @@ from market.readers.matpower.contents import Contents
 from market.readers.matpower.matrices import Row, noting_faults
 
 # Columns, as MATPOWER names them.
-F_BUS, T_BUS, BR_X, RATE_A, RATE_B, RATE_C = 0, 1, 3, 5, 6, 7
-TAP, SHIFT, BR_STATUS, ANGMIN, ANGMAX = 8, 9, 10, 11, 12
+F_BUS = 0
+T_BUS = 1
+BR_X = 3
+RATE_A = 5
+RATE_B = 6
+RATE_C = 7
+TAP = 8
+SHIFT = 9
+BR_STATUS = 10
+ANGMIN = 11
+ANGMAX = 12
 
 SMALLEST_REACTANCE = 1e-5
 """Per unit, for a branch without any: a DC flow divides by it."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case, initial_state
+from market.case.arrays import Array
 from market.case.network import Network
 from market.readers.findings import Findings
 from market.readers.matpower.branches import read_lines
@@ -18,7 +18,11 @@ from market.readers.matpower.profile import read_profile
 from market.validation.limits import MAX_MAGNITUDE, count_problems
 
 # Columns, as MATPOWER names them.
-BUS_I, BUS_TYPE, PD, GS, BUS_AREA = 0, 1, 2, 4, 6
+BUS_I = 0
+BUS_TYPE = 1
+PD = 2
+GS = 4
+BUS_AREA = 6
 ISOLATED = 4
 
 
@@ -70,7 +74,8 @@ def read_matpower(path: Path, name: str, load_profile: Path | None, findings: Fi
 
 def _buses(rows: list[Row], findings: Findings) -> tuple[list[Bus], set[str]]:
     """The buses that are in service, and the names of the others."""
-    buses, isolated = [], []
+    buses = []
+    isolated = []
     for row in rows:
         with noting_faults(findings):
             if row[BUS_TYPE] == ISOLATED:

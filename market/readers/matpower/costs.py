@@ -14,7 +14,8 @@ from market.validation.units import first_dip
 
 # Columns, as MATPOWER names them.
 MODEL, STARTUP, SHUTDOWN, NCOST, COST = range(5)
-PIECEWISE, POLYNOMIAL = 1, 2
+PIECEWISE = 1
+POLYNOMIAL = 2
 
 _HIGHEST_DEGREE = 6
 

@@ -14,14 +14,21 @@ from market.readers.repairs import cut_curve
 from market.validation.limits import MAX_MAGNITUDE, count_problems
 
 # Columns, as MATPOWER names them.
-F_BUS, T_BUS, BR_STATUS, PMIN, PMAX, LOSS0, LOSS1 = 0, 1, 2, 9, 10, 15, 16
+F_BUS = 0
+T_BUS = 1
+BR_STATUS = 2
+PMIN = 9
+PMAX = 10
+LOSS0 = 15
+LOSS1 = 16
 
 
 def read_links(
     contents: Contents, isolated: set[str], findings: Findings
 ) -> tuple[list[Link], dict[str, float]]:
     """The links, and by bus the MW that they lose whatever their flow."""
-    rows, costs = contents.rows["dcline"], contents.rows["dclinecost"]
+    rows = contents.rows["dcline"]
+    costs = contents.rows["dclinecost"]
     if costs and len(costs) != len(rows):
         raise findings.refusal(f"mpc.dclinecost has {len(costs)} rows, but mpc.dcline has {len(rows)}")
     links: list[Link] = []
@@ -40,7 +47,8 @@ def read_links(
 
 def _links(name: str, row: Row, cost: Row | None, findings: Findings) -> list[Link]:
     """One link if the cost is proportional to the flow, else one for each piece of its curve."""
-    low, high = row[PMIN], row[PMAX]
+    low = row[PMIN]
+    high = row[PMAX]
     if not -MAX_MAGNITUDE <= low <= high <= MAX_MAGNITUDE:
         raise row.fault(f"runs from {low:g} to {high:g} MW; PMIN must be up to PMAX, and both finite")
     if not 0 <= row[LOSS1] < 1:

@@ -16,7 +16,14 @@ from market.readers.matpower.matrices import Row, noting_faults
 from market.validation.limits import MAX_CODE_CELLS, MAX_MAGNITUDE, count_problems
 
 # Columns, as MATPOWER names them.
-GEN_BUS, PG, GEN_STATUS, PMAX, PMIN, RAMP_AGC, RAMP_10, RAMP_30 = 0, 1, 7, 8, 9, 16, 17, 18
+GEN_BUS = 0
+PG = 1
+GEN_STATUS = 7
+PMAX = 8
+PMIN = 9
+RAMP_AGC = 16
+RAMP_10 = 17
+RAMP_30 = 18
 
 _LOADS = "generators of negative output are load under the profile, bid at their cost where it can vary"
 _SHIFTED = (
@@ -54,7 +61,8 @@ class Participants:
 def in_service(
     contents: Contents, buses: set[str], isolated: set[str], findings: Findings
 ) -> list[Generator]:
-    rows, costs = contents.rows["gen"], contents.rows["gencost"]
+    rows = contents.rows["gen"]
+    costs = contents.rows["gencost"]
     if len(costs) not in (len(rows), 2 * len(rows)):
         raise findings.refusal(f"mpc.gencost has {len(costs)} rows, but mpc.gen has {len(rows)}")
     fuels = contents.fuels if len(contents.fuels) == len(rows) else [""] * len(rows)
@@ -66,7 +74,8 @@ def in_service(
             if row[GEN_STATUS] <= 0 or bus in isolated:
                 findings.repairs["generators out of service were left out"].append(name)
                 continue
-            low, high = row[PMIN], row[PMAX]
+            low = row[PMIN]
+            high = row[PMAX]
             if bus not in buses:
                 raise row.fault(f"is at the unknown bus {bus!r}")
             if not -MAX_MAGNITUDE <= low <= high <= MAX_MAGNITUDE:

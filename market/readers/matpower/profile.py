@@ -47,7 +47,8 @@ def read_profile(path: Path | None, total: float, findings: Findings) -> Profile
             f"{path.name}: a load profile has a row for each period, and one column beside its times "
             f"('factor' or 'load_mw'); this has {len(table.rows)} rows and {len(series.columns)} such columns"
         )
-    heading, values = table.header[series.columns[0]], table.series(series.columns[0], findings)
+    heading = table.header[series.columns[0]]
+    values = table.series(series.columns[0], findings)
     words = set(key(heading).split("_"))
     if not table.words and not any(letter.isalpha() for letter in heading):
         raise findings.refusal(

@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import networkx as nx
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case, Product, State
+from market.case.arrays import Array
 from market.case.network import Interface, Line, Link, Network
 from market.case.participants import Bid, Participant, Renewable, Store, Unit
 from market.readers.findings import Findings

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import LONG_AGO, Product
+from market.case.arrays import Array
 from market.case.participants import Bid, Renewable, Side, Store, Unit, linear_curve
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry

@@ -6,8 +6,8 @@ from math import ceil
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import LONG_AGO
+from market.case.arrays import Array
 from market.case.participants import Unit
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case, Product, initial_state
+from market.case.arrays import Array
 from market.case.network import Line, Link, Network
 from market.case.participants import Participant
 from market.readers.findings import Findings
@@ -22,7 +22,8 @@ _BASE_LOAD_HOURS = 8
 
 
 def read_rts(source: Path, name: str, findings: Findings) -> Case:
-    buses, plants = list(rows(source, "bus.csv", findings)), list(rows(source, "gen.csv", findings))
+    buses = list(rows(source, "bus.csv", findings))
+    plants = list(rows(source, "gen.csv", findings))
     series = DayAhead(source, findings)
     findings.stop_on(count_problems(participants=len(plants), buses=len(buses), periods=series.periods))
     heads = {
@@ -30,9 +31,14 @@ def read_rts(source: Path, name: str, findings: Findings) -> Case:
         for row in rows(source, "storage.csv", findings, optional=True)
         if not row.has("position") or bare(row.text("position")) == "head"
     }
-    units, renewables, stores, levels, availability = [], [], [], {}, {}
+    units = []
+    renewables = []
+    stores = []
+    levels = {}
+    availability = {}
     for row in plants:
-        plant, kind = row.text("GEN UID"), row.text("Unit Type").upper()
+        plant = row.text("GEN UID")
+        kind = row.text("Unit Type").upper()
         if row.number("PMax MW") == 0:
             findings.repairs["left out, as they give no real power"].append(plant)
         elif kind == "CSP":
@@ -109,7 +115,8 @@ def _demand(buses: list[Row], series: DayAhead, findings: Findings) -> Array:
     weights = np.array([row.number("MW Load") for row in buses])
     demand = np.zeros((len(buses), series.periods))
     for area in dict.fromkeys(areas.tolist()):
-        load, total = series.get(area, "MW Load"), weights[areas == area].sum()
+        load = series.get(area, "MW Load")
+        total = weights[areas == area].sum()
         if load is not None and total:
             demand[areas == area] = np.outer(weights[areas == area] / total, load)
         elif total:
@@ -122,7 +129,8 @@ def _demand(buses: list[Row], series: DayAhead, findings: Findings) -> Array:
 
 
 def _product(row: Row, providers: Sequence[Participant], network: Network, series: DayAhead) -> Product:
-    name, zones = row.text("Reserve Product"), row.names("Eligible Regions")
+    name = row.text("Reserve Product")
+    zones = row.names("Eligible Regions")
     requirement = series.get(name, "Requirement")
     listed = row.names("Eligible Device SubCategories")
     present = {provider.technology for provider in providers}

@@ -22,7 +22,8 @@ def _identity(row: Row) -> dict[str, Any]:
 
 def thermal_unit(row: Row, period_hours: float) -> Unit:
     """A unit that starts and stops at its minimum output, as in PGLib-UC's RTS cases."""
-    minimum, ramp = row.number("PMin MW"), 60 * row.number("Ramp Rate MW/Min")
+    minimum = row.number("PMin MW")
+    ramp = 60 * row.number("Ramp Rate MW/Min")
     min_down = row.number("Min Down Time Hr")
     return Unit(
         **_identity(row),
@@ -40,8 +41,11 @@ def thermal_unit(row: Row, period_hours: float) -> Unit:
 
 
 def _curve(row: Row) -> Curve:
-    name, low, high = row.text("GEN UID"), row.number("PMin MW"), row.number("PMax MW")
-    fuel, variable = row.number("Fuel Price $/MMBTU"), row.number("VOM", 0.0)
+    name = row.text("GEN UID")
+    low = row.number("PMin MW")
+    high = row.number("PMax MW")
+    fuel = row.number("Fuel Price $/MMBTU")
+    variable = row.number("VOM", 0.0)
     points: list[tuple[float, float]] = []
     for n in takewhile(lambda n: n == 0 or row.has(f"Output_pct_{n}"), count()):
         # The shares have nine digits, so they miss the unit's limits in the seventh.
@@ -56,7 +60,8 @@ def _curve(row: Row) -> Curve:
 
 def _startup(row: Row, quickest: float) -> Curve:
     """Costs by time offline. Of the starts that the quickest restart has reached, the coldest counts."""
-    fuel, fixed = row.number("Fuel Price $/MMBTU"), row.number("Non Fuel Start Cost $", 0.0)
+    fuel = row.number("Fuel Price $/MMBTU")
+    fixed = row.number("Non Fuel Start Cost $", 0.0)
     costs: dict[float, float] = {}
     for kind in ("Hot", "Warm", "Cold"):
         lag = row.number(f"Start Time {kind} Hr")
@@ -79,10 +84,13 @@ def renewable(row: Row, maximum: Array, series: DayAhead) -> Renewable:
 
 def solar_thermal(row: Row, tank: Row | None, series: DayAhead) -> Renewable:
     """A CSP plant that runs as soon as it can: heat beyond its rating waits in the tank for later periods."""
-    name, rating, hours = row.text("GEN UID"), row.number("PMax MW"), series.minutes / 60
+    name = row.text("GEN UID")
+    rating = row.number("PMax MW")
+    hours = series.minutes / 60
     inflow = series.get(tank.text("Storage") if tank else name, "Natural_Inflow", name)
     room = 1000 * tank.number("Max Volume GWh") if tank else 0.0
-    output, stored = np.zeros(series.periods), 0.0
+    output = np.zeros(series.periods)
+    stored = 0.0
     for period, heat in enumerate([] if inflow is None else inflow.tolist()):
         output[period] = power = min(rating, heat + stored / hours)
         stored = min(room, max(0.0, stored + (heat - power) * hours))

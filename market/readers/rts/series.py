@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import Case
+from market.case.arrays import Array
 from market.readers.files import locate
 from market.readers.findings import Findings
 from market.readers.rts.folder import rows, source_folder
@@ -62,18 +62,17 @@ class DayAhead:
     """The day-ahead series, each file read once. All must share one calendar."""
 
     def __init__(self, source: Path, findings: Findings) -> None:
-        self.source, self.findings = source, findings
+        self.source = source
+        self.findings = findings
         self.pointers = pointers(source, "DAY_AHEAD", findings)
         self.files: dict[str, Columns] = {}
         loads = [file for (_, parameter), file in self.pointers.items() if parameter == "mwload"]
         if not loads:
             raise findings.refusal("timeseries_pointers.csv: no DAY_AHEAD row points to a 'MW Load'")
         load = self._file(loads[0])
-        self.start, self.minutes, self.periods = (
-            load.start,
-            load.minutes,
-            len(next(iter(load.values.values()))),
-        )
+        self.start = load.start
+        self.minutes = load.minutes
+        self.periods = len(next(iter(load.values.values())))
 
     def _file(self, pointer: str) -> Columns:
         if pointer not in self.files:

@@ -47,7 +47,8 @@ def _digits(cell: str) -> str:
 
 def decimal_mark(cells: Iterable[Any], delimiter: str) -> str:
     """The mark that a table's numbers show; '' if they show both, or none and the delimiter does not tell."""
-    marks, seen = set(), set()
+    marks = set()
+    seen = set()
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." in cell):
             digits = _digits(cell)

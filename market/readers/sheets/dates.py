@@ -47,7 +47,8 @@ def clock(cell: Any) -> dt.timedelta | None:
 
 def date(cell: Any) -> dt.date:
     """A date on its own, which nothing else can help to read."""
-    readings, fault = set(), ValueError()
+    readings = set()
+    fault = ValueError()
     for day_first in (True, False):
         try:
             readings.add(moment(cell, day_first)[0])
@@ -67,7 +68,8 @@ def ambiguity(cell: Any, one: dt.datetime, other: dt.datetime) -> str:
 
 
 def _since_midnight(match: re.Match[str]) -> dt.timedelta:
-    hour, minute = int(match["hour"]), int(match["minute"] or 0)
+    hour = int(match["hour"])
+    minute = int(match["minute"] or 0)
     if hour > 24 or minute > 59:
         raise ValueError(f"{match[0].strip()!r} is not a time of day")
     if match["half"]:
@@ -85,7 +87,8 @@ def _day(spelt: str, day_first: bool) -> dt.datetime:
     if len(parts) == 1 and len(parts[0]) == 8:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
     if named and len(parts) == 2:
-        parts, day_first = [parts[0], str(named[0]), parts[1]], True
+        parts = [parts[0], str(named[0]), parts[1]]
+        day_first = True
     try:
         first, second, third = map(int, parts)
         if max(first, third) >= 9000:

@@ -28,7 +28,8 @@ def csv_sheet(path: Path, findings: Findings) -> Sheet:
 def _load(path: Path, findings: Findings, known: Collection[str]) -> tuple[Rows, str]:
     content = read_text(path, findings)
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*(?=\n)', content, re.IGNORECASE):
-        delimiter, content = declared[1], content[declared.end() :]
+        delimiter = declared[1]
+        content = content[declared.end() :]
     else:
         head = [line for line in content[:200_000].split("\n") if line.strip()][:HEADER_SEARCH]
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(head, candidate, known))

@@ -70,7 +70,8 @@ def _timed(series: Series, timing: dict[str, int], start: dt.date | None, findin
             days = column[name]
     if days is None:
         return _undated(series, within, column.get("day"))
-    readings, faults = {}, []
+    readings = {}
+    faults = []
     for day_first in (True, False):
         try:
             moments = _each(table, days, dates.moment, day_first)
@@ -128,7 +129,8 @@ def _ordered(table: Table, times: list[int], unit: str) -> tuple[Table, int | No
     """The table in order of time, and its step. Each row must follow the last by the same step."""
     order = sorted(range(len(times)), key=times.__getitem__)
     gaps = [times[later] - times[earlier] for earlier, later in pairwise(order)]
-    step = max(sorted(steps := Counter(filter(None, gaps))), key=steps.__getitem__, default=None)
+    steps = Counter(filter(None, gaps))
+    step = max(sorted(steps), key=steps.__getitem__, default=None)
     for (earlier, later), gap in zip(pairwise(order), gaps, strict=True):
         if gap != step:
             before = f"row {table.rows[earlier][0]}"

@@ -155,7 +155,8 @@ def _add_prices(sheet: Sheet, document: Document, style: Style, findings: Findin
     for record in read_records(sheet, layout.PRICE_COLUMNS, "unit", style, findings):
         if not record.sound:
             continue
-        name, product = record.values["participant"], record.values["product"]
+        name = record.values["participant"]
+        product = record.values["product"]
         if name not in providers:
             _unknown(record.place, "unit or renewable", name, providers, findings)
         elif product in (prices := providers[name].setdefault("reserve_prices", {})):
@@ -186,9 +187,12 @@ def _add_series(
 ) -> None:
     """Put each column of the section's series tables in its entry."""
     entries = document.setdefault(section.key, {})
-    holders, noun, known = entries, section.noun, section.fields
+    holders = entries
+    noun = section.noun
+    known = section.fields
     if section is fields.BIDS:
-        noun, known = "bid step", section.fields[-1].parts
+        noun = "bid step"
+        known = section.fields[-1].parts
         for name in [name for name, bid in entries.items() if "steps" not in bid]:
             findings.problems.append(f"bid {name!r}: it has no row in the table 'bid_steps'")
             del entries[name]

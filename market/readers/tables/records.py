@@ -54,7 +54,8 @@ def read_records(
             raise findings.refusal()
     records = []
     for row, content in table.rows:
-        values, before = {}, len(findings.problems)
+        values = {}
+        before = len(findings.problems)
         for column, (field, factor) in columns.items():
             try:
                 if (value := cell_value(content[column], field, table)) is not None:
@@ -97,7 +98,8 @@ def cell_value(cell: Any, field: Field, table: Table) -> Any:
 
 def _spellings(field: Field, style: Style) -> Iterator[tuple[str, float]]:
     """A column's headings, each with the factor that turns its values into hours, or MW per hour."""
-    heading, period = field.heading, style.period_minutes / 60
+    heading = field.heading
+    period = style.period_minutes / 60
     for name in (heading, field.key, field.attribute, *OTHER_HEADINGS.get(heading, ())):
         if name:
             yield name, 1.0

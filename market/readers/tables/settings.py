@@ -35,7 +35,8 @@ def read_settings(sheet: Sheet, findings: Findings) -> tuple[Document, str]:
     table = Table(sheet.place, ["setting", "value"], rows, delimiter, words={0}, mark=mark)
     settings: Document = {"notes": ()}
     for row, (name, cell) in rows:
-        place, field = f"{sheet.place}, row {row}", _KNOWN.get(bare(name))
+        place = f"{sheet.place}, row {row}"
+        field = _KNOWN.get(bare(name))
         try:
             if field is None:
                 hint = suggestion(key(name), [known.key for known in _KNOWN.values()])

@@ -33,7 +33,8 @@ class Columns:
     def position(self, coupling: Coupling, weight: Array) -> Array:
         """What the columns supply together, commodity × period."""
         used = np.flatnonzero(weight)
-        unit, share = self.unit[used], weight[used, None]
+        unit = self.unit[used]
+        share = weight[used, None]
         total = coupling.by_power[unit].T @ (share * self.power[used])
         total += coupling.by_commitment[unit].T @ (share * self.on[used])
         total[coupling.reserves] += np.tensordot(weight[used], self.reserve[used], axes=1)

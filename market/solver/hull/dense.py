@@ -8,11 +8,11 @@ from collections.abc import Callable
 import numpy as np
 
 from market.case.arrays import Array
+from market.errors import SolverError
 from market.formulation.auction import Auction
-from market.solver.compiled import compiled
 from market.formulation.compiler.stamp import source_stamp
 from market.formulation.positions import Rows
-from market.errors import SolverError
+from market.solver.compiled import compiled
 from market.solver.hull.box import imbalance, set_box
 from market.solver.hull.columns import Columns, Entries
 from market.solver.hull.pieces import LONG
@@ -53,12 +53,17 @@ class DenseMaster:
 
     def __init__(self, auction: Auction, rows: Rows, keys: Columns, centre: Array, price: float) -> None:
         self.static = static = static_columns(auction, rows)
-        self.entries, self.scale = Entries(auction.coupling, rows), PRICE / price
-        self.transposed, self.units = static.matrix.T.tocsr(), len(keys)
+        self.entries = Entries(auction.coupling, rows)
+        self.scale = PRICE / price
+        self.transposed = static.matrix.T.tocsr()
+        self.units = len(keys)
         self.lp = lp = new_lp(static, len(keys), len(rows), 8 * len(keys))
-        self.first, self.parts = len(lp.start) - 1, list[Columns]()
+        self.first = len(lp.start) - 1
+        self.parts = list[Columns]()
         lp.cost[:] *= self.scale
-        lp.size[ROWS], lp.size[COLUMNS], lp.basis[:] = len(rows), self.first, 2 * np.arange(len(rows))
+        lp.size[ROWS] = len(rows)
+        lp.size[COLUMNS] = self.first
+        lp.basis[:] = 2 * np.arange(len(rows))
         lp.key[:] = np.append(self.first + np.arange(len(keys)), 2 * len(rows) + static.cheapest(centre))
         self._append(keys, self.entries(keys))
         self.duals = np.zeros(len(rows))
@@ -67,14 +72,18 @@ class DenseMaster:
 
     def _append(self, columns: Columns, entries: Array) -> None:
         self.lp = lp = room_for(self.lp, len(columns))
-        start, stop = lp.size[COLUMNS], lp.size[COLUMNS] + len(columns)
-        lp.cost[start:stop], lp.owner[start:stop] = self.scale * columns.cost, columns.unit
-        lp.dense[start - self.first : stop - self.first], lp.size[COLUMNS] = entries, stop
+        start = lp.size[COLUMNS]
+        stop = lp.size[COLUMNS] + len(columns)
+        lp.cost[start:stop] = self.scale * columns.cost
+        lp.owner[start:stop] = columns.unit
+        lp.dense[start - self.first : stop - self.first] = entries
+        lp.size[COLUMNS] = stop
         self.parts.append(columns)
 
     def add(self, columns: Columns, gain: float) -> int:
         """Add the columns that would enter the basis and gain at least `gain`. Returns their number."""
-        lp, entries = self.lp, self.entries(columns)
+        lp = self.lp
+        entries = self.entries(columns)
         key = lp.key[columns.unit]
         change = entries - lp.dense[key - self.first]
         reduced_cost = self.scale * columns.cost - lp.cost[key] - change @ lp.duals
@@ -84,7 +93,8 @@ class DenseMaster:
         return len(useful)
 
     def solve(self, centre: Array, radius: float) -> None:
-        lp, static = self.lp, self.static
+        lp = self.lp
+        static = self.static
         radii = np.full(len(centre), self.scale * radius)
         objective, self.imbalance, _ = _solve(lp, self.scale * centre, radii, static.at_least)
         self.objective = objective / self.scale + static.offset
@@ -104,9 +114,12 @@ class DenseMaster:
 
     def weights(self) -> Array:
         """The weight of each of `columns` in the last solution."""
-        lp, weight = self.lp, np.zeros(self.lp.size[COLUMNS])
-        weight[lp.key], weight[lp.basis] = lp.key_weight.clip(min=0), lp.weight
-        box, static = 2 * len(lp.basis), self.static
+        lp = self.lp
+        weight = np.zeros(self.lp.size[COLUMNS])
+        weight[lp.key] = lp.key_weight.clip(min=0)
+        weight[lp.basis] = lp.weight
+        box = 2 * len(lp.basis)
+        static = self.static
         supplied = weight[self.first :] @ lp.dense[: len(weight) - self.first]
         supplied += static.matrix @ weight[box : self.first] + weight[0:box:2] - weight[1:box:2]
         # The mix's cost is the proof of how near the bound is to the hull.

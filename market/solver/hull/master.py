@@ -11,16 +11,17 @@ import numpy as np
 from scipy import sparse
 
 from market.case.arrays import Array
+from market.errors import SolverError
 from market.formulation.auction import Auction
 from market.formulation.positions import Rows
-from market.errors import SolverError
-from market.solver.linking import Linking
-from market.solver.reduction import Reduced
 from market.solver.highs import Solver
 from market.solver.hull.columns import Columns, Entries
 from market.solver.hull.pieces import cut, windows
+from market.solver.linking import Linking
+from market.solver.reduction import Reduced
 
-PIVOTS, PIVOTS_PER_ROW = 10_000, 50
+PIVOTS = 10_000
+PIVOTS_PER_ROW = 50
 """Far more than a solve needs. The primal method can cycle, and must then end."""
 
 DEAR = 1_000.0
@@ -68,16 +69,23 @@ class Master:
         box = 2 * len(rows)
         self.box = len(reduced.free) + np.arange(box)
         self.solver.add_columns(
-            *(np.zeros(box), np.zeros(box), np.full(box, np.inf), np.arange(box)),
-            *(np.tile(self.own + np.arange(len(rows)), 2), np.repeat([1.0, -1.0], len(rows))),
+            np.zeros(box),
+            np.zeros(box),
+            np.full(box, np.inf),
+            np.arange(box),
+            np.tile(self.own + np.arange(len(rows)), 2),
+            np.repeat([1.0, -1.0], len(rows)),
         )
-        self.x, self.duals, self.objective = np.zeros(0), np.zeros(self.size), np.inf
+        self.x = np.zeros(0)
+        self.duals = np.zeros(self.size)
+        self.objective = np.inf
         self.unit_duals = np.full(units, np.inf)
 
     def add(self, columns: Columns, gain: float) -> int:
         """Add the columns whose reduced cost is below −`gain`. Returns their number."""
         columns, taken = cut(self.auction, columns, self.keys)
-        unit, count = columns.unit, taken.shape[1]
+        unit = columns.unit
+        count = taken.shape[1]
         entries = self.entries(columns) - self.key_entries[unit]
         cost = columns.cost - self.keys.cost[unit]
         room = np.where(taken, self.unit_duals.reshape(-1, count)[unit], 0.0).sum(axis=1)
@@ -87,8 +95,12 @@ class Master:
             column, row = np.nonzero(np.abs(entries) > 1e-9)
             index = self.own + row + np.where(row < len(self.rows), 0, count * unit[useful][column])
             self.solver.add_columns(
-                *(cost[useful], np.zeros(len(useful)), np.full(len(useful), np.inf)),
-                *(np.searchsorted(column, np.arange(len(useful))), index, entries[column, row]),
+                cost[useful],
+                np.zeros(len(useful)),
+                np.full(len(useful), np.inf),
+                np.searchsorted(column, np.arange(len(useful))),
+                index,
+                entries[column, row],
             )
             self.parts.append(columns[useful])
         return len(useful)
@@ -98,7 +110,8 @@ class Master:
         if not self.solver.solve():
             raise SolverError("the convex hull's master is infeasible")
         self.x, duals = self.solver.solution()
-        self.unit_duals, duals = duals[self.size :], duals[: self.size]
+        self.unit_duals = duals[self.size :]
+        duals = duals[: self.size]
         # A dual of the wrong sign, however small, would make the bound infinite.
         self.duals = np.where(np.isinf(np.where(duals > 0, self.row_lower, self.row_upper)), 0.0, duals)
         self.objective = self.solver.objective + self.linking.offset + self.keys.cost.sum()
@@ -123,7 +136,8 @@ class Master:
 
     def weights(self) -> Array:
         """The weight of each of `columns` in the last solution. With pieces, a key's may be negative."""
-        columns, units = self.columns, len(self.keys)
+        columns = self.columns
+        units = len(self.keys)
         solved = self.x[self.box[-1] + 1 :]
         weight = np.zeros(len(columns))
         weight[units : units + len(solved)] = solved

@@ -10,9 +10,9 @@ still holds only points of the convex hull.
 import numpy as np
 
 from market.case.arrays import Array
+from market.case.schedule import unit_costs
 from market.formulation.auction import Auction
 from market.solver.hull.columns import Columns
-from market.case.schedule import unit_costs
 
 LONG = 48
 """Periods beyond which schedules are cut."""
@@ -26,10 +26,12 @@ def windows(periods: int) -> int:
 
 def cut(auction: Auction, columns: Columns, keys: Columns) -> tuple[Columns, Array]:
     """The pieces, and which windows each one takes (piece × window)."""
-    limits, periods = auction.limits, auction.case.periods
+    limits = auction.limits
+    periods = auction.case.periods
     if windows(periods) == 1:
         return columns, np.ones((len(columns), 1), dtype=bool)
-    g, key = columns.unit, keys[columns.unit]
+    g = columns.unit
+    key = keys[columns.unit]
     edge = WINDOW * np.arange(1, windows(periods))
 
     # Minimum times and start-up costs reach this far, so within it the commitments must be the same.
@@ -49,7 +51,8 @@ def cut(auction: Auction, columns: Columns, keys: Columns) -> tuple[Columns, Arr
     row, period = np.nonzero(moved | (columns.on != key.on) | (columns.reserve != key.reserve).any(axis=1))
     row, number = np.unique(np.stack([row, by_period[row, period]]), axis=1)
     own = by_period[row] == number[:, None]
-    on, power = np.where(own, columns.on[row], key.on[row]), np.where(own, columns.power[row], key.power[row])
+    on = np.where(own, columns.on[row], key.on[row])
+    power = np.where(own, columns.power[row], key.power[row])
     reserve = np.where(own[:, None], columns.reserve[row], key.reserve[row])
     cost = unit_costs(limits, auction.costs, on, power, reserve, g[row]).sum(axis=1)
     return Columns(g[row], cost, on, power, reserve), part[row] == number[:, None]

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from market.case.arrays import Array
+from market.case.schedule import unit_costs
+from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
 from market.formulation.positions import Rows
-from market.errors import InputError, SolverError
-from market.solver.reduction import reduce
 from market.solver.hull.box import TRACE
 from market.solver.hull.columns import Columns
 from market.solver.hull.dense import DenseMaster, suits
 from market.solver.hull.master import Master
 from market.solver.hull.pieces import windows
 from market.solver.kernel import best_responses
-from market.case.schedule import unit_costs
+from market.solver.reduction import reduce
 
 ACCURACY = 1e-9
 """The search ends when the hull's value is known to this share of the day's cost."""
@@ -28,7 +28,8 @@ NEAR = 0.02
 """The first box around a near hull's duals, as a share of the typical price."""
 
 RUNAWAY = 1e9
-ITERATIONS, DENSE_ITERATIONS = 5_000, 1_000
+ITERATIONS = 5_000
+DENSE_ITERATIONS = 1_000
 REKEY = (4, 10, 20, 40)
 """Pieces differ from the keys, so on long horizons the keys are renewed as the prices settle."""
 
@@ -127,7 +128,8 @@ def _search(
         if master is None:
             centre = np.pad(centre, (0, len(rows) - len(centre)))
             keys, profit = _respond(auction, rows.prices(centre))
-            master, tolerance = new_master(rows, keys), _tolerance(keys.cost, typical)
+            master = new_master(rows, keys)
+            tolerance = _tolerance(keys.cost, typical)
             own_duals = np.zeros(master.own) if own_duals is None else own_duals
             best = master.value_of_others(np.append(own_duals, centre)) - profit
             if kept is not None:
@@ -137,30 +139,38 @@ def _search(
         value = master.value_of_others(master.duals) - profit
         gained = (value - best) / max(master.objective - best, 1e-12)
         if value > best:
-            best, own_duals, centre = value, master.duals[: master.own], master.duals[master.own :]
+            best = value
+            own_duals = master.duals[: master.own]
+            centre = master.duals[master.own :]
         if best > ceiling:
             raise Unservable
-        boxed, distance = master.imbalance > TRACE, master.objective - best
+        boxed = master.imbalance > TRACE
+        distance = master.objective - best
         settled = not master.add(columns, 1e-7) or distance <= tolerance
         if not boxed and (settled or iteration % 4 == 0):
             if isinstance(master, Master) and (violated := master.violated_rows()) is not None:
-                rows, kept, master = rows + violated, master.useful(), None
+                rows = rows + violated
+                kept = master.useful()
+                master = None
                 continue
             if settled:
-                used = np.abs(weights := master.weights()) > 1e-12
+                weights = master.weights()
+                used = np.abs(weights) > 1e-12
                 return Hull(rows, centre, best, abs(distance), master.columns[used], weights[used], typical)
         if boxed:
             radius *= 4 if settled else 2 if gained > 0.5 else 0.7 if gained < 0 else 1
         if radius > RUNAWAY:
             break
         if isinstance(master, Master) and windows(rows.periods) > 1 and iteration in REKEY:
-            kept, master = master.useful(), None
+            kept = master.useful()
+            master = None
     raise SolverError(f"{auction.case.name}: the convex hull prices did not converge")
 
 
 def _respond(auction: Auction, price: Array) -> tuple[Columns, float]:
     """Each unit's best schedule, and their total profit."""
-    limits, earnings = auction.limits, auction.coupling.earnings(price)
+    limits = auction.limits
+    earnings = auction.coupling.earnings(price)
     best = best_responses(limits, auction.costs, earnings)
     if not np.isfinite(best.profit).all():
         stuck = auction.case.units[int(best.profit.argmin())].name
@@ -175,7 +185,9 @@ def _respond(auction: Auction, price: Array) -> tuple[Columns, float]:
 
 def _merit_order(auction: Auction) -> Array:
     """By period, the average offer at full output of the unit that completes the net load."""
-    case, limits, costs = auction.case, auction.limits, auction.costs
+    case = auction.case
+    limits = auction.limits
+    costs = auction.costs
     if not case.units:
         return np.zeros(case.periods)
     size = limits.minimum[:, None] + limits.cap
@@ -190,7 +202,9 @@ def _merit_order(auction: Auction) -> Array:
 
 def _dearest(auction: Auction) -> float:
     """More than any schedule can cost."""
-    limits, costs, others = auction.limits, auction.costs, auction.others
+    limits = auction.limits
+    costs = auction.costs
+    others = auction.others
     running = costs.on.clip(min=0).sum() + (costs.width * costs.slope.clip(min=0)).sum()
     by_period = costs.start[:, -1].sum() + costs.stop.sum() + (costs.reserve * limits.reserve_cap).sum()
     rest = np.maximum(others.cost * others.lower, others.cost * others.upper).sum()

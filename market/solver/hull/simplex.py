@@ -23,7 +23,9 @@ REFACTOR = 150
 PRICED = 40
 """Most candidates that are compared for one pivot."""
 
-ROWS, COLUMNS, PIVOTS = 0, 1, 2
+ROWS = 0
+COLUMNS = 1
+PIVOTS = 2
 
 
 class Lp(NamedTuple):
@@ -113,7 +115,9 @@ def _difference(lp: Lp, j: int) -> None:
 def _direction(lp: Lp, j: int) -> None:
     """`work[1]` becomes the rate at which the basic weights fall as column `j` enters."""
     _difference(lp, j)
-    vector, direction, m = lp.work[0], lp.work[1], lp.size[ROWS]
+    vector = lp.work[0]
+    direction = lp.work[1]
+    m = lp.size[ROWS]
     if lp.owner[j] == NO_SET:
         for i in range(m):
             direction[i] = lp.inverse[i, lp.row[j]] * lp.value[j]
@@ -124,7 +128,8 @@ def _direction(lp: Lp, j: int) -> None:
 
 @inner
 def _eliminate(lp: Lp, direction: Array, leaving: int) -> None:
-    m, pivot_row = lp.size[ROWS], lp.work[2:3]
+    m = lp.size[ROWS]
+    pivot_row = lp.work[2:3]
     for r in range(m):
         pivot_row[0, r] = lp.inverse[leaving, r] = lp.inverse[leaving, r] / direction[leaving]
     for i in range(m):
@@ -135,7 +140,8 @@ def _eliminate(lp: Lp, direction: Array, leaving: int) -> None:
 @inner
 def factorise(lp: Lp) -> None:
     """Invert the basis and find its weights. Where it is singular or infeasible, the box steps in."""
-    m, wanted = lp.size[ROWS], lp.candidates
+    m = lp.size[ROWS]
+    wanted = lp.candidates
     for attempt in range(2):
         count = 0
         for i in range(m):
@@ -152,13 +158,17 @@ def factorise(lp: Lp) -> None:
             lp.basis[i] = 2 * i
         for c in range(count):
             _direction(lp, wanted[c])
-            direction, leaving, largest = lp.work[1], -1, PIVOT
+            direction = lp.work[1]
+            leaving = -1
+            largest = PIVOT
             for i in range(m):
                 if lp.weight[i] == 0 and abs(direction[i]) > largest:
-                    leaving, largest = i, abs(direction[i])
+                    leaving = i
+                    largest = abs(direction[i])
             if leaving >= 0:
                 _eliminate(lp, direction, leaving)
-                lp.basis[leaving], lp.weight[leaving] = wanted[c], 1.0
+                lp.basis[leaving] = wanted[c]
+                lp.weight[leaving] = 1.0
         if _solve_weights(lp):
             break
     for j in range(lp.size[COLUMNS]):
@@ -172,19 +182,23 @@ def factorise(lp: Lp) -> None:
 
 @inner
 def _solve_weights(lp: Lp) -> bool:
-    m, rest, feasible = lp.size[ROWS], lp.work[0], True
+    m = lp.size[ROWS]
+    rest = lp.work[0]
+    feasible = True
     for r in range(m):
         rest[r] = lp.rhs[r]
     for s in range(len(lp.key)):
         _scatter(lp, lp.key[s], -1.0, rest)
         lp.key_weight[s] = 1.0
     for i in range(m):
-        weight, owner = _dot(lp.inverse, i, rest, m), lp.owner[lp.basis[i]]
+        weight = _dot(lp.inverse, i, rest, m)
+        owner = lp.owner[lp.basis[i]]
         if owner != NO_SET:
             lp.key_weight[owner] -= weight
             feasible &= weight > -1e-6 and lp.key_weight[owner] > -1e-6
         elif weight < 0:
-            lp.basis[i], weight = lp.basis[i] + 1, -weight
+            lp.basis[i] = lp.basis[i] + 1
+            weight = -weight
             for r in range(m):
                 lp.inverse[i, r] = -lp.inverse[i, r]
         lp.weight[i] = max(weight, 0.0)
@@ -205,7 +219,9 @@ def _update_duals(lp: Lp) -> None:
 @inner
 def _collect(lp: Lp) -> int:
     """List the columns that would lower the cost. Returns their number."""
-    m, count, box = lp.size[ROWS], 0, 2 * len(lp.rhs)
+    m = lp.size[ROWS]
+    count = 0
+    box = 2 * len(lp.rhs)
     for s in range(len(lp.key)):
         lp.by_set[s] = np.nan
     for j in range(box, lp.size[COLUMNS]):
@@ -216,7 +232,8 @@ def _collect(lp: Lp) -> int:
             lp.by_set[s] = net_cost(lp, lp.key[s], lp.duals)
         if net_cost(lp, j, lp.duals) - lp.by_set[s] < -OPTIMAL:
             _difference(lp, j)
-            lp.candidates[count], lp.norm[count] = j, np.sqrt(_dot(lp.work, 0, lp.work[0], m)) + 1e-3
+            lp.candidates[count] = j
+            lp.norm[count] = np.sqrt(_dot(lp.work, 0, lp.work[0], m)) + 1e-3
             count += 1
     return count
 
@@ -225,11 +242,16 @@ def _collect(lp: Lp) -> int:
 def _choose(lp: Lp, count: int, c: int) -> tuple[int, float, int, int]:
     """The steepest of the box columns and of some candidates from `c` on, its reduced cost, the number of
     candidates left, and where to go on."""
-    entering, reduced, steepest, seen = -1, 0.0, -OPTIMAL, 0
+    entering = -1
+    reduced = 0.0
+    steepest = -OPTIMAL
+    seen = 0
     for j in range(2 * lp.size[ROWS]):
         slope = lp.cost[j] - lp.value[j] * lp.duals[j // 2]
         if slope < steepest and not lp.in_basis[j]:
-            entering, reduced, steepest = j, slope, slope
+            entering = j
+            reduced = slope
+            steepest = slope
     while seen < min(count, PRICED):
         c = c if c < count else 0
         j = lp.candidates[c]
@@ -238,18 +260,23 @@ def _choose(lp: Lp, count: int, c: int) -> tuple[int, float, int, int]:
         )
         if cost > -OPTIMAL * lp.norm[c]:
             count -= 1
-            lp.candidates[c], lp.norm[c] = lp.candidates[count], lp.norm[count]
+            lp.candidates[c] = lp.candidates[count]
+            lp.norm[c] = lp.norm[count]
             continue
         if cost < steepest * lp.norm[c]:
-            entering, reduced, steepest = j, cost, cost / lp.norm[c]
-        c, seen = c + 1, seen + 1
+            entering = j
+            reduced = cost
+            steepest = cost / lp.norm[c]
+        c = c + 1
+        seen = seen + 1
     return entering, reduced, count, c
 
 
 @inlined
 def _ratio_test(lp: Lp, direction: Array, own: int) -> tuple[int, int, float]:
     """Harris's test. Returns the basis row or else the set whose key leaves, and the step."""
-    m, fall = lp.size[ROWS], lp.by_set
+    m = lp.size[ROWS]
+    fall = lp.by_set
     for i in range(m):
         if lp.owner[lp.basis[i]] != NO_SET:
             fall[lp.owner[lp.basis[i]]] = 0.0
@@ -258,7 +285,11 @@ def _ratio_test(lp: Lp, direction: Array, own: int) -> tuple[int, int, float]:
     for i in range(m):
         if lp.owner[lp.basis[i]] != NO_SET:
             fall[lp.owner[lp.basis[i]]] -= direction[i]
-    limit, row, key_set, largest, step = np.inf, -1, NO_SET, 0.0, np.inf
+    limit = np.inf
+    row = -1
+    key_set = NO_SET
+    largest = 0.0
+    step = np.inf
     for choosing in (False, True):
         for i in range(m + 1):
             s = own if i == m else lp.owner[lp.basis[i]]
@@ -272,14 +303,17 @@ def _ratio_test(lp: Lp, direction: Array, own: int) -> tuple[int, int, float]:
                     limit = min(limit, (room + FEASIBLE) / rate)
                 elif room <= limit * rate and rate > largest:
                     row, key_set = (-1, s) if of_key else (i, NO_SET)
-                    largest, step = rate, room / rate
+                    largest = rate
+                    step = room / rate
     return row, key_set, step
 
 
 @inner
 def _pivot(lp: Lp, entering: int, reduced: float) -> bool:
     _direction(lp, entering)
-    m, own, direction = lp.size[ROWS], lp.owner[entering], lp.work[1]
+    m = lp.size[ROWS]
+    own = lp.owner[entering]
+    direction = lp.work[1]
     row, key_set, step = _ratio_test(lp, direction, own)
     if step == np.inf:
         return False
@@ -300,17 +334,20 @@ def _pivot(lp: Lp, entering: int, reduced: float) -> bool:
                 else:
                     _add_row(lp.inverse[row], 1.0, lp.inverse, i, m)
         if row < 0:
-            lp.key[key_set], lp.key_weight[key_set] = entering, 1.0
+            lp.key[key_set] = entering
+            lp.key_weight[key_set] = 1.0
             return True
         for r in range(m):
             lp.inverse[row, r] = -lp.inverse[row, r]
         direction[row] = lp.by_set[key_set]
-        lp.key[key_set], lp.key_weight[key_set] = lp.basis[row], lp.weight[row]
+        lp.key[key_set] = lp.basis[row]
+        lp.key_weight[key_set] = lp.weight[row]
     else:
         lp.in_basis[lp.basis[row]] = False
     _eliminate(lp, direction, row)
     _add_row(lp.duals, reduced, lp.inverse, row, m)
-    lp.basis[row], lp.weight[row] = entering, step
+    lp.basis[row] = entering
+    lp.weight[row] = step
     lp.size[PIVOTS] += 1
     return True
 
@@ -319,17 +356,21 @@ def _pivot(lp: Lp, entering: int, reduced: float) -> bool:
 def optimise(lp: Lp) -> float:
     """Pivot until no column helps, or for so long that it must be cycling. Returns the cost."""
     m = lp.size[ROWS]
-    budget, moved = 20 * (m + lp.size[COLUMNS] - 2 * len(lp.rhs)), True
+    budget = 20 * (m + lp.size[COLUMNS] - 2 * len(lp.rhs))
+    moved = True
     while moved and budget > 0:
         if lp.size[PIVOTS] > REFACTOR + m:
             factorise(lp)
         _update_duals(lp)
-        count, moved, at = _collect(lp), False, 0
+        count = _collect(lp)
+        moved = False
+        at = 0
         while budget > 0:
             entering, reduced, count, at = _choose(lp, count, at)
             if entering < 0 or not _pivot(lp, entering, reduced):
                 break
-            budget, moved = budget - 1, True
+            budget = budget - 1
+            moved = True
     total = 0.0
     for s in range(len(lp.key)):
         total += lp.cost[lp.key[s]] * lp.key_weight[s]

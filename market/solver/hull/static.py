@@ -34,8 +34,10 @@ class Static:
 
 
 def static_columns(auction: Auction, rows: Rows) -> Static:
-    program, coupling = auction.others, auction.coupling
-    power, reserve = program.columns["renewable.power"], program.columns["renewable.reserve"]
+    program = auction.others
+    coupling = auction.coupling
+    power = program.columns["renewable.power"]
+    reserve = program.columns["renewable.reserve"]
     span = program.upper - program.lower
 
     # A renewable's own rows only share out its range, so its vertices in a period replace them: no
@@ -49,7 +51,8 @@ def static_columns(auction: Auction, rows: Rows) -> Static:
     lower = np.concatenate([rows.lower + demand, program.row_lower[stores]]) - matrix @ program.lower
     upper = np.concatenate([rows.upper + demand, program.row_upper[stores]]) - matrix @ program.lower
     plant, product, period = np.nonzero(span[reserve] > 1e-9)
-    held, source = reserve[plant, product, period], power[plant, period]
+    held = reserve[plant, product, period]
+    source = power[plant, period]
     downward = np.array([p.direction == "down" for p in auction.case.products], dtype=bool)[product]
 
     # Columns that move only themselves and are alike, as the plants at one bus are, act as one.
@@ -59,7 +62,8 @@ def static_columns(auction: Auction, rows: Rows) -> Static:
     _, first, group = np.unique(
         np.vstack([probe, program.cost[moving], alone]), axis=1, return_index=True, return_inverse=True
     )
-    sets, size = len(first), np.bincount(group, span[moving], minlength=len(first))
+    sets = len(first)
+    size = np.bincount(group, span[moving], minlength=len(first))
     vertex = sets + np.arange(len(held))
     mix = sparse.csc_array(
         (
@@ -93,7 +97,8 @@ def static_columns(auction: Auction, rows: Rows) -> Static:
 
 def new_lp(static: Static, units: int, most: int, capacity: int) -> Lp:
     """A master with the static columns, and room for `most` rows and `capacity` schedules."""
-    columns, sets = 2 * most + len(static.cost) + capacity, units + static.owner.max(initial=-1) + 1
+    columns = 2 * most + len(static.cost) + capacity
+    sets = units + static.owner.max(initial=-1) + 1
     return Lp(
         size=np.zeros(3, dtype=np.int64),
         rhs=np.append(static.rhs, np.zeros(most - len(static.rhs))),

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from market.solver.compiled import inlined, inner
 from market.case.fleet import Costs, Limits
+from market.solver.compiled import inlined, inner
 from market.solver.kernel.memory import Responses, Scratch
 from market.solver.kernel.piecewise import NEVER
 
@@ -38,28 +38,37 @@ def _gap_cost(limits: Limits, costs: Costs, g: int, stop: int, start: int) -> fl
 def chain(limits: Limits, costs: Costs, g: int, s: Scratch) -> None:
     """`end[t]` is the best profit before t of a unit that turns off at t; `begin[t]`, of one that starts
     at t. `begin[T]` is the best of all."""
-    periods, earliest = len(s.peaks), 0
+    periods = len(s.peaks)
+    earliest = 0
     for t in range(periods + 1):
-        best, source = (s.value[periods, t - 1] if t else 0.0), periods
+        best = s.value[periods, t - 1] if t else 0.0
+        source = periods
         for a in range(t - 1 if t == periods else t - limits.min_up[g], -1, -1):
             if s.begin[a] + s.value[a, t - 1] > best + TIE:
-                best, source = s.begin[a] + s.value[a, t - 1], a
-        s.end[t], s.came_from[0, t] = best, source
+                best = s.begin[a] + s.value[a, t - 1]
+                source = a
+        s.end[t] = best
+        s.came_from[0, t] = source
         if t and limits.must_on[g, t - 1]:
             earliest = t
-        best, source = NEVER, 0
+        best = NEVER
+        source = 0
         for stop in range(earliest, t + 1):
             if s.end[stop] > best:
                 value = s.end[stop] - _gap_cost(limits, costs, g, stop, t)
                 if value > best + TIE:
-                    best, source = value, stop
-        s.begin[t], s.came_from[1, t] = best, source
+                    best = value
+                    source = stop
+        s.begin[t] = best
+        s.came_from[1, t] = source
 
 
 @inner
 def regrets(limits: Limits, costs: Costs, g: int, s: Scratch, out: Responses) -> None:
     """The chain again, backward. Both halves together give the best profit with any one period reversed."""
-    periods, from_start, from_stop = len(s.peaks), s.after[0], s.after[1]
+    periods = len(s.peaks)
+    from_start = s.after[0]
+    from_stop = s.after[1]
     best = out.regret[g]
     for t in range(periods):
         best[t] = NEVER
@@ -74,7 +83,8 @@ def regrets(limits: Limits, costs: Costs, g: int, s: Scratch, out: Responses) ->
         if t < 0:
             break
         from_start[t] = value
-        latest, value = t, NEVER
+        latest = t
+        value = NEVER
         while latest < periods and not limits.must_on[g, latest]:
             latest += 1
         for start in range(latest, t - 1, -1):

@@ -4,9 +4,8 @@ Within an interval, the best profit so far is a concave piecewise-linear functio
 A ramp step splits it at its peak and shifts the halves apart.
 """
 
+from market.case.fleet import DOWN, RAMPED, Costs, Earnings, Limits
 from market.solver.compiled import inner
-from market.case.fleet import DOWN, RAMPED, Costs, Limits
-from market.case.fleet import Earnings
 from market.solver.kernel.memory import Responses, Scratch
 from market.solver.kernel.piecewise import NEVER, peak_of, point, same_shape
 from market.solver.kernel.stage import STARTS, STOPS, cap_of, stage_row, step
@@ -28,16 +27,19 @@ def free_intervals(limits: Limits, costs: Costs, earnings: Earnings, g: int, s: 
         for a in range(t):
             s.value[a, t] = s.lead[a] + last
             s.lead[a] += middle
-        s.value[t, t], s.lead[t] = only, first
+        s.value[t, t] = only
+        s.lead[t] = first
         before = s.lead[periods] if t else (0.0 if limits.was_on[g] else NEVER)
-        s.value[periods, t], s.lead[periods] = before + last, before + middle
+        s.value[periods, t] = before + last
+        s.lead[periods] = before + middle
 
 
 @inner
 def ramped_intervals(limits: Limits, costs: Costs, earnings: Earnings, g: int, s: Scratch) -> None:
     """Follow each start forward. A path forgets its start after a few ramps, and then merges with the
     one before it: from there on the two differ by a constant."""
-    f, periods = s.path, len(s.peaks)
+    f = s.path
+    periods = len(s.peaks)
     ending = periods + 1
     point(f, periods, limits.was_above[g], 0.0)
     s.same_as[periods] = periods if limits.was_on[g] else -1
@@ -64,7 +66,8 @@ def ramped_intervals(limits: Limits, costs: Costs, earnings: Earnings, g: int, s
             elif f[a, 0] < 0:
                 s.same_as[a] = -1
             elif older >= 0 and same_shape(f, a, older):
-                s.same_as[a], s.lead[a] = older, f[a, 1] - f[older, 1]
+                s.same_as[a] = older
+                s.lead[a] = f[a, 1] - f[older, 1]
             else:
                 older = a
 
@@ -74,7 +77,9 @@ def dispatch(
     limits: Limits, costs: Costs, earnings: Earnings, g: int, a: int, stop: int, s: Scratch, out: Responses
 ) -> None:
     """Write the best output and reserve from start `a` (T: under way at midnight) until `stop`."""
-    periods, kind, offers = len(s.peaks), limits.reserve_kind, s.offers
+    periods = len(s.peaks)
+    kind = limits.reserve_kind
+    offers = s.offers
     first, initial = (0, limits.was_above[g]) if a == periods else (a, 0.0)
     point(s.path, 0, initial, 0.0)
     for t in range(first, stop):
@@ -84,11 +89,14 @@ def dispatch(
     for t in range(stop - 1, first - 1, -1):
         up = limits.start_ramp[g] if t == a else limits.ramp_up[g]
         previous = min(max(s.peaks[t], output - up), output + limits.ramp_down[g]) if t > first else initial
-        out.on[g, t], out.above[g, t] = True, output
+        out.on[g, t] = True
+        out.above[g, t] = output
         headroom = cap_of(limits, g, t, STARTS * (t == a) + STOPS * (t + 1 == stop < periods)) - output
-        footroom, rank = output, 0
+        footroom = output
+        rank = 0
         while offers[t, rank, 0] > 0:
-            k, given = int(offers[t, rank, 2]), offers[t, rank, 1]
+            k = int(offers[t, rank, 2])
+            given = offers[t, rank, 1]
             if kind[k] == DOWN:
                 given = max(min(given, footroom), 0.0)
                 footroom -= given

@@ -38,7 +38,8 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(limits: Limits, costs: Costs) -> Scratch:
-    periods, products = limits.cap.shape[1], len(limits.response)
+    periods = limits.cap.shape[1]
+    products = len(limits.response)
     pieces = costs.width.shape[1] + 2 * products + 4
     return Scratch(
         stage=np.empty((4 * periods + 2, 2 * pieces + 3)),
@@ -58,7 +59,8 @@ def new_scratch(limits: Limits, costs: Costs) -> Scratch:
 
 
 def new_responses(limits: Limits) -> Responses:
-    (count, periods), products = limits.cap.shape, len(limits.response)
+    (count, periods) = limits.cap.shape
+    products = len(limits.response)
     return Responses(
         profit=np.empty(count),
         on=np.zeros((count, periods), dtype=np.bool_),

@@ -14,7 +14,9 @@ SLACK = 1e-6
 
 @inlined
 def point(f: Array, i: int, x: float, value: float) -> None:
-    f[i, 0], f[i, 1], f[i, 2] = 0, value, x
+    f[i, 0] = 0
+    f[i, 1] = value
+    f[i, 2] = x
 
 
 @inlined
@@ -26,14 +28,17 @@ def extend(f: Array, i: int, slope: float, x: float) -> None:
     if at > 2 and f[i, at - 1] == slope:
         f[i, at] = x
     else:
-        f[i, at + 1], f[i, at + 2] = slope, x
+        f[i, at + 1] = slope
+        f[i, at + 2] = x
         f[i, 0] += 1
 
 
 @inlined
 def _seek(f: Array, i: int, x: float) -> tuple[float, int]:
     """The value at `x`, and the index of the slope to its right."""
-    value, at, last = f[i, 1], 3, 2 * int(f[i, 0]) + 2
+    value = f[i, 1]
+    at = 3
+    last = 2 * int(f[i, 0]) + 2
     while at < last and f[i, at + 1] <= x:
         value += f[i, at] * (f[i, at + 1] - f[i, at - 1])
         at += 2
@@ -48,8 +53,10 @@ def add(f: Array, i: int, g: Array, j: int, out: Array, k: int) -> None:
     out[k, 0] = -1
     if f[i, 0] < 0 or g[j, 0] < 0:
         return
-    f_last, g_last = 2 * int(f[i, 0]) + 2, 2 * int(g[j, 0]) + 2
-    low, high = max(f[i, 2], g[j, 2]), min(f[i, f_last], g[j, g_last])
+    f_last = 2 * int(f[i, 0]) + 2
+    g_last = 2 * int(g[j, 0]) + 2
+    low = max(f[i, 2], g[j, 2])
+    high = min(f[i, f_last], g[j, g_last])
     if low > high + SLACK:
         return
     f_value, a = _seek(f, i, low)
@@ -69,7 +76,9 @@ def peak_of(f: Array, i: int) -> tuple[float, float]:
     """The greatest value, and the least x that has it."""
     if f[i, 0] < 0:
         return NEVER, 0.0
-    value, at, last = f[i, 1], 3, 2 * int(f[i, 0]) + 2
+    value = f[i, 1]
+    at = 3
+    last = 2 * int(f[i, 0]) + 2
     while at < last and f[i, at] > 1e-12:
         value += f[i, at] * (f[i, at + 1] - f[i, at - 1])
         at += 2
@@ -79,7 +88,8 @@ def peak_of(f: Array, i: int) -> tuple[float, float]:
 @inlined
 def ramp(f: Array, i: int, up: float, down: float, k: int) -> float:
     """Row `k` becomes the best of row `i` within one ramp. Returns the x of the peak."""
-    at, last = 3, 2 * int(f[i, 0]) + 2
+    at = 3
+    last = 2 * int(f[i, 0]) + 2
     point(f, k, f[i, 2] - down, f[i, 1])
     while at < last and f[i, at] > 1e-12:
         extend(f, k, f[i, at], f[i, at + 1] - down)
@@ -96,7 +106,8 @@ def ramp(f: Array, i: int, up: float, down: float, k: int) -> float:
 def same_shape(f: Array, i: int, j: int) -> bool:
     if f[i, 0] != f[j, 0]:
         return False
-    at, last = 2, 2 * int(f[i, 0]) + 2
+    at = 2
+    last = 2 * int(f[i, 0]) + 2
     while at <= last and abs(f[i, at] - f[j, at]) <= 1e-11:
         at += 1
     return at > last

@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from market.solver.compiled import compiled, inner
+from market.case.fleet import Costs, Earnings, Limits
 from market.formulation.compiler.stamp import source_stamp
-from market.case.fleet import Costs, Limits
+from market.solver.compiled import compiled, inner
 from market.solver.kernel.chain import chain, regrets
 from market.solver.kernel.intervals import dispatch, free_intervals, ramped_intervals
-from market.case.fleet import Earnings
 from market.solver.kernel.memory import Responses, Scratch, new_responses, new_scratch
 from market.solver.kernel.piecewise import NEVER, peak_of
 from market.solver.kernel.stage import rank_reserves, stage_row
@@ -34,11 +33,14 @@ def respond(
 ) -> None:
     """Write unit `g`'s row of `out`."""
     periods = len(s.peaks)
-    reach, idle = limits.was_above[g], not limits.was_on[g]
+    reach = limits.was_above[g]
+    idle = not limits.was_on[g]
     for t in range(periods):
         reach = max(reach, limits.cap[g, t])
         idle &= not (limits.may_on[g, t] or limits.must_on[g, t])
-        out.on[g, t], out.above[g, t], out.regret[g, t] = False, 0.0, np.inf if regret else 0.0
+        out.on[g, t] = False
+        out.above[g, t] = 0.0
+        out.regret[g, t] = np.inf if regret else 0.0
         for k in range(out.reserve.shape[1]):
             out.reserve[g, k, t] = 0.0
     out.profit[g] = 0.0

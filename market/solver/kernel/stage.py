@@ -7,13 +7,13 @@ that the ramp cannot reach depends on the previous output alone.
 import numpy as np
 
 from market.case.arrays import Array
+from market.case.fleet import DOWN, RAMPED, Costs, Earnings, Limits
 from market.solver.compiled import inlined
-from market.case.fleet import DOWN, RAMPED, Costs, Limits
-from market.case.fleet import Earnings
 from market.solver.kernel.memory import Scratch
 from market.solver.kernel.piecewise import add, extend, point, ramp
 
-STARTS, STOPS = 1, 2
+STARTS = 1
+STOPS = 2
 """Flags of a period at the edge of an interval."""
 
 
@@ -23,7 +23,10 @@ def rank_reserves(limits: Limits, costs: Costs, earnings: Earnings, g: int, s: S
 
     The response-time limits are nested, so this greedy order is optimal. A price of 0 ends the list.
     """
-    kind, response, caps, offers = limits.reserve_kind, limits.response, limits.reserve_cap, s.offers
+    kind = limits.reserve_kind
+    response = limits.response
+    caps = limits.reserve_cap
+    offers = s.offers
     for t in range(offers.shape[0]):
         count = 0
         for k in range(len(kind)):
@@ -31,9 +34,11 @@ def rank_reserves(limits: Limits, costs: Costs, earnings: Earnings, g: int, s: S
             if price > 0 and caps[g, k] > 0:
                 at = count
                 while at > 0 and offers[t, at - 1, 0] < price:
-                    offers[t, at, 0], offers[t, at, 2] = offers[t, at - 1, 0], offers[t, at - 1, 2]
+                    offers[t, at, 0] = offers[t, at - 1, 0]
+                    offers[t, at, 2] = offers[t, at - 1, 2]
                     at -= 1
-                offers[t, at, 0], offers[t, at, 2] = price, k
+                offers[t, at, 0] = price
+                offers[t, at, 2] = k
                 count += 1
         offers[t, count, 0] = 0.0
         s.ramped_price[t] = 0.0
@@ -69,7 +74,10 @@ def cap_of(limits: Limits, g: int, t: int, edge: int) -> float:
 @inlined
 def stage_row(limits: Limits, costs: Costs, earnings: Earnings, g: int, t: int, edge: int, s: Scratch) -> int:
     """The row with period `t`'s profit by output, as if the ramp left reserve all the headroom."""
-    f, row, offers, kind = s.stage, 4 * t + edge, s.offers, limits.reserve_kind
+    f = s.stage
+    row = 4 * t + edge
+    offers = s.offers
+    kind = limits.reserve_kind
     if s.built[row]:
         return row
     s.built[row] = True
@@ -81,7 +89,9 @@ def stage_row(limits: Limits, costs: Costs, earnings: Earnings, g: int, t: int, 
     price = earnings.energy[g, t]
     value = price * limits.minimum[g] + earnings.online[g, t] - costs.on[g, t]
     # At no output, the headroom is filled with upward reserve. Output then displaces the cheapest first.
-    up, rank, filled = -1, 0, 0.0
+    up = -1
+    rank = 0
+    filled = 0.0
     while offers[t, rank, 0] > 0 and filled < cap:
         if kind[int(offers[t, rank, 2])] != DOWN:
             up_end = min(offers[t, rank, 1], cap - filled)
@@ -92,8 +102,16 @@ def stage_row(limits: Limits, costs: Costs, earnings: Earnings, g: int, t: int, 
     if up < 0:
         up_end = 0.0
     point(f, row, 0.0, value)
-    x, up_price, down_price, cost = 0.0, 0.0, 0.0, 0.0
-    next_up, up_first, down, down_end, segment, segment_end = cap - filled, up_end, -1, 0.0, -1, 0.0
+    x = 0.0
+    up_price = 0.0
+    down_price = 0.0
+    cost = 0.0
+    next_up = cap - filled
+    up_first = up_end
+    down = -1
+    down_end = 0.0
+    segment = -1
+    segment_end = 0.0
     while x < top:
         while segment_end <= x:
             segment += 1
@@ -113,7 +131,8 @@ def stage_row(limits: Limits, costs: Costs, earnings: Earnings, g: int, t: int, 
         while down_end <= x:
             down += 1
             if offers[t, down, 0] <= 0:
-                down_price, down_end = 0.0, np.inf
+                down_price = 0.0
+                down_end = np.inf
             elif kind[int(offers[t, down, 2])] == DOWN:
                 down_price = offers[t, down, 0]
                 down_end += offers[t, down, 1]
@@ -136,7 +155,10 @@ def _unreachable(kind: Array, offers: Array, t: int, reach: float, f: Array, k: 
         rank += 1
     if reach <= 0:
         return False
-    price, last, x, value = offers[t, rank, 0], rank, reach, 0.0
+    price = offers[t, rank, 0]
+    last = rank
+    x = reach
+    value = 0.0
     while offers[t, last + 1, 0] > 0:
         last += 1
         if kind[int(offers[t, last, 2])] != DOWN:
@@ -157,10 +179,12 @@ def step(
     limits: Limits, costs: Costs, earnings: Earnings, g: int, t: int, edge: int, i: int, k: int, s: Scratch
 ) -> float:
     """Carry path `i` through period `t` into path `k`. Returns the best previous output."""
-    f, spare = s.path, s.path.shape[0] - 2
+    f = s.path
+    spare = s.path.shape[0] - 2
     up = limits.start_ramp[g] if edge & STARTS else limits.ramp_up[g]
     if s.ramped_price[t] > 0:
-        lost, reach = s.stage.shape[0] - 1, cap_of(limits, g, t, edge) - up
+        lost = s.stage.shape[0] - 1
+        reach = cap_of(limits, g, t, edge) - up
         if reach > f[i, 2] and _unreachable(limits.reserve_kind, s.offers, t, reach, s.stage, lost):
             add(f, i, s.stage, lost, f, spare)
             i = spare

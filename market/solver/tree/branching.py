@@ -31,13 +31,15 @@ class Brancher:
     """`price` is a typical price per MW and period."""
 
     def __init__(self, classes: Classes, periods: int, price: float) -> None:
-        self.classes, self.price = classes, price
+        self.classes = classes
+        self.price = price
         self.count = classes.stop - classes.first
         self.gain, self.tries = np.zeros((2, 2, len(self.count), periods))
         self.class_gain, self.class_tries = np.zeros((2, 2, len(self.count)))
 
     def candidates(self, node: Node, most: int, least_gain: float) -> list[Branch]:
-        classes, distance = self.classes, fractional(node)
+        classes = self.classes
+        distance = fractional(node)
         ranks = np.flatnonzero(distance.sum(axis=1)[classes.order])
         units = classes.order[ranks]
         # Classes with the same fractional members have the same fractional counts, but differ in what
@@ -48,7 +50,8 @@ class Brancher:
             axis=1,
             out=sums[:, 1:],
         )
-        first, stop = np.searchsorted(ranks, classes.first), np.searchsorted(ranks, classes.stop)
+        first = np.searchsorted(ranks, classes.first)
+        stop = np.searchsorted(ranks, classes.stop)
         groups = np.flatnonzero((stop > first) & ((self.count == 1) | (len(node.counts) < MOST_COUNTS)))
         total, spread, sized = sums[:, stop[groups]] - sums[:, first[groups]]
         part = total - np.floor(total + INTEGRAL / 2)
@@ -74,7 +77,8 @@ class Brancher:
         return found
 
     def child(self, node: Node, branch: Branch, up: bool) -> Node:
-        members, below = self.classes.members(branch.group), float(np.floor(branch.total))
+        members = self.classes.members(branch.group)
+        below = float(np.floor(branch.total))
         if len(members) == 1:
             return node.fixing((members[0], branch.period), up)
         sign, least = (1, below + 1) if up else (-1, -below)

@@ -32,7 +32,8 @@ def classify(limits: Limits, costs: Costs) -> Classes:
     features = np.column_stack(
         [np.log(size), np.arcsinh(average), 2 * limits.minimum / size, 0.3 * np.log(limits.min_up)]
     )
-    order, ranges = np.arange(len(size)), [(0, len(size))]
+    order = np.arange(len(size))
+    ranges = [(0, len(size))]
     for first, stop in ranges:
         count = stop - first
         if count > 2:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from market.case.arrays import Array
+from market.case.fleet import Earnings
 from market.formulation.auction import Auction
 from market.solver.hull.columns import Entries
 from market.solver.hull.search import Hull
 from market.solver.hull.static import Static, new_lp
-from market.case.fleet import Earnings
 from market.solver.kernel.memory import new_responses, new_scratch
 from market.solver.tree.relaxation import Board, relax
 
@@ -53,7 +53,8 @@ class Node:
     number: int = 0
 
     def fixing(self, where: Any, on: Array | bool) -> "Node":
-        must_on, may_on = self.must_on.copy(), self.may_on.copy()
+        must_on = self.must_on.copy()
+        may_on = self.may_on.copy()
         must_on[where] |= on
         may_on[where] &= on
         return replace(self, must_on=must_on, may_on=may_on)
@@ -74,20 +75,26 @@ class Workspace:
     """Solves nodes. `scale` is the size of the day's cost."""
 
     def __init__(self, auction: Auction, hull: Hull, static: Static, scale: float) -> None:
-        limits, rows = auction.limits, hull.rows
-        (units, periods), self.fixed = limits.cap.shape, len(static.rhs)
+        limits = auction.limits
+        rows = hull.rows
+        (units, periods) = limits.cap.shape
+        self.fixed = len(static.rhs)
         most = self.fixed + MOST_COUNTS
         self.first = 2 * most + len(static.cost)
         capacity = 4 * units + 6 * most
-        self.offset, self.penalty, self.costs = static.offset, 20 * scale, auction.costs
+        self.offset = static.offset
+        self.penalty = 20 * scale
+        self.costs = auction.costs
         self.solved = 0
         self.limits = limits._replace(must_on=limits.must_on.copy(), may_on=limits.may_on.copy())
         self.earnings = Earnings(
             *(np.zeros((count, periods)) for count in (units, units, len(limits.response)))
         )
-        self.scratch, self.responses = new_scratch(limits, self.costs), new_responses(limits)
+        self.scratch = new_scratch(limits, self.costs)
+        self.responses = new_responses(limits)
         self.lp = new_lp(static, units, most, capacity)
-        entries, spare = Entries(auction.coupling, rows), (0, most - len(rows))
+        entries = Entries(auction.coupling, rows)
+        spare = (0, most - len(rows))
         product = np.full(most, -1)
         product[entries.reserve_row] = entries.product
         self.board = Board(
@@ -112,15 +119,27 @@ class Workspace:
 
     def _root(self, hull: Hull, static: Static, entries: Entries) -> Node:
         used = np.flatnonzero(hull.weights > 1e-9)
-        columns, own = hull.columns[used], (0, self.fixed - len(hull.rows))
-        centre, units = np.pad(hull.duals, own), len(self.board.heat)
+        columns = hull.columns[used]
+        own = (0, self.fixed - len(hull.rows))
+        centre = np.pad(hull.duals, own)
+        units = len(self.board.heat)
         key = np.zeros_like(self.lp.key)
         lightest_first = np.argsort(hull.weights[used], kind="stable")
         key[columns.unit[lightest_first]] = self.first + lightest_first
         key[units:] = self.first - len(static.cost) + static.cheapest(centre)
         return Node(
-            *(self.limits.must_on.copy(), self.limits.may_on.copy(), (), hull.bound, np.inf, hull.commitment),
-            *(centre, 2 * np.arange(self.fixed), key, columns.unit, columns.cost, columns.on),
+            self.limits.must_on.copy(),
+            self.limits.may_on.copy(),
+            (),
+            hull.bound,
+            np.inf,
+            hull.commitment,
+            centre,
+            2 * np.arange(self.fixed),
+            key,
+            columns.unit,
+            columns.cost,
+            columns.on,
             np.pad(entries(columns), ((0, 0), own)),
         )
 
@@ -129,25 +148,40 @@ class Workspace:
 
         With `prove` it also fixes the commitments that `cutoff` rules out, which takes longer.
         """
-        lp, board, m, n = self.lp, self.board, len(node.basis), len(node.unit)
-        self.limits.must_on[:], self.limits.may_on[:] = node.must_on, node.may_on
+        lp = self.lp
+        board = self.board
+        m = len(node.basis)
+        n = len(node.unit)
+        self.limits.must_on[:] = node.must_on
+        self.limits.may_on[:] = node.may_on
         lp.size[:2] = m, self.first + n
-        lp.basis[:m], lp.key[:], board.centre[:m] = node.basis, node.key, node.centre
+        lp.basis[:m] = node.basis
+        lp.key[:] = node.key
+        board.centre[:m] = node.centre
         pool = slice(self.first, self.first + n)
-        lp.cost[pool], lp.owner[pool], lp.dense[:n, :m], board.on[:n] = (
-            node.cost,
-            node.unit,
-            node.entries,
-            node.on,
-        )
+        lp.cost[pool] = node.cost
+        lp.owner[pool] = node.unit
+        lp.dense[:n, :m] = node.entries
+        board.on[:n] = node.on
         board.radius[: self.fixed] = self.radius
         board.by_commitment[:, self.fixed : m] = 0
         for r, count in enumerate(node.counts, self.fixed):
             board.by_commitment[count.units, r] = count.sign
-            board.period[r], board.radius[r], lp.rhs[r] = count.period, count.radius, count.least
+            board.period[r] = count.period
+            board.radius[r] = count.radius
+            lp.rhs[r] = count.least
         (bound, objective), _ = relax(
-            *(self.limits, self.costs, self.earnings, self.scratch, self.responses, lp, board),
-            *(cutoff - self.offset, tolerance, self.penalty, prove),
+            self.limits,
+            self.costs,
+            self.earnings,
+            self.scratch,
+            self.responses,
+            lp,
+            board,
+            cutoff - self.offset,
+            tolerance,
+            self.penalty,
+            prove,
         )
         self.solved += 1
         if bound >= cutoff - self.offset:

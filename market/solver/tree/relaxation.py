@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from market.case.arrays import Array
-from market.solver.compiled import compiled, inlined, inner
+from market.case.fleet import Costs, Earnings, Limits
 from market.formulation.compiler.stamp import source_stamp
-from market.case.fleet import Costs, Limits
+from market.solver.compiled import compiled, inlined, inner
 from market.solver.hull.box import TRACE, imbalance, set_box
-from market.solver.hull.simplex import COLUMNS, NO_SET, ROWS, Lp, factorise, net_cost, optimise
-from market.case.fleet import Earnings
+from market.solver.hull.simplex import COLUMNS, ROWS, Lp, factorise, net_cost, optimise
 from market.solver.kernel.memory import Responses, Scratch
 from market.solver.kernel.response import respond
 
@@ -64,7 +63,8 @@ def _ask(
 @inlined
 def _add_schedule(limits: Limits, out: Responses, lp: Lp, board: Board, duals: Array, g: int) -> None:
     j = lp.size[COLUMNS]
-    n, revenue = j - (len(lp.start) - 1), 0.0
+    n = j - (len(lp.start) - 1)
+    revenue = 0.0
     for r in range(lp.size[ROWS]):
         t = board.period[r]
         entry = board.by_power[g, r] * (out.above[g, t] + limits.minimum[g]) + board.by_commitment[g, r]
@@ -75,14 +75,18 @@ def _add_schedule(limits: Limits, out: Responses, lp: Lp, board: Board, duals: A
         revenue += entry * duals[r]
     for t in range(out.on.shape[1]):
         board.on[n, t] = out.on[g, t]
-    lp.cost[j], lp.owner[j], lp.in_basis[j], board.banned[n] = revenue - out.profit[g], g, False, False
+    lp.cost[j] = revenue - out.profit[g]
+    lp.owner[j] = g
+    lp.in_basis[j] = False
+    board.banned[n] = False
     lp.size[COLUMNS] += 1
 
 
 @inner
 def _value_of_others(lp: Lp, board: Board, earnings: Earnings, duals: Array) -> float:
     """The Lagrangian value but for the units. Also gives `duals` their signs and sets reserve prices."""
-    total, units = 0.0, len(board.heat)
+    total = 0.0
+    units = len(board.heat)
     for r in range(lp.size[ROWS]):
         if board.at_least[r]:
             duals[r] = max(duals[r], 0.0)
@@ -101,7 +105,9 @@ def _value_of_others(lp: Lp, board: Board, earnings: Earnings, duals: Array) -> 
 @inner
 def _compact(lp: Lp, board: Board, within: float, room: int) -> None:
     """Drop the schedules outside the basis, but for up to `room` with a reduced cost `within` this."""
-    first, m, kept = len(lp.start) - 1, lp.size[ROWS], 0
+    first = len(lp.start) - 1
+    m = lp.size[ROWS]
+    kept = 0
     for j in range(lp.size[COLUMNS] - 1, first - 1, -1):
         keep = lp.in_basis[j]
         if not keep and room > 0 and not board.banned[j - first]:
@@ -110,8 +116,12 @@ def _compact(lp: Lp, board: Board, within: float, room: int) -> None:
         board.renumbered[j - first] = keep
     for n in range(lp.size[COLUMNS] - first):
         if board.renumbered[n]:
-            board.renumbered[n], old, new = first + kept, first + n, first + kept
-            lp.cost[new], lp.owner[new], lp.in_basis[new] = lp.cost[old], lp.owner[old], lp.in_basis[old]
+            board.renumbered[n] = first + kept
+            old = first + n
+            new = first + kept
+            lp.cost[new] = lp.cost[old]
+            lp.owner[new] = lp.owner[old]
+            lp.in_basis[new] = lp.in_basis[old]
             board.banned[kept] = board.banned[n]
             for r in range(m):
                 lp.dense[kept, r] = lp.dense[n, r]
@@ -133,7 +143,8 @@ def _ban(limits: Limits, lp: Lp, board: Board, penalty: float) -> None:
     for g in range(len(board.heat)):
         board.heat[g] = max(board.heat[g] - 1, 0)
     for j in range(first, lp.size[COLUMNS]):
-        g, broken = lp.owner[j], False
+        g = lp.owner[j]
+        broken = False
         for t in range(board.on.shape[1]):
             broken |= not limits.may_on[g, t] if board.on[j - first, t] else limits.must_on[g, t]
         board.banned[j - first] = broken
@@ -231,17 +242,23 @@ def _relax(
     Most iterations ask only the warm units, and take the others to keep their schedules. That estimate
     steers the box; a bound counts only when every unit was asked.
     """
-    m, units, duals = lp.size[ROWS], len(board.heat), board.asked
+    m = lp.size[ROWS]
+    units = len(board.heat)
+    duals = board.asked
     _ban(limits, lp, board, penalty)
     factorise(lp)
-    bound, estimate, objective, artificial = -np.inf, -np.inf, np.inf, True
+    bound = -np.inf
+    estimate = -np.inf
+    objective = np.inf
+    artificial = True
     for iteration in range(ITERATIONS):
         if lp.size[COLUMNS] + units > len(lp.cost):
             _compact(lp, board, tolerance, units)
         objective, artificial = _solve_boxed(lp, board)
         for r in range(m):
             duals[r] = lp.duals[r]
-        before, value = estimate, _value_of_others(lp, board, earnings, duals)
+        before = estimate
+        value = _value_of_others(lp, board, earnings, duals)
         value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, True, False)
         if value == np.inf:
             return np.inf, np.inf
@@ -251,7 +268,8 @@ def _relax(
         regrets = settled and prove
         if value >= cutoff or settled or (stuck and iteration > 0):
             value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, False, regrets)
-            bound, estimate = max(bound, value), min(estimate, max(bound, value))
+            bound = max(bound, value)
+            estimate = min(estimate, bound)
             if bound >= cutoff:
                 return bound, np.inf
             settled = objective - bound <= 2 * tolerance and not artificial
@@ -294,4 +312,12 @@ def _entry(stamp: int) -> Callable[..., tuple[tuple[float, float], int]]:
     return relax
 
 
-relax = _entry(source_stamp("solver/kernel/*.py", "solver/hull/simplex.py", "solver/hull/box.py", "case/fleet.py", "solver/compiled.py"))
+relax = _entry(
+    source_stamp(
+        "solver/kernel/*.py",
+        "solver/hull/simplex.py",
+        "solver/hull/box.py",
+        "case/fleet.py",
+        "solver/compiled.py",
+    )
+)

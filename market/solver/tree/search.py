@@ -11,11 +11,13 @@ from market.case.arrays import Array
 from market.solver.tree.branching import INTEGRAL, Brancher, fractional
 from market.solver.tree.nodes import Node, Workspace
 
-STRONG_DEPTH, STRONG_CANDIDATES = 4, 3
+STRONG_DEPTH = 4
+STRONG_CANDIDATES = 3
 """Near the root, where a choice matters most, several candidates are tried before one is taken."""
 
 CLOSE_EVERY = 4
-POLISH_AFTER, POLISH_NODES = 80, 50
+POLISH_AFTER = 80
+POLISH_NODES = 50
 PATIENCE = 2_000
 """Nodes beyond the limit, while no commitment is known."""
 
@@ -39,8 +41,14 @@ class Search:
         self, space: Workspace, brancher: Brancher, judge: Judge, allowed: float, ceiling: float, known: bool
     ) -> None:
         self.known = known
-        self.space, self.brancher, self.judge, self.allowed = space, brancher, judge, allowed
-        self.objective, self.unsolved, self.nodes, self.stopped = ceiling, np.inf, 0, False
+        self.space = space
+        self.brancher = brancher
+        self.judge = judge
+        self.allowed = allowed
+        self.objective = ceiling
+        self.unsolved = np.inf
+        self.nodes = 0
+        self.stopped = False
         self.commitment: Array | None = None
         self.open: list[tuple[float, int, Node]] = []
         self.overflow: list[Node] = []
@@ -90,9 +98,11 @@ class Search:
         """A short search of where the best commitment and a promising node differ."""
         near = Search(self.space, self.brancher, self.judge, 0.3 * self.allowed, self.objective, known=True)
         near.improve(commitment, node.mean, POLISH_NODES + self.nodes // 10)
-        self.nodes, self.stopped = self.nodes + near.nodes, near.stopped
+        self.nodes = self.nodes + near.nodes
+        self.stopped = near.stopped
         if near.commitment is not None:
-            self.objective, self.commitment = near.objective, near.commitment
+            self.objective = near.objective
+            self.commitment = near.commitment
 
     def _keep(self, node: Node) -> None:
         if len(self.open) * (node.entries.nbytes + 2 * node.mean.nbytes) < MEMORY:
@@ -119,15 +129,19 @@ class Search:
             cost = self.judge(node.mean > 0.5, node.objective)
             self.stopped |= cost is None
             if cost is not None and cost < self.objective:
-                self.objective, self.commitment = cost, node.mean > 0.5
+                self.objective = cost
+                self.commitment = node.mean > 0.5
         return True
 
     def _branch(self, node: Node) -> list[Node]:
         """The children that may hold something better, lowest bound first."""
         most = STRONG_CANDIDATES if node.depth < STRONG_DEPTH else 1
-        best, best_score, small = [], -1.0, 0.01 * self.allowed
+        best = []
+        best_score = -1.0
+        small = 0.01 * self.allowed
         for branch in self.brancher.candidates(node, most, 0.1 * small):
-            children, score = list[Node](), 1.0
+            children = list[Node]()
+            score = 1.0
             for up in (False, True):
                 reach = min(self.cutoff, node.bound + 10 * self.allowed)
                 child = self._solve(self.brancher.child(node, branch, up))
@@ -136,7 +150,8 @@ class Search:
                 children += [] if child is None else [child]
                 score *= gain + small
             if len(children) < 2 or score > best_score:
-                best, best_score = children, score
+                best = children
+                best_score = score
             if len(children) < 2:
                 break
         if best_score < 0:
@@ -160,7 +175,8 @@ class Search:
                     return
             weight = self.brancher.classes.size * fractional(node).any(axis=1)
             units = np.flatnonzero(weight >= weight.max() / 2)
-            above, nearest = node.mean[units] > INTEGRAL, node.mean[units] > 0.5
+            above = node.mean[units] > INTEGRAL
+            nearest = node.mean[units] > 0.5
             best = up = self._round(node, units, above)
             if (up is None or up.objective > node.objective + margin) and (above != nearest).any():
                 down = self._round(node, units, nearest)

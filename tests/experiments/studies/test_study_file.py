@@ -69,8 +69,14 @@ def test_a_bad_study_gets_one_message_with_file_and_cause(unravel, here, text, m
 
 def test_each_arm_is_measured_against_its_own_benchmark(here):
     results = experiments.compare(
-        "study.toml", rules="mp", uplift=["make-whole", "loc"], hide_loc=[False, True], agents="threshold",
-        audit_days=0, workers=1, out="out",
+        "study.toml",
+        rules="mp",
+        uplift=["make-whole", "loc"],
+        hide_loc=[False, True],
+        agents="threshold",
+        audit_days=0,
+        workers=1,
+        out="out",
     )
     assert len(results.table("days", agents="truthful")) == 2 * 2 * 3
     summary = results.summary().query("agents == 'threshold'").set_index("measure")

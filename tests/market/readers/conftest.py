@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from market.case import Case, Cluster, Product, State
-from market.errors import InputError
 from market.case.network import Interface, Line, Link, Network
 from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
+from market.errors import InputError
 from market.readers import read_case
 
 ROOT = Path(__file__).parents[3]

@@ -1,8 +1,8 @@
 import re
 from pathlib import Path
 
-from market.readers.document import fields
 from market.readers import read_case
+from market.readers.document import fields
 from market.readers.tables.layout import TABLES
 
 PAGE = (Path(__file__).parents[3] / "docs" / "case-format.md").read_text(encoding="utf-8")

@@ -88,7 +88,9 @@ def test_reading_json_imports_no_heavy_library(write):
 
 def test_the_published_schema_is_current_and_agrees_with_the_reader(pglib, full_case, write, tmp_path):
     published = json.loads((files("market.readers") / "case.schema.json").read_text())
-    assert published == schema(), "run: python -m market.readers.document.schema > market/readers/case.schema.json"
+    assert published == schema(), (
+        "run: python -m market.readers.document.schema > market/readers/case.schema.json"
+    )
     validator = jsonschema.Draft202012Validator(published)
     validator.check_schema(published)
     write_case(full_case, tmp_path / "full.json")

@@ -6,8 +6,8 @@ ramps in ten minutes.
 
 from dataclasses import dataclass, field, replace
 
-from market.case.arrays import Array
 from market.case import Product
+from market.case.arrays import Array
 from market.case.participants import Unit
 from market.readers.peers.draft import Draft
 from market.readers.peers.egret.keys import AREA, SERVICES

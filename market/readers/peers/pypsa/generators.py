@@ -5,8 +5,8 @@ from math import inf
 
 import numpy as np
 
-from market.case.arrays import Array
 from market.case import LONG_AGO
+from market.case.arrays import Array
 from market.case.participants import Participant, Unit, linear_curve
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry, Unusable, varies

@@ -19,9 +19,9 @@ from market import (
     settle,
     violations,
 )
-from market.clearing import clear_valid
 from market.case.offers import least_change, offered_costs
 from market.case.schedule import unit_costs
+from market.clearing import clear_valid
 from tests.cases import two_blocks
 from tests.generated import random_case, random_offers
 

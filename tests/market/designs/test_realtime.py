@@ -7,13 +7,13 @@ import pytest
 
 from experiments.cli import main
 from experiments.days.priced import run_day
-from market.designs.real_time.accounts import two_settlements
 from experiments.days.realised import realise
-from market.designs.real_time.rolling import operate
 from market import Case, Effort, Unit, initial_state, linear_curve, price, settle, write_case
+from market.designs.real_time.accounts import two_settlements
+from market.designs.real_time.rolling import operate
 from tests.generated import random_case
 
-RTS = Path(__file__).parents[3] / "shared/data/RTS-GMLC"
+RTS = Path(__file__).parents[4] / "shared/data/RTS-GMLC"
 
 
 def market():

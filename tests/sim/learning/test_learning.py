@@ -7,12 +7,12 @@ import pytest
 import torch
 
 from agents.population import assign
-from sim.learning import algorithms
 from experiments import compare
 from experiments.analysis.statistics import interval
-from sim.learning.training import train_population
 from market import Mode, read_case
 from sim import Market, MarketVecEnv, Settings
+from sim.learning import algorithms
+from sim.learning.training import train_population
 from tests.cases import two_blocks
 from tests.generated import random_case
 
@@ -119,8 +119,17 @@ def test_a_loss_within_the_seeds_spread_brings_no_warning(tmp_path):
     case = two_blocks()
     seed_of = {case.units[min(assign(case, "bandit", ["25%"], seed))].name: seed for seed in range(20)}
     results = compare(
-        case, rules="mp", agents="bandit", learners="25%", seeds=[seed_of["block2"], seed_of["block1"]],
-        noise=0, train_days=100, days=2, out=tmp_path / "out", workers=1, progress=False,
+        case,
+        rules="mp",
+        agents="bandit",
+        learners="25%",
+        seeds=[seed_of["block2"], seed_of["block1"]],
+        noise=0,
+        train_days=100,
+        days=2,
+        out=tmp_path / "out",
+        workers=1,
+        progress=False,
     )
     profit = results.summary().query("measure == 'generator_profit' and agents == 'bandit'")
     assert profit["effect"].item() == pytest.approx(-50)

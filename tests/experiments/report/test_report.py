@@ -61,8 +61,16 @@ def drawn_charts(page):
 
 def test_the_report_draws_every_chart_offline_and_shows_names_as_text(browser, here, odd_case):
     experiments.compare(
-        "odd.json", rules="mp,chp", agents=["bandit", "self-schedule"], learners=NAME, seeds=2, train_days=30,
-        days=4, title=NAME, workers=1, out="out",
+        "odd.json",
+        rules="mp,chp",
+        agents=["bandit", "self-schedule"],
+        learners=NAME,
+        seeds=2,
+        train_days=30,
+        days=4,
+        title=NAME,
+        workers=1,
+        out="out",
     )
     with opened(browser, here / "out/report.html") as page:
         titles = drawn_charts(page)

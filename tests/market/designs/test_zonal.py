@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from experiments.cli import main
-from market.designs.zonal import auctions
 from experiments.papers import italy
 from market import Case, Effort, Store, Unit, initial_state, linear_curve, write_case
+from market.designs.zonal import auctions
 
 
 def benchmark(case, folder, capsys, *flags):

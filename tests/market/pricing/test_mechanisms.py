@@ -267,7 +267,7 @@ def test_under_zonal_a_self_scheduler_behind_a_constraint_is_paid_to_go_down():
 @pytest.mark.parametrize("seed", [3, 5])
 def test_a_rule_runs_in_a_simulation_with_a_lookahead(seed, rule):
     case = cleared(seed).case
-    outcome = Auctioneer(Settings(rule=rule), periods=4).run(
+    outcome = Auctioneer(Settings(rule=rule), periods=4, horizon=4).run(
         case, random_offers(np.random.default_rng(seed), case)
     )
     sells = np.array([getattr(p, "side", "") != "buy" for p in case.participants])

@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from experiments.analysis import statistics
-from experiments.report.sections.answer import findings
 from experiments.analysis.headline import headline
+from experiments.report.sections.answer import findings
 
 SETTING = {"case": "c", "uplift_policy": "none", "noise": 0.0, "forecast_error": 0.0, "learners": "all"}
 

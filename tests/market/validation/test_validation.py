@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from market.case import Case, Cluster, Product, initial_state
-from market.errors import InputError
 from market.case.network import Interface, Line, Link, Network
 from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
+from market.errors import InputError
 from market.validation import problems, validate, warnings
 
 COAL = Unit("coal", curve=linear_curve(40, 100, 20))

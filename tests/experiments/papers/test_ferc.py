@@ -12,8 +12,8 @@ from experiments.papers.ferc.schedules import NEAR, near_optimal
 from experiments.papers.ferc.spread_tables import place
 from market import Case, Effort, Unit, clear, initial_state, linear_curve, price, read_case, settle
 from market.checker import violations
-from market.pricing.runs.columns import fixed_commitment
 from market.pricing.run import solve_run
+from market.pricing.runs.columns import fixed_commitment
 from market.settlement.standing import may_stay_off
 from tests.generated import random_case
 

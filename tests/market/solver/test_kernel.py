@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from market import Offers, read_case
-from market.formulation.auction import Auction
-from market.checker.units import unit_violations
 from benchmarks.unit_milps import unit_milps
-from market.solver.kernel import best_responses
+from market import Offers, read_case
 from market.case.schedule import Schedule, unit_costs
+from market.checker.units import unit_violations
+from market.formulation.auction import Auction
+from market.solver.kernel import best_responses
 from tests.generated import random_case, random_earnings, random_offers
 
 

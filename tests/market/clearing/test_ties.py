@@ -9,9 +9,9 @@ from scipy import sparse
 from experiments.days.priced_text import day_document, day_table
 from market import Case, Mode, Offers, SolverError, Unit, clear, linear_curve
 from market.clearing import ties
-from market.solver.lp import Coupled, solve_lp
 from market.solver.faces import hold_optimal
 from market.solver.highs import Solver
+from market.solver.lp import Coupled, solve_lp
 from tests.generated import random_case, random_offers
 
 

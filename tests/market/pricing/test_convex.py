@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from market import Case, Effort, Line, Network, Unit, allocate, clear, linear_curve, price, settle
-from market.formulation.auction import Auction
-from market.solver.lp import solve_lp
-from market.solver.hull.search import solve_hull
 from market.case.offers import Offers
+from market.formulation.auction import Auction
 from market.pricing.runs.scaling import _unlimited_transfers
+from market.solver.hull.search import solve_hull
+from market.solver.lp import solve_lp
 from tests.generated import random_convex_case
 
 MARGINAL = ["mp", "chp", "elmp", "european", "lip1", "lip2"]

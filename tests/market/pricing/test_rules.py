@@ -7,12 +7,12 @@ from functools import cache
 import numpy as np
 import pytest
 
+from benchmarks.unit_milps import unit_milps
 from market import Effort, InputError, Mode, allocate, clear, price, settle, verdict, violations
 from market.clearing.dispatch import dispatch
-from benchmarks.unit_milps import unit_milps
-from market.solver.kernel import best_responses
 from market.pricing import rule_names
 from market.settlement.network import best_rent
+from market.solver.kernel import best_responses
 from tests.generated import random_case, random_offers
 
 SEEDS = range(48)
