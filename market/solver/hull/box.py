@@ -10,11 +10,12 @@ TRACE = 1e-7
 
 
 @inlined
-def set_box(lp: Lp, centre: Array, radius: Array, at_least: Array) -> None:
+def set_box(lp: Lp, centre: Array, radius: Array, at_least: Array, scale: float) -> None:
+    """`scale` is the factor on the master's costs."""
     for r in range(lp.size[ROWS]):
         lowest = centre[r] - radius[r]
-        lp.cost[2 * r] = centre[r] + radius[r]
-        lp.cost[2 * r + 1] = -max(lowest, 0.0) if at_least[r] else -lowest
+        lp.cost[2 * r] = scale * (centre[r] + radius[r])
+        lp.cost[2 * r + 1] = -scale * (max(lowest, 0.0) if at_least[r] else lowest)
 
 
 @inlined

@@ -32,10 +32,12 @@ def suits(auction: Auction, rows: Rows) -> bool:
     return alone and len(case.units) > 0 and case.periods <= LONG and len(rows) <= MOST_ROWS
 
 
-def _entry(stamp: int) -> Callable[[Lp, Array, Array, Array], tuple[float, float, int]]:
+def _entry(stamp: int) -> Callable[[Lp, Array, Array, Array, float], tuple[float, float, int]]:
     @compiled
-    def solve(lp: Lp, centre: Array, radius: Array, at_least: Array) -> tuple[float, float, int]:
-        set_box(lp, centre, radius, at_least)
+    def solve(
+        lp: Lp, centre: Array, radius: Array, at_least: Array, scale: float
+    ) -> tuple[float, float, int]:
+        set_box(lp, centre, radius, at_least, scale)
         factorise(lp)
         objective = optimise(lp)
         return objective, imbalance(lp, at_least), stamp
@@ -95,8 +97,8 @@ class DenseMaster:
     def solve(self, centre: Array, radius: float) -> None:
         lp = self.lp
         static = self.static
-        radii = np.full(len(centre), self.scale * radius)
-        objective, self.imbalance, _ = _solve(lp, self.scale * centre, radii, static.at_least)
+        radii = np.full(len(centre), radius)
+        objective, self.imbalance, _ = _solve(lp, centre, radii, static.at_least, self.scale)
         self.objective = objective / self.scale + static.offset
         self.duals = np.where(static.at_least, lp.duals.clip(min=0), lp.duals) / self.scale
 

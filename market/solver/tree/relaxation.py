@@ -157,7 +157,7 @@ def _ban(limits: Limits, lp: Lp, board: Board, penalty: float) -> None:
 def _solve_boxed(lp: Lp, board: Board) -> tuple[float, bool]:
     """The master's cost, and whether its solution needs the box or a banned schedule."""
     first = len(lp.start) - 1
-    set_box(lp, board.centre, board.radius, board.at_least)
+    set_box(lp, board.centre, board.radius, board.at_least, 1.0)
     objective = optimise(lp)
     artificial = imbalance(lp, board.at_least) > TRACE
     for i in range(lp.size[ROWS]):
