@@ -82,6 +82,8 @@ class Market(mesa.Model):
         self.auctioneer = Auctioneer(self.settings, self.series.periods, self.series.horizon, journal)
         for g, strategy in populate(case, agents, self.settings, seed).items():
             Generator(self, g, case.units[g].name, strategy)
+        # Mesa 3.3 numbers agents in a table that would keep every model alive.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self.owner = owners(case, self.settings.portfolio)
         self.past = self._burn_in(case)
         self.record: Record | None = None

@@ -1,5 +1,7 @@
 """Templates on disk save time, and change nothing."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -13,8 +15,10 @@ from tests.generated import random_case
 def program(tmp_path, monkeypatch):
     """Builds one case's matrix as a new process would, with `tmp_path/shelf` as its folder."""
     monkeypatch.setattr(shelf, "FOLDER", tmp_path / "shelf")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "caches"))
 
     def build():
+        shelf._prune.cache_clear()
         template.pattern.cache_clear()
         template._template.cache_clear()
         case = random_case(0, extended=True)
@@ -42,8 +46,30 @@ def test_damaged_files_are_made_again(program, tmp_path, monkeypatch):
     assert np.array_equal(program(), cold)
 
 
-def test_a_folder_that_cannot_be_made_is_done_without(program, tmp_path):
+def test_the_users_cache_stands_in_for_a_folder_that_cannot_be_made(program, tmp_path, monkeypatch):
     (tmp_path / "shelf").write_text("a file")
+    cold = program()
+    monkeypatch.setattr(template, "_compile", None)
+    assert np.array_equal(program(), cold)
+    assert any((tmp_path / "caches" / "unravel" / "templates").iterdir())
+
+
+def test_the_oldest_templates_are_removed(program, tmp_path, monkeypatch):
+    (tmp_path / "shelf").mkdir()
+    for second in range(5):
+        path = tmp_path / "shelf" / f"old{second}.npz"
+        path.touch()
+        os.utime(path, (second, second))
+    monkeypatch.setattr(shelf, "MOST_FILES", 2)
+    cold = program()
+    assert sorted(path.stem for path in (tmp_path / "shelf").glob("old*")) == ["old3", "old4"]
+    monkeypatch.setattr(template, "_compile", None)
+    assert np.array_equal(program(), cold)
+
+
+def test_folders_that_cannot_be_made_are_done_without(program, tmp_path):
+    (tmp_path / "shelf").write_text("a file")
+    (tmp_path / "caches").write_text("a file")
     without = program()
     (tmp_path / "shelf").unlink()
     assert np.array_equal(program(), without)
