@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from market.case import Case, Cluster, Product, State, initial_state
+    from market.case import Case, Cluster, Product, ShortageStep, State, initial_state
     from market.case.network import Interface, Line, Link, Network
     from market.case.offers import Mode, Offers
     from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
@@ -45,6 +45,7 @@ __all__ = [
     "Rule",
     "Schedule",
     "Settlement",
+    "ShortageStep",
     "SolverError",
     "State",
     "Store",

@@ -16,6 +16,7 @@ from market import (
     Offers,
     Product,
     Renewable,
+    ShortageStep,
     Store,
     Unit,
     initial_state,
@@ -178,6 +179,19 @@ def _extras(rng, parts, units, bus, load):
         "period_minutes": int(rng.choice([30, 60, 60])),
         "must_offer": bool(rng.random() < 0.7),
     }
+
+
+def with_demand_curves(case, seed):
+    """Larger requirements, with steps about as dear as reserve is to hold. Some keep a firm part."""
+    rng = np.random.default_rng(seed)
+    products = []
+    for product in case.products:
+        low, middle, high = np.sort(rng.uniform(0.5, 25, 3)).tolist()
+        steps = [ShortageStep(middle, share=0.4), ShortageStep(low, quantity=float(rng.uniform(1, 6)))]
+        steps.append(ShortageStep(high, share=None if rng.random() < 0.6 else 0.5))
+        requirement = rng.uniform(0, 0.6, case.periods) * sum(unit.maximum for unit in case.units)
+        products.append(replace(product, requirement=requirement, demand_curve=steps))
+    return replace(case, products=products)
 
 
 def random_mesh(rng, secure):

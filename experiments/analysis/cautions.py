@@ -30,8 +30,8 @@ def cautions(results: Tables) -> list[str]:
     if len(scarcity := results.table("scarcity")):
         count = len(scarcity[[*KEYS, "day"]].drop_duplicates())
         found.append(
-            f"{count:,} of {len(days):,} days could not be served exactly, and their cost leaves out what "
-            "was not served; scarcity.parquet has every period and place."
+            f"{count:,} of {len(days):,} days could not be served exactly or were short of reserve, and "
+            "their cost leaves out what was missed; scarcity.parquet has every period and place."
         )
     return [*found, *_losses(results), *_seen_days(results)]
 

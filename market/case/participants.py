@@ -37,6 +37,8 @@ class Unit(Participant):
         startup_limit, shutdown_limit: most output plus upward reserve in the first and last period on.
         startup_ignores_ramp: only `startup_limit`, not the ramp, limits the first period on.
         reserve_prices: offer per MW and hour, by product; 0 where none is given.
+        start_time: hours from notice to minimum output.
+        fast_start: whether fast-start pricing admits it; by default its start and minimum up times decide.
     """
 
     curve: Curve
@@ -51,6 +53,8 @@ class Unit(Participant):
     min_down: float = 0.0
     must_run: bool = False
     reserve_prices: Mapping[str, float] = field(default_factory=dict)
+    start_time: float = field(default=0.0, metadata={"optional": True})
+    fast_start: bool | None = field(default=None, metadata={"optional": True})
 
     def __post_init__(self) -> None:
         for name in ("curve", "startup"):

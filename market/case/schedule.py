@@ -21,7 +21,6 @@ _COLUMNS = {
     "link_flow": "link.flow",
     "unserved": "slack.unserved",
     "surplus": "slack.surplus",
-    "missing": "slack.missing",
 }
 
 
@@ -74,14 +73,20 @@ def schedule_from(case: Case, columns: Mapping[str, Array], x: Array) -> Schedul
     on = x[columns["unit.on"]] > 0.5
     power = (fleet_of(case).minimum[:, None] + x[columns["unit.segment"]].sum(axis=1)) * on
     reserve = x[columns["unit.reserve"]] * on[:, None, :]
-    return Schedule(on, power, reserve, **{field: x[columns[name]] for field, name in _COLUMNS.items()})
+    others = {field: x[columns[name]] for field, name in _COLUMNS.items()}
+    return Schedule(on, power, reserve, missing=x[columns["slack.missing"]].sum(axis=1), **others)
 
 
-def others_values(schedule: Schedule, columns: Mapping[str, Array], count: int) -> Array:
-    """The schedule as values of the columns of all but the units."""
-    x = np.zeros(count)
+def others_values(schedule: Schedule, columns: Mapping[str, Array], upper: Array) -> Array:
+    """The schedule as values of the columns of all but the units, whose bounds are `upper`."""
+    x = np.zeros(len(upper))
     for field, name in _COLUMNS.items():
         x[columns[name]] = getattr(schedule, field)
+    # What is missing fills the steps of its demand curve in turn, and the last takes the rest.
+    steps = columns["slack.missing"]
+    filled = np.minimum(np.cumsum(upper[steps], axis=1), schedule.missing[:, None])
+    filled[:, -1] = schedule.missing
+    x[steps] = np.diff(filled, axis=1, prepend=0.0)
     return x
 
 

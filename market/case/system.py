@@ -8,12 +8,30 @@ from typing import Literal
 import numpy as np
 
 from market.case.arrays import Array, freeze
-from market.case.network import SINGLE_NODE, Network
+from market.case.network import OPTIONAL, SINGLE_NODE, Network
 from market.case.participants import Bid, Block, Participant, Renewable, Store, Unit
 from market.errors import InputError
 
 LONG_AGO = 10_000.0
 """Hours in the present status of a unit whose history is not given."""
+
+
+@dataclass(frozen=True)
+class ShortageStep:
+    """A part of a reserve requirement that is worth `price` per MW and hour, and is not bought for more.
+
+    Its size is a `quantity` in MW, or a `share` of the requirement. With neither it is all that is left.
+    """
+
+    price: float
+    quantity: float | None = None
+    share: float | None = None
+
+    def size(self, requirement: Array) -> Array:
+        """MW by period, before the cheaper steps have taken their part."""
+        if self.quantity is not None:
+            return np.full_like(requirement, self.quantity)
+        return requirement if self.share is None else self.share * requirement
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +44,7 @@ class Product:
             PGLib-UC; a downward product without one has the period as its response time.
         zones: only participants in these zones are eligible; empty means system-wide.
         eligible: names or technologies of units and renewables; empty means all units.
+        demand_curve: in any order; a shortage takes the cheapest step first. What no step covers is firm.
     """
 
     name: str
@@ -34,9 +53,11 @@ class Product:
     response_minutes: float | None = None
     zones: tuple[str, ...] = ()
     eligible: tuple[str, ...] = ()
+    demand_curve: tuple[ShortageStep, ...] = field(default=(), metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         freeze(self, "requirement", self.requirement)
+        object.__setattr__(self, "demand_curve", tuple(self.demand_curve))
 
     def admits(self, provider: Participant, network: Network) -> bool:
         if self.zones and network.zone(provider.bus) not in self.zones:
@@ -110,7 +131,7 @@ class Case:
         state: by default all units have long been off and all stores are empty.
         availability: by unit name, its most output in each period. Below its minimum it is out.
         start: date of the first period. A case with one is a calendar: its days are auctioned one by one.
-        reserve_shortage_price: what a missing MW of reserve costs per hour on a day that cannot be served.
+        reserve_shortage_price: what a missing MW of firm reserve costs per hour, on an unservable day.
         must_offer: capacity beyond a self-scheduler's plan stays offered at cost, not at the cap.
         notes: what was repaired, assumed or left out in reading the case.
     """

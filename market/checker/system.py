@@ -17,6 +17,10 @@ def system_violations(case: Case, schedule: Schedule) -> Iterator[str]:
     required = np.reshape([product.requirement for product in case.products], held.shape)
     names = [f"reserve {product.name}" for product in case.products]
     yield from exceeding("falls short", names, required - held - schedule.missing[: len(held)])
+    # A step has a price, so no schedule may claim one that it does not need.
+    priced = np.array([bool(product.demand_curve) for product in case.products], dtype=bool)[:, None]
+    overstated = schedule.missing[: len(held)] - (required - held).clip(min=0)
+    yield from exceeding("is said to be short of more than it is", names, overstated * priced)
     for cluster in case.clusters:
         members = [unit.name in cluster.units for unit in case.units]
         name = [f"cluster {cluster.name}"]

@@ -23,7 +23,7 @@ from market.validation.limits import MAX_AUCTION_HOURS
 def clear(case: Case, offers: Offers | None = None, effort: Effort | None = None) -> Clearing:
     """The cheapest schedule as offered, within the gap. Without `offers`, everyone is truthful.
 
-    A day that can be served is served exactly. Otherwise see `Clearing.scarcity`.
+    A day that can be served is served exactly, but for reserve with a demand curve. See `Clearing.scarcity`.
     """
     validate(case)
     return clear_valid(case, offers or Offers.truthful(case), effort or Effort())

@@ -94,7 +94,7 @@ class Clearing:
 
     @property
     def bound(self) -> float:
-        """`cost` less the proven gap. With truthful offers and fixed load, no schedule costs less."""
+        """`cost` less the proven gap. With truthful offers, fixed load and firm reserve, none costs less."""
         return self.cost - max(self.solution.objective - self.objective_bound, 0.0)
 
     @property
@@ -125,7 +125,7 @@ class Clearing:
 def production_cost(auction: Auction, schedule: Schedule) -> float:
     others = auction.others
     case = auction.case
-    spent = others.cost * others_values(schedule, others.columns, len(others.cost))
+    spent = others.cost * others_values(schedule, others.columns, others.upper)
     total = sum(
         spent[others.columns[name]].sum()
         for name in ("renewable.power", "renewable.reserve", "store.discharge", "link.flow")

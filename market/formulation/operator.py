@@ -1,13 +1,11 @@
-"""The operator's own variables: flows on links and, on a day that cannot be served, the slacks."""
+"""The operator's own variables: flows on links, and the slacks."""
 
 import numpy as np
 
 from market.case import Case
 from market.formulation.compiler.section import Section, Variable
 from market.formulation.positions import Coupling
-
-CLUSTER_PENALTY = 100
-"""A missed cluster limit costs this many price caps: it is missed only if nothing else helps."""
+from market.formulation.shortage import missing_services
 
 
 def link_section(case: Case) -> Section:
@@ -20,12 +18,8 @@ def link_section(case: Case) -> Section:
 def slack_section(case: Case, coupling: Coupling, soft: bool) -> Section:
     """Unserved load at the price cap, surplus at the price floor, and missing services."""
     hours = case.period_hours
-    services = coupling.demand[coupling.first_service :]
     unserved = np.zeros_like(case.demand)
     surplus = np.zeros_like(case.demand)
-    missing = np.zeros_like(services)
-    penalty = np.full((len(services), 1), CLUSTER_PENALTY * case.price_cap)
-    penalty[: coupling.products] = case.reserve_shortage_price
     if soft:
         bus = coupling.grid.bus
         capacity = np.array([unit.maximum for unit in case.units])
@@ -35,14 +29,11 @@ def slack_section(case: Case, coupling: Coupling, soft: bool) -> Section:
             surplus[bus[plant.bus]] += plant.maximum
         for link in case.network.links:
             surplus[bus[link.target]] += max(link.bounds[0], 0.0)
-        missing += (
-            services.clip(min=0) + (capacity @ (coupling.by_power[:, coupling.first_service :] < 0))[:, None]
-        )
     return Section(
         "slack",
         {
             "unserved": Variable(unserved, case.price_cap * hours),
             "surplus": Variable(surplus, -case.price_floor * hours),
-            "missing": Variable(missing, penalty * hours),
+            "missing": missing_services(case, coupling, soft),
         },
     )

@@ -61,4 +61,4 @@ def _terms(
     yield columns["link.flow"], commodity[coupling.buses.stop : coupling.first_service], 1
     yield columns["slack.unserved"], commodity[coupling.buses], 1
     yield columns["slack.surplus"], commodity[coupling.buses], -1
-    yield columns["slack.missing"], commodity[coupling.first_service :], 1
+    yield columns["slack.missing"], commodity[coupling.first_service :, None], 1

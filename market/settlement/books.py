@@ -36,8 +36,8 @@ class Settlement:
         gain_from_more: the part of `loc` that a unit could win without running or producing less.
         production_cost: true cost of all that was supplied.
         congestion_rent: what the network keeps. Its profit is that less `link_cost`.
-        system_loc: services bought beyond their requirement at a positive price and, on a day that cannot
-            be served, what the price leaves to the slacks.
+        system_loc: services bought beyond their requirement at a positive price, and what the prices
+            leave to reserve demand curves and, on a day that cannot be served, to the slacks.
         consumer_payment: what load and buyers' bids pay for energy, services and uplift.
     """
 

@@ -32,7 +32,7 @@ def flows_of(auction: Auction, schedule: Schedule, prices: Prices) -> Flows:
     coupling = auction.coupling
     others = auction.others
     price = prices.of_positions(case)
-    x = others_values(schedule, others.columns, len(others.cost))
+    x = others_values(schedule, others.columns, others.upper)
     paid = others.supply.T @ price.ravel()
     unit_revenue = coupling.earnings(price).revenue(schedule.on, schedule.power, schedule.reserve)
     unit_cost = unit_costs(auction.limits, auction.true_costs, schedule.on, schedule.power, schedule.reserve)

@@ -24,6 +24,7 @@ MAX_INTERFACES = 1_000
 MAX_PRODUCTS = 200
 MAX_CLUSTERS = 1_000
 MAX_CURVE_POINTS = 1_000
+MAX_SHORTAGE_STEPS = 100
 MAX_CALENDAR_DAYS = 5 * 366
 MAX_PERIODS = MAX_CALENDAR_DAYS * 96
 MAX_AUCTION_HOURS = 7 * 24
@@ -93,5 +94,7 @@ def _variables(case: Case, steps: list[int]) -> int:
     points = max((len(unit.curve) + len(unit.startup) for unit in case.units), default=0)
     providers = len(case.units) + len(case.renewables)
     by_period = len(case.units) * points + len(steps) * max(steps, default=0) + providers * len(case.products)
+    shortage_steps = max((len(product.demand_curve) for product in case.products), default=0)
+    by_period += shortage_steps * (len(case.products) + 3 * len(case.clusters))
     # A longer case is a calendar, or is refused for its length.
     return by_period * (case.periods if case.periods <= 4 * MAX_AUCTION_HOURS else 96)

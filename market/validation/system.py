@@ -7,6 +7,7 @@ import numpy as np
 
 from market.case import Case, Cluster, Product
 from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store
+from market.validation.demand_curves import curve_problems
 from market.validation.limits import MAX_AUCTION_HOURS, MAX_CALENDAR_DAYS, MAX_MAGNITUDE, MOST_PROBLEMS
 from market.validation.messages import suggestion
 from market.validation.values import TOLERANCE, amounts, finite, series, unique, when
@@ -152,6 +153,7 @@ def _bid(bid: Bid | Block, periods: int) -> Iterator[str]:
 def _product(product: Product, case: Case) -> Iterator[str]:
     place = f"reserve product {product.name!r}"
     yield from series(place, "requirement", product.requirement, case.periods)
+    yield from curve_problems(place, product.demand_curve)
     if product.direction not in ("up", "down"):
         yield f"{place}: direction is {product.direction!r}; it must be 'up' or 'down'"
     if product.response_minutes is not None and not 0 < product.response_minutes <= MAX_MAGNITUDE:

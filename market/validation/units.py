@@ -84,6 +84,9 @@ def _operation(place: str, unit: Unit) -> Iterator[str]:
                     "offline; a colder start cannot be cheaper"
                 )
     yield from amounts(place, shutdown_cost=unit.shutdown_cost, min_up=unit.min_up, min_down=unit.min_down)
+    yield from amounts(place, start_time=unit.start_time)
+    if unit.fast_start not in (None, False, True):
+        yield f"{place}: fast_start is {unit.fast_start!r}; it must be True, False or None"
     yield from bounds(
         place,
         ramp_up=unit.ramp_up,

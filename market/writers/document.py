@@ -45,6 +45,11 @@ def case_document(case: Case) -> Document:
     for bid in case.bids:
         steps = zip(bid.quantity, bid.price, strict=True)
         document["bids"][bid.name]["steps"] = [{"quantity": mw, "price": price} for mw, price in steps]
+    for product in (product for product in case.products if product.demand_curve):
+        document[fields.PRODUCTS.key][product.name]["demand_curve"] = [
+            {key: value for key, value in vars(step).items() if value is not None}
+            for step in product.demand_curve
+        ]
     return {key: value for key, value in document.items() if not _is_empty(value)}
 
 

@@ -16,7 +16,7 @@ from market.solver.lp import Coupled, solve_lp
 from market.solver.reduction import reduce
 
 FAST_START = 1.0
-"""Hours. A unit whose minimum up and down times are no longer can be started in real time."""
+"""Hours. A unit whose start time and minimum up and down times are no longer can be started in real time."""
 
 MIP = {"mip_rel_gap": 1e-4, "mip_max_nodes": 500}
 
@@ -51,7 +51,7 @@ def _within(auction: Auction, given: Given) -> Program:
     case = auction.case
     limits = auction.limits
     program = auction.program
-    fast = np.array([max(unit.min_up, unit.min_down) <= FAST_START for unit in case.units], dtype=bool)
+    fast = np.array([max(unit.start_time, unit.min_up, unit.min_down) for unit in case.units]) <= FAST_START
     always = auction.convex[:, None] & limits.may_on.all(axis=1, keepdims=True)
     must_on = limits.must_on | (limits.may_on & (given.on | always))
     may_on = limits.may_on & (np.maximum.accumulate(must_on, axis=1) | (fast | limits.was_on)[:, None])

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from market.case import Case, Cluster, Product, State
+from market.case import Case, Cluster, Product, ShortageStep, State
 from market.case.arrays import Array
 from market.case.network import Interface, Line, Link, Network
 from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store, Unit
@@ -56,7 +56,10 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
             availability[unit] = _spread(entry["availability"], periods)
     on, hours, power, reserve = np.array(starts, dtype=float).reshape(-1, 4).T
     levels = [entry.get("initial_level", 0.0) for entry in document.get(fields.STORES.key, {}).values()]
-    products = [Product(name, **values) for name, _, values in entries(fields.PRODUCTS)]
+    products = [
+        Product(name, demand_curve=_demand_curve(entry), **values)
+        for name, entry, values in entries(fields.PRODUCTS)
+    ]
     if "reserves" in document:
         products.insert(0, Product("spinning", _spread(document["reserves"], periods)))
     return Case(
@@ -77,6 +80,10 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
         notes=document.get("notes", ()),
         **{"name": name, **_attributes(fields.SETTINGS, document, periods)},
     )
+
+
+def _demand_curve(product: Document) -> tuple[ShortageStep, ...]:
+    return tuple(ShortageStep(**step) for step in product.get("demand_curve", ()))
 
 
 def _series_count(document: Document) -> int:

@@ -68,7 +68,11 @@ SETTINGS = (
     _same("start", "date", "Date of the first period. It makes the case a calendar."),
     _same("price_cap", "number", "Price of unserved load per MWh; by default 10,000."),
     _same("price_floor", "number", "Price of surplus per MWh; by default -150."),
-    _same("reserve_shortage_price", "number", "Price of missing reserve per MW and hour; by default 1,000."),
+    _same(
+        "reserve_shortage_price",
+        "number",
+        "Price of missing firm reserve per MW and hour; 1,000 if left out.",
+    ),
     _same("must_offer", "flag", "Capacity beyond a self-scheduler's plan stays offered at cost (default)."),
     Field("line_derating", "number", "Factor on the limits of all lines; by default 1."),
 )
@@ -107,6 +111,11 @@ _STEP = (
     Field("quantity", "series", "Size in MW.", "quantity_mw", required=True, table="bid_quantities"),
     Field("price", "series", "Price per MWh.", required=True, table="bid_prices"),
 )
+_SHORTAGE = (
+    Field("quantity", "number", "Size in MW.", "quantity_mw"),
+    Field("share", "number", "Size as a share of the requirement, in place of a quantity."),
+    Field("price", "number", "What a missing MW costs per hour.", required=True),
+)
 
 # One field to a line reads as the table that it is.
 # fmt: off
@@ -130,6 +139,8 @@ UNITS = Section("thermal_generators", "units", "unit", (
     Field("time_up_minimum", "number", "Minimum up time in hours.", "min_up_h", "min_up"),
     Field("time_down_minimum", "number", "Minimum down time in hours.", "min_down_h", "min_down"),
     _same("must_run", "flag", "On in every period."),
+    _same("start_time", "number", "Hours from notice to minimum output.", "start_time_h"),
+    _same("fast_start", "flag", "Whether fast-start pricing admits it; by default its times decide."),
     Field("unit_on_t0", "flag", "On before the first period.", "initial_on"),
     Field("power_output_t0", "number", "Output in MW before the first period.", "initial_mw"),
     Field("time_up_t0", "number", "Hours on before the first period, whatever its length.", "initial_up_h"),
@@ -177,6 +188,8 @@ PRODUCTS = Section("reserve_products", "reserves", "reserve product", (
     _same("response_minutes", "number", "A unit gives at most what it can ramp in this time."),
     _same("zones", "names", "Zones whose participants are eligible; by default all."),
     _same("eligible", "names", "Names or technologies of units and renewables; by default all units."),
+    Field("demand_curve", "records", "Stepped prices for a shortage. A step without a size is all the rest.",
+          table="reserve_curves", parts=_SHORTAGE),
 ))
 CLUSTERS = Section("clusters", "clusters", "cluster", (
     _same("units", "names", "Its units.", required=True),

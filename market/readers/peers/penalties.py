@@ -1,16 +1,14 @@
 """The tools' penalties.
 
 They miss a limit whenever its penalty is cheaper, and we only on a day that cannot be served. So a penalty
-becomes a participant that offers the slack at that price.
+on energy becomes a participant that offers the slack at that price, and one on reserve a demand curve.
 """
 
 from dataclasses import replace
 
-import numpy as np
-
-from market.case import LONG_AGO, Product
+from market.case import Product, ShortageStep
 from market.case.arrays import Array
-from market.case.participants import Bid, Renewable, Side, Store, Unit, linear_curve
+from market.case.participants import Bid, Renewable, Side, Store, Unit
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry
 
@@ -49,28 +47,23 @@ def _add_slack(draft: Draft, name: str, bus: str, side: Side, quantity: Array, p
 
 
 def add_product(draft: Draft, product: Product, penalty: float | None) -> None:
-    """An upward reserve product that names its units. With a `penalty` it may fall short at that price.
-
-    The shortfall is a unit whose energy is dearer than unserved load, at the bus with the most load to shed.
-    """
+    """An upward reserve product that names its units. With a `penalty` it may fall short at that price."""
     if not product.requirement.any():
         return
-    if penalty is not None:
-        dear = 2 * max(draft.settings.get("price_cap", 1.0), penalty)
-        unit = Unit(
-            f"shortfall of {product.name}",
-            bus=max(draft.load, key=lambda bus: draft.load[bus].min()),
-            technology=PENALTY,
-            curve=linear_curve(0.0, float(np.max(product.requirement)), dear),
-            must_run=True,
-            reserve_prices={product.name: penalty},
+    if penalty is None:
+        if not product.eligible and not draft.refused:
+            draft.findings.problems.append(f"reserve {product.name!r}: no unit is eligible for it")
+    elif penalty == 0 or not product.eligible:
+        # No schedule holds any. To us a product that names no units would be open to all.
+        cause = "no unit is eligible for it" if penalty else "it costs nothing to miss"
+        fine = penalty * product.requirement.sum() * draft.hours
+        draft.findings.notes.append(
+            f"reserve {product.name!r} is not bought, as {cause}; "
+            f"that adds {fine:,.10g} to {draft.tool}'s objective, and nothing to ours"
         )
-        unit = draft.add(unit)
-        draft.before[unit.name] = (True, LONG_AGO, 0.0)
-        draft.note(f"units that stand for {draft.tool}'s penalty on missing reserve", unit.name)
-        product = replace(product, eligible=(*product.eligible, unit.name))
-    if not product.eligible and not draft.refused:
-        draft.findings.problems.append(f"reserve {product.name!r}: no unit is eligible for it")
+        product = replace(product, requirement=0 * product.requirement)
+    else:
+        product = replace(product, demand_curve=(ShortageStep(penalty),))
     draft.products.append(product)
 
 

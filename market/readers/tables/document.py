@@ -44,12 +44,16 @@ def tables_document(found: list[Sheet], findings: Findings) -> Document:
         if section.table in sheets:
             document[section.key] = _entries(sheets[section.table], section, style, findings)
     for section in fields.SECTIONS:
+        # A bid's series belong to its steps, while a product may be named by its series alone.
+        if section is not fields.BIDS:
+            _add_series(sheets, document, section, style, findings)
         for field in section.fields:
             if field.kind == "records" and field.table in sheets:
                 _add_records(
                     sheets[field.table], document.get(section.key, {}), section, field, style, findings
                 )
-        _add_series(sheets, document, section, style, findings)
+        if section is fields.BIDS:
+            _add_series(sheets, document, section, style, findings)
     if "reserve_prices" in sheets:
         _add_prices(sheets["reserve_prices"], document, style, findings)
     lines = document.get("lines", {})

@@ -26,6 +26,7 @@ OTHER_TABLE_NAMES = {
     "storage": "stores",
     "branches": "lines",
     "nodes": "buses",
+    "reserve_demand_curves": "reserve_curves",
     **{section.key: section.table for section in fields.SECTIONS},
 }
 
@@ -39,6 +40,7 @@ OTHER_HEADINGS = {
     "marginal_cost": ("marginal_cost_per_mwh",),
     "no_load_cost": ("no_load_cost_per_h",),
     "price": ("price_per_mwh",),
+    "quantity_mw": ("mw", "size_mw"),
     "reactance": ("x", "reactance_pu"),
     "limit_mw": ("rating", "rating_mw", "capacity", "capacity_mw"),
     "zone": ("area",),
@@ -53,7 +55,8 @@ def columns(section: Section) -> tuple[Field, ...]:
 
 def record_columns(section: Section, field: Field) -> tuple[Field, ...]:
     """The columns of a table with several rows for each entry, such as the points of cost curves."""
-    return Field(section.noun, "text", f"The {section.noun}'s name.", required=True), *field.parts
+    heading = section.noun.split()[-1]
+    return Field(section.noun, "text", f"The {section.noun}'s name.", heading, required=True), *field.parts
 
 
 def step_heading(bid: str, step: int) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from market.case import Case, Cluster, Product, State
+from market.case import Case, Cluster, Product, ShortageStep, State
 from market.case.network import Interface, Line, Link, Network
 from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
 from market.errors import InputError
@@ -79,9 +79,11 @@ def full_case():
             min_up=1.25,
             min_down=0.5,
             must_run=True,
+            start_time=0.25,
+            fast_start=False,
             reserve_prices={"-reg": 2.5, "spinning": 0},
         ),
-        Unit("007", bus="1.0", curve=linear_curve(5, 80, 31.7, 12)),
+        Unit("007", bus="1.0", curve=linear_curve(5, 80, 31.7, 12), fast_start=True),
         Unit('say "NA"', bus="1.0", curve=((9, 100),)),
     )
     network = Network(
@@ -99,6 +101,7 @@ def full_case():
         derating=0.95,
         contingencies=("b",),
     )
+    steps = ShortageStep(850), ShortageStep(30.5, quantity=0.5), ShortageStep(200, share=0.25)
     return Case(
         demand=[[30, 31, 32.5], [0, 0, 0], [-1, 2, 1e-7]],
         units=units,
@@ -139,7 +142,7 @@ def full_case():
         blocks=(Block("+block", bus="1.0", **who, side="sell", quantity=[0, 8, 8], price=12, min_ratio=0.4),),
         products=(
             Product("spinning", np.ones(3)),
-            Product("-reg", np.array([1, 2, 3]), "down", 5, ("north", "1.0"), ("gas, wet", "007")),
+            Product("-reg", np.array([1, 2, 3]), "down", 5, ("north", "1.0"), ("gas, wet", "007"), steps),
         ),
         clusters=(Cluster("coast", ("=SUM(A1)", 'say "NA"'), 1, 5, 40),),
         network=network,
