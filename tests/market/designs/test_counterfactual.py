@@ -50,7 +50,7 @@ def questions(days, rng, count):
         yield g, offers.with_unit(g, mode, plans.on[g], plans.power[g])
 
 
-@pytest.mark.parametrize("rule", ["mp", "chp", "aic", "elmp", "mmwp-elmp"])
+@pytest.mark.parametrize("rule", ["mp", "chp", "aic", "elmp", "mmwp-elmp", "fast-start", "aelmp"])
 @pytest.mark.parametrize("seed", range(3))
 def test_gains_are_those_of_a_day_cleared_from_the_start(seed, rule):
     rng = np.random.default_rng(seed)

@@ -13,9 +13,11 @@ from market.clearing.dispatch import dispatch
 from market.pricing import rule_names
 from market.settlement.network import best_rent
 from market.solver.kernel import best_responses
-from tests.generated import random_case, random_offers
+from tests.generated import random_case, random_offers, with_demand_curves
 
-SEEDS = range(48)
+CURVED = range(48, 53)
+"""The seeds whose reserves have demand curves."""
+SEEDS = range(CURVED.stop)
 AIC = [
     "aic",
     "aic:recovery=remainder",
@@ -25,13 +27,14 @@ AIC = [
     "aic:minimum=no",
 ]
 MMWP = ["mmwp", "mmwp-norm", "mmwp-elmp"]
-UNIFORM = ["mp", "chp", "elmp", "lip1", "lip2", *AIC, *MMWP]
+FAST = ["fast-start", "fast-start:run-minutes=inf:offline=yes:spread=run", "aelmp:run-minutes=180"]
+UNIFORM = ["mp", "chp", "elmp", "lip1", "lip2", *AIC, *MMWP, *FAST]
 EVERY = [*UNIFORM, "european", "lip1:polish=yes", "lip1:self-schedules=lmp", "pay-as-bid", "zonal:markup=0.2"]
 
 
 def rules_on(seed):
     """The main rules meet every case; the rest some, with a unit on at 0 MW and one that pays to stop."""
-    return EVERY if seed < 14 or seed in (28, 45) else ["mp", "chp", "aic", "elmp", "mmwp-elmp"]
+    return EVERY if seed < 14 or seed in (28, 45, *CURVED) else ["mp", "chp", "aic", "elmp", "mmwp-elmp"]
 
 
 def pairs(rules):
@@ -40,9 +43,8 @@ def pairs(rules):
 
 @cache
 def cleared(seed):
-    return clear(
-        random_case(seed, units=5, extended=seed % 4 > 0, network=seed % 3 == 0), effort=Effort(gap=0)
-    )
+    case = random_case(seed, units=5, extended=seed % 4 > 0, network=seed % 3 == 0)
+    return clear(with_demand_curves(case, seed) if seed in CURVED else case, effort=Effort(gap=0))
 
 
 @cache
@@ -62,7 +64,7 @@ def noise(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_guesses_that_large_fleets_start_from_change_no_price(seed, monkeypatch):
-    rules = ["mp", "aic", "lip1", "lip2", "aic:recovery=hour"]
+    rules = ["mp", "aic", "lip1", "lip2", "aic:recovery=hour", FAST[1]]
     expected = [priced(seed, rule)[1].energy for rule in rules]
     for module in ("market.clearing.dispatch", "market.pricing.run"):
         monkeypatch.setattr(sys.modules[module], "LARGE_FLEET", 2)
@@ -73,6 +75,12 @@ def test_the_guesses_that_large_fleets_start_from_change_no_price(seed, monkeypa
     assert again.objective == pytest.approx(clearing.solution.objective, abs=noise(seed))
     for rule, energy in zip(rules, expected, strict=True):
         assert price(clearing, rule).energy == pytest.approx(energy, abs=1e-3)
+
+
+def test_the_curves_leave_reserve_short_on_days_that_can_be_served():
+    assert (
+        sum(cleared(seed).schedule.missing.any() and not cleared(seed).auction.soft for seed in CURVED) >= 3
+    )
 
 
 def test_every_rule_is_held_to_the_identities():
@@ -219,6 +227,9 @@ def test_uplift_policies():
         ("aic:binaries=1:recovery=hour", "no shut-downs"),
         ("lip2:epsilon=-1", "at least 0"),
         ("lip1:self-schedules=aic", "lip or lmp"),
+        ("fast-start:spread=day", "minimum-run, run or first"),
+        ("fast-start:run-minutes=-1", "run-minutes must be at least 0"),
+        ("aelmp:start-minutes=nan", "rule aelmp: start-minutes must be at least 0"),
         ("mmwp:recovery=cycle", "day or hour"),
         ("zonal:markup=nan", "at least 0"),
         ("european", "changes the allocation"),

@@ -1,10 +1,9 @@
 import gzip
 import json
-from dataclasses import replace
 
 import pytest
 
-from market import Unit, clear, price, read_case
+from market import ShortageStep, clear, price, read_case
 from tests.market.readers.peers.unit_commitment_jl_models import Manual, instance
 
 TOOL = "UnitCommitment.jl"
@@ -23,21 +22,30 @@ def test_the_published_prices(name, prices, published):
     assert price(clear(read_case(published(TOOL, name))), "mp").energy[:, 0] == pytest.approx(prices)
 
 
-@pytest.mark.parametrize(("offline", "value"), [(True, 231.7), (False, 274.3)])
-def test_the_published_approximate_elmp(offline, value, published):
-    """MISO's rule drops the minimum, and adds the start-up cost per MW of capacity to each marginal cost."""
-    case = read_case(published(TOOL, "aelmp_simple"))
+@pytest.mark.parametrize(("rule", "value"), [("aelmp", 231.7), ("aelmp:offline=no", 274.3)])
+def test_the_published_approximate_elmp(rule, value, published):
+    clearing = clear(read_case(published(TOOL, "aelmp_simple")))
+    assert price(clearing, rule).energy[0, 0] == pytest.approx(value, abs=0.05)
 
-    def relaxed(unit):
-        (p0, c0), (p1, c1) = unit.curve[:2]
-        at_zero = c0 - p0 * (c1 - c0) / (p1 - p0)
-        curve = [(mw, cost - at_zero + mw * unit.startup[0][1] / unit.maximum) for mw, cost in unit.curve[1:]]
-        return Unit(unit.name, bus=unit.bus, curve=((0.0, 0.0), *curve))
 
-    on = clear(case).schedule.on[:, 0]
-    out = {unit.name: [0.0] for unit, running in zip(case.units, on, strict=True) if not (running or offline)}
-    pricing_run = replace(case, units=tuple(map(relaxed, case.units)), availability=out)
-    assert price(clear(pricing_run), "mp").energy[0, 0] == pytest.approx(value, abs=0.05)
+def test_a_penalty_on_reserve_is_a_demand_curve_and_no_unit(saved):
+    data = instance(0)
+    data["Reserves"]["r1"]["Shortfall penalty ($/MW)"] = 7
+    case = read_case(saved(data))
+    assert case.products[0].demand_curve == (ShortageStep(7 / case.period_hours),)
+    assert {unit.name for unit in case.units} <= set(data["Generators"])
+
+
+@pytest.mark.parametrize(("penalty", "eligible", "fine"), [(0, ["r1"], 0), (7, [], 7 * 6 * 10)])
+def test_a_reserve_that_is_never_bought_is_left_with_a_note(penalty, eligible, fine, saved, optimum):
+    data = instance(0)
+    data["Reserves"] = {"r1": {"Type": "spinning", "Amount (MW)": 10, "Shortfall penalty ($/MW)": penalty}}
+    for unit in data["Generators"].values():
+        if "Reserve eligibility" in unit:
+            unit["Reserve eligibility"] = eligible
+    case = read_case(saved(data))
+    assert any(f"that adds {fine} to" in note for note in case.notes)
+    assert optimum(case) + fine == pytest.approx(Manual(data).optimum(), abs=0.01)
 
 
 def test_a_published_network_costs_what_the_manuals_formulation_gives(published, optimum):

@@ -1,0 +1,69 @@
+"""The dispatch again, with quick units free to give anything from 0 MW, and fixed costs in their steps."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from market.case.arrays import Array
+from market.clearing import Clearing
+from market.formulation.compiler.program import Program
+from market.formulation.units.output import widths
+from market.pricing.prices import Prices
+from market.pricing.run import prices_as_offered, solve_run
+from market.pricing.runs.columns import fixed_commitment, with_moves
+from market.pricing.runs.quick_units import QuickUnits
+
+
+def average_at_minimum(clearing: Clearing) -> Array:
+    """Per MW and period, unit × period. Without a minimum, the first marginal cost."""
+    costs = clearing.auction.costs
+    minimum = clearing.auction.limits.minimum[:, None]
+    return np.divide(costs.on, minimum, out=costs.slope[:, 0].copy(), where=minimum > 0)
+
+
+def prices_from_zero(clearing: Clearing, quick: QuickUnits, below_minimum: Array) -> Prices:
+    """Output up to the minimum is offered at `below_minimum`, per MW and period.
+
+    What that leaves of the cost of being on, and the period's part of a start, are spread over the most that
+    the unit has available, and added to every step.
+    """
+    auction = clearing.auction
+    minimum = auction.limits.minimum[:, None]
+    fixed = auction.costs.on - below_minimum * minimum + quick.start
+    maximum = minimum + auction.limits.cap
+    adder = np.divide(fixed, maximum, out=np.zeros_like(fixed), where=maximum > 0)
+    offer = np.concatenate([below_minimum[:, None], auction.costs.slope], axis=1) + adder[:, None]
+
+    program = _with_running(fixed_commitment(clearing), quick.running, minimum, offer)
+    program = _with_standing_by(clearing, program, quick.standing_by, offer)
+    prices = prices_as_offered(auction, solve_run(clearing, program))
+    assert prices.supplied is not None
+    # Any plan of a quick unit takes fixed costs out of the run, so none is sure to leave the prices alone.
+    on, power = prices.supplied
+    return replace(prices, supplied=(on & ~quick.admitted[:, None], power))
+
+
+def _with_running(program: Program, running: Array, minimum: Array, offer: Array) -> Program:
+    """`offer` is unit × step × period, and its first step is the minimum."""
+    g, t = np.nonzero(running)
+    cost = program.cost.copy()
+    cost[program.columns["unit.relief"][g, t]] = -offer[g, 0, t]
+    cost[program.columns["unit.segment"][g, :, t]] = offer[g, 1:, t]
+    return replace(program, cost=cost).bounded({"unit.relief": (0, minimum * running)})
+
+
+def _with_standing_by(clearing: Clearing, program: Program, standing_by: Array, offer: Array) -> Program:
+    """In each period apart, a unit that is off offers the energy that it could give right after a start."""
+    auction = clearing.auction
+    limits = auction.limits
+    reach = np.minimum(limits.start_cap, limits.start_ramp[:, None])
+    above = widths(limits._replace(cap=reach), auction.costs)
+    minimum = np.broadcast_to(limits.minimum[:, None], reach.shape)
+    size = np.concatenate([minimum[:, None], above], axis=1) * standing_by[:, None]
+    g, step, t = np.nonzero(size > 1e-9)
+    mw = size[g, step, t]
+    # A MW of relief is a MW less of the unit's output, at its bus and in its clusters.
+    supply = -program.supply[:, program.columns["unit.relief"][g, t]]
+    steps = sparse.csc_array(supply.multiply(mw))
+    return with_moves(program, steps, offer[g, step, t] * mw, np.arange(len(mw)), 1.0)
