@@ -8,7 +8,18 @@ import pytest
 from experiments.cli import main
 from experiments.days.priced import run_day
 from experiments.days.realised import realise
-from market import Case, Effort, Unit, initial_state, linear_curve, price, settle, write_case
+from market import (
+    Case,
+    Effort,
+    Product,
+    ShortageStep,
+    Unit,
+    initial_state,
+    linear_curve,
+    price,
+    settle,
+    write_case,
+)
 from market.designs.real_time.accounts import two_settlements
 from market.designs.real_time.rolling import operate
 from tests.generated import random_case
@@ -138,3 +149,20 @@ def test_rts_uses_its_recorded_wind(capsys):
     assert np.sum(list(day["power"].values()), axis=0) == pytest.approx(
         np.sum(list(day["load"].values()), axis=0)
     )
+
+
+def test_a_unit_that_takes_hours_to_start_is_not_started_in_real_time():
+    case = market()
+    case = replace(case, units=[replace(unit, start_time=2) for unit in case.units])
+    real = operate(ahead_of(case).clearing, replace(case, demand=[90, 160, 110])).clearing
+    assert real.schedule.unserved[0] == pytest.approx([0, 10, 0])
+
+
+def test_real_time_goes_short_of_reserve_along_its_curve():
+    """At 145 MW, 15 of the 20 MW are missing. That costs 10 × 5 + 5 × 9, and a start more."""
+    curve = ShortageStep(5, quantity=10), ShortageStep(9)
+    case = replace(market(), products=[Product("spin", np.full(3, 20.0), demand_curve=curve)])
+    real = operate(ahead_of(case).clearing, replace(case, demand=[90, 145, 135])).clearing
+    assert real.schedule.missing[0] == pytest.approx([0, 15, 5])
+    assert price(real, "mp").services[0] == pytest.approx([0, 9, 5])
+    assert settle(real, price(real, "fast-start")).production_cost == pytest.approx(2900 + 80 * 30)

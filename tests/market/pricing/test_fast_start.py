@@ -23,7 +23,7 @@ from market import (
     settle,
 )
 from market.case.fingerprint import fingerprint
-from tests.generated import random_case
+from tests.generated import random_case, with_demand_curves
 
 EXACT = Effort(gap=0)
 BASE = Unit("base", curve=linear_curve(0, 100, 20))
@@ -213,3 +213,20 @@ def test_without_quick_units_it_is_mp(seed):
 def test_a_flag_or_a_start_time_makes_another_case():
     changes = [{}, {"fast_start": False}, {"fast_start": True}, {"start_time": 1}]
     assert len({fingerprint(town(110, replace(TURBINE, **change))) for change in changes}) == 4
+
+
+@pytest.mark.parametrize("rule", ["fast-start:run-minutes=120", "aelmp:run-minutes=120"])
+def test_prices_that_are_kept_without_a_solve_are_those_of_a_new_run(rule):
+    """Each unit in turn commits itself to just the hours for which it is cleared."""
+    solved = set()
+    for seed in range(5):
+        case = random_case(seed, units=5)
+        days = Counterfactuals(
+            clear(with_demand_curves(case, seed) if seed % 2 else case, effort=EXACT), rule
+        )
+        schedule = days.clearing.schedule
+        for g in np.flatnonzero(schedule.on.any(axis=1)):
+            answer = days.ask(days.clearing.offers.with_unit(g, Mode.SELF_COMMIT, schedule.on[g], 0.0))
+            assert answer.after.prices.energy == pytest.approx(price(answer.clearing, rule).energy, abs=1e-5)
+            solved.add(answer.solved)
+    assert solved == {True, False}
