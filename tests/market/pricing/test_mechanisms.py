@@ -271,7 +271,8 @@ def test_a_rule_runs_in_a_simulation_with_a_lookahead(seed, rule):
         case, random_offers(np.random.default_rng(seed), case)
     )
     sells = np.array([getattr(p, "side", "") != "buy" for p in case.participants])
-    received = outcome.profit[sells].sum() + outcome.totals["true_cost"] + outcome.uplift.sum()
+    moved = outcome.profit - outcome.carried
+    received = moved[sells].sum() + outcome.totals["true_cost"] + outcome.uplift.sum()
     assert outcome.power.shape[1] == 4
     assert outcome.totals["consumer_payment"] == pytest.approx(received + outcome.totals["congestion_rent"])
 
