@@ -17,7 +17,7 @@ from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
 from market.solver.hull.search import Hull, Unservable, solve_hull
 from market.validation import validate
-from market.validation.limits import MAX_AUCTION_HOURS
+from market.validation.limits import MAX_AUCTION_HOURS, auction_problems
 
 
 def clear(case: Case, offers: Offers | None = None, effort: Effort | None = None) -> Clearing:
@@ -63,6 +63,8 @@ def check_horizon(case: Case, periods: int) -> None:
         raise InputError(
             f"{case.name}: one auction covers at most a week; keep fewer than its {periods} periods"
         )
+    if problem := next(auction_problems(case, periods), None):
+        raise InputError(f"{case.name}: {problem}")
 
 
 def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | None:

@@ -8,6 +8,7 @@ import numpy as np
 from market.case import Case
 from market.case.arrays import Array
 from market.case.participants import Unit
+from market.validation.limits import auction_problems
 from market.validation.messages import some
 from market.validation.units import least_output
 from market.validation.values import TOLERANCE, when
@@ -15,13 +16,18 @@ from market.validation.values import TOLERANCE, when
 
 def warnings(case: Case) -> list[str]:
     """Things worth saying about a case that has no problems."""
-    return [*_units(case), *_balance(case), *_reserves(case)]
+    return [*_size(case), *_units(case), *_balance(case), *_reserves(case)]
 
 
 def lasting_notes(case: Case) -> tuple[str, ...]:
     """The case's notes without its warnings, which go stale once it is cut or edited."""
     passing = set(warnings(case))
     return tuple(note for note in case.notes if note not in passing)
+
+
+def _size(case: Case) -> Iterator[str]:
+    periods = case.periods_per_day if case.start else case.periods
+    return (f"it is too large to clear: {problem}" for problem in auction_problems(case, periods))
 
 
 def _units(case: Case) -> Iterator[str]:

@@ -1,12 +1,12 @@
 """Problems of the case as a whole, and of all that is in it but units and the network."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from market.case import Case, Cluster, Product
-from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store
+from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store, Unit
 from market.validation.demand_curves import curve_problems
 from market.validation.limits import MAX_AUCTION_HOURS, MAX_CALENDAR_DAYS, MAX_MAGNITUDE, MOST_PROBLEMS
 from market.validation.messages import suggestion
@@ -59,8 +59,9 @@ def system_problems(case: Case) -> Iterator[str]:
         yield from _bid(bid, case.periods)
     for product in case.products:
         yield from _product(product, case)
+    units = {unit.name: unit for unit in case.units}
     for cluster in case.clusters:
-        yield from _cluster(cluster, case)
+        yield from _cluster(cluster, units)
 
 
 def _references(case: Case) -> Iterator[str]:
@@ -179,9 +180,8 @@ def _product(product: Product, case: Case) -> Iterator[str]:
             yield f"{place}: no unit, renewable or technology is named {label!r}{suggestion(label, known)}"
 
 
-def _cluster(cluster: Cluster, case: Case) -> Iterator[str]:
+def _cluster(cluster: Cluster, units: Mapping[str, Unit]) -> Iterator[str]:
     place = f"cluster {cluster.name!r}"
-    units = {unit.name: unit for unit in case.units}
     found = list(unique(place, cluster.units))
     unknown = [name for name in cluster.units if name not in units][:MOST_PROBLEMS]
     found += [f"{place}: no unit is named {name!r}{suggestion(name, units)}" for name in unknown]

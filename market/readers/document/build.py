@@ -27,7 +27,7 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
             buses=len(network.buses),
             products=len(document.get(fields.PRODUCTS.key, ())),
             periods=periods,
-            series=len(network.buses) + _series_count(document),
+            series=len(network.buses) + _series_count(document) - _written_out(document, periods),
         )
     )
 
@@ -93,7 +93,15 @@ def _series_count(document: Document) -> int:
     steps = sum(len(bid["steps"]) for bid in entries(fields.BIDS))
     limited = sum("availability" in unit for unit in entries(fields.UNITS))
     single = len(entries(fields.BLOCKS)) + len(entries(fields.PRODUCTS)) + limited
-    return single + 2 * (len(entries(fields.RENEWABLES)) + steps)
+    return single + ("reserves" in document) + 2 * (len(entries(fields.RENEWABLES)) + steps)
+
+
+def _written_out(part: Any, periods: int) -> int:
+    """How many series a part of a document holds in full."""
+    if isinstance(part, np.ndarray):
+        return len(part) == periods
+    inner = part.values() if isinstance(part, dict) else part if isinstance(part, list) else ()
+    return sum(_written_out(item, periods) for item in inner if not isinstance(item, float))
 
 
 def _attributes(known: tuple[Field, ...], entry: Document, periods: int = 0) -> dict[str, Any]:

@@ -14,10 +14,10 @@ from market.readers.files import label, read_text
 from market.readers.findings import Findings
 from market.readers.json_files.values import checked, is_remark, json_object, members, record
 from market.validation.limits import (
+    LETTERS_PER_JSON_ITEM,
     MAX_JSON_ITEMS,
     MAX_NAME_LETTERS,
     MAX_NESTING,
-    MAX_SPREAD_VALUES,
     count_problems,
 )
 from market.validation.messages import shown, suggestion
@@ -79,10 +79,9 @@ def checked_document(data: Any, path: Path, findings: Findings) -> Document:
 def parse(text: str, path: Path, findings: Findings) -> Any:
     place = label(path, findings)
     # Each takes some twenty times the room in memory that it can take in the file.
-    if text.count("[") + text.count("{") + text.count('"') // 2 > MAX_JSON_ITEMS:
-        raise findings.refusal(f"{place}it is past the limit of {MAX_JSON_ITEMS:,} lists, objects and texts")
-    if text.count(",") > MAX_SPREAD_VALUES:
-        raise findings.refusal(f"{place}it is past the limit of {MAX_SPREAD_VALUES:,} values")
+    most = max(MAX_JSON_ITEMS, len(text) // LETTERS_PER_JSON_ITEM)
+    if text.count("[") + text.count("{") + text.count('"') // 2 > most:
+        raise findings.refusal(f"{place}it is past the limit of {most:,} lists, objects and texts")
     if (depth := _depth(text)) > MAX_NESTING:
         raise findings.refusal(f"{place}it is nested {depth:,} deep; the limit is {MAX_NESTING}")
     try:

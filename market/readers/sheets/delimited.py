@@ -12,7 +12,7 @@ from market.readers.files import read_text, visible
 from market.readers.findings import Findings
 from market.readers.sheets.cells import trimmed
 from market.readers.sheets.table import HEADER_SEARCH, Rows, Sheet, header_score
-from market.validation.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from market.validation.limits import LETTERS_PER_COLUMN, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 _DELIMITERS = "\t;|,"
 
@@ -41,13 +41,14 @@ def _load(path: Path, findings: Findings, known: Collection[str]) -> tuple[Rows,
         )
     reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
     trim = str.strip if content.isascii() else trimmed
+    widest = max(MAX_COLUMNS, len(content) // LETTERS_PER_COLUMN)
     rows: Rows = []
     try:
         for row in reader:
-            if len(row) > MAX_COLUMNS:
+            if len(row) > widest:
                 raise findings.refusal(
                     f"{path.name}, row {reader.line_num}: it has {len(row):,} columns; "
-                    f"the limit is {MAX_COLUMNS:,}"
+                    f"the limit is {widest:,}"
                 )
             if any(cells := list(map(trim, row))):
                 rows.append((reader.line_num, cells))

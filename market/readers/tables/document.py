@@ -37,7 +37,7 @@ def tables_document(found: list[Sheet], findings: Findings) -> Document:
         raise findings.refusal(f"{load.table.place}: it needs a header, and a row of load for each period")
     for setting, value in _calendar(load):
         document.setdefault(setting, value)
-    findings.stop_on(count_problems(periods=len(load.table.rows), buses=len(load.columns)))
+    findings.stop_on(count_problems(periods=len(load.table.rows), buses=len(load.columns), series=0))
     _check_calendar(load, document, "the settings have", findings)
     style = Style(mark, document.get("period_minutes") or 60)
     for section in fields.SECTIONS:

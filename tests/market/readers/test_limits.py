@@ -6,8 +6,12 @@ import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import openpyxl
 import pytest
+
+from market import Bid, Case, InputError, Link, Network, Renewable, Unit, clear, read_case, write_case
+from market.validation import limits
 
 UNITS = {"g": {"power_output_maximum": 100, "marginal_cost": 10}}
 STEP = {"quantity": 1, "price": 1}
@@ -19,9 +23,10 @@ resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9, 3 * 10**9))
 resource.setrlimit(resource.RLIMIT_CPU, (120, 120))
 from experiments.cli import main
 for path in sys.argv[1:]:
+    command = "clear" if path.endswith("uneven.json") else "check"
     began = time.process_time()
     with contextlib.redirect_stderr(io.StringIO()) as said:
-        status = main(["compare", path, "--dry-run"] if path.endswith(".toml") else ["check", path])
+        status = main(["compare", path, "--dry-run"] if path.endswith(".toml") else [command, path])
     print(json.dumps([status, time.process_time() - began, said.getvalue()]), flush=True)
 """
 
@@ -85,3 +90,41 @@ def test_each_is_refused_in_seconds_under_a_cap_of_3_gb(tmp_path):
     for (name, (_, message)), line in zip(FILES.items(), run.stdout.splitlines(), strict=True):
         status, seconds, said = json.loads(line)
         assert (status, message in said, seconds < 15) == (2, True, True), (name, seconds, said[:300])
+
+
+@pytest.mark.parametrize("name", ["case.json", "tables"])
+def test_series_that_are_written_out_do_not_count_as_spread(content, tmp_path, monkeypatch, name):
+    """Tables hold a constant series as one value, so none of these is constant."""
+    rising = np.arange(1.0, 5)
+    buses = tuple("abc")
+    large = Case(
+        demand=[rising] * 3,
+        network=Network(buses, links=[Link(bus, "a", bus, 9) for bus in "bc"]),
+        renewables=[Renewable(f"wind {bus}", minimum=rising, maximum=2 * rising, bus=bus) for bus in buses],
+        bids=[Bid("mill", side="buy", quantity=[rising] * 2, price=[2 * rising, rising], bus="a")],
+    )
+    monkeypatch.setattr(limits, "MAX_SPREAD_VALUES", 0)
+    write_case(large, tmp_path / name)
+    assert content(read_case(tmp_path / name)) == content(large)
+    (tmp_path / "short.json").write_text(case(demand=[5]))
+    with pytest.raises(InputError, match="24 periods times series that are not written out"):
+        read_case(tmp_path / "short.json")
+
+
+def test_the_densest_json_that_we_write_has_no_limit_but_its_size(tmp_path, monkeypatch):
+    points = tuple((mw, mw) for mw in range(10))
+    write_case(
+        Case(demand=[5], units=[Unit(str(n), curve=points) for n in range(50)]), tmp_path / "case.json"
+    )
+    monkeypatch.setattr("market.readers.json_files.case.MAX_JSON_ITEMS", 0)
+    assert len(read_case(tmp_path / "case.json").units) == 50
+
+
+def test_a_case_that_is_too_large_to_clear_opens_and_says_so(tmp_path, monkeypatch):
+    (tmp_path / "case.json").write_text(case())
+    monkeypatch.setitem(limits._COUNTS, "variables", (10, "variables"))
+    large = read_case(tmp_path / "case.json")
+    assert any("too large to clear" in note for note in large.notes)
+    with pytest.raises(InputError, match="variables; the limit is 10"):
+        clear(large)
+    assert clear(large.window(1)).cost == pytest.approx(50)

@@ -35,8 +35,11 @@ def _draft(pypsa: Any, network: Any, findings: Findings) -> Draft:
     draft = Draft("PyPSA", findings)
     snapshot = read_snapshots(network, draft)
     static = {kind: network.components[kind].static for kind in sorted(network.all_components)}
+    participants = sum(len(static[kind]) for kind in ("Generator", "StorageUnit", "Store", "Load"))
+    written = sum(frame.shape[1] for kind in static for frame in network.components[kind].dynamic.values())
     draft.check_size(
-        participants=sum(len(static[kind]) for kind in ("Generator", "StorageUnit", "Store", "Load")),
+        participants=participants,
+        series=len(static["Bus"]) + participants - written,
         buses=len(static["Bus"]),
         lines=sum(len(static[kind]) for kind in ("Line", "Transformer", "Link")),
     )
