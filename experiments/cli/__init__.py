@@ -2,10 +2,11 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from market.errors import InputError, SolverError
 
@@ -30,11 +31,22 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"unravel: {message} (see '{self.prog} --help')\n")
 
 
+class _Version(argparse.Action):
+    """Looks it up only when asked, which spares every other command the time."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *given: Any, **named: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"unravel {version('unravel-market')}")
+        parser.exit()
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="unravel",
         description="Do generators learn to self-schedule under a pricing rule, and at what cost?",
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name in COMMANDS:
         module = importlib.import_module(f"experiments.cli.commands.{name}")
@@ -51,6 +63,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # The matrices are small, and the order of a threaded sum would make results depend on the machine.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[variable] = "1"
+    for stream in (sys.stdout, sys.stderr):
+        # A name may have letters that the console's encoding lacks.
+        if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
+            stream.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     try:
         return int(args.run(args))

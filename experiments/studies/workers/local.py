@@ -124,7 +124,7 @@ class _Pool:
 
 
 def _start() -> subprocess.Popen[bytes]:
-    """In a session of its own, so that Ctrl-C reaches the command alone."""
+    """In a session of its own or, on Windows, a group, so that Ctrl-C reaches the command alone."""
     own = {
         "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
         # Python frees the semaphore that a library leaves in a killed worker, and need not say so.
@@ -136,4 +136,5 @@ def _start() -> subprocess.Popen[bytes]:
         stdout=subprocess.PIPE,
         env=os.environ | _ONE_THREAD | own,
         start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )
