@@ -1,8 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+VERSIONS ?= build/versions
+OLDEST_PYTHON ?= 3.11
+NEWEST_PYTHON ?= 3.14
 
-.PHONY: demo test lint install-check benchmark-env
+.PHONY: demo test lint install-check versions-check oldest-check newest-check benchmark-env
 
 demo: $(VENV)/.installed
 	$(BIN)/unravel compare examples/1-rules.toml --out results
@@ -18,6 +21,15 @@ lint: $(VENV)/.tested
 
 install-check: $(VENV)/.tested
 	$(BIN)/pytest -q -n 2 tests/experiments/check_install.py
+
+# Not part of CI: each of the two downloads a torch of its own, and compiles afresh.
+versions-check: oldest-check newest-check
+
+oldest-check:
+	tests/check_versions.sh $(VERSIONS)/oldest $(OLDEST_PYTHON) lowest-direct
+
+newest-check:
+	tests/check_versions.sh $(VERSIONS)/newest $(NEWEST_PYTHON) highest
 
 benchmark-env: $(VENV)/.installed
 	$(BIN)/pip install -q -c constraints.txt -e '.[benchmark]'
