@@ -15,6 +15,11 @@ from agents.strategy import Strategy
 from market.case.arrays import Array
 from market.case.offers import Mode
 from market.errors import InputError
+from market.readers.files import decoded, read_bytes
+from market.readers.findings import Findings
+from market.readers.json_files.case import parse
+from market.validation.limits import MAX_POLICY_LAYERS, MAX_POLICY_WIDTH
+from market.validation.messages import CaseError
 from market.writers.safely import replacing
 
 FORMAT = "unravel-policy"
@@ -80,12 +85,13 @@ class Policy:
 
     @classmethod
     def load(cls, folder: str | Path) -> "Policy":
+        source = Path(folder).expanduser()
         try:
-            files = {name: Path(folder, name).expanduser().read_bytes() for name in (DESCRIPTION, WEIGHTS)}
-        except OSError as error:
-            raise InputError(
-                f"{folder}: it is no policy's folder: {Path(error.filename).name}: {error.strerror}"
-            ) from None
+            files = {
+                name: read_bytes(source / name, Findings(str(folder))) for name in (DESCRIPTION, WEIGHTS)
+            }
+        except CaseError as error:
+            raise InputError(f"{folder}: it is no policy's folder: {error.problems[0]}") from None
         return cls.from_files(files, str(folder))
 
     @classmethod
@@ -93,8 +99,10 @@ class Policy:
         from safetensors import SafetensorError
         from safetensors.numpy import load
 
+        findings = Findings(place)
+        path = Path(place, DESCRIPTION)
         try:
-            text = json.loads(files[DESCRIPTION])
+            text = parse(decoded(files[DESCRIPTION], path, findings), path, findings)
             if text["format"] != FORMAT:
                 raise InputError(f"{place}: {DESCRIPTION} describes no Unravel policy")
             if text["version"] > VERSION or not set(text["inputs"]) <= set(FEATURES):
@@ -105,8 +113,10 @@ class Policy:
                 raise InputError(f"{place}: {WEIGHTS} is damaged, or belongs to another {DESCRIPTION}")
             arrays = load(files[WEIGHTS])
             layers = tuple((arrays[f"{i}.weight"], arrays[f"{i}.bias"]) for i in range(len(arrays) // 2))
-            policy = cls(layers, text["activation"], tuple(text["inputs"]), text["about"])
-            scores = policy.scores(np.ones(len(policy.inputs)))
+            policy = cls(layers, text["activation"], tuple(text["inputs"]), dict(text["about"]))
+            _check_shapes(policy)
+            with np.errstate(all="ignore"):
+                scores = policy.scores(np.ones(len(policy.inputs)))
             if policy.activation not in _ACTIVATIONS or np.isfinite(scores).tolist() != [True] * len(Mode):
                 raise ValueError("the network does not score the three modes")
         except InputError:
@@ -114,6 +124,23 @@ class Policy:
         except (ValueError, LookupError, TypeError, RecursionError, SafetensorError) as error:
             raise InputError(f"{place}: the policy is damaged ({type(error).__name__}: {error})") from None
         return policy
+
+
+def _check_shapes(policy: Policy) -> None:
+    """Arrays that are empty, or that broadcast, take no room in the file and any amount once applied."""
+    if len(policy.layers) > MAX_POLICY_LAYERS:
+        raise ValueError(f"it has {len(policy.layers):,} layers; the limit is {MAX_POLICY_LAYERS:,}")
+    width = len(policy.inputs)
+    for number, (weight, bias) in enumerate(policy.layers):
+        if weight.ndim != 2 or weight.shape[1] != width or bias.shape not in ((len(weight),), (1,)):
+            raise ValueError(f"layer {number} does not fit the {width:,} values that come into it")
+        if max(weight.shape) > MAX_POLICY_WIDTH:
+            raise ValueError(
+                f"layer {number} is {max(weight.shape):,} wide; the limit is {MAX_POLICY_WIDTH:,}"
+            )
+        if not all(array.dtype.kind != "c" and np.isfinite(array).all() for array in (weight, bias)):
+            raise ValueError(f"layer {number} holds what is no finite real number")
+        width = len(weight)
 
 
 class _Trained(Strategy):

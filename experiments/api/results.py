@@ -36,7 +36,7 @@ class Results(Tables):
 
     def export(self, folder: str | Path | None = None, figures: str | None = None) -> list[Path]:
         """Write the tables as CSV and, with `figures` of `svg`, `pdf` or `png`, the charts."""
-        return export(self, Path(folder or self.folder / "export").expanduser(), figures)
+        return export(self, Path(folder).expanduser() if folder else None, figures)
 
     def __repr__(self) -> str:
         return results_text(self) if "days.parquet" in self.manifest["tables"] else f"Results({self.folder})"

@@ -1,4 +1,7 @@
-"""The commands `compare`, `simulate` and `train` as functions. Their `settings` are a study file's keys."""
+"""The commands `compare`, `simulate` and `train` as functions. Their `settings` are a study file's keys.
+
+A `case` is a `Case`, or anything that `read_case` takes.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -16,7 +19,7 @@ from sim.learning.training import ALGORITHMS
 
 
 def compare(
-    case: str | Path | Case = "demo",
+    case: str | Path | Case | Any = "demo",
     *,
     out: str | Path = "results",
     workers: int | None = None,
@@ -29,7 +32,7 @@ def compare(
     A second call resumes, or returns what is there. Runs that failed are in `Results.failures`.
 
     Args:
-        case: a case, or a study's `.toml` file, whose keys `settings` then replace.
+        case: a case, a `pypsa.Network`, or a study's `.toml` file, whose keys `settings` then replace.
         workers: local processes; by default one for each core.
         scheduler: the address of a Dask scheduler, whose workers take the place of local ones.
     """
@@ -40,7 +43,7 @@ def compare(
 
 
 def simulate(
-    case: str | Path | Case = "demo",
+    case: str | Path | Case | Any = "demo",
     rule: str = "mp",
     agents: str | Policy = "truthful",
     *,
@@ -60,7 +63,7 @@ def simulate(
 
 
 def train(
-    case: str | Path | Case = "demo",
+    case: str | Path | Case | Any = "demo",
     rule: str = "mp",
     algorithm: str = "ppo",
     *,

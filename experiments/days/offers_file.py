@@ -11,6 +11,8 @@ from market.case.arrays import Array
 from market.case.offers import PLANS_AT, Mode, Offers
 from market.readers.files import read_text
 from market.readers.findings import Findings
+from market.readers.json_files.case import parse
+from market.readers.json_files.values import members
 from market.validation.messages import shown, suggestion
 
 FORMAT = "unravel-offers"
@@ -38,7 +40,7 @@ def read_offers(path: str | Path, case: Case) -> tuple[Offers, Array | None]:
     index = {unit.name: g for g, unit in enumerate(case.units)}
     modes = np.zeros(len(index))
     (on, power) = np.zeros((2, len(index), case.periods))
-    for name, entry in document["units"].items():
+    for name, entry in members(document["units"], "units", findings.problems).items():
         try:
             g = _number(name, index, case)
             if not isinstance(entry, dict) or str(entry.get("mode")) not in _MODES:
@@ -53,7 +55,7 @@ def read_offers(path: str | Path, case: Case) -> tuple[Offers, Array | None]:
         except ValueError as error:
             findings.problems.append(f"unit {shown(name)}: {error}")
     start = np.zeros(on.shape, dtype=bool)
-    for name, values in document.get("start", {}).items():
+    for name, values in members(document.get("start", {}), "start", findings.problems).items():
         try:
             start[_number(name, index, case)] = _status(values, "start", case.periods)
         except ValueError as error:
@@ -70,14 +72,13 @@ def _number(name: str, index: dict[str, int], case: Case) -> int:
 
 
 def _document(path: Path, findings: Findings) -> dict[str, Any]:
-    try:
-        text = json.loads(read_text(path, findings))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise findings.refusal(f"it is not valid JSON: {error}") from None
+    text = parse(read_text(path, findings), path, findings)
     if not isinstance(text, dict) or text.get("format") != FORMAT or type(text.get("version")) is not int:
         raise findings.refusal(f'it holds no offers: it needs "format": "{FORMAT}" and "version": {VERSION}')
     if text["version"] > VERSION:
-        raise findings.refusal(f"the offers are from a newer Unravel (format {text['version']}); upgrade")
+        raise findings.refusal(
+            f"the offers are from a newer Unravel (format {shown(text['version'])}); upgrade"
+        )
     if not isinstance(text.get("units"), dict):
         raise findings.refusal('it needs "units": the offers by unit name')
     if not isinstance(text.get("start", {}), dict):

@@ -14,11 +14,15 @@ from experiments.report.charts.on_paper import check_format
 from experiments.results.layout import TABLES
 from experiments.results.reader import Tables
 from market.errors import InputError
-from market.readers.tables.escape import FORMULA_SIGNS
-from market.writers.safely import replacing
+from market.readers.tables.escape import FORMULA_SIGNS, guarded_within
+from market.writers.safely import is_inside, replacing
 
 
-def export(results: Tables, folder: Path, figures: str | None) -> list[Path]:
+def export(results: Tables, folder: Path | None, figures: str | None) -> list[Path]:
+    if folder is None:
+        folder = results.folder / "export"
+        if not is_inside(folder, results.folder):
+            raise InputError(f"{folder}: it is a link out of the results folder; name a folder with --out")
     if figures is not None:
         check_format(figures)
     if folder.exists() and not folder.is_dir():
@@ -34,7 +38,7 @@ def export(results: Tables, folder: Path, figures: str | None) -> list[Path]:
             "differences": [statistics.differences(results.days)],
         }
     for path in (folder / f"{name}.csv" for name in tables):
-        if path.exists() and not _is_exported(path):
+        if path.exists() and not (path.is_file() and _is_exported(path)):
             raise InputError(f"{path}: it exists, and is no exported table; name another folder")
     folder.mkdir(parents=True, exist_ok=True)
     written = [_write_csv(chunks, folder / f"{name}.csv") for name, chunks in tables.items()]
@@ -55,14 +59,19 @@ def _write_csv(chunks: Iterable[pd.DataFrame], path: Path) -> Path:
     # Without a byte-order mark Excel takes UTF-8 for its own code page.
     with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
         for number, chunk in enumerate(chunks):
-            texts = {
-                name: _as_text(chunk[name]) for name in chunk if pd.api.types.is_string_dtype(chunk[name])
-            }
-            chunk.assign(**texts).to_csv(file, index=False, header=number == 0, lineterminator="\n")
+            texts = {name: _as_texts(chunk[name]) for name in chunk if chunk[name].dtype.kind == "O"}
+            header = [_as_text(name) for name in chunk] if number == 0 else False
+            chunk.assign(**texts).to_csv(file, index=False, header=header, lineterminator="\n")
     return path
 
 
-def _as_text(names: pd.Series) -> pd.Series:
-    """An apostrophe keeps a spreadsheet from running a name as a formula."""
-    risky = [name for name in names.unique() if name.lstrip().startswith((*FORMULA_SIGNS, "'"))]
-    return names.replace({name: f"'{name}" for name in risky}) if risky else names
+def _as_texts(names: pd.Series) -> pd.Series:
+    texts = names.astype("string")
+    risky = {name: _as_text(name) for name in texts.dropna().unique() if _as_text(name) != name}
+    return texts.replace(risky) if risky else texts
+
+
+def _as_text(name: str) -> str:
+    """An apostrophe keeps a spreadsheet from running a name, or a part of it, as a formula."""
+    starts_one = name.lstrip().startswith((*FORMULA_SIGNS, "'"))
+    return "'" * starts_one + guarded_within(name)

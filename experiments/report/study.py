@@ -76,5 +76,6 @@ def figures(results: Tables, setting: str | None) -> dict[str, Chart]:
 
 
 def _views(results: Tables) -> list[View]:
-    colours = rule_colours(results.manifest["settings"]["rules"])
+    rules = dict.fromkeys([*results.manifest["settings"]["rules"], *results.days["rule"]])
+    colours = rule_colours(list(rules))
     return [View(results, setting, colours) for setting in headline(statistics.effects(results.days))]

@@ -21,7 +21,7 @@ from experiments.results.manifest import (
 from experiments.results.parts import is_whole, join
 from market.errors import InputError
 from market.validation.messages import shown, some
-from market.writers.safely import copy_files, remove, write_text
+from market.writers.safely import check_inside, copy_files, remove, write_text
 
 
 def is_complete(manifest: Manifest) -> bool:
@@ -34,6 +34,7 @@ def claim(out: Path, wanted: Manifest, note: Callable[[str], object]) -> Iterato
     lock = FileLock(out / layout.LOCK, timeout=0)
     try:
         _check_ours(out, wanted)
+        _check_links(out)
         out.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
@@ -49,8 +50,9 @@ def claim(out: Path, wanted: Manifest, note: Callable[[str], object]) -> Iterato
             remove(out / layout.UNFINISHED)
         elif found:
             note(f"resuming in {out}")
+            manifest["runs"] = wanted["runs"]
             if (now := library_versions()) != found["libraries"]:
-                ours = now[OURS] != found["libraries"][OURS]
+                ours = now[OURS] != found["libraries"].get(OURS)
                 note(
                     "it was begun with another version of Unravel; schedules may differ within the gap"
                     if ours
@@ -64,6 +66,15 @@ def claim(out: Path, wanted: Manifest, note: Callable[[str], object]) -> Iterato
         yield manifest
     finally:
         lock.release()
+
+
+def _check_links(out: Path) -> None:
+    """The lock and the runs' files are written in place. The rest is replaced whole, links included."""
+    check_inside(out / layout.LOCK, out)
+    work = out / layout.UNFINISHED
+    check_inside(work, out)
+    for path in work.rglob("*"):
+        check_inside(path, work)
 
 
 def _check_ours(out: Path, wanted: Manifest) -> Manifest | None:
@@ -141,7 +152,10 @@ def finish(out: Path, manifest: Manifest, errors: Mapping[str, str]) -> None:
                 write_text(text, f"{errors[name]}\n")
             continue
         done = work / name / layout.DONE
-        copy_files(done / layout.POLICY, out if manifest["kind"] == "train" else out / layout.POLICIES / name)
+        if (done / layout.POLICY).exists():
+            kept = out if manifest["kind"] == "train" else out / layout.POLICIES / name
+            check_inside(kept, out)
+            copy_files(done / layout.POLICY, kept)
         shared = tuple(benchmark_keys(run)[key] for key in KEYS)
         if shared not in benchmarks:
             benchmarks[shared] = done / layout.BENCHMARK_PART

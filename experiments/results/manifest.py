@@ -8,7 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from experiments.results.layout import MANIFEST
+from experiments.results.shape import shape_problems
 from market.errors import InputError
+from market.readers.files import read_text
+from market.readers.findings import Findings
+from market.readers.json_files.case import parse
+from market.validation.messages import CaseError, shown
 from market.writers.safely import write_text
 
 FORMAT = "unravel-results"
@@ -64,18 +69,22 @@ def read_manifest(folder: Path) -> Manifest:
             f"it is no results folder: it has no {MANIFEST}" if folder.exists() else "there is no such folder"
         )
         raise InputError(f"{folder}: {cause}")
+    findings = Findings(str(path))
+    text = read_text(path, findings)
     try:
-        manifest = json.loads(path.read_bytes())
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: it is damaged: {error}") from None
+        manifest = parse(text, path, findings)
+    except CaseError as error:
+        raise InputError(f"{path}: it is damaged: {error.problems[0]}") from None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise InputError(f"{path}: it describes no results of Unravel")
     if isinstance(manifest.get("version"), int) and manifest["version"] > VERSION:
         raise InputError(
-            f"{folder}: the results are from a newer Unravel (format {manifest['version']}); upgrade"
+            f"{folder}: the results are from a newer Unravel (format {shown(manifest['version'])}); upgrade"
         )
     if manifest.pop("sha256", None) != _digest(manifest):
         raise InputError(f"{path}: it is damaged, or was edited: its checksum does not match")
+    if problem := next(shape_problems(manifest), None):
+        raise InputError(f"{path}: it is damaged: {problem}")
     if manifest["version"] == 1:
         manifest["settings"] |= FIRST_SETTINGS
     return manifest

@@ -13,7 +13,10 @@ import pyarrow.dataset as ds
 from experiments.results import layout
 from experiments.results.manifest import Manifest, file_digest, read_manifest
 from market.errors import InputError
-from market.validation.messages import suggestion
+from market.validation.messages import shown, suggestion
+from market.writers.safely import is_inside
+
+_LONGEST_COMMAND = 2_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +32,10 @@ class Tables:
         if "days.parquet" not in self.manifest["tables"]:
             cause = "it holds a policy" if self.manifest["kind"] == "train" else "all of its runs failed"
             raise InputError(f"{self.folder}: it has no evaluated days: {cause}")
+        if unknown := set(self.table("days", ["case"])["case"]).difference(self.manifest["cases"]):
+            raise InputError(
+                f"{self.folder}: its manifest lacks the case {shown(min(unknown))} of its tables"
+            )
         return self.table("days")
 
     @property
@@ -58,8 +65,9 @@ class Tables:
         for name, error in self.failures.items():
             place = self.folder / layout.FAILURES / name
             lines.append(f"  {name}: {error}")
-            if (replay := place / "replay.txt").is_file():
-                lines.append(f"    to replay its day, in {place}: {replay.read_text('utf-8').strip()}")
+            if (replay := place / "replay.txt").is_file() and is_inside(replay, self.folder):
+                with replay.open(encoding="utf-8", errors="replace") as file:
+                    lines.append(f"    to replay its day, in {place}: {file.read(_LONGEST_COMMAND).strip()}")
             elif (place / "error.txt").is_file():
                 lines.append(f"    see {place / 'error.txt'}")
         return lines
@@ -77,7 +85,10 @@ class Tables:
                     "restore it from a copy, or run the study again into a new folder"
                 )
             self._checked.add(name)
-        dataset = ds.dataset(path)
+        try:
+            dataset = ds.dataset(path)
+        except pa.ArrowException:
+            raise InputError(f"{path}: it is no Parquet table") from None
         condition = None
         for column in (*equal, *(columns or ())):
             if column not in (known := dataset.schema.names):

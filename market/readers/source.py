@@ -61,9 +61,13 @@ def read_case(source: str | Path | Any = "demo", *, load_profile: str | Path | N
     return findings.accept(case)
 
 
+def is_network(value: object) -> bool:
+    """Whether it is a `pypsa.Network`. Whoever holds one has imported PyPSA."""
+    return "pypsa" in sys.modules and isinstance(value, sys.modules["pypsa"].Network)
+
+
 def _read_network(network: Any, load_profile: str | Path | None) -> Case:
-    # Whoever holds a network has imported PyPSA.
-    if "pypsa" not in sys.modules or not isinstance(network, sys.modules["pypsa"].Network):
+    if not is_network(network):
         raise InputError(f"a case is read from a path or a pypsa.Network, not from {type(network).__name__}")
     findings = Findings(str(network.name or "network"))
     if load_profile is not None:

@@ -1,4 +1,7 @@
-"""Writing that leaves the old or the new, whole, whenever the process or the machine stops."""
+"""Writing that leaves the old or the new, whole, whenever the process or the machine stops.
+
+A folder from elsewhere may hold links. None is written through: it is replaced, removed or refused.
+"""
 
 import os
 import shutil
@@ -14,6 +17,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """A file to write, which then takes the place of `path`."""
     draft = path.with_name(f".{path.name}.part")
     try:
+        draft.unlink(missing_ok=True)
         yield draft
         _flush(draft)
         draft.replace(path)
@@ -29,7 +33,7 @@ def write_text(path: Path, text: str) -> None:
         raise InputError(f"{path}: it is a folder; name a file")
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_text(text, encoding="utf-8", errors="replace")
 
 
 def publish(draft: Path, target: Path) -> None:
@@ -45,13 +49,26 @@ def copy_files(source: Path, target: Path) -> None:
     for path in sorted(source.rglob("*")):
         if path.is_file():
             copy = target / path.relative_to(source)
-            (copy).parent.mkdir(parents=True, exist_ok=True)
+            check_inside(copy.parent, target)
+            copy.parent.mkdir(parents=True, exist_ok=True)
             with replacing(copy) as draft:
                 shutil.copyfile(path, draft)
 
 
+def is_inside(path: Path, folder: Path) -> bool:
+    """Whether `path`, which need not exist, still lies in `folder` once its links are followed."""
+    return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
+
+
+def check_inside(path: Path, folder: Path) -> None:
+    if not is_inside(path, folder):
+        raise InputError(f"{path}: a link leads from it out of {folder}; delete the link")
+
+
 def remove(folder: Path) -> None:
-    if folder.exists():
+    if folder.is_symlink():
+        folder.unlink()
+    elif folder.exists():
         shutil.rmtree(folder)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from market.errors import InputError
-from market.readers.tables.escape import FORMULA_SIGNS
+from market.readers.tables.escape import FORMULA_SIGNS, unescaped
 from market.validation.limits import MAX_CELLS
 from market.writers.tables import Grid
 
@@ -43,7 +43,7 @@ def write_workbook(tables: dict[str, Grid], path: Path) -> None:
         if isinstance(value, str):
             # A cell of type text needs no apostrophe to keep it from being a formula.
             formula_like = value.startswith("'") and value[1:].startswith(FORMULA_SIGNS)
-            made = WriteOnlyCell(sheet, value[1:] if formula_like else value)
+            made = WriteOnlyCell(sheet, unescaped(value) if formula_like else value)
             made.data_type = "s"
             made.quotePrefix = formula_like
         elif isinstance(value, float) and float(f"{value:.16g}") != value:

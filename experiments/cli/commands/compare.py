@@ -26,7 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: one per core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    parser.add_argument("--dry-run", action="store_true", help="check the study and list its runs")
+    parser.add_argument(
+        "--dry-run", action="store_true", help="check the study and list its runs; run no .py file"
+    )
     simulation_options.add_market(parser, out="results")
 
 
@@ -40,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         from experiments.studies.planning.file import load_study
         from experiments.studies.planning.plan import make_plan
 
-        plan = make_plan(load_study(args.case, settings))
+        plan = make_plan(load_study(args.case, settings), dry=True)
         check_solver(plan, args.scheduler)
         print(listing(plan))
         return 0

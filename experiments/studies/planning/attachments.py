@@ -15,6 +15,9 @@ from market.clearing import Clearing
 from market.errors import InputError, SolverError
 from market.pricing import Rule, find_rule
 from market.pricing.plugins import split_options
+from market.readers.files import read_bytes
+from market.readers.findings import Findings
+from market.validation.messages import CaseError
 from sim.learning.training import ALGORITHMS
 
 T = TypeVar("T")
@@ -38,12 +41,23 @@ def attach(text: str, folder: Path, may_be_policy: bool = False) -> Attachment |
     path = folder / Path(name).expanduser()
     if name.endswith(".py"):
         try:
-            return Attachment({path.name: path.read_bytes()}, path.absolute())
-        except OSError as error:
-            raise InputError(f"{path}: it cannot be read: {error.strerror}") from None
+            content = read_bytes(path, Findings(str(path)))
+        except CaseError as error:
+            cause = error.problems[0].removeprefix("it cannot be read: ")
+            raise InputError(f"{path}: it cannot be read: {cause}") from None
+        _check_syntax(content, path)
+        return Attachment({path.name: content}, path.absolute())
     if may_be_policy and name not in strategy_names() and (path.is_dir() or "/" in name):
         return Attachment(Policy.load(path).files())
     return None
+
+
+def _check_syntax(content: bytes, path: Path) -> None:
+    """All that can be said of a Python file without running it."""
+    try:
+        compile(content, path, "exec")
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        raise InputError(f"{path}: it cannot be loaded: {type(error).__name__}: {error}") from None
 
 
 def load_rule(text: str, attachment: Attachment | None, scratch: Path) -> Rule:
@@ -53,21 +67,34 @@ def load_rule(text: str, attachment: Attachment | None, scratch: Path) -> Rule:
     return Rule(text, partial(_guarded, text, rule.price), allocate)
 
 
-def _load_strategy(text: str, attachment: Attachment | None, scratch: Path) -> Maker:
-    if attachment is not None and attachment.path is None:
-        return Policy.from_files(attachment.files, text)
-    return find_strategy(text if attachment is None else _located(text, attachment, scratch))
+def _built_in(text: str) -> Maker:
+    """A Python file runs only as an attachment, since those are what a study announces."""
+    if (name := split_options(text)[0]).endswith(".py"):
+        raise InputError(f"{name}: the mix that names it is also the name of a file; rename that file")
+    return find_strategy(text)
 
 
 def load_population(
-    agents: str, attachments: Mapping[str, Attachment], scratch: Path
+    agents: str, attachments: Mapping[str, Attachment], scratch: Path, stand_in: Maker | None = None
 ) -> tuple[str, dict[str, Maker]]:
-    """The population's name for `assign`, and the makers of its strategies that need no training."""
+    """The population's name for `assign`, and the makers of its strategies that need no training.
+
+    With a `stand_in` for the strategies of Python files, none of those is run.
+    """
+
+    def load(name: str) -> Maker:
+        attachment = attachments.get(name)
+        if attachment is None:
+            return _built_in(name)
+        if attachment.path is None:
+            return Policy.from_files(attachment.files, name)
+        return stand_in or find_strategy(_located(name, attachment, scratch))
+
     if agents in attachments:
         # The name of a user's folder may hold the signs that join a mixed population.
-        return OWN, {OWN: _load_strategy(agents, attachments[agents], scratch)}
+        return OWN, {OWN: load(agents)}
     names = [name for name, _ in groups(agents) if name not in ALGORITHMS]
-    return agents, {name: _load_strategy(name, attachments.get(name), scratch) for name in names}
+    return agents, {name: load(name) for name in names}
 
 
 def _located(text: str, attachment: Attachment, scratch: Path) -> str:

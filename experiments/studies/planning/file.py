@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.studies.planning.keys import study_of
+from experiments.studies.planning.solver import solver_problems
 from experiments.studies.planning.study import Study
 from market.case import Case
 from market.readers.files import read_text
@@ -34,7 +35,10 @@ def load_study(source: str | Path | Case, changes: Mapping[str, Any]) -> Study:
         return study_of("compare", {"cases": source} | changes)
     path = Path(source).expanduser()
     values = _read(path)
-    return study_of("compare", values | changes, dict.fromkeys(values.keys() - changes.keys(), path))
+    study = study_of("compare", values | changes, dict.fromkeys(values.keys() - changes.keys(), path))
+    if study.settings.solver and "solver" in study.origin:
+        Findings(str(path)).stop_on(solver_problems(study.settings.solver))
+    return study
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from experiments.results.columns import EVERYONE
 from experiments.studies.planning.study import Kind, Study
 from market.case import Case
 from market.errors import InputError
+from market.readers.source import is_network, read_case
 from market.settlement import Uplift
 from market.validation.messages import CaseError, shown, suggestion
 from sim.settings import Settings, parse_date
@@ -25,6 +26,12 @@ def _text(value: Any) -> str:
     if not isinstance(value, str | Path) or not str(value).strip():
         raise InputError(f"{shown(value)} is not a name in quotes")
     return str(value).strip()
+
+
+def _case(value: Any) -> str | Case:
+    if is_network(value):
+        return read_case(value)
+    return value if isinstance(value, Case) else _text(value)
 
 
 def _flag(value: Any) -> bool:
@@ -87,7 +94,7 @@ def _setting(name: str, read: Reader) -> Reader:
 
 KEYS: dict[str, Reader] = {
     "title": lambda value: value if value == "" else _text(value),
-    "cases": _axis(lambda value: value if isinstance(value, Case) else _text(value)),
+    "cases": _axis(_case),
     "rules": _axis(_text, commas=True),
     "uplift": _axis(_uplift, commas=True),
     "agents": _axis(lambda value: value if isinstance(value, Policy) else _text(value), commas=True),

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from agents.policy import Policy
 from agents.population import assign, groups
-from agents.strategy import Strategy, learns
+from agents.strategy import Maker, Strategy, learns
 from experiments.days.priced import run_day
 from experiments.days.sources import open_case
 from experiments.results.columns import BENCHMARK
@@ -41,7 +42,8 @@ class Plan:
     runs: tuple[Run, ...]
 
 
-def make_plan(study: Study) -> Plan:
+def make_plan(study: Study, dry: bool = False) -> Plan:
+    """A `dry` plan is only for listing: it runs no Python file, and takes each strategy of one to learn."""
     count = math.prod(len(getattr(study, axis)) for axis in _AXES)
     if count > MOST_RUNS:
         raise InputError(f"the study has {count:,} runs; the limit is {MOST_RUNS:,}")
@@ -53,20 +55,54 @@ def make_plan(study: Study) -> Plan:
         for case, learners in itertools.product(cases.values(), study.learners):
             if not assign(case, BENCHMARK, learners, 0) and study.agents != (BENCHMARK,):
                 raise InputError(f"{case.name}: there is no unit that could learn")
-    attachments: dict[str, Attachment] = {}
+    own_rules: dict[str, Attachment] = {}
+    own_agents: dict[str, Attachment] = {}
+    with _about(study, "rules"):
+        for rule in study.rules:
+            if (attachment := attach(rule, study.folder("rules"))) is not None:
+                own_rules[rule] = attachment
+    with _about(study, "agents"):
+        names = [_attach_agents(study, number, own_agents) for number in range(len(study.agents))]
+    _announce(study.origin.get("rules"), own_rules, dry)
+    _announce(study.origin.get("agents"), own_agents, dry)
+    attachments = own_rules | own_agents
     with tempfile.TemporaryDirectory(prefix="unravel-") as scratch:
         with _about(study, "rules"):
             for rule in study.rules:
-                if (attachment := attach(rule, study.folder("rules"))) is not None:
-                    attachments[rule] = attachment
-                load_rule(rule, attachment, Path(scratch))
-                if attachment is None and ":" in rule:
-                    # A rule checks the values of its options only as it prices.
-                    run_day(read_case("demo").window(1), [rule], "none", Effort())
+                _check_rule(rule, attachments.get(rule), Path(scratch), dry)
         with _about(study, "agents"):
-            names = [_attach_agents(study, number, attachments) for number in range(len(study.agents))]
-            trains = {name: _trains(study, name, cases, attachments, Path(scratch)) for name in names}
+            stand_in = _MayLearn if dry else None
+            loaded = {name: load_population(name, attachments, Path(scratch), stand_in) for name in names}
+            trains = {name: _trains(study, name, cases, *loaded[name]) for name in names}
     return Plan(study, cases, attachments, tuple(_runs(study, cases, trains, attachments)))
+
+
+def _announce(source: Path | None, attachments: Mapping[str, Attachment], dry: bool) -> None:
+    """Before any Python file runs, however quiet the command. Without a `source`, the user named them."""
+    paths = dict.fromkeys(attachment.path for attachment in attachments.values() if attachment.path)
+    for path in paths:
+        if dry:
+            print(f"note: {path} is Python code, of which a dry run checks only the syntax", file=sys.stderr)
+        elif source is not None:
+            print(
+                f"note: {source} names Python code, which now runs with your rights: {path}", file=sys.stderr
+            )
+
+
+def _check_rule(rule: str, attachment: Attachment | None, scratch: Path, dry: bool) -> None:
+    if dry and attachment is not None:
+        return
+    load_rule(rule, attachment, scratch)
+    if attachment is None and ":" in rule:
+        # A rule checks the values of its options only as it prices.
+        run_day(read_case("demo").window(1), [rule], "none", Effort())
+
+
+class _MayLearn(Strategy):
+    """Stands in for a strategy whose file has not been run."""
+
+    def learn(self, *lesson: object) -> None:
+        pass
 
 
 @contextmanager
@@ -116,11 +152,9 @@ def _attach_agents(study: Study, number: int, attachments: dict[str, Attachment]
 
 
 def _trains(
-    study: Study, agents: str, cases: Mapping[str, Case], attachments: Mapping[str, Attachment], scratch: Path
+    study: Study, label: str, cases: Mapping[str, Case], agents: str, makers: dict[str, Maker]
 ) -> bool:
     """Whether the population has anything to train. It is set up once on each case, as a check."""
-    label = agents
-    (agents, makers) = load_population(agents, attachments, scratch)
     if (algorithm := algorithm_of(agents)) and study.kind == "simulate":
         raise InputError(
             f"{algorithm} must be trained first: run `unravel train --out DIR`, then give --agents DIR"

@@ -1,23 +1,38 @@
 """The apostrophe that keeps a name from being taken for a formula, a number, a remark or a time."""
 
+import re
+
 from market.readers.sheets.cells import text
 from market.readers.sheets.series import TIME_HEADINGS
 from market.readers.sheets.table import REMARKS, bare
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
+# A spreadsheet that does not split on commas takes no notice of the quotes that follow one. It starts a new
+# cell at each semicolon, tab or line end within a name.
+_NEW_CELL = r"(?<=[;\t\r\n])"
+_FORMULA = r"""(?=[ "']*+[=+\-@])"""
+
+
+def guarded_within(name: str) -> str:
+    """With an apostrophe before each later part that could become a formula of its own."""
+    return re.sub(_NEW_CELL + _FORMULA, "'", name)
+
 
 def _misleads(name: str) -> bool:
     return (
         name.startswith((*FORMULA_SIGNS, "'", "# "))
+        or guarded_within(name) != name
         or text(name) != name
         or bare(name) in TIME_HEADINGS | REMARKS
     )
 
 
 def escaped(name: str) -> str:
-    return f"'{name}" if _misleads(name) else name
+    return f"'{guarded_within(name)}" if _misleads(name) else name
 
 
 def unescaped(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _misleads(cell[1:]) else cell
+    if not (cell.startswith("'") and _misleads(cell[1:])):
+        return cell
+    return re.sub(f"{_NEW_CELL}'{_FORMULA}", "", cell[1:])

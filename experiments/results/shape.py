@@ -1,0 +1,100 @@
+"""What a manifest must hold. Its checksum shows damage, but anyone can compute one."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from market.validation.messages import shown
+
+
+@dataclass(frozen=True)
+class _Kind:
+    words: str
+    holds: Callable[[Any], object]
+
+
+_TEXT = _Kind("text", lambda value: isinstance(value, str))
+_FLAG = _Kind("true or false", lambda value: isinstance(value, bool))
+_COUNT = _Kind("a whole number", lambda value: type(value) is int and 0 <= value < 2**32)
+_COUNT_OR_NONE = _Kind("a whole number or null", lambda value: value is None or _COUNT.holds(value))
+_NUMBER = _Kind("a number", lambda value: type(value) in (int, float) and abs(value) < 1e300)
+# It names folders, so it has no slash, dot or drive letter.
+_RUN_NAME = _Kind(
+    "a run's name", lambda value: isinstance(value, str) and re.fullmatch(r"[0-9][\w-]{0,99}", value, re.A)
+)
+
+_CASE = {
+    "hash": _TEXT,
+    **dict.fromkeys(("units", "participants", "buses", "periods", "period_minutes"), _COUNT),
+    "calendar_days": _COUNT_OR_NONE,
+    "notes": [_TEXT],
+}
+_RUN = {
+    "name": _RUN_NAME,
+    **dict.fromkeys(("case", "rule", "uplift_policy", "agents", "learners"), _TEXT),
+    **dict.fromkeys(("noise", "forecast_error"), _NUMBER),
+    **dict.fromkeys(("seed", "train_days"), _COUNT),
+    "hide_loc": _FLAG,
+}
+_SETTINGS = {
+    "cases": [_TEXT],
+    "rules": [_TEXT],
+    "agents": [_TEXT],
+    "seeds": [_COUNT],
+    "noise": [_NUMBER],
+    "days": _COUNT,
+    "audit_days": _COUNT,
+    "lookahead": _COUNT_OR_NONE,
+    "gap": _NUMBER,
+}
+_MANIFEST = {
+    "version": _COUNT,
+    "kind": _TEXT,
+    "title": _TEXT,
+    "settings": _SETTINGS,
+    "cases": (_TEXT, _CASE),
+    "files": (_TEXT, _TEXT),
+    "runs": [_RUN],
+    "libraries": (_TEXT, _TEXT),
+    "failures": (_RUN_NAME, _TEXT),
+}
+_SINCE_FORMAT_2 = {
+    "settings": {"burn_in": _COUNT_OR_NONE, "friction": _NUMBER, "plans_at": _TEXT},
+    "cases": (_TEXT, {"burn_in": _COUNT, "lookahead": _COUNT}),
+}
+
+
+def shape_problems(manifest: dict[str, Any]) -> Iterator[str]:
+    """Take only the first: each check relies on those before it."""
+    yield from _mismatches(manifest, _MANIFEST, "")
+    if manifest["version"] != 1:
+        yield from _mismatches(manifest, _SINCE_FORMAT_2, "")
+    if manifest.get("tables", {}) is not None:
+        yield from _mismatches(manifest, {"tables": (_TEXT, _TEXT)}, "")
+    yield from _mismatches(manifest.get("resumed_with", {}), (_TEXT, _TEXT), "resumed_with")
+    if not manifest["runs"]:
+        yield "it lists no runs"
+
+
+def _mismatches(value: Any, shape: Any, place: str) -> Iterator[str]:
+    """A shape is a `_Kind`; a list of one shape; a pair of shapes, for any keys and their values; or the
+    shapes of an object's own keys, beside which it may have others."""
+    is_list = isinstance(shape, list)
+    container: type[Any] = list if is_list else dict
+    if isinstance(shape, _Kind):
+        if not shape.holds(value):
+            yield f"{place}: {shown(value)} is not {shape.words}"
+    elif not isinstance(value, container):
+        yield f"{place}: {shown(value)} is not {'a list' if is_list else 'an object'}"
+    elif is_list:
+        for item in value:
+            yield from _mismatches(item, shape[0], place)
+    elif isinstance(shape, tuple):
+        for key, item in value.items():
+            yield from _mismatches(key, shape[0], place)
+            yield from _mismatches(item, shape[1], place)
+    else:
+        for key, inner in shape.items():
+            below = f"{place}.{key}".lstrip(".")
+            yield from _mismatches(value[key], inner, below) if key in value else [f"{below} is missing"]
