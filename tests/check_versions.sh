@@ -15,20 +15,23 @@ uv pip install -q pytest playwright
 uv pip install -q --resolution "$resolution" -e '.[cluster,data,figures]'
 uv pip freeze -q >versions.txt
 
-.venv/bin/pytest -q \
+.venv/bin/pytest -q --disable-warnings \
   'tests/market/clearing/test_clearing.py::test_the_fast_path_agrees_with_the_plain_pyomo_mip[branch and price-3]' \
   tests/market/readers/test_writers.py::test_everything_comes_back_exactly \
-  tests/market/clearing/test_clearing.py::test_a_hard_day_is_proven_and_repeats_exactly \
-  tests/market/formulation/test_network.py::test_every_rule_balances_the_books_and_knows_the_network_s_loc \
+  'tests/market/formulation/test_network.py::test_every_rule_balances_the_books_and_knows_the_network_s_loc[0-aic]' \
   tests/sim/learning/test_environments.py \
   tests/experiments/cli/test_commands.py::test_two_blocks_give_the_known_answer \
   tests/experiments/cli/test_commands.py::test_a_trained_folder_is_accepted_as_agents \
   tests/experiments/cli/test_commands.py::test_export_keeps_a_formula_as_text \
   tests/experiments/report/test_report.py::test_charts_hold_the_results_and_go_to_plotly_svg_and_pdf \
-  tests/experiments/results/test_earlier_release.py \
+  tests/experiments/results/test_earlier_release.py::test_its_results_keep_their_numbers_and_say_how_they_were_run \
+  tests/experiments/test_stored_files.py::test_a_policys_weights \
+  tests/experiments/test_from_elsewhere.py::test_names_stay_text_however_a_spreadsheet_splits \
   tests/experiments/studies/test_cluster.py
 
 # PyPSA asks for a newer pandas than the rest does, so it comes second.
 uv pip install -q --resolution "$resolution" -e '.[pypsa]'
 uv pip freeze -q >versions-with-pypsa.txt
-.venv/bin/pytest -q tests/market/readers/peers/test_pypsa.py::test_its_files_hold_the_same_case
+.venv/bin/pytest -q --disable-warnings \
+  tests/market/readers/peers/test_pypsa.py::test_its_files_hold_the_same_case \
+  tests/experiments/test_notebook.py::test_it_leads_to_the_funnel

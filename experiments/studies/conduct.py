@@ -1,5 +1,6 @@
 """From a plan to a results folder. Runs that the folder has finished are not run again."""
 
+import logging
 import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -43,6 +44,10 @@ def conduct(
             print(f"note: {text}", file=sys.stderr)
 
     with ExitStack() as stack:
+        # PyPSA turns the root logger to INFO, at which Mesa would print a line for every day.
+        if (mesa_log := logging.getLogger("MESA")).level == logging.NOTSET:
+            mesa_log.setLevel(logging.WARNING)
+            stack.callback(mesa_log.setLevel, logging.NOTSET)
         client = None if scheduler is None else stack.enter_context(closing(connect(scheduler)))
         manifest = stack.enter_context(folders.claim(out, describe(plan), note))
         if not folders.is_complete(manifest):
