@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.features import FEATURES, features
+from agents.features import FEATURES, LIMIT, features
 from agents.observation import Observation
 from agents.strategy import Strategy
 from market.case.arrays import Array
@@ -115,8 +115,8 @@ class Policy:
             layers = tuple((arrays[f"{i}.weight"], arrays[f"{i}.bias"]) for i in range(len(arrays) // 2))
             policy = cls(layers, text["activation"], tuple(text["inputs"]), dict(text["about"]))
             _check_shapes(policy)
-            with np.errstate(all="ignore"):
-                scores = policy.scores(np.ones(len(policy.inputs)))
+            _check_values(policy)
+            scores = policy.scores(np.ones(len(policy.inputs)))
             if policy.activation not in _ACTIVATIONS or np.isfinite(scores).tolist() != [True] * len(Mode):
                 raise ValueError("the network does not score the three modes")
         except InputError:
@@ -138,9 +138,19 @@ def _check_shapes(policy: Policy) -> None:
             raise ValueError(
                 f"layer {number} is {max(weight.shape):,} wide; the limit is {MAX_POLICY_WIDTH:,}"
             )
-        if not all(array.dtype.kind != "c" and np.isfinite(array).all() for array in (weight, bias)):
-            raise ValueError(f"layer {number} holds what is no finite real number")
         width = len(weight)
+
+
+def _check_values(policy: Policy) -> None:
+    """No input may make a score overflow: among scores that are no numbers, the first would win unnoticed."""
+    reach = np.full(len(policy.inputs), LIMIT)
+    for number, (weight, bias) in enumerate(policy.layers):
+        with np.errstate(all="ignore"):
+            reach = np.abs(1.0 * weight) @ reach + np.abs(1.0 * bias)
+        if np.iscomplexobj(weight) or np.iscomplexobj(bias) or not (reach < np.finfo(np.float32).max).all():
+            raise ValueError(f"layer {number} holds values that are too large, or no real numbers")
+        if policy.activation == "tanh":
+            reach = np.tanh(reach)
 
 
 class _Trained(Strategy):

@@ -75,6 +75,8 @@ def shape_problems(manifest: dict[str, Any]) -> Iterator[str]:
     yield from _mismatches(manifest.get("resumed_with", {}), (_TEXT, _TEXT), "resumed_with")
     if not manifest["runs"]:
         yield "it lists no runs"
+    if "days.parquet" in (manifest["tables"] or ()) and not manifest["settings"]["days"]:
+        yield "it lists a table of days, but evaluated none"
 
 
 def _mismatches(value: Any, shape: Any, place: str) -> Iterator[str]:

@@ -124,6 +124,12 @@ def test_weights_that_would_swell(here, shapes, message):
         with_weights(save(arrays), inputs=["size"])
 
 
+def test_weights_that_overflow_only_on_some_inputs(here):
+    arrays = {"0.weight": np.tile(np.float32([2e38, -2e38]), (3, 1)), "0.bias": np.zeros(3, np.float32)}
+    with pytest.raises(InputError, match="too large"):
+        with_weights(save(arrays), inputs=["size", "margin"])
+
+
 def test_a_manifest(here):
     path = here / "results/manifest.json"
     text = path.read_text()
