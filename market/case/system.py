@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from market.case.arrays import Array, freeze
+from market.case.arrays import Array, freeze, with_series
 from market.case.network import OPTIONAL, SINGLE_NODE, Network
 from market.case.participants import Bid, Block, Participant, Renewable, Store, Unit
 from market.errors import InputError
@@ -187,11 +187,9 @@ class Case:
         return replace(
             self,
             demand=change(self.demand),
-            renewables=tuple(
-                replace(r, maximum=change(r.maximum), minimum=change(r.minimum)) for r in self.renewables
-            ),
-            bids=tuple(replace(b, quantity=change(b.quantity), price=change(b.price)) for b in self.bids),
-            blocks=tuple(replace(b, quantity=change(b.quantity)) for b in self.blocks),
+            renewables=tuple(with_series(r, change, "maximum", "minimum") for r in self.renewables),
+            bids=tuple(with_series(b, change, "quantity", "price") for b in self.bids),
+            blocks=tuple(with_series(b, change, "quantity") for b in self.blocks),
             products=tuple(replace(p, requirement=change(p.requirement)) for p in self.products),
             availability={name: change(series) for name, series in self.availability.items()},
         )

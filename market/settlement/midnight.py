@@ -9,6 +9,7 @@ of it would turn their errors into shortfalls tomorrow.
 """
 
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -22,6 +23,8 @@ from market.formulation.storage import final_levels
 from market.pricing import Prices
 from market.pricing.accounts import earned, offered
 from market.settlement.opportunity import best_profits
+
+_RESTS = WeakKeyDictionary[Clearing, dict[int, Auction]]()
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +79,14 @@ def carry(profit: Array, ahead: Ahead, eligible: Array) -> Array:
 
 
 def _rest(clearing: Clearing, periods: int) -> Auction:
-    """The look-ahead as an auction of its own."""
+    """The look-ahead as an auction of its own. It is the same at all prices."""
+    known = _RESTS.setdefault(clearing, {})
+    if periods not in known:
+        known[periods] = _new_rest(clearing, periods)
+    return known[periods]
+
+
+def _new_rest(clearing: Clearing, periods: int) -> Auction:
     case = clearing.case
     targets = zip(case.stores, final_levels(case).tolist(), strict=True)
     rest = replace(

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, types
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Reference counting would cost more than the work of the small inner functions.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 def compiled(function: F) -> F:
@@ -22,14 +22,22 @@ def compiled(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only compiled code calls."""
-    return cast(F, njit(**_INNER)(function))
+    return _for_any_value(function, **_INNER)
 
 
 def inlined(function: F) -> F:
     """Like `inner`, for a function that does less work than passing it its arrays would take."""
-    return cast(F, njit(forceinline=True, **_INNER)(function))
+    return _for_any_value(function, forceinline=True, **_INNER)
 
 
 def vectorised(function: F) -> F:
     """Like `inlined`, for loops whose sums may be reordered."""
-    return cast(F, njit(forceinline=True, fastmath={"reassoc", "contract", "nsz"}, **_INNER)(function))
+    return _for_any_value(function, forceinline=True, fastmath={"reassoc", "contract", "nsz"}, **_INNER)
+
+
+def _for_any_value(function: F, **options: Any) -> F:
+    """numba would compile it, and all that it calls, anew for each constant that a caller passes."""
+    dispatcher = njit(**options)(function)
+    if template := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)
+    return cast(F, dispatcher)

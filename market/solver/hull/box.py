@@ -5,6 +5,9 @@ from market.case.arrays import Array
 from market.solver.compiled import inlined
 from market.solver.hull.simplex import NO_SET, ROWS, Lp
 
+FREE = 1e-9
+"""A dual below this, on a row that may be exceeded, is the rounding of 0."""
+
 TRACE = 1e-7
 """MW that the box may supply to a row, and the mix still count as meeting it."""
 

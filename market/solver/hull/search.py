@@ -91,15 +91,17 @@ def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = N
     else:
         start = _Start(near.duals, NEAR * typical, _offered(auction, near.columns))
     if suits(auction, rows):
-        dense = partial(DenseMaster, auction, centre=start.centre, price=typical)
+        dense = partial(DenseMaster, auction, price=typical)
         # Our simplex has no safeguards for ill-conditioned days. HiGHS takes those.
         with suppress(SolverError):
             hull = _search(auction, dense, rows, start, typical, iterations=DENSE_ITERATIONS)
             if hull.distance <= 10 * _tolerance(hull.weights * hull.columns.cost, typical):
                 return hull
-    return _search(
-        auction, partial(Master, auction, reduced, price=typical), rows, start, typical, ITERATIONS
-    )
+
+    def sparse(rows: Rows, keys: Columns, centre: Array) -> Master:
+        return Master(auction, reduced, rows, keys, typical)
+
+    return _search(auction, sparse, rows, start, typical, ITERATIONS)
 
 
 def _offered(auction: Auction, columns: Columns) -> Columns:
@@ -114,7 +116,7 @@ def _tolerance(costs: Array, typical: float) -> float:
 
 def _search(
     auction: Auction,
-    new_master: Callable[[Rows, Columns], Master | DenseMaster],
+    new_master: Callable[[Rows, Columns, Array], Master | DenseMaster],
     rows: Rows,
     start: _Start,
     typical: float,
@@ -128,7 +130,7 @@ def _search(
         if master is None:
             centre = np.pad(centre, (0, len(rows) - len(centre)))
             keys, profit = _respond(auction, rows.prices(centre))
-            master = new_master(rows, keys)
+            master = new_master(rows, keys, centre)
             tolerance = _tolerance(keys.cost, typical)
             own_duals = np.zeros(master.own) if own_duals is None else own_duals
             best = master.value_of_others(np.append(own_duals, centre)) - profit
@@ -148,7 +150,7 @@ def _search(
         distance = master.objective - best
         settled = not master.add(columns, 1e-7) or distance <= tolerance
         if not boxed and (settled or iteration % 4 == 0):
-            if isinstance(master, Master) and (violated := master.violated_rows()) is not None:
+            if (violated := master.violated_rows()) is not None:
                 rows = rows + violated
                 kept = master.useful()
                 master = None
@@ -171,7 +173,7 @@ def _respond(auction: Auction, price: Array) -> tuple[Columns, float]:
     """Each unit's best schedule, and their total profit."""
     limits = auction.limits
     earnings = auction.coupling.earnings(price)
-    best = best_responses(limits, auction.costs, earnings)
+    best = best_responses(limits, auction.costs, earnings, spare=True)
     if not np.isfinite(best.profit).all():
         stuck = auction.case.units[int(best.profit.argmin())].name
         raise InputError(

@@ -1,11 +1,14 @@
 """The primal simplex method with generalised upper bounds, on a dense inverse.
 
-A master has a few dozen coupling rows and is solved again after every few new columns. A call
+A master has a few hundred rows at most, and is solved again after every few new columns. A call
 into HiGHS costs more than all the pivots of such a solve.
 
 Columns are numbered: two box columns for each row (+1, −1), the static ones, then the units' schedules.
 All but the box columns belong to a set whose weights sum to 1. One column of each set is its key, and
 the basis holds the others as differences from it.
+
+The inverse is stored transposed. A difference of two schedules has few entries, and so has a row of the
+inverse where most rows are slack, so a pivot then reads and writes only a few of its lines.
 """
 
 from typing import NamedTuple
@@ -20,18 +23,25 @@ FEASIBLE = 1e-9
 OPTIMAL = 1e-7
 PIVOT = 1e-8
 REFACTOR = 150
+ROUNDING = 1e-11
+"""A smaller entry of a column or a direction counts as 0; of the inverse, one below a hundredth of this."""
+
+SPARSE = 6
+"""A direction with fewer entries than the rows over this is applied entry by entry."""
+
 PRICED = 40
 """Most candidates that are compared for one pivot."""
 
 ROWS = 0
 COLUMNS = 1
 PIVOTS = 2
+MOVED = 3
 
 
 class Lp(NamedTuple):
     """min cost·weight with Σ weight × column = rhs."""
 
-    size: Array  # ROWS and COLUMNS in use, and PIVOTS since the inverse was made
+    size: Array  # ROWS, COLUMNS and MOVED in use, and PIVOTS since the inverse was made
     rhs: Array
     cost: Array
     owner: Array  # by column, its set
@@ -43,9 +53,10 @@ class Lp(NamedTuple):
     key_weight: Array
     basis: Array
     weight: Array
-    inverse: Array
+    inverse: Array  # row × place in the basis
     duals: Array
     work: Array
+    moved: Array  # the places in the basis at which the direction is not 0
     by_set: Array
     in_basis: Array
     candidates: Array
@@ -118,23 +129,38 @@ def _direction(lp: Lp, j: int) -> None:
     vector = lp.work[0]
     direction = lp.work[1]
     m = lp.size[ROWS]
-    if lp.owner[j] == NO_SET:
-        for i in range(m):
-            direction[i] = lp.inverse[i, lp.row[j]] * lp.value[j]
-    else:
-        for i in range(m):
-            direction[i] = _dot(lp.inverse, i, vector, m)
+    for i in range(m):
+        direction[i] = 0.0
+    for r in range(m):
+        if abs(vector[r]) > ROUNDING:
+            _add_row(direction, vector[r], lp.inverse, r, m)
+    count = 0
+    for i in range(m):
+        counts = abs(direction[i]) > ROUNDING
+        direction[i] = direction[i] if counts else 0.0
+        lp.moved[count] = i
+        count += counts
+    lp.size[MOVED] = count
 
 
 @inner
-def _eliminate(lp: Lp, direction: Array, leaving: int) -> None:
+def _eliminate(lp: Lp, leaving: int, reduced: float) -> None:
+    """The column of the direction takes the place `leaving`. The duals move by its `reduced` cost."""
     m = lp.size[ROWS]
-    pivot_row = lp.work[2:3]
+    count = lp.size[MOVED]
+    scale = 1 / lp.work[1, leaving]
     for r in range(m):
-        pivot_row[0, r] = lp.inverse[leaving, r] = lp.inverse[leaving, r] / direction[leaving]
-    for i in range(m):
-        if i != leaving and abs(direction[i]) > 1e-14:
-            _add_row(lp.inverse[i], -direction[i], pivot_row, 0, m)
+        if abs(lp.inverse[r, leaving]) <= 0.01 * ROUNDING:
+            lp.inverse[r, leaving] = 0.0
+            continue
+        factor = lp.inverse[r, leaving] * scale
+        if SPARSE * count < m:
+            for at in range(count):
+                lp.inverse[r, lp.moved[at]] -= factor * lp.work[1, lp.moved[at]]
+        else:
+            _add_row(lp.inverse[r], -factor, lp.work, 1, m)
+        lp.inverse[r, leaving] = factor
+        lp.duals[r] += reduced * factor
 
 
 @inner
@@ -166,7 +192,7 @@ def factorise(lp: Lp) -> None:
                     leaving = i
                     largest = abs(direction[i])
             if leaving >= 0:
-                _eliminate(lp, direction, leaving)
+                _eliminate(lp, leaving, 0.0)
                 lp.basis[leaving] = wanted[c]
                 lp.weight[leaving] = 1.0
         if _solve_weights(lp):
@@ -191,7 +217,11 @@ def _solve_weights(lp: Lp) -> bool:
         _scatter(lp, lp.key[s], -1.0, rest)
         lp.key_weight[s] = 1.0
     for i in range(m):
-        weight = _dot(lp.inverse, i, rest, m)
+        lp.weight[i] = 0.0
+    for r in range(m):
+        _add_row(lp.weight, rest[r], lp.inverse, r, m)
+    for i in range(m):
+        weight = lp.weight[i]
         owner = lp.owner[lp.basis[i]]
         if owner != NO_SET:
             lp.key_weight[owner] -= weight
@@ -200,7 +230,7 @@ def _solve_weights(lp: Lp) -> bool:
             lp.basis[i] = lp.basis[i] + 1
             weight = -weight
             for r in range(m):
-                lp.inverse[i, r] = -lp.inverse[i, r]
+                lp.inverse[r, i] = -lp.inverse[r, i]
         lp.weight[i] = max(weight, 0.0)
     return feasible
 
@@ -208,18 +238,33 @@ def _solve_weights(lp: Lp) -> bool:
 @inner
 def _update_duals(lp: Lp) -> None:
     m = lp.size[ROWS]
-    for r in range(m):
-        lp.duals[r] = 0.0
+    cost = lp.work[2]
     for i in range(m):
         j = lp.basis[i]
-        cost = lp.cost[j] - (lp.cost[lp.key[lp.owner[j]]] if lp.owner[j] != NO_SET else 0.0)
-        _add_row(lp.duals, cost, lp.inverse, i, m)
+        cost[i] = lp.cost[j] - (lp.cost[lp.key[lp.owner[j]]] if lp.owner[j] != NO_SET else 0.0)
+    for r in range(m):
+        lp.duals[r] = _dot(lp.inverse, r, cost, m)
+
+
+@vectorised
+def _distance(lp: Lp, j: int, key: int) -> float:
+    """Between two schedules. Static columns of one set seldom share a row, and are taken not to."""
+    sparse = len(lp.start) - 1
+    total = 0.0
+    if j >= sparse:
+        for r in range(lp.size[ROWS]):
+            apart = lp.dense[j - sparse, r] - lp.dense[key - sparse, r]
+            total += apart * apart
+    else:
+        for column in (j, key):
+            for at in range(lp.start[column], lp.start[column + 1]):
+                total += lp.value[at] * lp.value[at]
+    return np.sqrt(total)
 
 
 @inner
 def _collect(lp: Lp) -> int:
     """List the columns that would lower the cost. Returns their number."""
-    m = lp.size[ROWS]
     count = 0
     box = 2 * len(lp.rhs)
     for s in range(len(lp.key)):
@@ -231,9 +276,8 @@ def _collect(lp: Lp) -> int:
         if np.isnan(lp.by_set[s]):
             lp.by_set[s] = net_cost(lp, lp.key[s], lp.duals)
         if net_cost(lp, j, lp.duals) - lp.by_set[s] < -OPTIMAL:
-            _difference(lp, j)
             lp.candidates[count] = j
-            lp.norm[count] = np.sqrt(_dot(lp.work, 0, lp.work[0], m)) + 1e-3
+            lp.norm[count] = _distance(lp, j, lp.key[s]) + 1e-3
             count += 1
     return count
 
@@ -275,14 +319,16 @@ def _choose(lp: Lp, count: int, c: int) -> tuple[int, float, int, int]:
 @inlined
 def _ratio_test(lp: Lp, direction: Array, own: int) -> tuple[int, int, float]:
     """Harris's test. Returns the basis row or else the set whose key leaves, and the step."""
-    m = lp.size[ROWS]
+    count = lp.size[MOVED]
     fall = lp.by_set
-    for i in range(m):
+    for at in range(count):
+        i = lp.moved[at]
         if lp.owner[lp.basis[i]] != NO_SET:
             fall[lp.owner[lp.basis[i]]] = 0.0
     if own != NO_SET:
         fall[own] = 1.0
-    for i in range(m):
+    for at in range(count):
+        i = lp.moved[at]
         if lp.owner[lp.basis[i]] != NO_SET:
             fall[lp.owner[lp.basis[i]]] -= direction[i]
     limit = np.inf
@@ -291,10 +337,11 @@ def _ratio_test(lp: Lp, direction: Array, own: int) -> tuple[int, int, float]:
     largest = 0.0
     step = np.inf
     for choosing in (False, True):
-        for i in range(m + 1):
-            s = own if i == m else lp.owner[lp.basis[i]]
+        for at in range(count + 1):
+            i = lp.moved[at] if at < count else 0
+            s = own if at == count else lp.owner[lp.basis[i]]
             for of_key in (False, True):
-                if (s == NO_SET) if of_key else (i == m):
+                if (s == NO_SET) if of_key else (at == count):
                     continue
                 rate, room = (fall[s], max(lp.key_weight[s], 0.0)) if of_key else (direction[i], lp.weight[i])
                 if rate <= PIVOT:
@@ -319,7 +366,8 @@ def _pivot(lp: Lp, entering: int, reduced: float) -> bool:
         return False
     if own != NO_SET:
         lp.key_weight[own] -= step
-    for i in range(m):
+    for at in range(lp.size[MOVED]):
+        i = lp.moved[at]
         lp.weight[i] = max(lp.weight[i] - step * direction[i], 0.0)
         if lp.owner[lp.basis[i]] != NO_SET:
             lp.key_weight[lp.owner[lp.basis[i]]] += step * direction[i]
@@ -332,20 +380,20 @@ def _pivot(lp: Lp, entering: int, reduced: float) -> bool:
                 if row < 0:
                     row = i
                 else:
-                    _add_row(lp.inverse[row], 1.0, lp.inverse, i, m)
+                    for r in range(m):
+                        lp.inverse[r, row] += lp.inverse[r, i]
         if row < 0:
             lp.key[key_set] = entering
             lp.key_weight[key_set] = 1.0
             return True
         for r in range(m):
-            lp.inverse[row, r] = -lp.inverse[row, r]
+            lp.inverse[r, row] = -lp.inverse[r, row]
         direction[row] = lp.by_set[key_set]
         lp.key[key_set] = lp.basis[row]
         lp.key_weight[key_set] = lp.weight[row]
     else:
         lp.in_basis[lp.basis[row]] = False
-    _eliminate(lp, direction, row)
-    _add_row(lp.duals, reduced, lp.inverse, row, m)
+    _eliminate(lp, row, reduced)
     lp.basis[row] = entering
     lp.weight[row] = step
     lp.size[PIVOTS] += 1
@@ -358,10 +406,14 @@ def optimise(lp: Lp) -> float:
     m = lp.size[ROWS]
     budget = 20 * (m + lp.size[COLUMNS] - 2 * len(lp.rhs))
     moved = True
+    fresh_until = -1
     while moved and budget > 0:
-        if lp.size[PIVOTS] > REFACTOR + m:
+        if lp.size[PIVOTS] > REFACTOR + 2 * m:
             factorise(lp)
-        _update_duals(lp)
+            fresh_until = -1
+        if lp.size[PIVOTS] > fresh_until:
+            _update_duals(lp)
+            fresh_until = lp.size[PIVOTS] + m // 4
         count = _collect(lp)
         moved = False
         at = 0

@@ -11,6 +11,7 @@ from market.solver.kernel.chain import chain, regrets
 from market.solver.kernel.intervals import dispatch, free_intervals, ramped_intervals
 from market.solver.kernel.memory import Responses, Scratch, new_responses, new_scratch
 from market.solver.kernel.piecewise import NEVER, peak_of
+from market.solver.kernel.spare import hold_spare
 from market.solver.kernel.stage import rank_reserves, stage_row
 
 
@@ -71,10 +72,18 @@ def respond(
 def _entry(stamp: int) -> Callable[..., int]:
     @compiled
     def respond_all(
-        limits: Limits, costs: Costs, earnings: Earnings, regret: bool, s: Scratch, out: Responses
+        limits: Limits,
+        costs: Costs,
+        earnings: Earnings,
+        regret: bool,
+        spare: bool,
+        s: Scratch,
+        out: Responses,
     ) -> int:
         for g in range(len(out.profit)):
             respond(limits, costs, earnings, g, regret, s, out)
+            if spare:
+                hold_spare(limits, costs, earnings, g, out)
         return stamp
 
     return respond_all
@@ -83,11 +92,14 @@ def _entry(stamp: int) -> Callable[..., int]:
 _respond_all = _entry(source_stamp("solver/kernel/*.py", "case/fleet.py", "solver/compiled.py"))
 
 
-def best_responses(limits: Limits, costs: Costs, earnings: Earnings, regret: bool = False) -> Responses:
+def best_responses(
+    limits: Limits, costs: Costs, earnings: Earnings, regret: bool = False, spare: bool = False
+) -> Responses:
     """Each unit's profit-maximising schedule; its profit is −inf if it has no schedule at all.
 
-    Among equally good schedules a unit prefers to be off, then the lower output.
+    Among equally good schedules a unit prefers to be off, then the lower output. It holds reserve that
+    earns nothing only with `spare`.
     """
     out = new_responses(limits)
-    _respond_all(limits, costs, earnings, regret, new_scratch(limits, costs), out)
+    _respond_all(limits, costs, earnings, regret, spare, new_scratch(limits, costs), out)
     return out

@@ -170,7 +170,7 @@ class Workspace:
             board.period[r] = count.period
             board.radius[r] = count.radius
             lp.rhs[r] = count.least
-        (bound, objective), _ = relax(
+        bound, objective, _ = relax(
             self.limits,
             self.costs,
             self.earnings,

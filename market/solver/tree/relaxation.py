@@ -9,10 +9,11 @@ from market.case.arrays import Array
 from market.case.fleet import Costs, Earnings, Limits
 from market.formulation.compiler.stamp import source_stamp
 from market.solver.compiled import compiled, inlined, inner
-from market.solver.hull.box import TRACE, imbalance, set_box
+from market.solver.hull.box import FREE, TRACE, imbalance, set_box
 from market.solver.hull.simplex import COLUMNS, ROWS, Lp, factorise, net_cost, optimise
 from market.solver.kernel.memory import Responses, Scratch
 from market.solver.kernel.response import respond
+from market.solver.kernel.spare import hold_spare
 
 ITERATIONS = 150
 WARM = 3
@@ -38,26 +39,12 @@ class Board(NamedTuple):
 
 
 @inlined
-def _ask(
-    limits: Limits,
-    costs: Costs,
-    earnings: Earnings,
-    s: Scratch,
-    out: Responses,
-    lp: Lp,
-    board: Board,
-    duals: Array,
-    g: int,
-    regret: bool,
-) -> float:
-    """Unit `g`'s best profit at `duals`; its schedule is left in `out`."""
-    for t in range(len(s.peaks)):
+def _set_earnings(earnings: Earnings, lp: Lp, board: Board, duals: Array, g: int) -> None:
+    for t in range(board.on.shape[1]):
         earnings.energy[g, t] = earnings.online[g, t] = 0.0
     for r in range(lp.size[ROWS]):
         earnings.energy[g, board.period[r]] += board.by_power[g, r] * duals[r]
         earnings.online[g, board.period[r]] += board.by_commitment[g, r] * duals[r]
-    respond(limits, costs, earnings, g, regret, s, out)
-    return out.profit[g]
 
 
 @inlined
@@ -88,8 +75,8 @@ def _value_of_others(lp: Lp, board: Board, earnings: Earnings, duals: Array) -> 
     total = 0.0
     units = len(board.heat)
     for r in range(lp.size[ROWS]):
-        if board.at_least[r]:
-            duals[r] = max(duals[r], 0.0)
+        if board.at_least[r] and duals[r] < FREE:
+            duals[r] = 0.0
         if board.product[r] >= 0:
             earnings.reserve[board.product[r], board.period[r]] = duals[r]
         total += lp.rhs[r] * duals[r]
@@ -154,18 +141,16 @@ def _ban(limits: Limits, lp: Lp, board: Board, penalty: float) -> None:
 
 
 @inner
-def _solve_boxed(lp: Lp, board: Board) -> tuple[float, bool]:
-    """The master's cost, and whether its solution needs the box or a banned schedule."""
+def _is_artificial(lp: Lp, board: Board) -> bool:
+    """Whether the master's solution needs the box or a banned schedule."""
     first = len(lp.start) - 1
-    set_box(lp, board.centre, board.radius, board.at_least, 1.0)
-    objective = optimise(lp)
     artificial = imbalance(lp, board.at_least) > TRACE
     for i in range(lp.size[ROWS]):
         if lp.basis[i] >= first:
             artificial |= lp.weight[i] > 1e-9 and board.banned[lp.basis[i] - first]
     for g in range(len(board.heat)):
         artificial |= lp.key_weight[g] > 1e-9 and board.banned[lp.key[g] - first]
-    return objective, artificial
+    return artificial
 
 
 @inner
@@ -205,9 +190,12 @@ def _sweep(
             total += held
             lp.by_set[g] = np.nan if board.heat[g] else 0.0
         if np.isnan(lp.by_set[g]) == warm:
-            best = -_ask(limits, costs, earnings, s, out, lp, board, board.asked, g, regret)
+            _set_earnings(earnings, lp, board, board.asked, g)
+            respond(limits, costs, earnings, g, regret, s, out)
+            best = -out.profit[g]
             total += best - held
             if best < held - 1e-3 * tolerance:
+                hold_spare(limits, costs, earnings, g, out)
                 _add_schedule(limits, out, lp, board, board.asked, g)
                 board.heat[g] = WARM
     return total
@@ -222,77 +210,7 @@ def _forbid(limits: Limits, out: Responses, room: float) -> None:
                 limits.must_on[g, t] = limits.may_on[g, t] = out.on[g, t]
 
 
-@inner
-def _relax(
-    limits: Limits,
-    costs: Costs,
-    earnings: Earnings,
-    s: Scratch,
-    out: Responses,
-    lp: Lp,
-    board: Board,
-    cutoff: float,
-    tolerance: float,
-    penalty: float,
-    prove: bool,
-) -> tuple[float, float]:
-    """Returns a lower bound, and the cost of a mix that meets the rows (inf if none was found).
-    With `prove`, the last round also forbids what the cutoff rules out.
-
-    Most iterations ask only the warm units, and take the others to keep their schedules. That estimate
-    steers the box; a bound counts only when every unit was asked.
-    """
-    m = lp.size[ROWS]
-    units = len(board.heat)
-    duals = board.asked
-    _ban(limits, lp, board, penalty)
-    factorise(lp)
-    bound = -np.inf
-    estimate = -np.inf
-    objective = np.inf
-    artificial = True
-    for iteration in range(ITERATIONS):
-        if lp.size[COLUMNS] + units > len(lp.cost):
-            _compact(lp, board, tolerance, units)
-        objective, artificial = _solve_boxed(lp, board)
-        for r in range(m):
-            duals[r] = lp.duals[r]
-        before = estimate
-        value = _value_of_others(lp, board, earnings, duals)
-        value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, True, False)
-        if value == np.inf:
-            return np.inf, np.inf
-        settled = objective - value <= tolerance and not artificial
-        # Before the box grows, the cold units get their chance to fill the rows.
-        stuck = artificial and (value - before > 0.5 * (objective - before) or objective - value <= tolerance)
-        regrets = settled and prove
-        if value >= cutoff or settled or (stuck and iteration > 0):
-            value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, False, regrets)
-            bound = max(bound, value)
-            estimate = min(estimate, bound)
-            if bound >= cutoff:
-                return bound, np.inf
-            settled = objective - bound <= 2 * tolerance and not artificial
-            if settled and regrets:
-                _forbid(limits, out, cutoff - value)
-        if value > estimate:
-            estimate = value
-            for r in range(m):
-                board.centre[r] = duals[r]
-        if settled:
-            break
-        if artificial and value - before > 0.5 * (objective - before):
-            for r in range(m):
-                board.radius[r] *= 2
-        elif artificial and objective - estimate <= tolerance:
-            for r in range(m):
-                board.radius[r] *= 4
-    _mean_commitment(lp, board)
-    _compact(lp, board, 10 * tolerance, m)
-    return bound, np.inf if artificial else objective
-
-
-def _entry(stamp: int) -> Callable[..., tuple[tuple[float, float], int]]:
+def _entry(stamp: int) -> Callable[..., tuple[float, float, int]]:
     @compiled
     def relax(
         limits: Limits,
@@ -306,8 +224,65 @@ def _entry(stamp: int) -> Callable[..., tuple[tuple[float, float], int]]:
         tolerance: float,
         penalty: float,
         prove: bool,
-    ) -> tuple[tuple[float, float], int]:
-        return _relax(limits, costs, earnings, s, out, lp, board, cutoff, tolerance, penalty, prove), stamp
+    ) -> tuple[float, float, int]:
+        """Returns a lower bound, and the cost of a mix that meets the rows (inf if none was found).
+        With `prove`, the last round also forbids what the cutoff rules out.
+
+        Most iterations ask only the warm units, and take the others to keep their schedules. That estimate
+        steers the box; a bound counts only when every unit was asked.
+        """
+        m = lp.size[ROWS]
+        units = len(board.heat)
+        duals = board.asked
+        _ban(limits, lp, board, penalty)
+        factorise(lp)
+        bound = -np.inf
+        estimate = -np.inf
+        objective = np.inf
+        artificial = True
+        for iteration in range(ITERATIONS):
+            if lp.size[COLUMNS] + units > len(lp.cost):
+                _compact(lp, board, tolerance, units)
+            set_box(lp, board.centre, board.radius, board.at_least, 1.0)
+            objective = optimise(lp)
+            artificial = _is_artificial(lp, board)
+            for r in range(m):
+                duals[r] = lp.duals[r]
+            before = estimate
+            value = _value_of_others(lp, board, earnings, duals)
+            value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, True, False)
+            if value == np.inf:
+                return np.inf, np.inf, stamp
+            settled = objective - value <= tolerance and not artificial
+            # Before the box grows, the cold units get their chance to fill the rows.
+            stuck = artificial and (
+                value - before > 0.5 * (objective - before) or objective - value <= tolerance
+            )
+            regrets = settled and prove
+            if value >= cutoff or settled or (stuck and iteration > 0):
+                value += _sweep(limits, costs, earnings, s, out, lp, board, tolerance, False, regrets)
+                bound = max(bound, value)
+                estimate = min(estimate, bound)
+                if bound >= cutoff:
+                    return bound, np.inf, stamp
+                settled = objective - bound <= 2 * tolerance and not artificial
+                if settled and regrets:
+                    _forbid(limits, out, cutoff - value)
+            if value > estimate:
+                estimate = value
+                for r in range(m):
+                    board.centre[r] = duals[r]
+            if settled:
+                break
+            if artificial and value - before > 0.5 * (objective - before):
+                for r in range(m):
+                    board.radius[r] *= 2
+            elif artificial and objective - estimate <= tolerance:
+                for r in range(m):
+                    board.radius[r] *= 4
+        _mean_commitment(lp, board)
+        _compact(lp, board, 10 * tolerance, m)
+        return bound, np.inf if artificial else objective, stamp
 
     return relax
 

@@ -32,21 +32,22 @@ def test_cutting_schedules_into_pieces_leaves_the_hull_as_it_is(seed, monkeypatc
     auction = Auction(case, random_offers(np.random.default_rng(seed), case), soft=True)
     whole = solve_hull(auction)
     monkeypatch.setattr(pieces, "LONG", 0)
+    monkeypatch.setattr(dense, "MOST_ROWS", 0)
     hull = solve_hull(auction)
     assert (hull.bound, hull.bound + hull.distance) == pytest.approx((whole.bound,) * 2, rel=1e-7)
     assert hull.commitment.min() > -1e-7
     assert hull.commitment.max() < 1 + 1e-7
 
 
-def one_node_auction(seed):
-    case = replace(random_case(seed, units=7, periods=8, extended=seed % 2 == 0), stores=(), blocks=())
-    case = replace(case, state=replace(case.state, level=case.state.level[:0]))
+def without_blocks(seed):
+    case = random_case(seed, units=7, periods=8, extended=seed % 2 == 0, network=seed % 3 == 0)
+    case = replace(case, blocks=())
     return Auction(case, random_offers(np.random.default_rng(seed), case), soft=True)
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_our_master_finds_the_hull_that_highs_finds(seed, monkeypatch):
-    auction = one_node_auction(seed)
+    auction = without_blocks(seed)
     with monkeypatch.context() as without_highs:
         without_highs.setattr(search.Master, "solve", None)
         ours = solve_hull(auction)
@@ -61,9 +62,9 @@ def test_highs_takes_over_when_our_master_fails(monkeypatch):
     def fail(*_):
         raise SolverError("singular")
 
-    expected = solve_hull(one_node_auction(0)).bound
+    expected = solve_hull(without_blocks(0)).bound
     monkeypatch.setattr(dense.DenseMaster, "solve", fail)
-    assert solve_hull(one_node_auction(0)).bound == pytest.approx(expected, rel=1e-7)
+    assert solve_hull(without_blocks(0)).bound == pytest.approx(expected, rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", [3, 79])
@@ -87,6 +88,7 @@ def test_the_hull_in_a_small_currency_is_the_same_hull(seed):
 def test_a_master_that_does_not_end_leaves_the_day_to_the_mip(monkeypatch):
     case = random_case(0, units=5, periods=6, extended=True, network=True)
     expected = clear(case, effort=Effort(0)).solution.objective
+    monkeypatch.setattr(dense, "MOST_ROWS", 0)
     monkeypatch.setattr(master, "PIVOTS", 1)
     monkeypatch.setattr(master, "PIVOTS_PER_ROW", 0)
     clearing = clear(case, effort=Effort(0))

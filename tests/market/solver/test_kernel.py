@@ -47,6 +47,24 @@ def test_its_schedule_is_feasible_and_earns_that_profit(seed):
     assert not list(unit_violations(auction.case, Schedule(best.on, power, best.reserve, *[None] * 11)))
 
 
+def test_spare_reserve_is_feasible_and_changes_no_profit():
+    held = 0.0
+    for seed in range(60):
+        auction, earnings = drawn(seed)
+        limits = auction.limits
+        costs = auction.costs._replace(reserve=0 * auction.costs.reserve)
+        paid = np.random.default_rng(seed).random(earnings.reserve.shape) < 0.4
+        earnings = earnings._replace(reserve=earnings.reserve * paid)
+        plain = best_responses(limits, costs, earnings)
+        best = best_responses(limits, costs, earnings, spare=True)
+        power = best.above + limits.minimum[:, None] * best.on
+        cost = unit_costs(limits, costs, best.on, power, best.reserve).sum(axis=1)
+        assert earnings.revenue(best.on, power, best.reserve) - cost == pytest.approx(plain.profit, abs=1e-5)
+        assert not list(unit_violations(auction.case, Schedule(best.on, power, best.reserve, *[None] * 11)))
+        held += (best.reserve - plain.reserve).sum()
+    assert held > 1_000
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_regret_is_the_loss_from_reversing_one_period(seed):
     auction, earnings = drawn(seed)
