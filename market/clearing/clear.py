@@ -10,11 +10,13 @@ from market.checker import violations
 from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.external import search_external
 from market.clearing.mip import search_mip
+from market.clearing.periods import search_periods
 from market.clearing.progress import Progress
 from market.clearing.result import LEAST_GAP, Clearing, Effort
 from market.clearing.tree import search_tree
 from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
+from market.formulation.periods import unlinked
 from market.solver.hull.search import Hull, Unservable, solve_hull
 from market.validation import validate
 from market.validation.limits import MAX_AUCTION_HOURS, auction_problems
@@ -96,6 +98,8 @@ def search_until(
         allowed = effort.allowed(cost)
         if effort.solver is not None:
             search_external(auction, progress, effort.solver, allowed)
+        elif unlinked(auction):
+            search_periods(auction, hull, progress, allowed, effort.nodes)
         elif hull is None or not search_tree(auction, hull, progress, allowed, effort.nodes):
             search_mip(auction, hull, progress, allowed, effort.nodes)
         if progress.best is None:

@@ -16,7 +16,11 @@ from market.solver.tree.nodes import Workspace
 from market.solver.tree.search import Search
 
 FEW_UNITS = 8
-"""A fleet this small has no classes to branch on, and HiGHS clears it sooner."""
+"""A fleet this small has no classes to branch on, and on a hard day HiGHS's cuts clear it far sooner."""
+
+TRIAL_NODES = 100
+TRIAL_ROWS = 120
+"""With so few rows, so many nodes take about as long as HiGHS's root, and end most days of a small fleet."""
 
 MOST_ROWS = 1_200
 """The nodes' dense inverse grows with the square of the rows; beyond this a sparse solver is quicker."""
@@ -33,8 +37,10 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
         return False
     if progress.gap > allowed and np.abs(mean - mean.round()).max() < 1e-6:
         progress.offer(dispatch(auction, progress.rows, mean > 0.5, guess=hull.duals))
-    if len(case.units) <= FEW_UNITS or case.periods > LONG:
+    if case.periods > LONG:
         return progress.gap <= allowed
+    trial = len(case.units) <= FEW_UNITS
+    nodes = min(nodes, TRIAL_NODES) if trial else nodes
     networked = len(auction.coupling.grid.flow) > 0
     brancher = Brancher(classify(auction.limits, auction.costs), case.periods, hull.typical_price)
 
@@ -55,20 +61,20 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
                 return False
             progress.include(hull.rows)
             progress.prove(hull.bound)
-        if _too_many_rows(auction, hull):
+        if _rows(auction, hull) > (TRIAL_ROWS if trial else MOST_ROWS):
             return False
         scale = _scale(hull, allowed)
         space = Workspace(auction, hull, static_columns(auction, hull.rows), scale)
         ceiling = min(progress.objective, hull.bound + scale)
         search = Search(space, brancher, judge, allowed, ceiling, known=progress.best is not None)
-        search.run(nodes)
+        search.run(nodes, patient=not trial)
         if search.commitment is not None and not networked:
             progress.offer(dispatch(auction, progress.rows, search.commitment, guess=hull.duals))
         progress.prove(search.bound)
         nodes -= search.nodes
         if len(progress.rows) == len(hull.rows):
             break
-    return progress.best is not None and (progress.gap <= 1.001 * allowed or nodes <= 0)
+    return progress.best is not None and (progress.gap <= 1.001 * allowed or (nodes <= 0 and not trial))
 
 
 def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float, nodes: int) -> bool:
@@ -79,7 +85,7 @@ def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float
     case = auction.case
     if progress.best is None or case.blocks or len(case.units) <= FEW_UNITS or case.periods > LONG:
         return False
-    if _too_many_rows(auction, hull):
+    if _rows(auction, hull) > MOST_ROWS:
         return False
 
     def judge(on: Array, cost_of_mix: float) -> float:
@@ -98,8 +104,8 @@ def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float
     return True
 
 
-def _too_many_rows(auction: Auction, hull: Hull) -> bool:
-    return len(hull.rows) + 2 * len(auction.case.stores) * auction.case.periods > MOST_ROWS
+def _rows(auction: Auction, hull: Hull) -> int:
+    return len(hull.rows) + 2 * len(auction.case.stores) * auction.case.periods
 
 
 def _scale(hull: Hull, allowed: float) -> float:

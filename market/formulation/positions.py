@@ -5,7 +5,7 @@ the flow on each link, and the services: reserve products, then cluster limits. 
 a position, and comes from the rows' duals.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,6 +40,10 @@ class Rows:
 
     def __getitem__(self, index: Array) -> "Rows":
         return Rows(**{name: getattr(self, name)[index] for name in _ROW_ARRAYS}, periods=self.periods)
+
+    def in_period(self, period: int, periods: int) -> "Rows":
+        """The rows of a single period, as those of one among several."""
+        return replace(self, period=self.period + period, periods=periods)
 
     @cached_property
     def matrix(self) -> sparse.csr_array:

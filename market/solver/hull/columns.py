@@ -41,6 +41,33 @@ class Columns:
         return total
 
 
+def in_sequence(mixes: list[tuple[Columns, Array]]) -> tuple[Columns, Array]:
+    """One mix of whole schedules that equals each of `mixes` in its own periods, where nothing links these.
+
+    Unit g's columns are laid end to end from g to g + 1, by weight. A whole schedule takes from every mix
+    the column at one place, and a new one begins wherever any column ends.
+    """
+    laid = []
+    for columns, weights in mixes:
+        order = np.argsort(columns.unit, kind="stable")
+        unit = columns.unit[order]
+        weight = weights[order].clip(min=0)
+        laid.append((columns[order], np.cumsum(weight / np.bincount(unit, weight)[unit])))
+    edges = np.unique(np.concatenate([[0.0], *(ends for _, ends in laid)]))
+    weight = np.diff(edges)
+    counts = weight > 1e-10
+    places = (edges[1:] - weight / 2)[counts]
+    parts = [columns[np.searchsorted(ends, places)] for columns, ends in laid]
+    whole = Columns(
+        unit=parts[0].unit,
+        cost=np.sum([part.cost for part in parts], axis=0),
+        on=np.hstack([part.on for part in parts]),
+        power=np.hstack([part.power for part in parts]),
+        reserve=np.concatenate([part.reserve for part in parts], axis=2),
+    )
+    return whole, weight[counts] / np.bincount(whole.unit, weight[counts])[whole.unit]
+
+
 class Entries:
     """The columns' entries in a set of coupling rows."""
 

@@ -12,9 +12,10 @@ from market.case.arrays import Array
 from market.case.schedule import unit_costs
 from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
-from market.formulation.positions import Rows
+from market.formulation.periods import by_period, unlinked
+from market.formulation.positions import FIXED_ROW, Rows
 from market.solver.hull.box import TRACE
-from market.solver.hull.columns import Columns
+from market.solver.hull.columns import Columns, in_sequence
 from market.solver.hull.dense import DenseMaster, suits
 from market.solver.hull.master import Master
 from market.solver.hull.pieces import windows
@@ -37,7 +38,7 @@ REKEY = (4, 10, 20, 40)
 @dataclass(frozen=True, eq=False)
 class Hull:
     """The convex hull's value lies between `bound`, which `duals` attain, and `bound + distance`, which
-    the mix of `columns` by `weights` costs."""
+    the mix of `columns` by `weights` costs. Where nothing links the `periods`, it has each one's own hull."""
 
     rows: Rows
     duals: Array
@@ -46,6 +47,7 @@ class Hull:
     columns: Columns
     weights: Array
     typical_price: float
+    periods: tuple["Hull", ...] = ()
 
     @property
     def commitment(self) -> Array:
@@ -79,6 +81,8 @@ def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = N
 
     Network limits join the rows as the mix violates them.
     """
+    if rows is None and unlinked(auction):
+        return _by_period(auction, near)
     reduced = reduce(auction.others)
     if reduced is None:
         raise InputError(f"{auction.case.name}: the limits of a store or renewable contradict each other")
@@ -102,6 +106,39 @@ def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = N
         return Master(auction, reduced, rows, keys, typical)
 
     return _search(auction, sparse, rows, start, typical, ITERATIONS)
+
+
+def _by_period(auction: Auction, near: Hull | None) -> Hull:
+    """A period starts from its `near` hull, or else with the network limits that bound the one before."""
+    parts = by_period(auction)
+    hulls: list[Hull] = []
+    for t, part in enumerate(parts):
+        if near is not None and near.periods:
+            hulls.append(solve_hull(part, near=near.periods[t]))
+            continue
+        rows = part.coupling.fixed_rows
+        if hulls:
+            rows += hulls[-1].rows[(hulls[-1].rows.limit != FIXED_ROW) & (hulls[-1].duals != 0)]
+        hulls.append(solve_hull(part, rows))
+
+    rows = auction.coupling.fixed_rows
+    duals = np.zeros(len(rows))
+    for t, hull in enumerate(hulls):
+        fixed = hull.rows.limit == FIXED_ROW
+        duals[(rows.limit == FIXED_ROW) & (rows.period == t)] = hull.duals[fixed]
+        duals = np.append(duals, hull.duals[~fixed])
+        rows += hull.rows[~fixed].in_period(t, len(parts))
+    columns, weights = in_sequence([(hull.columns, hull.weights) for hull in hulls])
+    return Hull(
+        rows=rows,
+        duals=duals,
+        bound=sum(hull.bound for hull in hulls),
+        distance=sum(hull.distance for hull in hulls),
+        columns=columns,
+        weights=weights,
+        typical_price=float(np.mean([hull.typical_price for hull in hulls])),
+        periods=tuple(hulls),
+    )
 
 
 def _offered(auction: Auction, columns: Columns) -> Columns:

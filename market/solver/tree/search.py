@@ -48,6 +48,7 @@ class Search:
         self.objective = ceiling
         self.unsolved = np.inf
         self.nodes = 0
+        self.patience = PATIENCE
         self.stopped = False
         self.commitment: Array | None = None
         self.open: list[tuple[float, int, Node]] = []
@@ -63,8 +64,9 @@ class Search:
             self.cutoff, self.unsolved, *(n.bound for n in self.overflow), *(n[0] for n in self.open[:1])
         )
 
-    def run(self, nodes: int) -> None:
-        """Stops after about `nodes`, but not before it has a commitment, unless one is `known` already."""
+    def run(self, nodes: int, patient: bool = True) -> None:
+        """Stops after about `nodes`. If `patient`, it goes on while it knows no commitment."""
+        self.patience = PATIENCE * patient
         root = self._solve(self.space.root)
         if root is not None:
             self._dive(root)
@@ -81,7 +83,7 @@ class Search:
             if node is None:
                 node = self.overflow.pop() if self.overflow else heapq.heappop(self.open)[2]
             seeking = self.commitment is None and not self.known
-            if self.stopped or self.nodes >= nodes + PATIENCE * seeking:
+            if self.stopped or self.nodes >= nodes + self.patience * seeking:
                 return self._keep(node)
             if self.nodes >= polish_at and self.commitment is not None and node.bound < self.cutoff:
                 self._polish(node, self.commitment)

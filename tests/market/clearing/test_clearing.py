@@ -34,6 +34,7 @@ EXACT = Effort(gap=0)
 @pytest.fixture(params=["branch and price", "branch and cut"])
 def either_search(request, monkeypatch):
     monkeypatch.setattr(tree, "FEW_UNITS", 0 if request.param == "branch and price" else 99)
+    monkeypatch.setattr(tree, "TRIAL_NODES", 0)
 
 
 @pytest.mark.parametrize("seed", range(40))
