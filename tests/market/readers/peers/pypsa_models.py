@@ -109,5 +109,9 @@ def _grid(n, draw):
 def pypsa_optimum(n):
     """Its objective, or nothing if it finds the network infeasible."""
     options = {"mip_rel_gap": 0.0, "threads": 1, "output_flag": False}
+    # PyPSA's angles need a reactance, or numpy 2.5 raises. On a spur it moves no flow.
+    reactances = n.lines.x.copy()
+    n.lines.loc[n.lines.index == "spur", "x"] = 1.0
     status, _ = n.optimize(solver_options=options, include_objective_constant=False, io_api="direct")
+    n.lines["x"] = reactances
     return n.objective if status == "ok" else None
