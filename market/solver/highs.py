@@ -138,6 +138,9 @@ class Solver:
         solution = self.highs.getSolution()
         return np.array(solution.col_value, dtype=float), np.array(solution.row_dual, dtype=float)
 
+    def values(self) -> Array:
+        return np.array(self.highs.getSolution().col_value, dtype=float)
+
     def vertex(self) -> Vertex:
         found = self.highs.getSolution()
         parts = found.col_value, found.col_dual, found.row_value, found.row_dual

@@ -34,6 +34,20 @@ class Reduced:
         full[self.free] = np.clip(x[: len(self.free)], self.lower, self.upper)
         return full
 
+    def part(self, kept: Array) -> "Reduced":
+        """The `kept` ones of the free columns, and their rows. No row may join them to the others."""
+        rows = np.flatnonzero(kept[self.matrix.indices[self.matrix.indptr[:-1]]])
+        return Reduced(
+            free=self.free[kept],
+            fixed=self.fixed,
+            cost=self.cost[kept],
+            lower=self.lower[kept],
+            upper=self.upper[kept],
+            matrix=self.matrix[rows][:, kept],
+            row_lower=self.row_lower[rows],
+            row_upper=self.row_upper[rows],
+        )
+
 
 def reduce(program: Program) -> Reduced | None:
     """None if the bounds contradict a row."""

@@ -3,16 +3,26 @@
 Tie-break: of all optimal duals, the least sum of |price| × demand.
 """
 
+from contextlib import suppress
+
 from market.clearing import Clearing
 from market.errors import SolverError
 from market.pricing.prices import Prices
 from market.pricing.run import prices_as_offered
+from market.solver.hull.dense import suits
+from market.solver.hull.relaxed import solve_relaxation
 from market.solver.lp import solve_lp
+
+FEW_UNITS = 30
+"""The LP of a fleet this small is quickest solved whole."""
 
 
 def price(clearing: Clearing) -> Prices:
     auction = clearing.auction
     hull = clearing.hull or clearing.near
+    if hull and len(auction.case.units) > FEW_UNITS and suits(auction, hull.rows):
+        with suppress(SolverError):
+            return prices_as_offered(auction, solve_relaxation(auction, clearing.convex_hull))
     rows, guess = (hull.rows, hull.duals) if hull else (auction.coupling.fixed_rows, None)
     solution = solve_lp(auction.program, auction.coupling, rows, guess=guess)
     if solution is None:

@@ -65,7 +65,12 @@ class Hull:
         return on, power
 
 
+Respond = Callable[[Array], tuple[Columns, float]]
+"""Takes the prices of the positions; returns each unit's best schedule, and their total profit."""
+
+
 class _Start(NamedTuple):
+    respond: Respond
     centre: Array
     radius: float
     columns: Columns | None
@@ -90,22 +95,34 @@ def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = N
         rows = auction.coupling.fixed_rows if near is None else near.rows
     guess = _merit_order(auction)
     typical = float(np.abs(guess).mean()) or 1.0
+    respond = partial(kernel_responses, auction)
     if near is None:
-        start = _Start(np.where(rows.upper == 0, guess[rows.period], 0.0), 0.1 * typical, None)
+        start = _Start(respond, np.where(rows.upper == 0, guess[rows.period], 0.0), 0.1 * typical, None)
     else:
-        start = _Start(near.duals, NEAR * typical, _offered(auction, near.columns))
+        start = _Start(respond, near.duals, NEAR * typical, _offered(auction, near.columns))
     if suits(auction, rows):
-        dense = partial(DenseMaster, auction, price=typical)
         # Our simplex has no safeguards for ill-conditioned days. HiGHS takes those.
         with suppress(SolverError):
-            hull = _search(auction, dense, rows, start, typical, iterations=DENSE_ITERATIONS)
-            if hull.distance <= 10 * _tolerance(hull.weights * hull.columns.cost, typical):
-                return hull
+            return _dense_search(auction, rows, start, typical)
 
     def sparse(rows: Rows, keys: Columns, centre: Array) -> Master:
         return Master(auction, reduced, rows, keys, typical)
 
     return _search(auction, sparse, rows, start, typical, ITERATIONS)
+
+
+def resume(auction: Auction, hull: Hull, respond: Respond) -> Hull:
+    """Go on from `hull` where the units can do all that they could, and more. Our own simplex must suit."""
+    start = _Start(respond, hull.duals, NEAR * hull.typical_price, hull.columns)
+    return _dense_search(auction, hull.rows, start, hull.typical_price)
+
+
+def _dense_search(auction: Auction, rows: Rows, start: _Start, typical: float) -> Hull:
+    dense = partial(DenseMaster, auction, price=typical)
+    hull = _search(auction, dense, rows, start, typical, DENSE_ITERATIONS)
+    if hull.distance > 10 * _tolerance(hull.weights * hull.columns.cost, typical):
+        raise SolverError(f"{auction.case.name}: the convex hull prices did not converge")
+    return hull
 
 
 def _by_period(auction: Auction, near: Hull | None) -> Hull:
@@ -159,14 +176,14 @@ def _search(
     typical: float,
     iterations: int,
 ) -> Hull:
-    centre, radius, kept = start
+    _, centre, radius, kept = start
     ceiling = _dearest(auction)
     master: Master | DenseMaster | None = None
     own_duals = None
     for iteration in range(iterations):
         if master is None:
             centre = np.pad(centre, (0, len(rows) - len(centre)))
-            keys, profit = _respond(auction, rows.prices(centre))
+            keys, profit = start.respond(rows.prices(centre))
             master = new_master(rows, keys, centre)
             tolerance = _tolerance(keys.cost, typical)
             own_duals = np.zeros(master.own) if own_duals is None else own_duals
@@ -174,7 +191,7 @@ def _search(
             if kept is not None:
                 master.add(kept, -np.inf)
         master.solve(centre, radius)
-        columns, profit = _respond(auction, rows.prices(master.duals[master.own :]))
+        columns, profit = start.respond(rows.prices(master.duals[master.own :]))
         value = master.value_of_others(master.duals) - profit
         gained = (value - best) / max(master.objective - best, 1e-12)
         if value > best:
@@ -206,7 +223,7 @@ def _search(
     raise SolverError(f"{auction.case.name}: the convex hull prices did not converge")
 
 
-def _respond(auction: Auction, price: Array) -> tuple[Columns, float]:
+def kernel_responses(auction: Auction, price: Array) -> tuple[Columns, float]:
     """Each unit's best schedule, and their total profit."""
     limits = auction.limits
     earnings = auction.coupling.earnings(price)
