@@ -6,18 +6,27 @@ import platform
 
 os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 
-from benchmarks import against_egret, parts, scale
+from benchmarks import against_egret, deviations, memory, networks, parts, scale
 from benchmarks.cases import Options
 
 BENCHMARKS = {
     "large": against_egret.large,
     "rts": against_egret.rts,
     "simulated": against_egret.simulated,
+    "network": networks.rts_gmlc,
+    "n-1": networks.secure,
+    "small": networks.small,
+    "unlinked": networks.unlinked,
+    "counterfactual": deviations.all_units,
+    "elmp": parts.relaxation,
     "loc": parts.fleet_loc,
     "chp": parts.exact_chp,
     "overhead": parts.overhead,
     "units": scale.units,
     "days": scale.days,
+    "runs": memory.many_runs,
+    "sweep": memory.ferc_sweep,
+    "compile": scale.first_compile,
     "harder": scale.harder,
     "workers": scale.workers,
 }
@@ -29,9 +38,9 @@ def main() -> None:
     parser.add_argument("--cases", type=int, default=6, help="cases drawn for each row (default 6)")
     parser.add_argument("--seed", type=int, default=0, help="of that draw (default 0)")
     parser.add_argument(
-        "--cap", type=float, default=600, help="seconds after which a peer is stopped (default 600)"
+        "--cap", type=float, default=600, help="processor seconds for each peer or audit (default 600)"
     )
-    parser.add_argument("--rts-gmlc", metavar="FOLDER", help="RTS-GMLC as published, for `harder`")
+    parser.add_argument("--rts-gmlc", metavar="FOLDER", help="RTS-GMLC as published, for `network` and `n-1`")
     args = parser.parse_args()
     if unknown := set(args.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {', '.join(unknown)}")

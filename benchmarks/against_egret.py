@@ -2,11 +2,10 @@
 
 import json
 import tempfile
-import time
 from pathlib import Path
 
 from benchmarks.cases import ROOT, Options
-from benchmarks.timing import Ratios, Timed, python, unravel
+from benchmarks.timing import Ratios, Timed, python, timed, unravel
 from market import read_case, write_case
 from sim import Market, Settings
 
@@ -21,16 +20,13 @@ def _days(names: list[str], options: Options) -> None:
     ratios = Ratios()
     for name in names:
         command = ("clear", f"pglib:{name}", "--periods", "24", "--gap", "1e-3", "--rules", "mp,chp,aic")
-        first = unravel(*command)
-        ours = unravel(*command, "--json")  # The first may compile templates.
+        ours = unravel(*command, "--json")
         peer, remark = _egret(ROOT / f"{name}.json", options)
         day = json.loads(ours.output)
         if day["gap"] > 1e-3:
             raise RuntimeError(f"{name}: the gap is {day['gap']}")
         remark = f"{ours.megabytes:.0f} MB, gap {day['gap']:.1e}, cost {day['cost']:,.0f} {remark}"
-        ratios.add(
-            name, ours.seconds, peer.seconds, peer.capped, f"first run {first.seconds:.1f} s, {remark}"
-        )
+        ratios.add(name, ours.seconds, peer.seconds, peer.capped, remark)
     ratios.close()
 
 
@@ -51,9 +47,7 @@ def simulated(options: Options) -> None:
     for name in options.draw("rts_gmlc"):
         market = Market(read_case(f"pglib:{name}"), "bandit", Settings(nodes=100_000))
         for _ in range(3):
-            begun = time.perf_counter()
-            market.step()
-            seconds = time.perf_counter() - begun
+            seconds, _ = timed(market.step)
         assert market.record is not None
         with tempfile.TemporaryDirectory() as folder:
             write_case(market.record.case, path := Path(folder, "day.json"))

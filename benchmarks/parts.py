@@ -1,7 +1,6 @@
 """Single stages, within one process."""
 
 import tempfile
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -10,23 +9,18 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.cases import Options
-from benchmarks.timing import Ratios
+from benchmarks.timing import Ratios, timed
 from benchmarks.unit_milps import unit_milps
 from experiments import simulate
-from market import Offers, read_case
+from market import Offers, clear, price, read_case
 from market.designs import day_ahead as priced
 from market.formulation.auction import Auction
+from market.solver.highs import Status
 from market.solver.hull.search import solve_hull
 from market.solver.kernel import best_responses
 from market.solver.lp import Coupled
 from market.solver.reduction import reduce
 from sim import auctioneer
-
-
-def _seconds(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
-    begun = time.perf_counter()
-    result = function(*arguments)
-    return time.perf_counter() - begun, result
 
 
 def _auction(name: str) -> Auction:
@@ -41,11 +35,11 @@ def fleet_loc(options: Options) -> None:
         auction = _auction(name)
         hull = solve_hull(auction)
         earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
-        runs = [_seconds(best_responses, auction.limits, auction.costs, earnings) for _ in range(5)]
+        runs = [timed(best_responses, auction.limits, auction.costs, earnings) for _ in range(5)]
         peer = 0.0
         difference = 0.0
         for solver, profit in zip(unit_milps(auction, earnings), runs[0][1].profit, strict=True):
-            peer += _seconds(solver.solve)[0]
+            peer += timed(solver.solve)[0]
             difference = max(difference, abs(solver.objective + profit) / max(abs(profit), 1))
         ratios.add(
             name, float(np.median([run[0] for run in runs])), peer, remark=f"they differ by {difference:.0e}"
@@ -59,14 +53,28 @@ def exact_chp(options: Options) -> None:
     solve_hull(_auction("rts_gmlc/2020-07-06"))
     for name in options.draw("ferc"):
         auction = _auction(name)
-        ours, hull = _seconds(solve_hull, auction)
+        ours, hull = timed(solve_hull, auction)
         reduced = reduce(auction.program)
         assert reduced is not None
         highs = Coupled(
             auction.program, reduced, auction.coupling, hull.rows, False, time_limit=options.cap
         ).solver.highs
-        peer = _seconds(highs.run)[0]
-        ratios.add(name, ours, peer, peer >= options.cap, f"proven to {hull.distance / hull.bound:.0e}")
+        peer = timed(highs.run)[0]
+        capped = highs.getModelStatus() == Status.kTimeLimit
+        ratios.add(name, ours, peer, capped, f"proven to {hull.distance / hull.bound:.0e}")
+    ratios.close()
+
+
+def relaxation(options: Options) -> None:
+    """elmp and mmwp-elmp on FERC, against the day's clearing and chp together."""
+    ratios = Ratios()
+    for name in options.draw("ferc"):
+        case = read_case(f"pglib:{name}").window(24)
+        price(clear(case), "mmwp-elmp")  # Loads the templates and the libraries.
+        cleared, clearing = timed(clear, case)
+        peer = cleared + timed(price, clearing, "chp")[0]
+        for rule in ("elmp", "mmwp-elmp"):
+            ratios.add(name, timed(price, clearing, rule)[0], peer, remark=rule)
     ratios.close()
 
 
@@ -74,19 +82,19 @@ def overhead(options: Options) -> None:
     """The share of simulated demo days that is spent outside clearing and pricing, tables included."""
     inside = [0.0]
 
-    def timed(function: Callable[..., Any]) -> Callable[..., Any]:
+    def counted(function: Callable[..., Any]) -> Callable[..., Any]:
         def call(*arguments: Any) -> Any:
-            seconds, result = _seconds(function, *arguments)
+            seconds, result = timed(function, *arguments)
             inside[0] += seconds
             return result
 
         return call
 
     run = partial(simulate, "demo", "aic", "bandit", progress=False)
-    clearing = patch.object(auctioneer, "clear_valid", timed(auctioneer.clear_valid))
-    pricing = patch.object(priced, "price", timed(priced.price))
+    clearing = patch.object(auctioneer, "clear_valid", counted(auctioneer.clear_valid))
+    pricing = patch.object(priced, "price", counted(priced.price))
     with tempfile.TemporaryDirectory() as folder:
         run(days=1, seed=99, out=f"{folder}/warm")
         with clearing, pricing:
-            total, _ = _seconds(partial(run, days=60, seed=options.seed, out=f"{folder}/timed"))
+            total, _ = timed(partial(run, days=60, seed=options.seed, out=f"{folder}/timed"))
     print(f"{total / 60:.3f} s a day with its benchmark, {1 - inside[0] / total:.1%} of it outside")

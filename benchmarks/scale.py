@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.cases import Options
-from benchmarks.timing import Timed, unravel
+from benchmarks.timing import Timed, python, unravel
 from market import Case, State, read_case, write_case
 
 
@@ -79,21 +79,19 @@ def days(options: Options) -> None:
 
 
 def harder(options: Options) -> None:
-    """A gap of 1e-4, 48 periods, and RTS-GMLC with its network; each search stops after 2,000 nodes."""
+    """A gap of 1e-4, and 48 periods; each search stops after 2,000 nodes."""
     limit = ("--nodes", "2000")
     for name in options.draw("ferc", "ca", "rts_gmlc"):
         _clear(f"{name}, gap 1e-4", f"pglib:{name}", "--periods", "24", "--gap", "1e-4", *limit)
         _clear(f"{name}, 48 periods", f"pglib:{name}", *limit)
-    if options.rts_gmlc:
-        for extra in ((), ("--n-1",)):
-            _clear(
-                f"RTS-GMLC with its network, 2020-07-06 {' '.join(extra)}",
-                options.rts_gmlc,
-                "--date",
-                "2020-07-06",
-                *extra,
-                *limit,
-            )
+
+
+def first_compile(options: Options) -> None:
+    """Clearing demo with an empty cache of compiled code, and again with that cache."""
+    command = ("-m", "experiments", "clear", "demo", "--rules", "mp")
+    with tempfile.TemporaryDirectory() as folder:
+        first, second = (python(*command, environment={"NUMBA_CACHE_DIR": folder}) for _ in range(2))
+    print(f"first {first.seconds:.1f} s, second {second.seconds:.1f} s")
 
 
 def workers(options: Options) -> None:
@@ -116,4 +114,4 @@ def workers(options: Options) -> None:
         one, two = (
             unravel(*study, "--audit-days", "0", "--workers", n, "--out", f"{folder}/{n}") for n in "12"
         )
-    print(f"one {one.seconds:.1f} s, two {two.seconds:.1f} s: {one.seconds / two.seconds:.2f}×")
+    print(f"one {one.elapsed:.1f} s, two {two.elapsed:.1f} s: {one.elapsed / two.elapsed:.2f}×")

@@ -1,39 +1,56 @@
-"""Whole processes, timed; and ratios, summed up."""
+"""Processor time of calls and of whole processes; and ratios, summed up."""
 
+import math
 import os
+import resource
+import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import geometric_mean
+from typing import Any
 
 
 @dataclass(frozen=True)
 class Timed:
+    """`seconds` are the processor's, which a busy machine changes less than those `elapsed`."""
+
     seconds: float
+    elapsed: float
     megabytes: float
     output: str
     capped: bool
 
 
-def python(*arguments: str, cap: float = 3600) -> Timed:
-    """Run Python with these arguments, and stop it after `cap` seconds."""
+def timed(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
+    """The processor's seconds, and the result."""
+    begun = time.process_time()
+    result = function(*arguments)
+    return time.process_time() - begun, result
+
+
+def python(*arguments: str, cap: float = 3600, environment: dict[str, str] | None = None) -> Timed:
+    """Run Python with these arguments, and stop it after `cap` seconds of the processor."""
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         begun = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *arguments], stdout=output, stderr=errors)
-        timer = threading.Timer(cap, process.kill)
-        timer.start()
+        command = [sys.executable, *arguments]
+        process = subprocess.Popen(
+            command, stdout=output, stderr=errors, env=os.environ | (environment or {})
+        )
+        resource.prlimit(process.pid, resource.RLIMIT_CPU, (math.ceil(cap), math.ceil(cap)))
         _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - begun
+        elapsed = time.perf_counter() - begun
+        seconds = usage.ru_utime + usage.ru_stime
         process.returncode = os.waitstatus_to_exitcode(status)
-        timer.cancel()
+        capped = process.returncode == -signal.SIGKILL and seconds > 0.95 * cap
         output.seek(0)
         errors.seek(0)
-        if process.returncode and seconds < cap:
+        if process.returncode and not capped:
             raise RuntimeError(f"{' '.join(arguments)} failed:\n{errors.read()}")
-        return Timed(seconds, usage.ru_maxrss / 1024, output.read(), seconds >= cap)
+        return Timed(seconds, elapsed, usage.ru_maxrss / 1024, output.read(), capped)
 
 
 def unravel(*arguments: str) -> Timed:
