@@ -11,6 +11,9 @@ from market.case.arrays import Array
 
 LIMIT = 5.0
 
+TAG = 2.0
+"""The size of a tag's waves. They must outweigh the other inputs, or like units all switch modes together."""
+
 
 def _inputs(seen: Observation) -> dict[str, Array | float]:
     def money(amount: float) -> Array:
@@ -41,10 +44,18 @@ def _inputs(seen: Observation) -> dict[str, Array | float]:
         "plan_load_factor": 2 * seen.plan_load_factor - 1,
         "plan_share_on": 2 * seen.plan_share_on - 1,
         "plan_extra_output": np.arcsinh(10 * (seen.plan_load_factor - seen.last_load_factor)),
+        **{
+            f"tag_{wave.__name__}_{turns}": TAG * wave(2 * np.pi * turns * seen.tag)
+            for turns in range(1, 17)
+            for wave in (np.sin, np.cos)
+        },
     }
 
 
-FEATURES = tuple(_inputs(Observation(*np.ones(len(Observation._fields)))))
+ALL_FEATURES = tuple(_inputs(Observation(*np.ones(len(Observation._fields)))))
+
+FEATURES = tuple(name for name in ALL_FEATURES if not name.startswith("tag_"))
+"""Those of the public environments."""
 
 
 def features(observations: Array, names: tuple[str, ...] = FEATURES) -> Array:

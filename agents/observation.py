@@ -25,6 +25,7 @@ class Observation(NamedTuple):
         load_change: forecast net load less that of recent days, as a share of the mean load.
         plan_profit, plan_load_factor, plan_share_on: the plan, at the unit's own price forecast. It
             covers the auction's whole horizon, so with a look-ahead its profit is of more than a day.
+        tag: from 0 to 1, the unit's own and the same every day. A shared policy tells like units apart by it.
     """
 
     scale: float
@@ -51,6 +52,7 @@ class Observation(NamedTuple):
     plan_profit: float
     plan_load_factor: float
     plan_share_on: float
+    tag: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +116,8 @@ def observe(case: Case, memory: Memory, plans: Plans, typical: Yardsticks, load_
         "plan_profit": plans.profit,
         "plan_load_factor": plans.power.mean(axis=1) / capacity,
         "plan_share_on": plans.on.mean(axis=1),
+        # Steps of the golden ratio keep neighbours in the case, which are often alike, furthest apart.
+        "tag": np.arange(len(capacity)) * (np.sqrt(5) - 1) / 2 % 1,
     }
     table = np.empty((len(capacity), len(Observation._fields)))
     for i, name in enumerate(Observation._fields):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from market.case import Case
 from market.case.arrays import Array
 from market.case.fleet import costs_of, limits_of
+from market.case.offers import Mode
 from market.formulation.positions import coupling_of
 from market.solver.kernel import best_responses
 
@@ -17,6 +18,11 @@ class Plans:
     power: Array
     price: Array
     profit: Array
+
+    def modes(self, case: Case, unit: int) -> tuple[Mode, ...]:
+        """Those that offer this unit's plan. A plan that never exceeds the minimum is the same in both."""
+        only_minimum = (self.power[unit] <= case.units[unit].minimum + 1e-9).all()
+        return (Mode.SELF_SCHEDULE,) if only_minimum else (Mode.SELF_COMMIT, Mode.SELF_SCHEDULE)
 
 
 def make_plans(case: Case, price: Array) -> Plans:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from agents.features import FEATURES, LIMIT, features
+from agents.features import ALL_FEATURES, FEATURES, LIMIT, features
 from agents.observation import Observation
 from agents.strategy import Strategy
 from market.case.arrays import Array
@@ -105,7 +105,7 @@ class Policy:
             text = parse(decoded(files[DESCRIPTION], path, findings), path, findings)
             if text["format"] != FORMAT:
                 raise InputError(f"{place}: {DESCRIPTION} describes no Unravel policy")
-            if text["version"] > VERSION or not set(text["inputs"]) <= set(FEATURES):
+            if text["version"] > VERSION or not set(text["inputs"]) <= set(ALL_FEATURES):
                 raise InputError(
                     f"{place}: the policy is from a newer Unravel (format {text['version']}); upgrade"
                 )

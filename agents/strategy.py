@@ -22,7 +22,7 @@ class Strategy:
         raise NotImplementedError
 
     def learn(self, seen: Observation, mode: Mode, reward: float) -> None:
-        """`reward` is the day's profit with uplift, less the benchmark's, over `seen.scale`."""
+        """`reward` is the day's gain as `Settings.reward` defines it, net of friction, over `seen.scale`."""
 
 
 Maker = Callable[[np.random.Generator], Strategy]

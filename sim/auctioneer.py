@@ -5,30 +5,38 @@ be computed, and a run that is replayed from a journal ends exactly as an unbrok
 """
 
 from collections import OrderedDict
-from collections.abc import MutableMapping
-from dataclasses import replace
+from collections.abc import Callable, MutableMapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Generic, TypeVar
+
+import numpy as np
+from safetensors.numpy import load, save
 
 from market.case import Case
 from market.case.arrays import Array
 from market.case.fingerprint import fingerprint
-from market.case.offers import Offers
+from market.case.offers import Mode, Offers
 from market.clearing import Clearing, Effort, clear_valid
-from market.designs.day_ahead import Terms, price_and_settle
+from market.designs.counterfactual import Counterfactuals
+from market.designs.day_ahead import Terms
 from market.designs.replay import replayable
 from market.pricing import find_rule
 from market.settlement import Uplift
 from sim.outcome import Outcome, outcome_of
+from sim.scenario import Scenario
 from sim.settings import Settings
 
 Journal = MutableMapping[str, bytes]
-"""Outcomes by key, kept for a later run of the same settings."""
+"""What was computed, by key, kept for a later run of the same settings."""
+
+Arrays = dict[str, Array]
 
 T = TypeVar("T")
 
 
 class _Recent(Generic[T]):
-    """The latest values, up to a total size in bytes."""
+    """The latest values, up to a total size."""
 
     def __init__(self, room: float) -> None:
         self.room = room
@@ -48,52 +56,124 @@ class _Recent(Generic[T]):
 
 
 # Shared by all rules in this process: their benchmarks are the same clearings.
-_truthful: _Recent[Clearing] = _Recent(room=100e6)
+_clearings: _Recent[Clearing] = _Recent(room=150e6)
+
+
+@dataclass(frozen=True, eq=False)
+class Tender:
+    """All that one day's auction is given. `start` is as in `clear_valid`, and `inherited` as in `settle`."""
+
+    case: Case
+    offers: Offers
+    start: Array | None = None
+    inherited: Array | None = None
+
+    @cached_property
+    def key(self) -> str:
+        """Of what its clearing depends on."""
+        return fingerprint(self.case, self.offers, self.start)
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """One unit's other offer."""
+
+    unit: int
+    mode: Mode
+    on: Array
+    power: Array
+
+
+def owners(case: Case, portfolio: bool) -> Array:
+    """By participant, a number that it shares with those whose income it counts as its own."""
+    keys = [(p.owner, "") if p.owner and portfolio else ("", p.name) for p in case.participants]
+    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+    return np.array([numbers[key] for key in keys], dtype=int)
 
 
 class Auctioneer:
-    """Runs auctions under one rule, and settles their first `periods`."""
+    """Runs the auctions of a scenario under one rule."""
 
-    def __init__(
-        self, settings: Settings, periods: int, horizon: int, journal: Journal | None = None
-    ) -> None:
+    def __init__(self, settings: Settings, series: Scenario, journal: Journal | None = None) -> None:
         self.rule = find_rule(settings.rule)
         self.uplift = Uplift.named(settings.uplift)
         # Results give the gap as a share of the settled cost, and clearing takes it of the whole horizon's.
-        gap = settings.gap * (periods / horizon)
+        gap = settings.gap * (series.periods / series.horizon)
         self.effort = Effort(gap, settings.nodes, settings.solver)
-        self.periods = periods
+        self.periods = series.periods
+        self.owner = owners(series.case, settings.portfolio)
         self.journal = journal
-        self.outcomes = _Recent[Outcome](room=2e6)
+        self._known = _Recent[Arrays](room=20e6)
+        self._asked = _Recent[Counterfactuals](room=2)
 
-    def run(
-        self, case: Case, offers: Offers, start: Array | None = None, inherited: Array | None = None
-    ) -> Outcome:
-        """`start` is as in `clear_valid`, and `inherited` as in `settle`."""
-        auction = fingerprint(case, offers, self.effort, start)
-        key = fingerprint(auction, self.rule.name, self.uplift, self.periods, inherited)
-        if (outcome := self.outcomes.get(key)) is not None:
-            return outcome
+    def run(self, tender: Tender) -> Outcome:
+        def priced() -> Arrays:
+            return outcome_of(self.counterfactuals(tender).day).arrays()
+
+        return Outcome.from_arrays(self.remembered(priced, "outcome", tender))
+
+    def gains(self, tender: Tender, moves: Sequence[Move]) -> Array:
+        """For each move, made alone: what its owner gains, and the placebo. See `market.Counterfactuals`."""
+
+        def asked() -> Arrays:
+            return {"gains": np.reshape([self._gain(tender, move) for move in moves], (-1, 2))}
+
+        return self.remembered(asked, "gains", tender, moves)["gains"]
+
+    def remembered(self, compute: Callable[[], Arrays], what: str, tender: Tender, *more: object) -> Arrays:
+        """What `compute` returns, which must depend on the other arguments and on the settings alone."""
+        key = fingerprint(what, tender.key, tender.inherited, self.effort, self.rule.name, *more)
+        if (arrays := self._known.get(key)) is not None:
+            return arrays
         if self.journal is not None and (content := self.journal.get(key)) is not None:
-            outcome = Outcome.from_bytes(content)
+            arrays = load(content)
         else:
-            with replayable(case, offers, self.effort, start):
-                clearing = self._clear(auction, case, offers, start)
-                outcome = outcome_of(
-                    price_and_settle(clearing, Terms(self.rule, self.uplift, self.periods, inherited))
-                )
+            with replayable(tender.case, tender.offers, self.effort, tender.start):
+                # One memory layout, whether fresh or read back, so that later sums round alike.
+                arrays = {name: np.ascontiguousarray(array) for name, array in compute().items()}
             if self.journal is not None:
-                self.journal[key] = outcome.to_bytes()
-        self.outcomes.put(key, outcome, min(outcome.power.nbytes + 3 * outcome.price.nbytes + 4_000, 500_000))
-        return outcome
+                self.journal[key] = save(arrays)
+        self._known.put(key, arrays, min(sum(array.nbytes + 300 for array in arrays.values()), 5_000_000))
+        return arrays
 
-    def _clear(self, key: str, case: Case, offers: Offers, start: Array | None) -> Clearing:
-        known = _truthful.get(key)
-        clearing = known or clear_valid(case, offers, self.effort, start)
+    def terms(self, tender: Tender) -> Terms:
+        return Terms(self.rule, self.uplift, self.periods, tender.inherited)
+
+    def counterfactuals(self, tender: Tender) -> Counterfactuals:
+        key = fingerprint(tender.key, tender.inherited)
+        if (days := self._asked.get(key)) is None:
+            days = Counterfactuals(
+                self.clearing(tender),
+                self.rule,
+                self.uplift,
+                periods=self.periods,
+                inherited=tender.inherited,
+            )
+            self._asked.put(key, days, 1)
+        return days
+
+    def clearing(self, tender: Tender) -> Clearing:
+        key = fingerprint(tender.key, self.effort)
+        known = _clearings.get(key)
+        clearing = known or clear_valid(tender.case, tender.offers, self.effort, tender.start)
         # What is kept has an auction of its own, which has compiled nothing and so is small.
         fresh = replace(clearing, auction=replace(clearing.auction))
         if known is not None:
             return fresh
-        if start is None:
-            _truthful.put(key, fresh, 2 * clearing.solution.x.nbytes + 40_000)
+        _clearings.put(key, fresh, 2 * clearing.solution.x.nbytes + 40_000)
         return clearing
+
+    def _gain(self, tender: Tender, move: Move) -> tuple[float, float]:
+        offers = tender.offers.with_unit(move.unit, move.mode, move.on, move.power)
+        if not offers.differing(tender.offers).any():
+            return 0.0, 0.0
+
+        # Days that repeat ask the same questions in ever other company. The journal has the whole batch.
+        key = fingerprint(tender.key, tender.inherited, move)
+        if (found := self._known.get(key)) is None:
+            answer = self.counterfactuals(tender).ask(offers)
+            own = self.owner == self.owner[move.unit]
+            found = {"gain": np.array([answer.gain[own].sum(), answer.placebo[own].sum()])}
+            self._known.put(key, found, 500)
+        gain, placebo = found["gain"].tolist()
+        return gain, placebo

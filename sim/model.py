@@ -1,7 +1,7 @@
 """The Mesa model: one auction a day, beside a benchmark in which everyone is truthful."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 
 import mesa
 import numpy as np
@@ -10,7 +10,8 @@ from agents.generator import Generator
 from agents.observation import Observation
 from agents.population import OWN, assign
 from agents.registry import find_strategy
-from agents.strategy import Maker, Strategy
+from agents.strategies.best_response import BestResponse
+from agents.strategy import Maker, Strategy, learns
 from market.case import Case
 from market.case.arrays import Array
 from market.case.fingerprint import fingerprint
@@ -18,11 +19,12 @@ from market.case.midnight import starting_from
 from market.case.offers import Offers
 from market.readers import read_case
 from market.validation import validate
-from sim.auctioneer import Auctioneer, Journal
+from sim.auctioneer import Auctioneer, Journal, Tender
+from sim.equilibrium.best_response import Players, respond
 from sim.knowledge import Knowledge, Outlook
 from sim.outcome import Midnight
-from sim.record import Record
-from sim.rewards import owners, rewards_of
+from sim.record import Past, Record
+from sim.rewards import Rewards
 from sim.scenario import Day, Scenario
 from sim.settings import Settings
 
@@ -39,16 +41,6 @@ def populate(
     names = assign(case, agents if isinstance(agents, str) else OWN, settings.learners, seed)
     makers |= {name: find_strategy(name) for name in set(names.values()) - set(makers)}
     return {g: makers[name](np.random.default_rng([seed, 11, g])) for g, name in names.items()}
-
-
-@dataclass(frozen=True, eq=False)
-class Past:
-    """All that the days so far hand on to the day `number`."""
-
-    number: int
-    midnight: Midnight
-    benchmark_midnight: Midnight
-    knowledge: Knowledge
 
 
 class Market(mesa.Model):
@@ -79,39 +71,42 @@ class Market(mesa.Model):
         # Not `scenario`: later versions of Mesa keep that name for themselves.
         self.series = Scenario(case, self.settings, seed, training, held_out)
         super().__init__(rng=seed)
-        self.auctioneer = Auctioneer(self.settings, self.series.periods, self.series.horizon, journal)
+        self.auctioneer = Auctioneer(self.settings, self.series, journal)
         for g, strategy in populate(case, agents, self.settings, seed).items():
             Generator(self, g, case.units[g].name, strategy)
         # Mesa 3.3 numbers agents in a table that would keep every model alive.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        self.owner = owners(case, self.settings.portfolio)
+        self.order = np.random.default_rng([seed, 17]).permutation(len(case.units))
+        self.day = 0
         self.past = self._burn_in(case)
+        self.benchmark_past = self.past
         self.record: Record | None = None
-        self.rewards = np.zeros(len(case.units))
 
     def step(self) -> None:
         past = self.past
-        day = self.series.day(past.number)
+        day = self.series.day(self.day)
         case = starting_from(day.case, past.midnight.state)
         outlook = past.knowledge.outlook(case, day.forecast, self.settings.hide_loc)
         offers = self._offers(outlook)
-        record = self._clear_price_and_settle(past, day, case, offers)
-        rewards = rewards_of(record, outlook.scale, self.owner, self.settings.friction)
-        self._learn(rewards)
+        offers, responses = self._best_responses(day, past, outlook, offers)
+        record = self._clear_price_and_settle(day, past, case, offers)
 
-        self.record = record
-        self.rewards = rewards
-        self.past = Past(
-            number=past.number + 1,
-            midnight=record.outcome.midnight,
-            benchmark_midnight=record.benchmark.midnight,
-            knowledge=past.knowledge.after(case, offers.mode, record.outcome),
-        )
+        self.record = replace(record, responses=responses)
+        self.what_if = Rewards(self.auctioneer, record, outlook, self.settings.friction)
+        self._learn()
+
+        self.day += 1
+        self.past = past.after(record.tender, record.outcome)
+        self.benchmark_past = self.benchmark_past.after(record.benchmark_tender, record.benchmark)
 
     @property
-    def day(self) -> int:
-        """The number of the day that the next step runs."""
-        return self.past.number
+    def rewards(self) -> Array:
+        """By unit, for the last day."""
+        if self.record is None:
+            return np.zeros(len(self.order))
+        if self.settings.reward == "benchmark":
+            return self.what_if.over_benchmark()
+        return self.what_if.over_economic(range(len(self.order)), self.record.offers.mode.tolist())
 
     @property
     def today(self) -> Case:
@@ -128,10 +123,10 @@ class Market(mesa.Model):
     def cost_left(self) -> float:
         """What the state that the days so far have left will cost, beyond the benchmark's state: the next
         auction with everyone truthful, cleared from each."""
-        past = self.past
-        day = self.series.day(past.number)
-        case = starting_from(day.case, past.midnight.state)
-        record = self._clear_price_and_settle(past, day, case, Offers.truthful(case))
+        case = self.today
+        record = self._clear_price_and_settle(
+            self.series.day(self.day), self.past, case, self._truthful(case)
+        )
         return float((record.outcome.objective - record.benchmark.objective).item())
 
     def _burn_in(self, case: Case) -> Past:
@@ -141,9 +136,12 @@ class Market(mesa.Model):
         midnight = initial
         for number in range(-max(self.series.burn_in, 1), 0):
             case = starting_from(self.series.day(number).case, midnight.state)
-            outcome = self.auctioneer.run(case, Offers.truthful(case), inherited=midnight.carried)
+            outcome = self.auctioneer.run(Tender(case, self._truthful(case), inherited=midnight.carried))
             midnight = outcome.midnight if self.series.burn_in else initial
-        return Past(0, midnight, midnight, Knowledge.of_day(case, outcome))
+        return Past(midnight, Knowledge.of_day(case, outcome))
+
+    def _truthful(self, case: Case) -> Offers:
+        return replace(Offers.truthful(case), plans_at=self.settings.plans_at)
 
     def _offers(self, outlook: Outlook) -> Offers:
         modes = np.zeros(len(outlook.observations), dtype=int)
@@ -152,19 +150,34 @@ class Market(mesa.Model):
             modes[agent.index] = agent.offer(seen, self.learning)
         return Offers(modes, outlook.plans.on, outlook.plans.power, self.settings.plans_at)
 
-    def _clear_price_and_settle(self, past: Past, day: Day, case: Case, offers: Offers) -> Record:
-        """The benchmark first, since the day's own search starts from its commitment."""
-        before = past.benchmark_midnight
-        twin = starting_from(day.case, before.state)
-        benchmark = self.auctioneer.run(twin, Offers.truthful(twin), inherited=before.carried)
-        outcome = benchmark
-        start = None
-        if offers.mode.any() or fingerprint(past.midnight) != fingerprint(before):
-            start = benchmark.commitment
-            outcome = self.auctioneer.run(case, offers, start, past.midnight.carried)
-        return Record(past.number, case, offers, outcome, past.midnight, benchmark, twin, before, start)
+    def _best_responses(
+        self, day: Day, past: Past, outlook: Outlook, offers: Offers
+    ) -> tuple[Offers, dict[str, float]]:
+        """The offers once the units that give best responses have given them, and how that ended."""
+        rounds = {a.index: a.strategy.rounds for a in self.agents if isinstance(a.strategy, BestResponse)}
+        if not rounds:
+            return offers, {}
+        order = self.order[np.isin(self.order, list(rounds))]
+        players = Players(order, max(rounds.values()), self.settings.friction * outlook.scale)
+        case = starting_from(day.expected(), past.midnight.state)
+        responses = respond(self.auctioneer, Tender(case, offers, inherited=past.midnight.carried), players)
+        return responses.on_day(self.day), responses.measures()
 
-    def _learn(self, rewards: Array) -> None:
-        if self.learning:
-            for agent in self.agents:
+    def _clear_price_and_settle(self, day: Day, past: Past, case: Case, offers: Offers) -> Record:
+        """The benchmark first, since the day's own search starts from its commitment."""
+        before = self.benchmark_past
+        twin = starting_from(day.case, before.midnight.state)
+        truthful = Tender(twin, self._truthful(twin), inherited=before.midnight.carried)
+        benchmark = self.auctioneer.run(truthful)
+        tender = truthful
+        if offers.mode.any() or fingerprint(past.midnight) != fingerprint(before.midnight):
+            tender = Tender(case, offers, benchmark.commitment, past.midnight.carried)
+        outcome = self.auctioneer.run(tender)
+        return Record(self.day, day.forecast, past, tender, outcome, before, truthful, benchmark)
+
+    def _learn(self) -> None:
+        learners = [agent for agent in self.agents if self.learning and learns(agent.strategy)]
+        if learners:
+            rewards = self.rewards
+            for agent in learners:
                 agent.learn(float(rewards[agent.index]))

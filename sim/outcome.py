@@ -68,21 +68,17 @@ class Outcome:
     def midnight(self) -> Midnight:
         return Midnight(self.state, self.carried)
 
-    def to_bytes(self) -> bytes:
-        from safetensors.numpy import save
-
+    def arrays(self) -> dict[str, Array]:
         arrays = {
             field.name: getattr(self, field.name) for field in fields(self) if field.name not in _NESTED
         }
         arrays |= {f"state.{field.name}": getattr(self.state, field.name) for field in fields(State)}
         arrays |= {f"totals.{name}": np.array([value]) for name, value in self.totals.items()}
-        return save({name: np.ascontiguousarray(array) for name, array in arrays.items()})
+        return arrays
 
     @classmethod
-    def from_bytes(cls, content: bytes) -> "Outcome":
-        from safetensors.numpy import load
-
-        arrays = dict(sorted(load(content).items()))
+    def from_arrays(cls, arrays: dict[str, Array]) -> "Outcome":
+        arrays = dict(sorted(arrays.items()))
         state = State(**{name[6:]: array for name, array in arrays.items() if name.startswith("state.")})
         totals = {name[7:]: float(array[0]) for name, array in arrays.items() if name.startswith("totals.")}
         return cls(
@@ -127,9 +123,8 @@ def outcome_of(day: Priced) -> Outcome:
         },
         "objective": np.array([clearing.solution.objective]),
     }
-    # One memory layout, whether fresh or read back, so that later sums round alike.
     return Outcome(
-        **{name: np.ascontiguousarray(array) for name, array in arrays.items()},
+        **arrays,
         state=final_state(case, schedule),
         totals=dict(sorted(totals.items())),
     )

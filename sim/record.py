@@ -1,6 +1,7 @@
 """One day of a simulation beside its benchmark, and the measures of unraveling."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,43 +9,75 @@ from market.case import Case
 from market.case.arrays import Array
 from market.case.offers import Mode, Offers
 from market.pricing.prices import load_weights
+from sim.auctioneer import Tender
+from sim.knowledge import Knowledge
 from sim.outcome import Midnight, Outcome
 
 
 @dataclass(frozen=True, eq=False)
+class Past:
+    """All that the days so far hand on to the next."""
+
+    midnight: Midnight
+    knowledge: Knowledge
+
+    def after(self, tender: Tender, outcome: Outcome) -> "Past":
+        return Past(outcome.midnight, self.knowledge.after(tender.case, tender.offers.mode, outcome))
+
+
+@dataclass(frozen=True, eq=False)
 class Record:
-    """`case` is the day as it was cleared, from the midnight `before` that the agents' own past left.
-    `benchmark` had the same series, and a past in which everyone was truthful. `start` is the commitment from
-    which the day's search began."""
+    """The day's `tender` and `outcome`, from the past `before` that the agents themselves made. The
+    `benchmark` had the same series, and a past in which everyone was truthful. `forecast` is the public one.
+    `responses` tell how best responses ended, if any unit gives them."""
 
     day: int
-    case: Case
-    offers: Offers
+    forecast: Array
+    before: Past
+    tender: Tender
     outcome: Outcome
-    before: Midnight
+    benchmark_before: Past
+    benchmark_tender: Tender
     benchmark: Outcome
-    benchmark_case: Case
-    benchmark_before: Midnight
-    start: Array | None = None
+    responses: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def case(self) -> Case:
+        return self.tender.case
+
+    @property
+    def offers(self) -> Offers:
+        return self.tender.offers
+
+    @property
+    def start(self) -> Array | None:
+        """The commitment from which the day's search began."""
+        return self.tender.start
+
+    @property
+    def benchmark_case(self) -> Case:
+        return self.benchmark_tender.case
 
     @property
     def of_benchmark(self) -> "Record":
         """The benchmark's own record."""
-        case = self.benchmark_case
-        offers = Offers.truthful(case)
         return replace(
-            self, case=case, offers=offers, outcome=self.benchmark, before=self.benchmark_before, start=None
+            self,
+            before=self.benchmark_before,
+            tender=self.benchmark_tender,
+            outcome=self.benchmark,
+            responses={},
         )
 
     @property
     def tripped(self) -> Array:
         """By unit: it had to go off at midnight for an outage that yesterday's auction did not see."""
-        return self.before.state.on & ~self.case.state.on
+        return self.before.midnight.state.on & ~self.case.state.on
 
     @property
     def derated(self) -> Array:
         """By unit, the MW that it dropped at midnight, beyond its ramp, to meet today's availability."""
-        return (self.before.state.power - self.case.state.power) * self.case.state.on
+        return (self.before.midnight.state.power - self.case.state.power) * self.case.state.on
 
     def pushed(self) -> tuple[Array, Array]:
         """By participant, the MWh that it supplied above its benchmark output, and below it."""
@@ -100,4 +133,5 @@ class Record:
             "missing_reserve": outcome.missing.sum() * hours,
             "tripped_units": float(self.tripped.sum()),
             "derated_power": self.derated.sum(),
+            **{name: self.responses.get(name, 0.0) for name in ("rounds", "unsettled", "cycle_cost_range")},
         }

@@ -1,23 +1,45 @@
-"""What a learner is rewarded with."""
+"""What a learner is rewarded with: a gain net of friction, as a share of a day's turnover."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from market.case import Case
 from market.case.arrays import Array
 from market.case.offers import Mode
+from sim.auctioneer import Auctioneer, Move
+from sim.knowledge import Outlook
 from sim.record import Record
 
 
-def owners(case: Case, portfolio: bool) -> Array:
-    """By participant, a number that it shares with those whose income it is rewarded on."""
-    keys = [(p.owner, "") if p.owner and portfolio else ("", p.name) for p in case.participants]
-    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
-    return np.array([numbers[key] for key in keys], dtype=int)
+class Rewards:
+    """Of one day that has been run."""
 
+    def __init__(self, auctioneer: Auctioneer, record: Record, outlook: Outlook, friction: float) -> None:
+        self.auctioneer = auctioneer
+        self.record = record
+        self.plans = outlook.plans
+        self.friction = friction * outlook.scale
+        self.owner = auctioneer.owner[: len(outlook.scale)]
+        self.turnover = np.bincount(self.owner, outlook.scale)[self.owner]
 
-def rewards_of(record: Record, scale: Array, owner: Array, friction: float) -> Array:
-    """By unit: income less that in the benchmark, net of friction, as a share of the turnover `scale`."""
-    of_unit = owner[: len(scale)]
-    gain = np.bincount(owner, record.outcome.income - record.benchmark.income)[of_unit]
-    gain -= friction * scale * (record.offers.mode != Mode.ECONOMIC)
-    return gain / np.bincount(of_unit, scale)[of_unit]
+    def over_benchmark(self) -> Array:
+        """By unit: its income less that in the benchmark, which is mostly its rivals' doing."""
+        record = self.record
+        gain = np.bincount(self.auctioneer.owner, record.outcome.income - record.benchmark.income)[self.owner]
+        return (gain - self.friction * (record.offers.mode != Mode.ECONOMIC)) / self.turnover
+
+    def over_economic(self, units: Sequence[int], modes: Sequence[int]) -> Array:
+        """For each unit and mode: its income in that mode less its income at cost, against the rivals' offers
+        as they were. The mode need not be the one that it took."""
+        leaving = [(g, Mode(mode)) for g, mode in zip(units, modes, strict=True) if mode != Mode.ECONOMIC]
+        gains = self.of_switching([*leaving, *((g, Mode.ECONOMIC) for g, _ in leaving)])
+        rewards = np.zeros(len(units))
+        rewards[np.asarray(modes) != Mode.ECONOMIC] = gains[: len(leaving)] - gains[len(leaving) :]
+        return rewards / self.turnover[list(units)]
+
+    def of_switching(self, switches: Sequence[tuple[int, Mode]]) -> Array:
+        """In money, what each unit would have gained by taking that mode in place of its own."""
+        taken = self.record.offers.mode
+        moves = [Move(g, mode, self.plans.on[g], self.plans.power[g]) for g, mode in switches]
+        friction = [self.friction[g] * (int(mode > 0) - int(taken[g] > 0)) for g, mode in switches]
+        return self.auctioneer.gains(self.record.tender, moves)[:, 0] - friction

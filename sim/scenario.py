@@ -2,7 +2,9 @@
 
 import datetime
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -24,10 +26,20 @@ SHARED = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """The `case` that will be cleared, and the public `forecast` of its load less renewables."""
+    """The `case` that will be cleared, and the public `forecast` of its load less renewables. `expected()` is
+    the case as that forecast has it."""
 
     case: Case
     forecast: Array
+    expected: Callable[[], Case]
+
+
+def _scaled(case: Case, load: Array, share: Array) -> Case:
+    renewables = tuple(
+        replace(plant, maximum=plant.maximum * factor, minimum=plant.minimum * factor)
+        for plant, factor in zip(case.renewables, share, strict=True)
+    )
+    return replace(case, demand=case.demand * load, renewables=renewables)
 
 
 def _usual_lookahead(case: Case, periods: int) -> int:
@@ -97,11 +109,9 @@ class Scenario:
         forecast -= sum(
             plant.maximum * factor for plant, factor in zip(case.renewables, expected_share, strict=True)
         )
-        renewables = tuple(
-            replace(plant, maximum=plant.maximum * factor, minimum=plant.minimum * factor)
-            for plant, factor in zip(case.renewables, share, strict=True)
+        return Day(
+            _scaled(case, load, share), forecast, partial(_scaled, case, expected_load, expected_share)
         )
-        return Day(replace(case, demand=case.demand * load, renewables=renewables), forecast)
 
     def _factors(self, case: Case, draws: Array) -> tuple[Array, Array]:
         """Lognormal with mean 1, on load and on each renewable. None exceeds its most output in the case."""

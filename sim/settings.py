@@ -10,6 +10,8 @@ from market.errors import InputError
 if TYPE_CHECKING:
     from market.pricing import Rule
 
+REWARDS = ("benchmark", "counterfactual")
+
 LOOKAHEAD_HOURS = 6
 BURN_IN_DAYS = 2
 """`docs/model.md` has the measurements behind these."""
@@ -40,6 +42,8 @@ class Settings:
     friction: what it costs a unit to leave the economic offer, as a share of its day's turnover. It enters
         rewards, and not the books.
     plans_at: the price at which plans are offered: `floor` or `zero`.
+    reward: what a learner's income is set against: its own in the `benchmark`, or what it would have had at
+        cost against the same rivals' offers (`counterfactual`). Studies take the second by default.
     """
 
     rule: "str | Rule" = "mp"
@@ -58,6 +62,7 @@ class Settings:
     hide_loc: bool = False
     friction: float = 0.001
     plans_at: str = "floor"
+    reward: str = "benchmark"
 
     def __post_init__(self) -> None:
         if self.learners is not None:
@@ -71,6 +76,7 @@ class Settings:
             ("burn_in", self.burn_in is None or self.burn_in >= 0, "at least 0"),
             ("friction", 0 <= self.friction <= 1, "from 0 to 1 (0.001 is 0.1%)"),
             ("plans_at", self.plans_at in PLANS_AT, " or ".join(PLANS_AT)),
+            ("reward", self.reward in REWARDS, " or ".join(REWARDS)),
             ("noise", 0 <= self.noise <= 0.3, "from 0 to 0.3 (0.03 is 3%)"),
             ("forecast_error", 0 <= self.forecast_error <= 1, "from 0 to 1"),
             ("gap", 0 <= self.gap < 1, "at least 0 and below 1 (0.001 is 0.1%)"),

@@ -51,5 +51,5 @@ def test_no_package_lists_more_than_a_dozen_entries():
     """The catalogue of rules aside, in which each file is one rule."""
     for package in ("market", "agents", "sim", "experiments"):
         for folder in (path.parent for path in (ROOT / package).rglob("__init__.py")):
-            entries = [path.name for path in folder.iterdir() if not path.name.startswith("__")]
+            entries = [path.name for path in folder.iterdir() if not path.name.startswith(("__", "py.typed"))]
             assert len(entries) <= 12 or folder.name == "rules", folder

@@ -17,6 +17,8 @@ def cautions(results: Tables) -> list[str]:
     found = list(_earlier_release(results.manifest))
     if len(settings["seeds"]) == 1:
         found.append("With one seed there is no interval, and no effect is resolved.")
+    if settings["regret_days"] == 1:
+        found.append("Regret was chosen and measured on the same one day, which biases it upward.")
     if len(wide := days[days["gap"] > widest_gap(settings["gap"])]):
         found.append(
             f"On {len(wide):,} of {len(days):,} days the search stopped above the gap of {settings['gap']:g} "
@@ -64,7 +66,10 @@ def _earlier_release(manifest: Manifest) -> Iterator[str]:
 
 
 def _losses(results: Tables) -> Iterator[str]:
-    if not any(run["train_days"] for run in results.manifest["runs"]):
+    """Where regret was measured, that says more."""
+    if results.manifest["settings"]["regret_days"] or not any(
+        run["train_days"] for run in results.manifest["runs"]
+    ):
         return
     profit = statistics.effects(results.days).query("measure == 'generator_profit'")
     losing = (profit["effect"] < -profit["gap_margin"]) & (profit["resolved"] | (profit["seeds"] == 1))
@@ -72,7 +77,7 @@ def _losses(results: Tables) -> Iterator[str]:
         yield (
             f"Under {', '.join(rules)} the generators together earn less than when truthful. They may be "
             "caught in a race that none can leave alone, or have trained too little: see the learning "
-            "curves, and audit the learned outcome, before you call it an equilibrium."
+            "curves, and measure regret, before you call it an equilibrium."
         )
 
 

@@ -8,8 +8,10 @@ from typing import Any
 import pandas as pd
 
 from experiments.analysis import statistics
-from experiments.results.columns import SETTING, setting_label, varying
+from experiments.analysis.equilibrium import AT_EQUILIBRIUM, Distance, distances
+from experiments.results.columns import ARM, SETTING, benchmark_keys, setting_label, varying
 from experiments.results.manifest import Manifest
+from experiments.results.reader import Tables
 
 COLUMNS = {
     "LOC when truthful": "$/day",
@@ -24,13 +26,21 @@ COLUMNS = {
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean and half of its interval (NaN with one seed). A difference has a `verdict`, a level none."""
+    """A mean and half of its interval (NaN with one seed). A difference has a `verdict`, a level none.
+
+    `ends` are given where the possible range has cut the interval, so that it is not symmetric.
+    """
 
     value: float
     half: float
     unit: str = ""
     verdict: str | None = None
     signed: bool = False
+    ends: tuple[float, float] | None = None
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.ends or (self.value - self.half, self.value + self.half)
 
     @property
     def doubt(self) -> str | None:
@@ -47,6 +57,8 @@ class Estimate:
     def spread(self) -> str:
         if math.isnan(self.half) or self.half < 1e-7:
             return ""
+        if self.ends is not None:
+            return " to ".join(f"{end:,.{self._decimals}f}".replace("-", "−") for end in self.ends).join("()")
         return f"± {self.half:,.{self._decimals}f}"
 
     @property
@@ -56,13 +68,20 @@ class Estimate:
         return min(max(2 - math.floor(math.log10(size)), 0), 4)
 
 
+def within_range(value: float, low: float, high: float) -> Estimate:
+    """From the ends of an interval, which the possible range may have cut."""
+    half = max(high - value, value - low)
+    cut = abs((high - value) - (value - low)) > 1e-6 * half + 1e-9
+    return Estimate(value, half, ends=(low, high) if cut else None)
+
+
 def estimate(row: Mapping[str, Any], column: str, scale: float = 1.0, unit: str = "") -> Estimate:
     """From a row of `statistics.effects` or `statistics.differences`."""
-    high = row["high" if column == "mean" else f"{column}_high"]
+    prefix = "" if column == "mean" else f"{column}_"
+    low, high = sorted(row[prefix + end] * scale for end in ("low", "high"))
     verdict = row["verdict"] if column in ("effect", "difference") else None
-    return Estimate(
-        row[column] * scale, (high - row[column]) * abs(scale), unit, verdict, verdict is not None
-    )
+    found = within_range(row[column] * scale, low, high)
+    return replace(found, unit=unit, verdict=verdict, signed=verdict is not None)
 
 
 def _percent(row: Mapping[str, Any]) -> Estimate:
@@ -73,10 +92,34 @@ def _percent(row: Mapping[str, Any]) -> Estimate:
 
 @dataclass(frozen=True)
 class Line:
-    """One rule under one setting. `measures` holds its rows of `statistics.effects`, by measure."""
+    """One rule under one setting. `measures` holds its rows of `statistics.effects`, by measure.
+
+    `hindsight` is the sum of the audited gains on a truthful day.
+    """
 
     rule: str
     measures: Mapping[str, Mapping[str, Any]]
+    distance: Distance | None = None
+    truthful_distance: Distance | None = None
+    hindsight: Estimate | None = None
+
+    @property
+    def status(self) -> str:
+        return "regret not measured" if self.distance is None else self.distance.status
+
+    @property
+    def speaks_of_its_rule(self) -> bool:
+        """False if its agents were measured, and not found at an equilibrium."""
+        return self.distance is None or self.distance.status == AT_EQUILIBRIUM
+
+    def claimed(self, effect: Estimate) -> Estimate:
+        return effect if self.speaks_of_its_rule else replace(effect, verdict=self.status)
+
+    @property
+    def cost_bound(self) -> float:
+        """The most that extra cost can be, with 95% confidence and the solver's gaps, in % of cost."""
+        row = self.measures[statistics.PRIMARY]
+        return 100 * max(row["at_most"], 0.0) / max(abs(row["benchmark"]), 1e-9)
 
     @property
     def cells(self) -> dict[str, Estimate]:
@@ -85,7 +128,9 @@ class Line:
             estimate(of["loc"], "benchmark"),
             estimate(of["loc"], "mean"),
             estimate(of["self_scheduled_share"], "mean", 100, "%"),
-            replace(estimate(of["displacing_share"], "effect", 100, "%"), signed=False),
+            replace(
+                estimate(of["displacing_share"], "mean", 100, "%"), verdict=of["displacing_share"]["verdict"]
+            ),
             _percent(of["true_cost"]),
             estimate(of["consumer_payment"], "mean"),
             _percent(of["consumer_payment"]),
@@ -114,6 +159,25 @@ def headline(effects: pd.DataFrame) -> list[Setting]:
         ]
         settings.append(Setting(setting_label(keys, shown), keys, lines))
     return settings
+
+
+def answer_of(results: Tables) -> list[Setting]:
+    """The `headline`, with each line's distance from equilibrium and audited gains."""
+    found = distances(results)
+    audit = results.table("audit")
+    audits = dict(iter(audit.groupby(list(ARM)))) if len(audit) else {}
+
+    def examined(line: Line, setting: Setting) -> Line:
+        keys = {key: line.rule if key == "rule" else setting.keys[key] for key in ARM}
+        truthful = tuple(benchmark_keys(keys).values())
+        hindsight = None
+        if truthful in audits:
+            by_seed = audits[truthful].groupby(["seed", "day"])["gain"].sum().groupby("seed").mean()
+            hindsight = within_range(*(float(end.clip(0)) for end in statistics.interval(by_seed.to_numpy())))
+        return Line(line.rule, line.measures, found.get(tuple(keys.values())), found.get(truthful), hindsight)
+
+    settings = headline(statistics.effects(results.days, results.table("spread")))
+    return [replace(s, lines=[examined(line, s) for line in s.lines]) for s in settings]
 
 
 def size_of(manifest: Manifest) -> list[str]:

@@ -1,5 +1,6 @@
 """The measures of a day, in words and units. `$` stands for the case's currency."""
 
+import math
 from typing import NamedTuple
 
 MONEY = "$/day"
@@ -49,9 +50,21 @@ MEASURES = {
     "unserved": Measure("Unserved load", ENERGY),
     "surplus": Measure("Surplus", ENERGY),
     "missing_reserve": Measure("Missing reserve", ENERGY),
+    "rounds": Measure("Rounds of best responses", "rounds/day"),
+    "unsettled": Measure("Days on which best responses cycle or go on", SHARE),
+    "cycle_cost_range": Measure("Range of the forecast cost over a cycle", MONEY),
     "tripped_units": Measure("Units that trip at midnight", "units/day"),
     "derated_power": Measure("Output dropped at midnight for a derating", "MW/day"),
 }
+
+
+SIGNED = {"true_cost", "consumer_payment", "generator_profit", "pushed_loc", "congestion_rent", "mean_price"}
+"""The measures that can be below 0."""
+
+
+def possible_range(name: str) -> tuple[float, float]:
+    known = name in MEASURES and name not in SIGNED
+    return 0.0 if known else -math.inf, 1.0 if measure(name).unit == SHARE else math.inf
 
 
 def measure(name: str) -> Measure:

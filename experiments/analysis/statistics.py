@@ -5,14 +5,14 @@ one observation. Two arms see the same days under the same seed, so their differ
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import stdtr, stdtrit
 
-from experiments.analysis.measures import CENT, MEASURES, MONEY, PRICE, measure
+from experiments.analysis.measures import CENT, MEASURES, MONEY, PRICE, measure, possible_range
 from experiments.results.columns import ARM, BENCHMARK, KEYS, benchmark_keys
 from market.case.arrays import Array
 from market.errors import InputError
@@ -24,7 +24,12 @@ NO_DIFFERENCE = "no difference"
 ONE_SEED = "one seed"
 WITHIN_SPREAD = "within the seeds' spread"
 WITHIN_GAPS = "within the solver's gaps"
+WITHIN_SCHEDULES = "within the spread of near-optimal schedules"
+WITHIN_CHANCE = "within chance, among so many comparisons"
 
+PRIMARY = "true_cost"
+
+_JUDGED = ("gap_margin", "margin", "seeds", "p", "p_holm", "verdict", "resolved", "at_most")
 _NOT_MEASURES = {
     *KEYS,
     "day",
@@ -47,25 +52,29 @@ def interval(by_seed: Array) -> tuple[Array, Array, Array]:
     return mean, mean - half, mean + half
 
 
-def effects(days: pd.DataFrame) -> pd.DataFrame:
-    """One row for each arm and measure: its level, and its effect against the benchmark."""
+def effects(days: pd.DataFrame, spread: pd.DataFrame | None = None) -> pd.DataFrame:
+    """One row for each arm and measure: its level, and its effect against the benchmark.
+
+    `spread` is the table of that name. Without it, the solver's gaps stand in as the margin.
+    """
     arms, names = _arms(days)
     frames = []
     for keys, own in arms.items():
         arm = dict(zip(ARM, keys, strict=True))
         benchmark = arms[tuple(benchmark_keys(arm).values())].loc[own.index]
         columns = arm | {"measure": names}
-        columns |= zip(("mean", "low", "high"), interval(_by_seed(own[names])), strict=True)
+        columns |= zip(("mean", "low", "high"), _level(own[names]), strict=True)
         columns |= zip(
-            ("benchmark", "benchmark_low", "benchmark_high"),
-            interval(_by_seed(benchmark[names])),
-            strict=True,
+            ("benchmark", "benchmark_low", "benchmark_high"), _level(benchmark[names]), strict=True
         )
-        frames.append(pd.DataFrame(columns | _paired(own, benchmark, names, "effect")))
-    return pd.concat(frames, ignore_index=True)
+        columns |= _paired(own[[*names, "gap"]], benchmark, _spread(spread, keys), "effect")
+        frames.append(pd.DataFrame(columns))
+    return _judged(pd.concat(frames, ignore_index=True), "effect")
 
 
-def differences(days: pd.DataFrame, between: str = "rule") -> pd.DataFrame:
+def differences(
+    days: pd.DataFrame, between: str = "rule", spread: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """One row for each measure and each two arms that differ in `between` alone: the first less `against`."""
     if between not in ARM[1:]:
         raise InputError(f"differences are between values of {', '.join(ARM[1:])}, not of '{between}'")
@@ -77,20 +86,23 @@ def differences(days: pd.DataFrame, between: str = "rule") -> pd.DataFrame:
         if len(shared):
             columns = dict(zip(ARM, later, strict=True))
             columns |= {"against": earlier[ARM.index(between)], "measure": names}
-            paired = _paired(arms[later].loc[shared], arms[earlier].loc[shared], names, "difference")
-            frames.append(pd.DataFrame(columns | paired))
+            first = arms[later].loc[shared, [*names, "gap"]]
+            columns |= _paired(
+                first, arms[earlier].loc[shared], _spread(spread, later, earlier), "difference"
+            )
+            frames.append(pd.DataFrame(columns))
     if not frames:
-        found = (
-            "difference",
-            "difference_low",
-            "difference_high",
-            "gap_margin",
-            "seeds",
-            "resolved",
-            "verdict",
-        )
+        found = ("difference", "difference_low", "difference_high", *_JUDGED)
         return pd.DataFrame(columns=[*ARM, "against", "measure", *found])
-    return pd.concat(frames, ignore_index=True)
+    return _judged(pd.concat(frames, ignore_index=True), "difference")
+
+
+def holm(p: Array) -> Array:
+    """Holm's adjusted p-values, which hold the chance of any false finding among them."""
+    order = np.argsort(p, kind="stable")
+    adjusted = np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return adjusted.clip(max=1)
 
 
 def studied(frame: pd.DataFrame) -> pd.DataFrame:
@@ -120,31 +132,76 @@ def _by_seed(values: pd.DataFrame) -> Array:
     return values.groupby(level="seed").mean().to_numpy()
 
 
-def _paired(first: pd.DataFrame, second: pd.DataFrame, names: list[str], word: str) -> dict[str, Any]:
+def _level(values: pd.DataFrame) -> tuple[Array, Array, Array]:
+    """Cutting an interval to the possible range loses none of its coverage."""
+    mean, low, high = interval(_by_seed(values))
+    least, most = np.array([possible_range(name) for name in values]).T
+    return mean, np.maximum(low, np.minimum(least, mean)), np.minimum(high, np.maximum(most, mean))
+
+
+def _spread(spread: pd.DataFrame | None, *arms: tuple[Any, ...]) -> dict[str, float]:
+    """By measure, the mean size of its change between near-optimal schedules; the greatest of these arms'."""
+    if spread is None or not len(spread):
+        return {}
+    names = [name for name in spread if name in MEASURES and name != PRIMARY]
+    sizes = spread[names].abs().groupby([spread[key] for key in ARM]).mean()
+    wanted = [tuple(benchmark_keys(dict(zip(ARM, keys, strict=True))).values()) for keys in arms]
+    return sizes[sizes.index.isin(wanted)].max().dropna().to_dict()
+
+
+def _paired(
+    first: pd.DataFrame, second: pd.DataFrame, spread: Mapping[str, float], word: str
+) -> dict[str, Any]:
+    names = [name for name in first if name != "gap"]
     change = first[names] - second[names]
     # What is only rounding would otherwise be resolved, where every seed rounds alike.
     least = [CENT if measure(name).unit == MONEY else 1e-7 for name in names]
     change = change.where(change.abs() > 1e-9 * second[names].abs() + least, 0.0)
     by_seed = _by_seed(change)
     mean, low, high = interval(by_seed)
+    reach = np.array([np.subtract(*possible_range(name)[::-1]) for name in names])
 
     # Each cost is above its optimum by at most its gap, so their difference is off by at most the larger.
     slack = np.maximum(*((arm["gap"] * arm["true_cost"].abs()).to_numpy() for arm in (first, second)))
     by_unit = {MONEY: slack, PRICE: slack / second["energy"].to_numpy()}
-    margin = np.array(
-        [np.where(change[name], by_unit.get(measure(name).unit, 0), 0).mean() for name in names]
-    )
-    verdict = np.select(
-        [~by_seed.any(axis=0), np.isnan(low), (low <= 0) & (high >= 0), np.abs(mean) <= margin],
-        [NO_DIFFERENCE, ONE_SEED, WITHIN_SPREAD, WITHIN_GAPS],
-        RESOLVED,
-    )
+    gaps = {name: by_unit.get(measure(name).unit, 0) for name in names}
     return {
         word: mean,
-        f"{word}_low": low,
-        f"{word}_high": high,
-        "gap_margin": margin,
+        f"{word}_low": np.maximum(low, -reach),
+        f"{word}_high": np.minimum(high, reach),
+        "gap_margin": [np.where(change[name], gaps[name], 0).mean() for name in names],
+        "margin": [np.where(change[name], spread.get(name, gaps[name]), 0).mean() for name in names],
         "seeds": len(by_seed),
-        "resolved": verdict == RESOLVED,
-        "verdict": verdict,
+        "p": _p_values(by_seed),
+        "differs": by_seed.any(axis=0),
+        "by_spread": [name in spread for name in names],
     }
+
+
+def _p_values(by_seed: Array) -> Array:
+    """Of the two-sided t-test against 0; NaN with one seed."""
+    count = len(by_seed)
+    if count < 2:
+        return np.full(by_seed.shape[1], np.nan)
+    error = by_seed.std(axis=0, ddof=1) / np.sqrt(count)
+    return 2 * stdtr(count - 1, -np.abs(by_seed.mean(axis=0)) / np.maximum(error, 1e-100))
+
+
+def _judged(frame: pd.DataFrame, word: str) -> pd.DataFrame:
+    """Every comparison but those of the primary outcome is corrected for their number."""
+    others = frame["differs"] & frame["p"].notna() & (frame["measure"] != PRIMARY)
+    frame["p_holm"] = frame["p"]
+    frame.loc[others, "p_holm"] = holm(frame.loc[others, "p"].to_numpy())
+    small = frame[word].abs() <= frame["margin"]
+    verdicts = {
+        NO_DIFFERENCE: ~frame["differs"],
+        ONE_SEED: frame["p"].isna(),
+        WITHIN_SPREAD: frame["p"] >= 1 - CONFIDENCE,
+        WITHIN_SCHEDULES: small & frame["by_spread"],
+        WITHIN_GAPS: small,
+        WITHIN_CHANCE: frame["p_holm"] >= 1 - CONFIDENCE,
+    }
+    frame["verdict"] = np.select(list(verdicts.values()), list(verdicts), RESOLVED)
+    frame["resolved"] = frame["verdict"] == RESOLVED
+    frame["at_most"] = frame[f"{word}_high"] + frame["margin"]
+    return frame.drop(columns=["differs", "by_spread"])

@@ -1,9 +1,12 @@
 """Results for the terminal."""
 
+import math
+
 from experiments.analysis import statistics
 from experiments.analysis.cautions import cautions, scarcity_lines
-from experiments.analysis.funnel import STAGES, funnel
-from experiments.analysis.headline import COLUMNS, headline, size_of
+from experiments.analysis.funnel import funnel
+from experiments.analysis.headline import COLUMNS, Estimate, Setting, answer_of, size_of
+from experiments.results.columns import BENCHMARK
 from experiments.results.reader import Tables
 from experiments.text import table
 
@@ -11,21 +14,17 @@ _HEADER = ["rule", *(name if name.startswith("LOC") else name.lower() for name i
 
 
 def results_text(results: Tables) -> str:
-    settings = headline(statistics.effects(results.days))
+    settings = answer_of(results)
     asked = results.manifest["settings"]
     lines = ["; ".join(size_of(results.manifest))]
     for setting in settings:
         rows = []
         for line in setting.lines:
-            rows.append(
-                [line.rule, *("? " * bool(cell.doubt) + _ascii(cell.text) for cell in line.cells.values())]
-            )
+            rows.append([line.rule, *map(_marked, line.cells.values())])
             if any(spreads := [_ascii(cell.spread) for cell in line.cells.values()]):
                 rows.append(["", *spreads])
         lines += ["", *[setting.label] * bool(setting.label), table(_HEADER, rows)]
-        if stages := funnel(setting):
-            rows = [[rule, *(_ascii(cell.text) for cell in cells)] for rule, cells in stages.items()]
-            lines += ["", "With truthful offers:", table(["rule", *STAGES], rows)]
+        lines += _funnel(setting) + _outcomes(setting)
     lines += ["", "Money is per day; shares are of all energy; changes are against the truthful benchmark."]
     if len(asked["seeds"]) > 1:
         lines.append(f"+- is the {statistics.CONFIDENCE:.0%} interval across seeds.")
@@ -34,6 +33,34 @@ def results_text(results: Tables) -> str:
         lines.append(f"? marks what is not resolved: {', or '.join(doubts)}.")
     scarcity = [f"  {line}" for line in scarcity_lines(results, most=5)]
     return "\n".join([*lines, *cautions(results), *scarcity, *results.failure_lines()])
+
+
+def _funnel(setting: Setting) -> list[str]:
+    by_rule = funnel(setting)
+    if not by_rule:
+        return []
+    rows = [[rule, *map(_marked, stages.values())] for rule, stages in by_rule.items()]
+    return ["", table(["funnel", *next(iter(by_rule.values()))], rows)]
+
+
+def _outcomes(setting: Setting) -> list[str]:
+    lines = []
+    for line in setting.lines:
+        if (found := line.distance) is not None and setting.keys["agents"] != BENCHMARK:
+            left, before, placebo = (
+                _ascii(Estimate(x, 0).text) for x in (found.regret, found.truthful, found.placebo)
+            )
+            text = f"{line.rule}: {found.status}; regret {left}, truthful {before}, placebo {placebo}"
+            if not line.speaks_of_its_rule:
+                text += "; its effects say nothing about the rule"
+            elif line.cells["Extra cost"].doubt and not math.isnan(line.cost_bound):
+                text += f"; extra cost is at most {Estimate(line.cost_bound, 0, '%').text}"
+            lines.append(text)
+    return ["", *lines] if lines else []
+
+
+def _marked(cell: Estimate) -> str:
+    return "? " * bool(cell.doubt) + _ascii(cell.text)
 
 
 def _ascii(text: str) -> str:

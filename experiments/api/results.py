@@ -5,6 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.analysis import statistics
+from experiments.analysis.funnel import funnel_frame
+from experiments.analysis.headline import answer_of
 from experiments.analysis.terminal import results_text
 from experiments.report import study
 from experiments.report.charts.chart import Chart
@@ -18,11 +20,15 @@ class Results(Tables):
 
     def summary(self) -> pd.DataFrame:
         """For each rule, setting and measure: its mean, and its effect against the benchmark."""
-        return statistics.effects(self.days)
+        return statistics.effects(self.days, self.table("spread"))
 
     def differences(self, between: str = "rule") -> pd.DataFrame:
         """Rule against rule, or the values of another axis against each other, paired by seed."""
-        return statistics.differences(self.days, between)
+        return statistics.differences(self.days, between, self.table("spread"))
+
+    def funnel(self) -> pd.DataFrame:
+        """By rule and setting: the stages from LOC to extra cost, and whether that is an equilibrium."""
+        return funnel_frame(answer_of(self))
 
     def figures(self, setting: str | None = None) -> dict[str, Chart]:
         """The report's charts by name, for one of the settings that it lists; by default the first."""

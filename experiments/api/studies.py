@@ -55,7 +55,9 @@ def simulate(
 ) -> Results:
     """Days in a row without training; strategies that learn do so as they go."""
     values = {"cases": case, "rules": rule, "agents": agents, "days": days, "seeds": [seed]}
-    study = study_of("simulate", {"audit_days": 0, "train_days": 0} | values | one_run(settings))
+    study = study_of(
+        "simulate", {"audit_days": 0, "regret_days": 0, "train_days": 0} | values | one_run(settings)
+    )
     conduct(make_plan(study), Path(out), progress=progress)
     results = open_results(out)
     results.report()
@@ -83,7 +85,14 @@ def train(
         raise InputError(f"there is no algorithm '{algorithm}'; there is {', '.join(ALGORITHMS)}")
     if not isinstance(days, int) or days < 1:
         raise InputError(f"days must be a whole number, at least 1, not {days!r}")
-    values = {"cases": case, "rules": rule, "agents": algorithm, "seeds": [seed], "audit_days": 0}
+    values = {
+        "cases": case,
+        "rules": rule,
+        "agents": algorithm,
+        "seeds": [seed],
+        "audit_days": 0,
+        "regret_days": 0,
+    }
     study = study_of("train", values | {"train_days": days, "days": held_out} | one_run(settings))
     conduct(make_plan(study), Path(out), progress=progress)
     return Policy.load(out)

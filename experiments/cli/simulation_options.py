@@ -24,6 +24,7 @@ _KEYS = (
     "hide_loc",
     "friction",
     "plans_at",
+    "reward",
 )
 
 
@@ -61,6 +62,11 @@ def add_market(parser: argparse.ArgumentParser, out: str) -> None:
         "--learners",
         metavar="A,B",
         help="units, owners, technologies or a share like 25%%; the rest are truthful",
+    )
+    group.add_argument(
+        "--reward",
+        metavar="NAME",
+        help="set a learner's income against its counterfactual (default) or the benchmark",
     )
     group.add_argument("--portfolio", action="store_true", help="reward learners on their owner's profit")
     group.add_argument("--hide-loc", action="store_true", help="show learners a LOC of 0")

@@ -1,7 +1,7 @@
 """What each unit really gains by deviating alone, beside its LOC."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -117,11 +117,9 @@ class _Auditor:
 
 
 def _options(clearing: Clearing, plans: Plans, g: int) -> Iterator[tuple[Mode, Offers]]:
-    only_minimum = (plans.power[g] <= clearing.case.units[g].minimum + 1e-9).all()
-    for mode in Mode:
-        as_self_schedule = mode == Mode.SELF_COMMIT and only_minimum
-        if not (as_self_schedule or mode == clearing.offers.mode[g] == Mode.ECONOMIC):
-            yield mode, clearing.offers.with_unit(g, mode, plans.on[g], plans.power[g])
+    returns = () if clearing.offers.mode[g] == Mode.ECONOMIC else (Mode.ECONOMIC,)
+    for mode in (*returns, *plans.modes(clearing.case, g)):
+        yield mode, clearing.offers.with_unit(g, mode, plans.on[g], plans.power[g])
 
 
 def _deviation(answer: Answer, g: int, mode: Mode, loc: float) -> Deviation:
@@ -192,11 +190,11 @@ def audit_day(market: "Market", benchmark: bool = False, most: int | None = None
         auctioneer.rule,
         uplift=market.settings.uplift,
         effort=auctioneer.effort,
-        offers=replace(record.offers, plans_at=market.settings.plans_at),
+        offers=record.offers,
         most=most,
         periods=auctioneer.periods,
         start=record.start,
-        inherited=record.before.carried,
+        inherited=record.tender.inherited,
     )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.analysis import statistics
-from experiments.analysis.headline import headline
+from experiments.analysis.headline import answer_of
 from experiments.report import study
 from experiments.report.charts.on_paper import check_format
 from experiments.results.layout import TABLES
@@ -34,15 +34,15 @@ def export(results: Tables, folder: Path | None, figures: str | None) -> list[Pa
     }
     if "days" in tables:
         tables |= {
-            "summary": [statistics.effects(results.days)],
-            "differences": [statistics.differences(results.days)],
+            "summary": [statistics.effects(results.days, results.table("spread"))],
+            "differences": [statistics.differences(results.days, spread=results.table("spread"))],
         }
     for path in (folder / f"{name}.csv" for name in tables):
         if path.exists() and not (path.is_file() and _is_exported(path)):
             raise InputError(f"{path}: it exists, and is no exported table; name another folder")
     folder.mkdir(parents=True, exist_ok=True)
     written = [_write_csv(chunks, folder / f"{name}.csv") for name, chunks in tables.items()]
-    for setting in headline(statistics.effects(results.days)) if figures else ():
+    for setting in answer_of(results) if figures else ():
         for name, chart in study.figures(results, setting.label).items():
             stem = re.sub(r"[^\w.-]+", "_", f"{name} {setting.label}".strip())
             written.append(chart.save(folder / f"{stem}.{figures}"))

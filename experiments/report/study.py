@@ -1,15 +1,16 @@
 """The report of a results folder."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from experiments.analysis import statistics
 from experiments.analysis.cautions import cautions, scarcity_lines
-from experiments.analysis.headline import headline, size_of
+from experiments.analysis.headline import answer_of, size_of
 from experiments.report.charts.chart import Chart
 from experiments.report.charts.colours import rule_colours
 from experiments.report.page import Block, Notice, Page, Section, write_page
-from experiments.report.sections import by_period, by_unit, over_time, overview
+from experiments.report.sections import by_period, by_unit, over_time, overview, regret
 from experiments.report.sections.answer import findings
 from experiments.report.sections.method import method
 from experiments.report.sections.view import View
@@ -19,7 +20,7 @@ from market.errors import InputError
 
 def write_report(results: Tables, path: Path) -> None:
     views = _views(results)
-    differences = statistics.differences(results.days)
+    differences = statistics.differences(results.days, spread=results.table("spread"))
     settings = [view.setting for view in views]
     colours = views[0].colours
 
@@ -30,15 +31,27 @@ def write_report(results: Tables, path: Path) -> None:
 
     warnings = [f"Run {name} failed, and is left out: {error}" for name, error in results.failures.items()]
     warnings += cautions(results)
-    answer: list[Block] = [findings(settings), overview.answer_table(settings, colours)]
+    opening = [
+        findings(settings),
+        regret.funnel_chart(settings, colours),
+        regret.funnel_table(settings, colours),
+    ]
+    answer: list[Block] = [block for block in opening if block is not None]
     answer += [Notice(warnings)] if warnings else []
+    distance = regret.distance_table(settings, colours)
+    equilibrium = each(
+        "Is it an equilibrium?", lambda view: [regret.who_gains(view), regret.spread_table(view)]
+    )
     scarcity = scarcity_lines(results, most=20)
     sections = [
-        Section("The answer", [*answer, overview.effects(settings, colours)]),
-        each("From LOC to unraveling", lambda view: [overview.funnel_table(view)]),
+        Section("The answer", answer),
+        replace(equilibrium, blocks=[distance] if distance else []),
+        Section(
+            "The effects", [overview.answer_table(settings, colours), overview.effects(settings, colours)]
+        ),
         each("Unraveling over time", lambda view: [over_time.unraveling(view)]),
         each("Learning", lambda view: [over_time.learning(view)]),
-        each("Is LOC a real threat?", lambda view: [by_unit.loc_and_gain(view), by_unit.equilibrium(view)]),
+        each("Is LOC a real threat?", lambda view: [by_unit.loc_and_gain(view)]),
         each("Who has the LOC", lambda view: [by_unit.loc_distribution(view)]),
         each("Prices", lambda view: [by_period.prices(view)]),
         each("Who wins and loses", lambda view: [by_unit.winners(view)]),
@@ -63,6 +76,7 @@ def figures(results: Tables, setting: str | None) -> dict[str, Chart]:
         raise InputError(f"there is no setting '{setting}'; there is {'; '.join(map(repr, views))}")
     view = next(iter(views.values())) if setting is None else views[setting]
     charts = {
+        "funnel": regret.funnel_chart([view.setting for view in views.values()], view.colours),
         "effects": overview.effects([view.setting for view in views.values()], view.colours),
         "unraveling": over_time.unraveling(view),
         "learning": over_time.learning(view),
@@ -78,4 +92,4 @@ def figures(results: Tables, setting: str | None) -> dict[str, Chart]:
 def _views(results: Tables) -> list[View]:
     rules = dict.fromkeys([*results.manifest["settings"]["rules"], *results.days["rule"]])
     colours = rule_colours(list(rules))
-    return [View(results, setting, colours) for setting in headline(statistics.effects(results.days))]
+    return [View(results, setting, colours) for setting in answer_of(results)]

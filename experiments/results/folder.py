@@ -104,7 +104,8 @@ def _check_earlier(out: Path, found: Manifest, wanted: Manifest) -> None:
     no flag brings back a self-commitment that could withhold."""
     if is_complete(found) and not aic_dropped_minimum(found) and not any(_differences(found, wanted)):
         return
-    flags = f"--burn-in 0 --lookahead {found['settings']['lookahead']} --friction 0"
+    flags = f"--burn-in 0 --lookahead {found['settings']['lookahead']} --friction 0 --reward benchmark"
+    flags += " --regret-days 0" * (found["kind"] == "compare")
     if aic_dropped_minimum(found):
         flags += ", and aic:minimum=no for aic"
     held = "holds results of" if is_complete(found) else "was begun by"

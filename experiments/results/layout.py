@@ -6,7 +6,19 @@ POLICIES = "policies"
 FAILURES = "failures"
 LOCK = ".lock"
 
-TABLES = ("days", "participants", "prices", "reserve_prices", "dispatch", "scarcity", "curves", "audit")
+TABLES = (
+    "days",
+    "participants",
+    "prices",
+    "reserve_prices",
+    "dispatch",
+    "scarcity",
+    "curves",
+    "audit",
+    "regret",
+    "regret_days",
+    "spread",
+)
 
 UNFINISHED = "unfinished"
 """A folder for each run, until all are done. A run writes a `DRAFT`, which becomes `DONE` or `FAILED`."""

@@ -20,7 +20,7 @@ FORMAT = "unravel-results"
 VERSION = 2
 Manifest = dict[str, Any]
 
-FIRST_SETTINGS = {"burn_in": 0, "friction": 0.0, "plans_at": "floor"}
+FIRST_SETTINGS = {"burn_in": 0, "friction": 0.0, "plans_at": "floor", "reward": "benchmark", "regret_days": 0}
 """What format 1 ran with, and did not record."""
 
 OURS = "unravel-market"

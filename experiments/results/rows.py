@@ -1,6 +1,6 @@
 """A day's record as rows of the results' tables. `docs/results.md` defines each column."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from market.case import Case
 from market.case.arrays import Array
 from market.case.offers import Mode
 from market.formulation.positions import coupling_of
+from sim.equilibrium.regret import Regret
 from sim.record import Record
 
 _MODES = pa.array([mode.label for mode in Mode])
@@ -100,6 +101,34 @@ def curve(days: Sequence[Mapping[str, float]]) -> pa.Table:
 def audit(day: int, columns: Mapping[str, list[Any]]) -> pa.Table:
     named = {**columns, "participant": columns["unit"]}
     return _on_day(day, pa.table({name: named[name] for name in _AUDIT.names}, schema=_AUDIT))
+
+
+def spread(day: int, changes: Mapping[str, float]) -> pa.Table:
+    return _on_day(day, pa.Table.from_pylist([changes]))
+
+
+def regret(case: Case, found: Regret, movers: Iterable[int]) -> dict[str, pa.Table]:
+    """`movers` are the units that were free to choose their offers."""
+    who = {
+        "participant": pa.array([unit.name for unit in case.units], pa.string()),
+        "learner": np.isin(np.arange(len(case.units)), list(movers)),
+    }
+    mean, low, high = found.interval()
+    labels = pa.array(
+        [deviation.label if deviation else "none" for deviation in found.deviations], pa.string()
+    )
+    totals = {
+        "regret": mean,
+        "low": low,
+        "high": high,
+        "placebo": found.placebo.mean(axis=0),
+        "deviation": labels,
+    }
+    by_day = [
+        _on_day(day, pa.table(who | {"gain": gain, "placebo": placebo}))
+        for day, gain, placebo in zip(found.days, found.gain, found.placebo, strict=True)
+    ]
+    return {"regret": pa.table(who | totals), "regret_days": pa.concat_tables(by_day)}
 
 
 def _by_period(column: str, names: pa.Array, **values: Array) -> dict[str, Any]:

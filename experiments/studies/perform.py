@@ -2,26 +2,24 @@
 
 import errno
 import itertools
-import json
 import shutil
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import pyarrow as pa
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
 from agents.policy import Policy
 from agents.population import OWN, assign
 from experiments.results import rows
-from experiments.results.columns import BENCHMARK, benchmark_keys
+from experiments.results.columns import benchmark_keys
 from experiments.results.layout import BENCHMARK_PART, DONE, DRAFT, OWN_PART, POLICY
 from experiments.results.parts import Part
 from experiments.studies import journal as journals
+from experiments.studies.evaluate import evaluate
 from experiments.studies.failure import save_failure
 from experiments.studies.planning.attachments import load_population, load_rule
 from experiments.studies.planning.run import Advanced, Ended, Event, Run
@@ -115,38 +113,5 @@ def _train_and_evaluate(
             g: run.agents if name == OWN else name
             for g, name in assign(run.case, agents, settings.learners, run.seed).items()
         }
-        for is_benchmark, name, table in _evaluate(run, market, followed, journal, after_day):
+        for is_benchmark, name, table in evaluate(run, market, followed, journal, after_day):
             (benchmark if is_benchmark else own).add(name, table)
-
-
-def _evaluate(
-    run: Run,
-    market: Market,
-    followed: dict[int, str],
-    journal: journals.Journal,
-    after_day: Callable[[], object],
-) -> Iterator[tuple[bool, str, pa.Table]]:
-    """Each day's rows: whether they are the benchmark's, the name of their table, and the rows."""
-    sides = {True: rows.DayRows(run.case, {})}
-    if run.agents != BENCHMARK:
-        sides[False] = rows.DayRows(run.case, followed)
-    for day in range(run.days):
-        market.step()
-        assert market.record is not None
-        for is_benchmark, side in sides.items():
-            record = market.record.of_benchmark if is_benchmark else market.record
-            cost_left = market.cost_left() if day == run.days - 1 and not is_benchmark else 0.0
-            for name, table in side.of(record, cost_left).items():
-                yield is_benchmark, name, table
-            if day < run.audit_days and (run.audits_benchmark or not is_benchmark):
-                yield is_benchmark, "audit", rows.audit(day, _audit(market, is_benchmark, journal))
-        after_day()
-
-
-def _audit(market: Market, benchmark: bool, journal: journals.Journal) -> dict[str, list[Any]]:
-    from experiments.days.audit import audit_day
-
-    key = f"audit {market.day} {benchmark}"
-    if (content := journal.get(key)) is None:
-        content = journal[key] = json.dumps(audit_day(market, benchmark).frame().to_dict("list")).encode()
-    return json.loads(content)

@@ -78,6 +78,20 @@ class Counterfactuals:
                 return Answer(self.day, after, gain, np.zeros_like(gain), clearing, solved=False)
             return self._compare(clearing)
 
+    def following(self, answer: Answer) -> "Counterfactuals":
+        """Questions about the day that `answer` leads to."""
+        terms = self._terms
+        days = Counterfactuals(
+            answer.clearing,
+            terms.rule,
+            terms.uplift,
+            periods=terms.periods,
+            inherited=terms.inherited,
+            prove=self._near.prove,
+        )
+        days.day = answer.after
+        return days
+
     def _prices_hold(self, clearing: Clearing) -> bool:
         """The schedule is kept, and the pricing run's duals stay optimal: it had every changed unit supply
         its whole new plan already, so a lower offer for that plan moves nothing."""

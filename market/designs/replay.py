@@ -33,6 +33,8 @@ def replayable(case: Case, offers: Offers, effort: Effort, start: Array | None) 
     """Within it, a failure carries the day with it."""
     try:
         yield
+    except DayFailed:
+        raise
     except (SolverError, InputError) as error:
         kind = DayRefused if isinstance(error, InputError) else DayFailed
         raise kind(str(error), case, offers, effort, start) from error

@@ -11,13 +11,18 @@ from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger
 
 from agents.policy import Policy
+from sim.learning.probed import ProbedMarket
 from sim.learning.vector_env import MarketVecEnv
 
 GAMMA = 0.3
-"""Today's offer reaches tomorrow only through the state at midnight; looking further adds mostly noise."""
+"""Today's offer reaches tomorrow only through the state at midnight; looking further adds mostly noise.
+The counterfactual reward holds that state's worth already, and is not discounted into."""
 
 ECONOMIC_LEAD = 1.0
 """Learners start from the market as it is: with this logit, 58% of their first offers are economic."""
+
+PROBED_STEPS = 4
+"""Days between updates. Rewards that hold no rival's noise can be learned from in small batches."""
 
 LAYERS = [32, 32]
 
@@ -27,13 +32,16 @@ def build(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
     model = _model(name, env, days, seed)
     # The default logger leaves a temporary folder behind for every training.
     model.set_logger(Logger(None, []))
+    if isinstance(env.core, ProbedMarket):
+        env.core.standing = lambda inputs: model.predict(inputs, deterministic=True)[0]
     return model
 
 
 def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
     slots = env.num_envs
+    probed = isinstance(env.core, ProbedMarket)
     shared: dict[str, Any] = {
-        "gamma": GAMMA,
+        "gamma": 0.0 if probed else GAMMA,
         "seed": seed,
         "device": "cpu",
         "policy_kwargs": {"net_arch": LAYERS},
@@ -54,7 +62,7 @@ def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
             exploration_final_eps=0.1,
             **shared,
         )
-    steps = max(min(int(np.clip(128 // slots, 4, 16)), days), 2)
+    steps = max(min(PROBED_STEPS if probed else int(np.clip(128 // slots, 4, 16)), days), 2)
     model: PPO | A2C
     if name == "a2c":
         model = A2C(
@@ -70,7 +78,8 @@ def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
         model = PPO(
             "MlpPolicy",
             env,
-            learning_rate=2e-3,
+            # Rivals learn too. A step that falls to 0 lets them come to rest.
+            learning_rate=(lambda days_left: 2e-3 * max(days_left, 0.0)) if probed else 2e-3,
             n_steps=steps,
             batch_size=steps * slots,
             n_epochs=8,
@@ -92,7 +101,7 @@ def extract(model: Any, about: Mapping[str, Any]) -> Policy:
     layers = tuple(
         (layer.weight.detach().numpy().copy(), layer.bias.detach().numpy().copy()) for layer in linear
     )
-    return Policy(layers, "relu" if is_dqn else "tanh", about=about)
+    return Policy(layers, "relu" if is_dqn else "tanh", model.get_env().core.inputs_named, about)
 
 
 class EachDay(BaseCallback):

@@ -22,8 +22,8 @@ REWARD_SCALE = 20.0
 """A gain of 5% of a day's turnover is a reward of 1."""
 
 
-def observation_space() -> spaces.Box:
-    return spaces.Box(-LIMIT, LIMIT, (len(FEATURES),), np.float32)
+def observation_space(inputs: Sequence[str] = FEATURES) -> spaces.Box:
+    return spaces.Box(-LIMIT, LIMIT, (len(inputs),), np.float32)
 
 
 def action_space() -> spaces.Discrete:
@@ -39,6 +39,8 @@ class _Steered(Strategy):
 
 class SteeredMarket:
     """The units `slots` (by default `settings.learners`) are steered; `others` follow their strategies."""
+
+    inputs_named = FEATURES
 
     def __init__(
         self,
@@ -60,6 +62,11 @@ class SteeredMarket:
         self.names = [self.case.units[g].name for g in self.slots]
         self.steered = [_Steered(np.random.default_rng(0)) for _ in self.slots]
 
+    @property
+    def width(self) -> int:
+        """How many actions a day takes."""
+        return len(self.slots)
+
     def start(self, seed: int) -> Array:
         population = {**self.others, **dict(zip(self.slots, self.steered, strict=True))}
         self.market = Market(
@@ -77,7 +84,10 @@ class SteeredMarket:
         return np.ascontiguousarray(features(self.market.observations[self.slots]))
 
     def play(self, actions: Sequence[int] | Array) -> tuple[Array, list[dict[str, float]]]:
-        """One day. Returns each slot's reward, and its profit, uplift and LOC in money."""
+        """One day. Returns each slot's reward, and its profit, uplift and LOC in money.
+
+        `tried` then has each slot's unit, mode and unscaled reward.
+        """
         for strategy, action in zip(self.steered, actions, strict=True):
             strategy.mode = Mode(int(action))
         self.market.step()
@@ -87,4 +97,6 @@ class SteeredMarket:
             {name: float(getattr(outcome, name)[g]) for name in ("profit", "uplift", "loc")}
             for g in self.slots
         ]
-        return REWARD_SCALE * self.market.rewards[self.slots], infos
+        rewards = self.market.rewards[self.slots]
+        self.tried = list(zip(self.slots, map(int, actions), rewards.tolist(), strict=True))
+        return REWARD_SCALE * rewards, infos

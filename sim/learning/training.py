@@ -1,6 +1,6 @@
 """Training a population on days of its own, which evaluation never sees."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -12,12 +12,12 @@ from agents.strategy import Maker, Strategy, learns
 from market.case import Case
 from market.errors import InputError
 from sim.auctioneer import Journal
+from sim.learning.curve import Curve
 from sim.learning.steered import SteeredMarket
 from sim.model import Market, populate
 from sim.settings import Settings
 
 ALGORITHMS = ("ppo", "a2c", "dqn")
-CURVE = ("self_scheduled_share", "displacing_share", "true_cost", "benchmark_cost", "loc", "gap")
 CHECKPOINT_DAYS = 100
 
 
@@ -59,16 +59,13 @@ def train_population(
     named = dict(named or {})
     strategies = populate(case, agents, settings, seed, named | dict.fromkeys(ALGORITHMS, Truthful))
     slots = [g for g, name in assign(case, agents, settings.learners, seed).items() if name == algorithm]
-    curve: list[dict[str, float]] = []
+    curve = Curve(list(strategies))
 
-    def note(market: Market) -> None:
+    def lessons(market: Market, units: Iterable[int]) -> list[tuple[int, int, float]]:
         assert market.record is not None
-        measures = market.record.measures()
-        learners = list(strategies)
-        row = {"day": len(curve), "reward": float(market.rewards[learners].mean())}
-        row["not_economic"] = float(np.mean(market.record.offers.mode[learners] > 0))
-        curve.append(row | {name: measures[name] for name in CURVE})
-        after_day()
+        own = [g for g in units if learns(strategies[g])]
+        rewards = market.rewards if own else np.zeros(0)
+        return [(g, int(market.record.offers.mode[g]), float(rewards[g])) for g in own]
 
     if algorithm is None or not slots:
         if days and any(map(learns, strategies.values())):
@@ -77,24 +74,29 @@ def train_population(
             )
             for _ in range(days):
                 market.step()
-                note(market)
-        return Trained(strategies, None, curve)
+                curve.add(market, lessons(market, strategies))
+                after_day()
+        return Trained(strategies, None, curve.rows)
 
     from sim.learning import algorithms
+    from sim.learning.probed import ProbedMarket
     from sim.learning.vector_env import MarketVecEnv
 
-    core = SteeredMarket(case, settings, slots, strategies, held_out, journal)
+    kind = ProbedMarket if settings.reward == "counterfactual" else SteeredMarket
+    core = kind(case, settings, slots, strategies, held_out, journal)
     model = algorithms.build(algorithm, MarketVecEnv(core, seed=seed), days, seed)
     about = {"algorithm": algorithm, "case": case.name, "seed": seed, "settings": asdict(settings)}
 
     def each_day() -> bool:
-        note(core.market)
-        if checkpoint is not None and len(curve) % CHECKPOINT_DAYS == 0:
-            checkpoint(len(curve), algorithms.extract(model, about | {"days": len(curve)}))
+        curve.add(core.market, [*core.tried, *lessons(core.market, strategies)])
+        after_day()
+        done = len(curve.rows)
+        if checkpoint is not None and done % CHECKPOINT_DAYS == 0:
+            checkpoint(done, algorithms.extract(model, about | {"days": done}))
         # The last rollout is learned from if it is whole, and dropped if the days end within it.
-        return len(curve) < days or len(curve) % getattr(model, "n_steps", 1) == 0
+        return done < days or done % getattr(model, "n_steps", 1) == 0
 
     if days:
-        model.learn(days * len(slots), algorithms.EachDay(each_day))
+        model.learn(days * core.width, algorithms.EachDay(each_day))
     policy = algorithms.extract(model, about | {"days": days})
-    return Trained(strategies | {g: policy(strategies[g].rng) for g in slots}, policy, curve)
+    return Trained(strategies | {g: policy(strategies[g].rng) for g in slots}, policy, curve.rows)

@@ -28,7 +28,7 @@ class MarketVecEnv(VecEnv):
         self.days = days
         self.market_seed = seed
         self.render_mode = None
-        super().__init__(len(self.core.slots), observation_space(), action_space())
+        super().__init__(self.core.width, observation_space(self.core.inputs_named), action_space())
 
     def reset(self) -> Array:
         seed = self._seeds[0]

@@ -114,7 +114,7 @@ def test_same_seed_same_result_whatever_is_cached(monkeypatch):
     first = results(3, journal)
     assert results(3) == first
     assert results(4) != first
-    monkeypatch.setattr(auctioneer, "_truthful", auctioneer._Recent(room=0))
+    monkeypatch.setattr(auctioneer, "_clearings", auctioneer._Recent(room=0))
     assert results(3) == first
     monkeypatch.setattr(auctioneer, "clear_valid", None)  # A replay needs no solver.
     assert results(3, journal) == first
@@ -312,7 +312,8 @@ def test_what_a_buyer_takes_besides_is_not_displaced_output():
     market = Market(case, settings=Settings(noise=0))
     market.step()
     offers = Offers([0, Mode.SELF_SCHEDULE], [[0], [1]], [[0], [50]])
-    record = replace(market.record, offers=offers, outcome=market.auctioneer.run(market.record.case, offers))
+    tender = auctioneer.Tender(market.record.case, offers)
+    record = replace(market.record, tender=tender, outcome=market.auctioneer.run(tender))
     assert record.outcome.power[:, 0] == pytest.approx([0, 50, -40])
     assert record.measures()["displaced_energy"] == pytest.approx(10)
 

@@ -7,6 +7,7 @@ import pytest
 
 from market import Case, Mode, Offers, Unit, initial_state, linear_curve, read_case
 from sim import Market, Settings
+from sim.auctioneer import Tender
 from sim.scenario import Scenario
 from tests.cases import two_blocks
 from tests.generated import random_case
@@ -48,7 +49,7 @@ def test_what_is_carried_over_midnight_adds_up_to_the_money_that_moved(seed, rul
     case = replace(random_case(seed, periods=6), products=())
     records = run(Market(case, "bandit:explore=0.5", Settings(rule=rule, lookahead=3), seed), 5)
     paid = sum(record.measures()["consumer_payment"] - record.measures()["true_cost"] for record in records)
-    carried = records[-1].outcome.carried - records[0].before.carried
+    carried = records[-1].outcome.carried - records[0].before.midnight.carried
     assert sum(record.outcome.income.sum() for record in records) == pytest.approx(paid + carried.sum())
 
 
@@ -58,7 +59,7 @@ def test_a_loss_that_tomorrows_prices_do_not_repay_is_made_whole_once():
     case = Case(demand=[200, 80, 80, 80], units=[slow, Unit("base", curve=linear_curve(0, 100, 10))])
     (record,) = run(Market(case, settings=Settings(rule="aic", noise=0, lookahead=2, burn_in=3)), 1)
     measures = record.measures()
-    assert record.before.carried[0] > 0
+    assert record.before.midnight.carried[0] > 0
     assert measures["shortfall"] == pytest.approx(measures["inherited_shortfall"], abs=0.1)
     assert record.outcome.income[0] > -0.01
 
@@ -98,5 +99,7 @@ def test_energy_is_counted_as_pushed_in_and_as_pushed_out():
 
     withheld = replace(record.case, must_offer=False)
     offers = Offers([Mode.SELF_SCHEDULE, 0, 0, 0], [[1], [0], [0], [0]], [[20], [0], [0], [0]])
-    record = replace(record, offers=offers, outcome=market.auctioneer.run(withheld, offers))
+    record = replace(
+        record, tender=Tender(withheld, offers), outcome=market.auctioneer.run(Tender(withheld, offers))
+    )
     assert record.measures()["pushed_out_share"] == pytest.approx(40 / 120)

@@ -11,8 +11,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--agents",
         metavar="NAME",
-        help="ppo (default), a2c, dqn, bandit, threshold, truthful, a policy's folder, a .py file, "
-        "or a mix like ppo@50%%+threshold",
+        help="ppo (default), best-response, a2c, dqn, bandit, threshold, truthful, a policy's folder, "
+        "a .py file, or a mix like ppo@50%%+threshold",
     )
     parser.add_argument("--train-days", type=int, metavar="N", help=f"default {defaults.TRAIN_DAYS}")
     parser.add_argument("--days", type=int, metavar="N", help=f"days evaluated (default {defaults.DAYS})")
@@ -24,6 +24,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"evaluated days to audit (default {defaults.AUDIT_DAYS} up to {defaults.AUDITED_UP_TO_UNITS} "
         "units, else 0)",
     )
+    parser.add_argument(
+        "--regret-days",
+        type=int,
+        metavar="N",
+        help=f"last evaluated days on which to measure regret (default {defaults.REGRET_DAYS})",
+    )
     parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: one per core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.add_argument(
@@ -34,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     settings = simulation_options.settings(
-        args, "rules", "agents", "train_days", "days", "seeds", "audit_days"
+        args, "rules", "agents", "train_days", "days", "seeds", "audit_days", "regret_days"
     )
     if args.dry_run:
         from experiments.studies.conduct import check_solver

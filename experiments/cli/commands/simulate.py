@@ -12,9 +12,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--agents",
         default="truthful",
         metavar="NAME",
-        help="truthful (default), threshold, bandit, a policy's folder, a .py file, or a mix of them",
+        help="truthful (default), best-response, bandit, threshold, a policy's folder, a .py file, or a mix",
     )
     parser.add_argument("--audit-days", type=int, metavar="N", help="first days to audit (default 0)")
+    parser.add_argument(
+        "--regret-days", type=int, metavar="N", help="last days on which to measure regret (default 0)"
+    )
     simulation_options.add_market(parser, out="results")
 
 
@@ -22,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     from experiments.api.studies import simulate
     from experiments.results.layout import REPORT
 
-    settings = simulation_options.settings(args, "days", "seed", "out", "audit_days")
+    settings = simulation_options.settings(args, "days", "seed", "out", "audit_days", "regret_days")
     results = simulate(args.case, args.rule, args.agents, progress=not args.quiet, **settings)
     print(f"{results}\n\nReport: {results.folder / REPORT}")
     return 0

@@ -38,10 +38,10 @@ def in_rows(
         for doubtful in (False, True):
             chosen = {row: e for row, e in by_row.items() if (e.doubt is not None and not bars) == doubtful}
             if chosen:
-                x, half = np.array([(e.value, e.half) for e in chosen.values()]).T
+                x, low, high = np.array([(e.value, *e.interval) for e in chosen.values()]).T
                 y = np.array([rows.index(row) for row in chosen]) + offset
                 style: Style = "bars" if bars else "hollow" if doubtful else "points"
-                series.append(Series(rule, colours[rule], style, x, y, x - half, x + half, list(chosen)))
+                series.append(Series(rule, colours[rule], style, x, y, low, high, list(chosen)))
     return Panel(title, unit, "", series, rows, thickness=thickness)
 
 

@@ -21,42 +21,78 @@ def findings(settings: Sequence[Setting]) -> Findings:
         return Findings(
             "All generators offer at cost here: this is the benchmark, and nothing unravels.", topics
         )
+    if any(line.distance for line in lines.values()):
+        topics["Equilibrium"] = _equilibrium(lines)
+    claims = {label: line for label, line in lines.items() if line.speaks_of_its_rule}
+    silent = [label for label in lines if label not in claims]
+    if not claims:
+        return Findings(
+            "The agents were not found at an equilibrium, so this says nothing about any rule.", topics
+        )
 
     def column(name: str) -> dict[str, Estimate]:
-        return {label: line.cells[name] for label, line in lines.items()}
+        return {label: line.cells[name] for label, line in claims.items()}
 
-    displacing = column("Displacing")
-    cost = column("Extra cost")
     topics |= {
-        "Self-scheduling": _effect(displacing, "The share of energy that displaces others", "is", "is zero"),
-        "Production cost": _effect(cost, "Cost"),
+        "Production cost": _cost(claims),
+        "Self-scheduling": _effect(
+            column("Displacing"), "The share of energy that displaces others", "is", "is zero"
+        ),
         "Consumers": _effect(column("Change in payment"), "Their payment"),
     }
-    return Findings(_lead(displacing, cost), topics)
+    if not all(line.distance for line in claims.values()):
+        return Findings(f"{_lead(claims)} Regret was not measured, so this may be no equilibrium.", topics)
+    lead = _lead(claims)
+    lead = f"At equilibrium, {lead[0].lower()}{lead[1:]}"
+    if silent:
+        lead += f" Under {_named(silent, len(lines))} no equilibrium was found, and nothing is claimed."
+    return Findings(lead, topics)
 
 
-def _lead(displacing: Mapping[str, Estimate], cost: Mapping[str, Estimate]) -> str:
-    """The largest share comes first even if it is not resolved: a small sure one must not stand for all."""
-    count = len(displacing)
-    ranked = sorted(displacing, key=lambda label: displacing[label].value)
-    least = displacing[ranked[0]]
-    most = displacing[ranked[-1]]
-    if not most.value:
-        return f"No self-scheduler displaces another generator under {_named(list(displacing), count, 'or')}."
-    doubt = " (not resolved)" if most.doubt else ""
-    text = f"Self-scheduling displaces {_size(most)} of all energy{doubt} under {ranked[-1]}"
-    if least.text != most.text:
-        text += f", against {_size(least) if least.value else 'none'} under {ranked[0]}"
-    elif count > 1:
-        text += ", and as much under the others" if count > 2 else f" and {ranked[0]}"
-    if most.doubt == ONE_SEED:
-        return f"{text}. It takes more than one seed to resolve any effect."
+def _lead(lines: Mapping[str, Line]) -> str:
+    """Of the primary outcome, extra production cost."""
+    cost = {label: line.cells["Extra cost"] for label, line in lines.items()}
+    count = len(cost)
+    if not any(estimate.value or estimate.doubt for estimate in cost.values()):
+        return f"Production cost does not change under {_named(list(cost), count, 'or')}."
+    if any(estimate.doubt == ONE_SEED for estimate in cost.values()):
+        dearest = max(cost, key=lambda label: cost[label].value)
+        change = f"{cost[dearest].text} under {dearest}"
+        return f"Production cost changes by {change}, on one seed, which resolves nothing."
     if not (dearer := _resolved(cost, +1)):
-        return f"{text}. No rise in production cost is resolved."
+        bound = _bound(max(line.cost_bound for line in lines.values()))
+        rules = _named(list(cost), count)
+        return f"Extra production cost is at most {bound} under {rules}, with 95% confidence."
     dearest = max(dearer, key=lambda label: cost[label].value)
     if len(dearer) == 1:
-        return f"{text}. Production cost rises by {_size(cost[dearest])} under {dearest}."
-    return f"{text}. Production cost rises under {_named(dearer, count)}, by up to {_size(cost[dearest])}."
+        return f"Production cost rises by {_size(cost[dearest])} under {dearest}."
+    return f"Production cost rises under {_named(dearer, count)}, by up to {_size(cost[dearest])}."
+
+
+def _cost(lines: Mapping[str, Line]) -> str:
+    """A null is given as a bound."""
+    cost = {label: line.cells["Extra cost"] for label, line in lines.items()}
+    bounds = {label: lines[label].cost_bound for label in cost if cost[label].doubt not in (None, ONE_SEED)}
+    others = {label: estimate for label, estimate in cost.items() if label not in bounds}
+    text = _effect(others, "Cost") if others else ""
+    if len(bounds) > _MOST_NAMED:
+        text += f" It rises by at most {_bound(max(bounds.values()))} under {_named(list(bounds), len(cost))}"
+    elif bounds:
+        each = [f"{_bound(most)} under {label}" for label, most in bounds.items()]
+        text += f" It rises by at most {_listed(each)}"
+    return (text + ", with 95% confidence and the solver's gaps included." * bool(bounds)).strip()
+
+
+def _bound(percent: float) -> str:
+    return Estimate(percent, 0, "%").text
+
+
+def _equilibrium(lines: Mapping[str, Line]) -> str:
+    by_status: dict[str, list[str]] = {}
+    for label, line in lines.items():
+        by_status.setdefault(line.status, []).append(label)
+    parts = [f"{status} under {_named(labels, len(lines))}" for status, labels in by_status.items()]
+    return f"By the agents' measured regret, the outcome is {'; '.join(parts)}."
 
 
 def _threat(lines: Mapping[str, Line]) -> str:

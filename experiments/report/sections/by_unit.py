@@ -11,7 +11,6 @@ from experiments.analysis.statistics import interval
 from experiments.report.charts.chart import Chart
 from experiments.report.charts.panels import Panel, Series, Style
 from experiments.report.charts.shapes import grouping, in_rows
-from experiments.report.page import Cell, Table, Tag
 from experiments.report.sections.view import View
 from market.case.arrays import Array
 
@@ -60,31 +59,6 @@ def loc_and_gain(view: View) -> Chart | None:
         caption.append("Self-scheduling has a point for each unit's mean day.")
     caption.append(f"Each rule shows its {MOST_POINTS} outermost points at most.")
     return Chart("LOC against real gain and self-scheduling", " ".join(caption), panels) if panels else None
-
-
-def equilibrium(view: View) -> Table | None:
-    rows: list[list[Cell]] = []
-    for rule, colour in view.rules():
-        truthful, learned = (view.results.table("audit", **view.keys(rule, side)) for side in (True, False))
-        if seeds := set(truthful.get("seed", ())) & set(learned.get("seed", ())):
-            truthful, learned = (audit[audit["seed"].isin(seeds)] for audit in (truthful, learned))
-            audited = truthful.groupby(["seed", "day"]).size().max()
-            units = view.results.manifest["cases"][view.keys(rule, True)["case"]]["units"]
-            sums = [_daily(truthful, truthful["loc"])]
-            for audit in (truthful, learned)[: 2 - view.truthful]:
-                sums += [_daily(audit, audit["gain"]), _daily(audit, audit["gain"] * audit["resolved"])]
-            rows.append([Tag(rule, colour), *sums])
-    if not rows:
-        return None
-    header = ["Rule", "LOC when truthful", "Gains when truthful", "of which beyond the gap"]
-    header += [] if view.truthful else ["Gains left with agents", "of which beyond the gap"]
-    days = view.results.manifest["settings"]["audit_days"]
-    who = "all units" if audited == units else f"the {audited} of {units:,} units with most LOC"
-    caption = (
-        f"Sums over {who}, on the first evaluated {'day' if days == 1 else f'{days} days'}. "
-        "Each deviates alone and knows the day's prices. At an equilibrium no gain is left."
-    )
-    return Table(header, rows, ["", *["$/day"] * (len(header) - 1)], "Distance from equilibrium", caption)
 
 
 def loc_distribution(view: View) -> Chart:
@@ -154,10 +128,6 @@ def _income(view: View, rule: str, benchmark: bool) -> pd.DataFrame:
     """Seed × participant."""
     rows = view.participants(rule, benchmark).set_index(["seed", "participant"])
     return (rows["profit"] + rows["uplift"]).unstack()
-
-
-def _daily(audit: pd.DataFrame, values: pd.Series) -> Estimate:
-    return _estimate(values.groupby([audit["seed"], audit["day"]]).sum().groupby("seed").mean().to_numpy())
 
 
 def _estimate(by_seed: Array) -> Estimate:

@@ -22,10 +22,13 @@ def method(results: Tables) -> list[Block]:
             if manifest["kind"] == "simulate"
             else "Learners are trained on other draws, afresh for each rule and seed, and then held fixed."
         ),
-        "The days of one run are not independent, so a seed's mean is one observation, and intervals are "
-        "Student's t at 95% across seeds, without a correction for the number of comparisons. A difference "
-        "is not resolved if its interval holds zero, if there is one seed only, or, for money and prices, "
-        "if it is no larger than the solver's proven gaps on the days that differ. The proven gap was "
+        "The primary outcome is extra production cost. The days of one run are not independent, so the unit "
+        "of replication is a seed's mean, and intervals are Student's t at 95% across seeds, cut to the "
+        "possible range. Regret's are across its days of measurement. A difference is not resolved if its "
+        "interval holds zero, if there is one seed only, or if it is within its margin: the solver's proven "
+        "gaps for cost, and for prices and other money their spread between near-optimal schedules, where "
+        "that was measured. All but the primary outcome are also corrected for their number, by Holm's "
+        "method. The proven gap was "
         f"{days['gap'].mean():.3%} of cost on average, and {days['gap'].max():.3%} at worst.",
     ]
     rows = [[key, _shown(value)] for key, value in manifest["settings"].items() if value is not None]

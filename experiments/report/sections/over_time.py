@@ -16,8 +16,11 @@ _UNRAVELING: _Curves = {
     ("Self-scheduled and displacing others", "% of energy"): lambda days: 100 * days["displacing_share"],
     ("Extra production cost", "$/day"): lambda days: days["true_cost"] - days["benchmark_cost"],
 }
+_REGRET: _Curves = {("Regret", "$/day"): lambda days: days["regret"]}
+_REWARD: _Curves = {
+    ("Learners' reward", "% of a day's turnover"): lambda days: 100 * days["reward"],
+}
 _LEARNING: _Curves = {
-    ("Learners' gain over the benchmark", "% of a day's turnover"): lambda days: 100 * days["reward"],
     ("Learners that do not offer at cost", "% of learners"): lambda days: 100 * days["not_economic"],
 }
 
@@ -39,10 +42,12 @@ def learning(view: View) -> Chart | None:
     if not (curves := {rule: curve for rule, curve in curves.items() if len(curve)}):
         return None
     caption = (
-        "Learners explore while they train, so these days overstate self-scheduling; on the evaluated days "
-        "they do not. A curve that still moves at its end asks for more days of training. "
+        "Regret is what the learners would gain by the modes that paid them best on earlier days. A curve "
+        "that still moves at its end asks for more days of training. "
     )
-    shown = {**_LEARNING, **dict(list(_UNRAVELING.items())[1:])}
+    measured = all("regret" in curve for curve in curves.values())
+    first = _REGRET if measured else _REWARD
+    shown = {**first, **_LEARNING, **dict(list(_UNRAVELING.items())[1:])}
     return Chart(
         "Days of training", caption + _BANDS, _panels(view, curves, shown, "Day of training", most=25)
     )

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from experiments.analysis.funnel import STAGES, funnel
 from experiments.analysis.headline import COLUMNS, Setting, estimate
-from experiments.analysis.measures import MONEY, SHARE, measure
+from experiments.analysis.measures import SHARE, measure
 from experiments.report.charts.chart import Chart
 from experiments.report.charts.shapes import in_rows
 from experiments.report.page import Cell, Table, Tag
@@ -36,18 +35,6 @@ def answer_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Tab
         "displacing where the unit would not have produced it in the benchmark."
     )
     return Table(["Rule", *COLUMNS], rows, ["", *COLUMNS.values()], caption=caption)
-
-
-def funnel_table(view: View) -> Table | None:
-    rows: list[list[Cell]] = [
-        [Tag(rule, view.colours[rule]), *cells] for rule, cells in funnel(view.setting).items()
-    ]
-    caption = (
-        "With truthful offers. LOC is an upper figure: uplift pays a part, and of the rest a self-schedule "
-        "can win only what a unit would earn by running or producing more."
-    )
-    header = ["Rule", *(stage[0].upper() + stage[1:] for stage in STAGES)]
-    return Table(header, rows, ["", *[MONEY] * len(STAGES)], caption=caption) if rows else None
 
 
 def effects(settings: Sequence[Setting], colours: Mapping[str, str]) -> Chart:

@@ -6,6 +6,12 @@ SEEDS = 5
 
 RULES = "mp,chp,aic,mmwp-elmp"
 
+REWARD = "counterfactual"
+
+REGRET_DAYS = 20
+SPREAD_DAYS = 4
+"""The first evaluated days, on which a second schedule is priced wherever regret is measured."""
+
 AUDIT_DAYS = 1
-AUDITED_UP_TO_UNITS = 30
+AUDITED_UP_TO_UNITS = 100
 """An audit takes as long as a dozen days or more, so larger systems get one only when they ask for it."""

@@ -20,6 +20,7 @@ def describe(plan: Plan) -> dict[str, Any]:
     settings["agents"] = list(dict.fromkeys(run.agents for run in plan.runs))
     settings["learners"] = [",".join(names or [EVERYONE]) for names in study.learners]
     settings["audit_days"] = max(run.audit_days for run in plan.runs)
+    settings["regret_days"] = max(run.regret_days for run in plan.runs)
     series = {label: Scenario(case, study.settings, 0) for label, case in plan.cases.items()}
     cases = {
         label: {

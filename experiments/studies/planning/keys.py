@@ -10,6 +10,7 @@ import numpy as np
 
 from agents.policy import Policy
 from experiments.results.columns import EVERYONE
+from experiments.studies.planning import defaults
 from experiments.studies.planning.study import Kind, Study
 from market.case import Case
 from market.errors import InputError
@@ -106,6 +107,7 @@ KEYS: dict[str, Reader] = {
     "train_days": _whole,
     "days": _whole,
     "audit_days": _whole,
+    "regret_days": _whole,
     "load_profile": _text,
     "n_1": _flag,
     "single_node": _flag,
@@ -113,6 +115,7 @@ KEYS: dict[str, Reader] = {
     "lookahead": _whole,
     "burn_in": _whole,
     "friction": _setting("friction", _number),
+    "reward": _setting("reward", _text),
     "plans_at": _setting("plans_at", _text),
     "date": parse_date,
     "gap": _setting("gap", _number),
@@ -142,6 +145,7 @@ def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] |
     if problems:
         place = next((str(origin[key]) for key, _ in problems if key in origin), kind)
         raise CaseError(place, [text for _, text in problems])
+    read.setdefault("reward", defaults.REWARD)
     shared = {key: read.pop(key) for key in SHARED_SETTINGS if key in read}
     return Study(kind=kind, settings=Settings(**shared), origin=origin, **read)
 

@@ -199,6 +199,7 @@ def _runs(
                 train_days=study.train_days * trains[agents],
                 days=study.days,
                 audit_days=min(audit_days, study.days),
+                regret_days=min(study.regret_days, study.days),
                 audits_benchmark=i == 0,
                 attachments={name: files for name, files in attachments.items() if name in needed},
             )

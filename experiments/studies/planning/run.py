@@ -15,7 +15,7 @@ from sim.settings import Settings
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Run:
-    """`label` is the case's name in the results. Of the runs that share a benchmark, one audits it."""
+    """`label` is the case's name in the results. Of the runs that share a benchmark, one examines it."""
 
     number: int
     kind: Kind
@@ -27,6 +27,7 @@ class Run:
     train_days: int
     days: int
     audit_days: int
+    regret_days: int
     audits_benchmark: bool
     attachments: Mapping[str, Attachment]
 

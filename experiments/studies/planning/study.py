@@ -36,6 +36,7 @@ class Study:
     train_days: int = defaults.TRAIN_DAYS
     days: int = defaults.DAYS
     audit_days: int | None = None
+    regret_days: int = defaults.REGRET_DAYS
     load_profile: str | None = None
     n_1: bool = False
     single_node: bool = False

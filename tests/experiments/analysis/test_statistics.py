@@ -65,3 +65,47 @@ def test_rules_are_paired_on_the_seeds_that_both_have():
     found = statistics.differences(days_of({"mp": [10, 50, 90], "chp": [7, 47]}))
     row = found.query("agents == 'ppo' and measure == 'true_cost'").iloc[0]
     assert (row.rule, row.against, row.difference, row.seeds, row.resolved) == ("chp", "mp", -3, 2, True)
+
+
+def test_holms_adjustment_by_hand():
+    assert statistics.holm(np.array([0.04, 0.01, 0.03, 0.5])) == pytest.approx([0.09, 0.04, 0.09, 0.5])
+
+
+def test_only_the_primary_outcome_escapes_the_correction():
+    days = days_of({"mp": [10, 14, 19]})
+    days["consumer_payment"] = days["true_cost"]
+    cost, payment = effect(days), effect(days, "consumer_payment")
+    assert cost.p == payment.p == pytest.approx(stats.ttest_1samp([10, 14, 19], 0).pvalue)
+    days["uplift"] = days["true_cost"]
+    assert (effect(days).verdict, effect(days, "uplift").verdict) == ("resolved", statistics.WITHIN_CHANCE)
+
+
+def test_a_null_is_a_bound_that_holds_the_solvers_gap():
+    days = days_of({"mp": [10, -5, 4]}, gap=0.001)
+    found = effect(days)
+    assert found.at_most == pytest.approx(
+        stats.ttest_1samp([10, -5, 4], 0).confidence_interval().high + 2, abs=0.01
+    )
+    assert "at most 1.19%" in findings(headline(statistics.effects(days))).lead
+
+
+def test_no_interval_leaves_the_possible_range():
+    days = days_of({"mp": [0, 0]})
+    days["loc"] = 1000.0 * days["seed"]
+    days["self_scheduled_share"] = 0.9 * days["seed"]
+    loc, share = effect(days, "loc"), effect(days, "self_scheduled_share")
+    assert (loc.low, loc.benchmark_low, share.low, share.high) == (0, 0, 0, 1)
+    assert headline(statistics.effects(days))[0].lines[0].cells["LOC when truthful"].spread == "(0 to 6,853)"
+
+
+def test_a_payment_within_its_spread_over_schedules_is_not_resolved():
+    days = days_of({"mp": [10, 10, 10]})
+    days["consumer_payment"] = days["true_cost"]
+    spread = days.query("agents == 'truthful'")[[*statistics.ARM, "seed", "day"]]
+    verdicts = [
+        statistics.effects(days, spread.assign(consumer_payment=size))
+        .query("agents == 'ppo' and measure == 'consumer_payment'")
+        .verdict.item()
+        for size in (-5.0, -50.0)
+    ]
+    assert verdicts == ["resolved", statistics.WITHIN_SCHEDULES]

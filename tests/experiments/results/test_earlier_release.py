@@ -51,6 +51,7 @@ def test_its_folder_is_not_taken_over_under_the_new_definition(unravel, finished
 
 def test_its_finished_results_stand_for_their_own_settings_and_its_unfinished_ones_do_not(unravel):
     line = "compare study.toml --out results --burn-in 0 --lookahead 0 --friction 0"
+    line += " --reward benchmark --regret-days 0"
     assert "earlier release" in unravel(line).out
     rewrite(tables=None)
     assert "new folder" in unravel(line, status=2).err

@@ -32,7 +32,8 @@ from market import (
 from market.pricing.accounts import earned, offered
 from market.pricing.runs.rejection import rejectable
 from market.settlement.standing import fixed_cost_allocation, may_stay_off, split
-from sim.auctioneer import Auctioneer
+from sim.auctioneer import Auctioneer, Tender
+from sim.scenario import Scenario
 from sim.settings import Settings
 from tests.generated import random_case, random_offers
 
@@ -267,9 +268,9 @@ def test_under_zonal_a_self_scheduler_behind_a_constraint_is_paid_to_go_down():
 @pytest.mark.parametrize("seed", [3, 5])
 def test_a_rule_runs_in_a_simulation_with_a_lookahead(seed, rule):
     case = cleared(seed).case
-    outcome = Auctioneer(Settings(rule=rule), periods=4, horizon=4).run(
-        case, random_offers(np.random.default_rng(seed), case)
-    )
+    settings = Settings(rule=rule, periods=4, lookahead=case.periods - 4)
+    tender = Tender(case, random_offers(np.random.default_rng(seed), case))
+    outcome = Auctioneer(settings, Scenario(case, settings, 0)).run(tender)
     sells = np.array([getattr(p, "side", "") != "buy" for p in case.participants])
     moved = outcome.profit - outcome.carried
     received = moved[sells].sum() + outcome.totals["true_cost"] + outcome.uplift.sum()

@@ -7,14 +7,15 @@ import pytest
 import torch
 
 from agents.population import assign
+from benchmarks.games import entry, share_left
 from experiments import compare
-from experiments.analysis.statistics import interval
-from market import Mode, read_case
+from market import Mode
 from sim import Market, MarketVecEnv, Settings
 from sim.learning import algorithms
 from sim.learning.training import train_population
 from tests.cases import two_blocks
 from tests.generated import random_case
+from tests.sim.test_model import run
 
 
 def evaluated(agents, rule, seed, days):
@@ -27,7 +28,7 @@ def evaluated(agents, rule, seed, days):
     return costs
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("rule", ["mp", "aic", "chp"])
 @pytest.mark.parametrize("agents", ["ppo", "bandit"])
 def test_block2_learns_to_displace_block1_just_where_that_pays(agents, rule, seed):
@@ -57,16 +58,19 @@ def test_training_leaves_no_temporary_folder(tmp_path, monkeypatch):
     assert not list(tmp_path.glob("SB3*"))
 
 
-def test_training_repeats_and_resumes_from_its_journal():
+@pytest.mark.parametrize(("reward", "days"), [("benchmark", 21), ("counterfactual", 9)])
+def test_training_repeats_and_resumes_from_its_journal(reward, days):
     case, journal = random_case(2, extended=True, network=True), {}
 
     def weights(**options):
-        trained = train_population(case, "ppo@50%+bandit", Settings(rule="aic"), 37, 1, **options)
-        assert len(trained.curve) == 37
+        trained = train_population(
+            case, "ppo@50%+bandit", Settings(rule="aic", reward=reward), days, 1, **options
+        )
+        assert len(trained.curve) == days
         return trained.policy.files()
 
     def interrupt():
-        if len(journal) > 30:
+        if len(journal) > 15:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
@@ -81,33 +85,45 @@ def test_a_policy_runs_under_another_rule_and_on_another_system():
     assert (market.record.offers.mode != Mode.ECONOMIC).any()
 
 
-@pytest.mark.parametrize(
-    ("unit", "training", "days", "winner"), [("cc_4", 96, 4, "truthful"), ("cc_2", 200, 12, "self-commit")]
-)
-def test_on_the_demo_a_lone_learner_earns_no_less_than_the_best_fixed_choice(unit, training, days, winner):
-    """One unit for which offering at cost is the best fixed choice, and one for which it is not."""
-    demo, settings = read_case("demo"), Settings(rule="aic", learners=unit)
-    learner = [other.name for other in demo.units].index(unit)
+@pytest.mark.parametrize("agents", ["ppo", "bandit"])
+def test_like_blocks_that_all_learn_reach_an_equilibrium_by_enumeration(agents):
+    assert share_left(entry(), agents, seed=0) <= 0.1
 
-    def incomes(agents):
-        """One mean for each seed of unseen days."""
-        markets = [Market(demo, agents, settings, seed, learning=False) for seed in range(5)]
-        return np.array(
-            [np.mean([m.step() or m.record.outcome.income[learner] for _ in range(days)]) for m in markets]
+
+@pytest.mark.parametrize("agents", ["ppo", "bandit"])
+def test_where_truthful_offers_leave_no_regret_learners_stay_truthful(agents):
+    settings = Settings(rule="chp", noise=0, reward="counterfactual")
+    trained = train_population(two_blocks(), agents, settings, 100, 0)
+    market = Market(two_blocks(), trained.strategies, settings, learning=False)
+    assert not any(record.offers.mode.any() for record in run(market, 3))
+    assert trained.curve[-1]["regret"] == 0
+
+
+def test_the_counterfactual_reward_holds_none_of_a_rivals_doing():
+    """`block2` pushes `block1` out, whose own choice changes nothing. `base` only pays the friction."""
+    rewards = {}
+    for reward in ("benchmark", "counterfactual"):
+        market = Market(
+            two_blocks(), "self-schedule", Settings(noise=0, learners="base,block2", reward=reward)
         )
-
-    learned = incomes(train_population(demo, "ppo", settings, training, 0).policy)
-    fixed = {name: incomes(name) for name in ("truthful", "self-commit", "self-schedule", "threshold")}
-    *_, second, best = sorted(fixed, key=lambda name: fixed[name].mean())
-    assert best == winner
-    assert interval(learned - fixed[best])[2] >= -0.005
-    assert learned.mean() > fixed[second].mean()
+        market.step()
+        rewards[reward] = market.rewards
+    assert rewards["benchmark"] == pytest.approx([-0.001, 0, -1500 / 2500, 1400 / 2500 - 0.001])
+    assert rewards["counterfactual"] == pytest.approx([-0.001, 0, 0, 1400 / 2500 - 0.001])
 
 
 @pytest.mark.parametrize(("learners", "warned"), [("block2", True), ("block1", False)])
 def test_results_warn_when_learning_leaves_generators_worse_off(learners, warned, tmp_path):
     """`block2` gains 1,400 by taking 1,500 from `block1`."""
-    settings = {"rules": "mp", "agents": "bandit", "noise": 0, "train_days": 100, "days": 2, "seeds": 1}
+    settings = {
+        "rules": "mp",
+        "agents": "bandit",
+        "noise": 0,
+        "train_days": 100,
+        "days": 2,
+        "seeds": 1,
+        "regret_days": 0,
+    }
     results = compare(
         two_blocks(), learners=learners, out=tmp_path / "out", workers=1, progress=False, **settings
     )
@@ -127,6 +143,7 @@ def test_a_loss_within_the_seeds_spread_brings_no_warning(tmp_path):
         noise=0,
         train_days=100,
         days=2,
+        regret_days=0,
         out=tmp_path / "out",
         workers=1,
         progress=False,

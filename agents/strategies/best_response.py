@@ -1,0 +1,25 @@
+"""The reference: responds to the others on the day as it is forecast, and needs no training."""
+
+import numpy as np
+
+from agents.observation import Observation
+from agents.strategy import Strategy
+from market.case.offers import Mode
+from market.errors import InputError
+
+
+class BestResponse(Strategy):
+    """Its offer needs the whole fleet, which no observation holds. So it starts from the economic offer, and
+    the market lets all such units respond in turn, for at most `rounds`."""
+
+    def __init__(self, rng: np.random.Generator, *, rounds: int = 8) -> None:
+        super().__init__(rng)
+        if rounds < 1:
+            raise InputError(f"strategy best-response: rounds must be at least 1, not {rounds}")
+        self.rounds = rounds
+
+    def choose(self, seen: Observation, learning: bool) -> Mode:
+        return Mode.ECONOMIC
+
+
+strategy = BestResponse

@@ -1,0 +1,94 @@
+"""Entry and games like it, with every payoff by enumeration. The payoffs use no solver of ours.
+
+python -m benchmarks.games     # the share of the truthful market's regret that learners leave
+"""
+
+import argparse
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+
+from market import Case, Unit, linear_curve
+from market.case.arrays import Array
+from sim import Market, Settings
+from sim.learning.training import train_population
+
+
+def entry(costs: Sequence[float] = (20, 22, 24, 26), load: float = 170, size: float = 50) -> Case:
+    """Two blocks fit beside `peak`, and a third drops the price to 10."""
+    units = [Unit("base", curve=linear_curve(0, 60, 10)), Unit("peak", curve=linear_curve(0, 100, 50))]
+    units += [Unit(f"block{i}", curve=linear_curve(size, size, cost)) for i, cost in enumerate(costs, 1)]
+    return Case(name="entry", demand=[load], units=units)
+
+
+def game_like_entry(seed: int) -> Case:
+    """3 to 6 blocks, of which some are left out although the price is above their cost."""
+    rng = np.random.default_rng([seed, 5])
+    count = int(rng.integers(3, 7))
+    size = float(rng.choice([40, 45, 50]))
+    fitting = int(rng.integers(1, count))
+    costs = np.sort(rng.uniform(16, 32, count)).round(1).tolist()
+    return entry(costs, 60 + fitting * size + rng.uniform(2, 7), size)
+
+
+def payoffs(case: Case, entered: Array) -> Array:
+    """By unit, under marginal prices with make-whole, if the blocks `entered` self-schedule at the floor."""
+    blocks = case.units[2:]
+    size = blocks[0].maximum
+    true = np.array([block.curve[0][1] / size for block in blocks])
+    offered = np.where(entered, case.price_floor, true)
+    best = np.inf
+    for on in map(np.array, product((0, 1), repeat=len(blocks))):
+        rest = case.demand.item() - size * on.sum()
+        cost = size * on @ offered + 10 * min(rest, 60) + 50 * max(rest - 60, 0)
+        if 0 <= rest <= 160 and cost < best:
+            best, running, price = cost, on, 50 if rest > 60 else 10
+    profit = running * size * (price - true)
+    return np.where(entered, profit, profit.clip(min=0))
+
+
+def regrets(case: Case, modes: Sequence[int] | Array, friction: float = 0.001) -> Array:
+    """By unit. `base` and `peak` can only waste the friction, at the turnover of a price of 50."""
+    turnover = 50 * np.array([unit.maximum for unit in case.units])
+    left = np.asarray(modes) > 0
+    found = friction * turnover * left
+    entered = left[2:]
+    for b in range(len(entered)):
+        switched = entered ^ (np.arange(len(entered)) == b)
+        gain = payoffs(case, switched)[b] - payoffs(case, entered)[b]
+        found[2 + b] = max(gain + friction * turnover[2 + b] * (1 if entered[b] else -1), 0)
+    return found
+
+
+def share_left(case: Case, agents: str, seed: int, days: int = 200) -> float:
+    """Of the truthful market's regret, over ten evaluated days that follow ten others."""
+    settings = Settings(noise=0, reward="counterfactual")
+    trained = train_population(case, agents, settings, days, seed)
+    market = Market(case, trained.strategies, settings, seed, learning=False)
+    left = []
+    for _ in range(20):
+        market.step()
+        assert market.record is not None
+        offers = market.record.offers
+        # A block whose plan is empty offers at cost, and wastes only the friction.
+        idle = (offers.mode > 0) & ~offers.on[:, 0] & (np.arange(len(case.units)) >= 2)
+        wasted = settings.friction * 50 * case.units[2].maximum * idle.sum()
+        left.append(regrets(case, offers.mode * ~idle).sum() + wasted)
+    return float(np.mean(left[10:]) / regrets(case, np.zeros(len(case.units))).sum())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--agents", default="best-response,bandit,ppo")
+    parser.add_argument("--games", default="3,4,5,6,7,8", help="seeds; the defaults were set on 0, 1 and 2")
+    parser.add_argument("--seeds", type=int, default=2)
+    args = parser.parse_args()
+    games = {"entry": entry()} | {game: game_like_entry(int(game)) for game in args.games.split(",")}
+    for (name, case), agents in product(games.items(), args.agents.split(",")):
+        shares = (f"{share_left(case, agents, seed):7.1%}" for seed in range(args.seeds))
+        print(f"{name:<6}{len(case.units) - 2} blocks  {agents:<14}", *shares, flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,140 @@
+"""The funnel, how far each outcome is from an equilibrium, and who would gain by what."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from experiments.analysis.funnel import funnel
+from experiments.analysis.headline import Estimate, Setting, within_range
+from experiments.analysis.measures import CENT, MONEY
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.shapes import in_rows
+from experiments.report.page import Cell, Table, Tag
+from experiments.report.sections.view import View
+from experiments.results.columns import BENCHMARK
+
+MOST_NAMED = 5
+
+_THREAT = ("LOC", "unpaid", "wants more", "gain with hindsight", "expected gain")
+
+_SPREAD = {
+    "true_cost": "Production cost",
+    "consumer_payment": "Consumers pay",
+    "loc": "LOC",
+    "incomes": "Incomes, in sum",
+    "mean_price": "Mean price",
+}
+
+
+def funnel_chart(settings: Sequence[Setting], colours: Mapping[str, str]) -> Chart | None:
+    """Settings that differ only in their agents share the truthful stages."""
+    threat: dict[str, dict[str, Estimate]] = {}
+    cost: dict[str, dict[str, Estimate]] = {}
+    shared = (
+        len({str({**setting.keys, "agents": "", "learners": "", "hide_loc": ""}) for setting in settings})
+        == 1
+    )
+    for setting in settings:
+        prefix = "" if shared else f"{setting.label}: "
+        for line, (rule, stages) in zip(setting.lines, funnel(setting).items(), strict=False):
+            own = {prefix + _title(stage): stages[stage] for stage in _THREAT if stage in stages}
+            threat.setdefault(rule, {}).update(own)
+            if "extra cost" in stages:
+                cost.setdefault(rule, {})[setting.label or setting.keys["agents"]] = line.claimed(
+                    stages["extra cost"]
+                )
+    if not threat:
+        return None
+    panels = [in_rows("With truthful offers", MONEY, threat, colours, bars=True)]
+    if cost:
+        panels.append(in_rows("Extra production cost, once agents respond", MONEY, cost, colours, bars=False))
+    caption = "Lines are 95% intervals. A hollow point is not resolved, or not at an equilibrium."
+    return Chart("From LOC to extra cost", caption, panels)
+
+
+def funnel_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Table | None:
+    funnels = [funnel(setting) for setting in settings]
+    measured = [list(stages) for by_rule in funnels for stages in by_rule.values()]
+    if not measured:
+        return None
+    stages = [stage for stage in measured[0] if all(stage in others for others in measured)]
+    responds = settings[0].keys["agents"] != BENCHMARK
+    rows: list[list[Cell]] = []
+    for setting, by_rule in zip(settings, funnels, strict=True):
+        rows += [[setting.label]] * bool(setting.label)
+        for line in setting.lines:
+            cells = [by_rule[line.rule][stage] for stage in stages]
+            rows.append([Tag(line.rule, colours[line.rule]), *cells, *[line.status] * responds])
+    caption = (
+        "LOC is an upper figure. Uplift pays a part, and of the rest a self-schedule can win only what a "
+        "unit would earn by running or producing more. With hindsight, a unit knows the day and deviates "
+        "alone; that is of the audited days only. Its expected gain is from its own forecast, net of "
+        "friction. The stages are measured and not nested: a deviation that moves the price can gain more "
+        "than the LOC."
+    )
+    header = ["Rule", *map(_title, stages), *["Outcome"] * responds]
+    return Table(header, rows, ["", *[MONEY] * len(stages), *[""] * responds], caption=caption)
+
+
+def distance_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Table | None:
+    rows: list[list[Cell]] = []
+    for setting in settings:
+        measured = [(line.rule, line.distance) for line in setting.lines if line.distance is not None]
+        rows += [[setting.label]] * bool(setting.label and measured)
+        for rule, found in measured:
+            share = "" if np.isnan(found.worst_share) else Estimate(100 * found.worst_share, 0, "%")
+            left = within_range(found.regret, found.low, found.high)
+            cells: list[Cell] = [Estimate(found.truthful, 0), left, Estimate(found.placebo, 0), share]
+            rows.append([Tag(rule, colours[rule]), *cells, found.status])
+    caption = (
+        "Regret is what the units that may move would add to their incomes, each by changing only its own "
+        "way of offering. Deviations are chosen on the earlier days and measured on the later ones, so it "
+        "is a lower bound. The placebo is what the solver's noise alone would show. An outcome is at "
+        "equilibrium if at most a tenth of the truthful market's regret is left, or the rest cannot be told "
+        "from the placebo."
+    )
+    header = ["Rule", "Regret when truthful", "Regret left", "Placebo", "Left on the worst seed", "Outcome"]
+    return Table(header, rows, ["", MONEY, MONEY, MONEY, "", ""], caption=caption) if rows else None
+
+
+def who_gains(view: View) -> Table | None:
+    rows: list[list[Cell]] = []
+    sides = {"When truthful": True} | ({} if view.truthful else {"With agents": False})
+    for title, benchmark in sides.items():
+        own: list[list[Cell]] = []
+        for rule, colour in view.rules():
+            found = view.results.table("regret", **view.keys(rule, benchmark))
+            if len(found):
+                mean = found.groupby("participant")["regret"].mean().nlargest(MOST_NAMED)
+                best = found.sort_values("regret").groupby("participant")["deviation"].last()
+                own += [
+                    [Tag(rule, colour), unit, best[unit], Estimate(gain, 0)]
+                    for unit, gain in mean[mean > CENT].items()
+                ]
+        rows += [[title], *own] if own else []
+    caption = f"The {MOST_NAMED} greatest by rule: means over the seeds, with the best seed's deviation."
+    header = ["Rule", "Unit", "Deviation", "Regret"]
+    return (
+        Table(header, rows, ["", "", "", MONEY], "Who would gain, and by what", caption, 3) if rows else None
+    )
+
+
+def spread_table(view: View) -> Table | None:
+    rows: list[list[Cell]] = []
+    for rule, colour in view.rules():
+        if len(found := view.results.table("spread", **view.keys(rule, True))):
+            rows.append([Tag(rule, colour), *(Estimate(found[name].abs().mean(), 0) for name in _SPREAD)])
+    caption = (
+        "The mean size of the change, on truthful days, when another schedule within the gap is priced. An "
+        "effect on prices, payments or profits that is smaller than its spread is not resolved."
+    )
+    units = ["", *[MONEY] * (len(_SPREAD) - 1), "$/MWh"]
+    return (
+        Table(["Rule", *_SPREAD.values()], rows, units, "Between near-optimal schedules", caption)
+        if rows
+        else None
+    )
+
+
+def _title(stage: str) -> str:
+    return stage[0].upper() + stage[1:]
