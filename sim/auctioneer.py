@@ -104,7 +104,7 @@ class Auctioneer:
         self.owner = owners(series.case, settings.portfolio)
         self.journal = journal
         self._known = _Recent[Arrays](room=20e6)
-        self._asked = _Recent[Counterfactuals](room=2)
+        self._asked = _Recent[Counterfactuals](room=3)
 
     def run(self, tender: Tender) -> Outcome:
         def priced() -> Arrays:

@@ -159,8 +159,9 @@ class Market(mesa.Model):
             return offers, {}
         order = self.order[np.isin(self.order, list(rounds))]
         players = Players(order, max(rounds.values()), self.settings.friction * outlook.scale)
-        case = starting_from(day.expected(), past.midnight.state)
-        responses = respond(self.auctioneer, Tender(case, offers, inherited=past.midnight.carried), players)
+        cases = (starting_from(case, past.midnight.state) for case in day.foreseen())
+        foreseen = [Tender(case, offers, inherited=past.midnight.carried) for case in cases]
+        responses = respond(self.auctioneer, foreseen, players)
         return responses.on_day(self.day), responses.measures()
 
     def _clear_price_and_settle(self, day: Day, past: Past, case: Case, offers: Offers) -> Record:

@@ -26,12 +26,12 @@ SHARED = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """The `case` that will be cleared, and the public `forecast` of its load less renewables. `expected()` is
-    the case as that forecast has it."""
+    """The `case` that will be cleared, and the public `forecast` of its load less renewables. `foreseen()` gives
+    cases that stand for what that forecast allows, and that know no more of the day."""
 
     case: Case
     forecast: Array
-    expected: Callable[[], Case]
+    foreseen: Callable[[], list[Case]]
 
 
 def _scaled(case: Case, load: Array, share: Array) -> Case:
@@ -90,6 +90,9 @@ class Scenario:
         self.weather = Weather(
             (seed, int(training)), 2 * series, self.periods, self.horizon, case.period_hours
         )
+        self.imagined = Weather(
+            (seed, 2 + int(training)), series, self.periods, self.horizon, case.period_hours
+        )
 
     def day(self, number: int) -> Day:
         """Day 0 is the first; day −1 is the one before it."""
@@ -109,9 +112,16 @@ class Scenario:
         forecast -= sum(
             plant.maximum * factor for plant, factor in zip(case.renewables, expected_share, strict=True)
         )
-        return Day(
-            _scaled(case, load, share), forecast, partial(_scaled, case, expected_load, expected_share)
-        )
+        return Day(_scaled(case, load, share), forecast, partial(self._foreseen, case, known, number))
+
+    def _foreseen(self, case: Case, known: Array, number: int) -> list[Case]:
+        """The forecast itself and, if it can err, the forecast off by one made-up error each way."""
+        errors = [np.zeros_like(known)]
+        if self.settings.noise and self.settings.forecast_error:
+            # With the forecast's own 0, the three have the error's variance.
+            error = np.sqrt(1.5) * self.settings.forecast_error * self.imagined.on(number)
+            errors += [error, -error]
+        return [_scaled(case, *self._factors(case, known + error)) for error in errors]
 
     def _factors(self, case: Case, draws: Array) -> tuple[Array, Array]:
         """Lognormal with mean 1, on load and on each renewable. None exceeds its most output in the case."""

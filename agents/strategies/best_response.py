@@ -12,7 +12,7 @@ class BestResponse(Strategy):
     """Its offer needs the whole fleet, which no observation holds. So it starts from the economic offer, and
     the market lets all such units respond in turn, for at most `rounds`."""
 
-    def __init__(self, rng: np.random.Generator, *, rounds: int = 8) -> None:
+    def __init__(self, rng: np.random.Generator, *, rounds: int = 6) -> None:
         super().__init__(rng)
         if rounds < 1:
             raise InputError(f"strategy best-response: rounds must be at least 1, not {rounds}")

@@ -5,7 +5,7 @@ import math
 from experiments.analysis import statistics
 from experiments.analysis.cautions import cautions, scarcity_lines
 from experiments.analysis.funnel import funnel
-from experiments.analysis.headline import COLUMNS, Estimate, Setting, answer_of, size_of
+from experiments.analysis.headline import COLUMNS, Estimate, Setting, answer_of, size_of, within_range
 from experiments.results.columns import BENCHMARK
 from experiments.results.reader import Tables
 from experiments.text import table
@@ -50,7 +50,8 @@ def _outcomes(setting: Setting) -> list[str]:
             left, before, placebo = (
                 _ascii(Estimate(x, 0).text) for x in (found.regret, found.truthful, found.placebo)
             )
-            text = f"{line.rule}: {found.status}; regret {left}, truthful {before}, placebo {placebo}"
+            ends = f" {_ascii(within_range(found.regret, found.low, found.high).spread)}".rstrip()
+            text = f"{line.rule}: {found.status}; regret {left}{ends}, truthful {before}, placebo {placebo}"
             if not line.speaks_of_its_rule:
                 text += "; its effects say nothing about the rule"
             elif line.cells["Extra cost"].doubt and not math.isnan(line.cost_bound):

@@ -25,6 +25,11 @@ the gap, and a search that stopped there would keep the day's schedule whatever 
 
 NEAR_NODES = 40
 
+WIDER = 2.0
+WIDER_NODES = 150
+"""A schedule that many times as far above its hull as the day's may have missed a different commitment
+altogether. The whole tree is then searched, for so many nodes."""
+
 ROUNDING = 1e-6
 
 
@@ -145,6 +150,10 @@ class Neighbourhood:
         progress.prove(near.bound)
         if self.prove or progress.best is None:
             clearing = search_until(auction, hull, progress, day.effort, day.cost)
+        elif hull is None or progress.objective - hull.bound > WIDER * self._above_hull + allowed:
+            brief = replace(day.effort, nodes=min(day.effort.nodes, WIDER_NODES))
+            found = search_until(auction, hull, progress, brief, day.cost)
+            clearing = found and replace(found, effort=day.effort)
         else:
             progress.offer(without_idle_starts(auction, progress.best))
             clearing = Clearing(
@@ -153,6 +162,10 @@ class Neighbourhood:
         if clearing is None:
             raise SolverError(f"{day.case.name}: no schedule was found after an offer changed")
         return checked(clearing)
+
+    @cached_property
+    def _above_hull(self) -> float:
+        return self.day.solution.objective - self.day.convex_hull.bound
 
     def _with_plans(self, auction: Auction) -> Array:
         """The day's commitment with the changed units' plans added, and whatever hours their minimum times

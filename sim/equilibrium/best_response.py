@@ -1,6 +1,6 @@
-"""Units respond to one another on the forecast day, until none expects to gain."""
+"""Units respond to one another on the days that the forecast allows, until none expects to gain."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -51,66 +51,81 @@ class Responses:
         }
 
 
-def respond(auctioneer: Auctioneer, forecast: Tender, players: Players) -> Responses:
-    """From the offers in `forecast`, whose case is the day as the public forecast has it."""
-    found = auctioneer.remembered(
-        partial(_play, auctioneer, forecast, players), "responses", forecast, players
-    )
+def respond(auctioneer: Auctioneer, foreseen: Sequence[Tender], players: Players) -> Responses:
+    """`foreseen` are days that the public forecast allows, the forecast itself first, with the same offers."""
+    play = partial(_play, auctioneer, foreseen, players)
+    found = auctioneer.remembered(play, "responses", foreseen[0], [day.key for day in foreseen], players)
     plans = zip(found["mode"], found["on"], found["power"], strict=True)
-    offers = tuple(replace(forecast.offers, mode=mode, on=on, power=power) for mode, on, power in plans)
+    offers = tuple(replace(foreseen[0].offers, mode=mode, on=on, power=power) for mode, on, power in plans)
     return Responses(offers, found["costs"], int(found["rounds"].item()), bool(found["settled"].item()))
 
 
-def _play(auctioneer: Auctioneer, forecast: Tender, players: Players) -> dict[str, Array]:
-    days = auctioneer.counterfactuals(forecast)
-    ends = [(days.clearing.offers, days.day.books.production_cost)]
-    seen = {fingerprint(days.clearing.offers): 0}
+def _play(auctioneer: Auctioneer, foreseen: Sequence[Tender], players: Players) -> dict[str, Array]:
+    days = [auctioneer.counterfactuals(tender) for tender in foreseen]
+    ends = [(foreseen[0].offers, days[0].day.books.production_cost)]
+    seen = {fingerprint(foreseen[0].offers): 0}
     first = None
     while first is None and len(ends) <= players.rounds:
-        days = _round(auctioneer, days, players)
-        first = seen.get(fingerprint(days.clearing.offers))
+        days = _round(days, players, auctioneer.owner)
+        offers = days[0].clearing.offers
+        first = seen.get(fingerprint(offers))
         if first is None:
-            seen[fingerprint(days.clearing.offers)] = len(ends)
-            ends.append((days.clearing.offers, days.day.books.production_cost))
+            seen[fingerprint(offers)] = len(ends)
+            ends.append((offers, days[0].day.books.production_cost))
     last = ends[-1 if first is None else first :]
-    settled = first is not None and len(last) == 1
     return {
         **{name: np.array([getattr(offers, name) for offers, _ in last]) for name in ("mode", "on", "power")},
         "costs": np.array([cost for _, cost in last]),
         "rounds": np.array([len(ends) - 1 + (len(last) > 1)]),
-        "settled": np.array([settled]),
+        "settled": np.array([first is not None and len(last) == 1]),
     }
 
 
-def _round(auctioneer: Auctioneer, days: Counterfactuals, players: Players) -> Counterfactuals:
+def _round(days: list[Counterfactuals], players: Players, owner: Array) -> list[Counterfactuals]:
     plans = _plans(days)
     for g in players.order.tolist():
-        answers = [days.ask(offers) for offers in _options(days, plans, g, players.friction[g])]
-        gains = [_net_gain(answer, g, auctioneer.owner, players.friction[g]) for answer in answers]
-        if gains and max(gains) > CENT:
-            days = days.following(answers[int(np.argmax(gains))])
+        friction = float(players.friction[g])
+        trials = [_tried(days, offers, g, owner, friction) for offers in _options(days, plans, g, friction)]
+        gain, answers = max(trials, key=lambda trial: trial[0], default=(0.0, []))
+        if gain > CENT:
+            days = [day.following(answer) for day, answer in zip(days, answers, strict=True)]
             plans = _plans(days)
     return days
 
 
-def _plans(days: Counterfactuals) -> Plans:
-    case = days.clearing.case
-    return make_plans(case, days.day.prices.of_positions(case))
+def _plans(days: Sequence[Counterfactuals]) -> Plans:
+    """At the days' median prices, which one day's spike cannot sway."""
+    case = days[0].clearing.case
+    return make_plans(case, np.median([day.day.prices.of_positions(case) for day in days], axis=0))
 
 
-def _options(days: Counterfactuals, plans: Plans, g: int, friction: float) -> Iterator[Offers]:
+def _options(days: Sequence[Counterfactuals], plans: Plans, g: int, friction: float) -> Iterator[Offers]:
     """A unit tries a new plan only if, at the present prices, more output would win it the friction."""
-    clearing = days.clearing
-    economic = clearing.offers.mode[g] == Mode.ECONOMIC
-    if not economic:
+    clearing = days[0].clearing
+    if clearing.offers.mode[g] != Mode.ECONOMIC:
         yield clearing.offers.with_unit(g, Mode.ECONOMIC, plans.on[g], plans.power[g])
-    if days.day.books.wants_more[g] > friction * economic + CENT:
+    if np.median([day.day.books.wants_more[g] for day in days]) > friction + CENT:
         for mode in plans.modes(clearing.case, g):
             offers = clearing.offers.with_unit(g, mode, plans.on[g], plans.power[g])
-            if not offers.held_by(clearing.case, clearing.schedule.on, clearing.schedule.power)[g]:
+            schedules = (day.clearing.schedule for day in days)
+            if not all(offers.held_by(clearing.case, s.on, s.power)[g] for s in schedules):
                 yield offers
 
 
-def _net_gain(answer: Answer, g: int, owner: Array, friction: float) -> float:
-    leaves, left = (day.clearing.offers.mode[g] != Mode.ECONOMIC for day in (answer.after, answer.before))
-    return float(answer.gain[owner == owner[g]].sum()) - friction * (int(leaves) - int(left))
+def _tried(
+    days: Sequence[Counterfactuals], offers: Offers, g: int, owner: Array, friction: float
+) -> tuple[float, list[Answer]]:
+    """The gain that the unit counts on: its mean over the days, net of friction, less its standard error.
+
+    Prices jump between near schedules, and a unit that chased every jump would never come to rest. The
+    days are asked in turn, for as long as the mean is above 0.
+    """
+    leaves = int(offers.mode[g] != Mode.ECONOMIC) - int(days[0].clearing.offers.mode[g] != Mode.ECONOMIC)
+    answers, gains = [], []
+    for day in days:
+        answers.append(day.ask(offers))
+        gains.append(float(answers[-1].gain[owner == owner[g]].sum()) - friction * leaves)
+        if sum(gains) <= 0:
+            return 0.0, []
+    error = np.std(gains, ddof=1) / np.sqrt(len(gains)) if len(gains) > 1 else 0.0
+    return float(np.mean(gains) - error), answers

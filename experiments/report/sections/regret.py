@@ -90,8 +90,8 @@ def distance_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> T
         "Regret is what the units that may move would add to their incomes, each by changing only its own "
         "way of offering. Deviations are chosen on the earlier days and measured on the later ones, so it "
         "is a lower bound. The placebo is what the solver's noise alone would show. An outcome is at "
-        "equilibrium if at most a tenth of the truthful market's regret is left, or the rest cannot be told "
-        "from the placebo."
+        "equilibrium if at most a tenth of the truthful market's regret is left, or if the rest is within "
+        "the placebo or negligible. It is undecided if the days are too few to tell."
     )
     header = ["Rule", "Regret when truthful", "Regret left", "Placebo", "Left on the worst seed", "Outcome"]
     return Table(header, rows, ["", MONEY, MONEY, MONEY, "", ""], caption=caption) if rows else None

@@ -47,7 +47,8 @@ def test_nothing_is_claimed_of_an_outcome_that_is_no_equilibrium(results):
     [
         ([9, 9, 9, 9], 0, "at equilibrium"),
         ([30, 31, 29, 30], 0, "not at equilibrium"),
-        ([30, 31, 29, 30], 30, "at equilibrium"),
+        ([30, 31, 29, 30], 32, "at equilibrium"),
+        ([300, -350, 200, -200], 0, "undecided"),
         ([300, -250, 200, -130], 0, "undecided"),
     ],
 )
@@ -55,4 +56,4 @@ def test_the_status(left, placebo, status):
     index = pd.MultiIndex.from_product([[0], range(4)], names=["seed", "day"])
     own = pd.DataFrame({"gain": left, "placebo": placebo}, index)
     truthful = pd.DataFrame({"gain": np.array([100.0, 101, 99, 100]), "placebo": 0}, index)
-    assert equilibrium._distance(own, truthful).status == status
+    assert equilibrium._distance(own, truthful, cost=1e4).status == status

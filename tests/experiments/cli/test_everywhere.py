@@ -42,6 +42,7 @@ def test_clearing_auditing_and_agents_that_need_no_training_never_import_torch(h
         "audit case.json --rules mp",
         "simulate case.json --agents policy --days 1 --out a",
         "compare case.json --rules mp --agents bandit --train-days 1 --days 1 --seeds 1 --out b",
+        "compare case.json --rules mp --agents best-response --days 1 --seeds 1 --out c",
     ]
     script = (
         "import sys; from experiments.cli import main\n"

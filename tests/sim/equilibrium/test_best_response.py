@@ -38,10 +38,15 @@ def test_friction_above_the_gain_keeps_everyone_truthful():
 
 
 def test_it_knows_the_forecast_and_not_the_day():
-    settings = Settings(noise=0.2, forecast_error=1)
-    records = run(Market(entry(), "best-response", settings), 4)
-    assert len({record.case.demand.item() for record in records}) == 4
-    assert len({record.offers.mode.tobytes() for record in records}) == 1
+    """With a forecast that knows nothing, other draws of the days leave the first day's offers as they were."""
+    records = []
+    for key in (1, 2):
+        market = Market(entry(), "best-response", Settings(noise=0.02, forecast_error=1))
+        market.series.weather.key, market.series.weather.shocks = (key,), {}
+        records += run(market, 1)
+    assert records[0].case.demand.item() != records[1].case.demand.item()
+    assert records[0].offers.mode.any()
+    assert np.array_equal(records[0].offers.mode, records[1].offers.mode)
 
 
 def test_a_cycle_is_reported_and_its_offers_take_turns(monkeypatch):
@@ -49,13 +54,14 @@ def test_a_cycle_is_reported_and_its_offers_take_turns(monkeypatch):
     case = two_blocks()
     market = Market(case, settings=Settings(noise=0))
 
-    def switch(auctioneer, days, players):
-        mode = Mode.ECONOMIC if days.clearing.offers.mode[3] else Mode.SELF_SCHEDULE
-        return days.following(days.ask(days.clearing.offers.with_unit(3, mode, [1], [50])))
+    def switch(days, players, owner):
+        (day,) = days
+        mode = Mode.ECONOMIC if day.clearing.offers.mode[3] else Mode.SELF_SCHEDULE
+        return [day.following(day.ask(day.clearing.offers.with_unit(3, mode, [1], [50])))]
 
     monkeypatch.setattr(best_response, "_round", switch)
     found = respond(
-        market.auctioneer, Tender(case, Offers.truthful(case)), Players(np.arange(4), 8, np.zeros(4))
+        market.auctioneer, [Tender(case, Offers.truthful(case))], Players(np.arange(4), 8, np.zeros(4))
     )
     assert found.measures() == pytest.approx({"rounds": 2, "unsettled": 1, "cycle_cost_range": 100})
     assert [found.on_day(day).mode[3] for day in range(3)] == [0, 2, 0]
