@@ -122,12 +122,13 @@ class Market(mesa.Model):
 
     def cost_left(self) -> float:
         """What the state that the days so far have left will cost, beyond the benchmark's state: the next
-        auction with everyone truthful, cleared from each."""
+        auction with everyone truthful, cleared from each. Serving less load saves nothing."""
         case = self.today
         record = self._clear_price_and_settle(
             self.series.day(self.day), self.past, case, self._truthful(case)
         )
-        return float((record.outcome.objective - record.benchmark.objective).item())
+        cost, unserved = (record.outcome.horizon - record.benchmark.horizon).tolist()
+        return max(cost, 0.0) if unserved > 1e-6 else cost
 
     def _burn_in(self, case: Case) -> Past:
         """Truthful days before the first. Agents need a yesterday to observe, so without a burn-in there

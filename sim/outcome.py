@@ -30,7 +30,7 @@ class Outcome:
     unserved, surplus: MW, bus × period.
     missing: MW, service × period.
     profit, loc, uplift, wants_less, wants_more, carried: by participant, as in `market.Settlement`.
-    objective: what the search minimised, over the whole horizon.
+    horizon: the production cost, and the MW not served exactly, over the whole horizon.
     state: after the last settled period.
     totals: the day's sums, by name.
     """
@@ -48,7 +48,7 @@ class Outcome:
     wants_less: Array
     wants_more: Array
     carried: Array
-    objective: Array
+    horizon: Array
     state: State
     totals: dict[str, float]
 
@@ -121,7 +121,9 @@ def outcome_of(day: Priced) -> Outcome:
             name: getattr(books, name)
             for name in ("profit", "loc", "uplift", "wants_less", "wants_more", "carried")
         },
-        "objective": np.array([clearing.solution.objective]),
+        "horizon": np.array(
+            [clearing.cost, clearing.schedule.unserved.sum() + clearing.schedule.surplus.sum()]
+        ),
     }
     return Outcome(
         **arrays,

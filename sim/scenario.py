@@ -26,8 +26,8 @@ SHARED = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """The `case` that will be cleared, and the public `forecast` of its load less renewables. `foreseen()` gives
-    cases that stand for what that forecast allows, and that know no more of the day."""
+    """The `case` that will be cleared, and the public `forecast` of its load less renewables.
+    `foreseen()` gives cases that stand for what that forecast allows, and that know no more of the day."""
 
     case: Case
     forecast: Array

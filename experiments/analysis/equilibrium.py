@@ -10,6 +10,7 @@ from experiments.analysis.measures import CENT
 from experiments.analysis.statistics import interval
 from experiments.results.columns import ARM, benchmark_keys
 from experiments.results.reader import Tables
+from market.case.arrays import Array
 
 LEFT_AT_MOST = 0.1
 """The share of the truthful market's regret that an outcome at equilibrium may leave."""
@@ -24,11 +25,11 @@ UNDECIDED = "undecided"
 
 @dataclass(frozen=True)
 class Distance:
-    """Regret summed over the units that may move, in money per day. Days are the unit of replication.
+    """Regret summed over the units that may move, in money per day.
 
     Attributes:
         low, high: the ends of its interval; NaN with one day.
-        truthful: that of the same units in the benchmark.
+        truthful: that of the same units in the benchmark; NaN if the run that measures it failed.
         worst_share: of that, the most that any seed leaves; NaN if the benchmark has none.
     """
 
@@ -50,11 +51,12 @@ def distances(results: Tables) -> dict[tuple[Any, ...], Distance]:
     costs = results.days.groupby(list(ARM))["true_cost"].mean()
     found = {}
     for keys, own in arms.items():
-        benchmark = arms.get(tuple(benchmark_keys(dict(zip(ARM, keys, strict=True))).values()))
-        if benchmark is not None:
-            movers = own.loc[own["learner"], ["seed", "day", "participant"]]
-            if len(truthful := benchmark.merge(movers)):
-                found[keys] = _distance(_daily(own.merge(movers)), _daily(truthful), abs(costs[keys]))
+        benchmark = arms.get(tuple(benchmark_keys(dict(zip(ARM, keys, strict=True))).values()), own[:0])
+        movers = own.loc[own["learner"], ["seed", "day", "participant"]]
+        if len(movers):
+            found[keys] = _distance(
+                _daily(own.merge(movers)), _daily(benchmark.merge(movers)), abs(costs[keys])
+            )
     return found
 
 
@@ -63,20 +65,23 @@ def _daily(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _distance(own: pd.DataFrame, truthful: pd.DataFrame, cost: float) -> Distance:
-    regret, low, high = (float(np.clip(end, 0, None)) for end in interval(own["gain"].to_numpy()))
-    before = max(float(truthful["gain"].mean()), 0.0)
-    most = regret if np.isnan(high) else high
-    floor = max(np.nanmax(np.abs(interval(own["placebo"].to_numpy()))), NEGLIGIBLE * cost, CENT)
-    # Days too few or too noisy to show any regret do not show that there is none.
-    if most <= floor or (regret <= LEFT_AT_MOST * before and most < before):
+    regret, low, high = (float(end.clip(0)) for end in _interval(own["gain"]))
+    before = float(np.maximum(truthful["gain"].mean(), 0))
+    placebo = abs(float(own["placebo"].mean()))
+    # Days too few or too noisy to show any regret do not show that there is none. NaN passes no test.
+    if high <= max(placebo, NEGLIGIBLE * cost, CENT) or (regret <= LEFT_AT_MOST * before and high < before):
         status = AT_EQUILIBRIUM
+    elif _interval(own["gain"] - own["placebo"])[1] > CENT and regret > LEFT_AT_MOST * before:
+        status = NOT_AT_EQUILIBRIUM
     else:
-        status = NOT_AT_EQUILIBRIUM if _above_placebo(own) else UNDECIDED
+        status = UNDECIDED
     left, by_seed = (side["gain"].groupby("seed").mean().clip(lower=0) for side in (own, truthful))
-    worst = (left / by_seed.where(by_seed > CENT)).max()
-    return Distance(regret, low, high, abs(float(own["placebo"].mean())), before, float(worst), status)
+    return Distance(
+        regret, low, high, placebo, before, float((left / by_seed.where(by_seed > CENT)).max()), status
+    )
 
 
-def _above_placebo(daily: pd.DataFrame) -> bool:
-    mean, low, _ = interval((daily["gain"] - daily["placebo"]).to_numpy())
-    return bool((mean if np.isnan(low) else low) > CENT)
+def _interval(daily: pd.Series) -> tuple[Array, Array, Array]:
+    """Across seeds; with one, across its days, and so for that seed's agents only."""
+    by_seed = daily.groupby("seed").mean()
+    return interval((by_seed if len(by_seed) > 1 else daily).to_numpy())

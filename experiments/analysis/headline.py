@@ -49,6 +49,8 @@ class Estimate:
 
     @property
     def text(self) -> str:
+        if math.isnan(self.value):
+            return "unknown"
         if abs(self.value) < 1e-7:
             return f"0{self.unit}"
         return f"{self.value:{'+' if self.signed else ''},.{self._decimals}f}{self.unit}".replace("-", "−")

@@ -165,12 +165,14 @@ def _paired(
     slack = np.maximum(*((arm["gap"] * arm["true_cost"].abs()).to_numpy() for arm in (first, second)))
     by_unit = {MONEY: slack, PRICE: slack / second["energy"].to_numpy()}
     gaps = {name: by_unit.get(measure(name).unit, 0) for name in names}
+    # A day that keeps the benchmark's schedule within the gap shows no change in cost, and can hide one.
+    differs = change.assign(**{PRIMARY: change.any(axis=1)})
     return {
         word: mean,
         f"{word}_low": np.maximum(low, -reach),
         f"{word}_high": np.minimum(high, reach),
         "gap_margin": [np.where(change[name], gaps[name], 0).mean() for name in names],
-        "margin": [np.where(change[name], spread.get(name, gaps[name]), 0).mean() for name in names],
+        "margin": [np.where(differs[name], spread.get(name, gaps[name]), 0).mean() for name in names],
         "seeds": len(by_seed),
         "p": _p_values(by_seed),
         "differs": by_seed.any(axis=0),

@@ -74,7 +74,8 @@ class Counterfactuals:
             clearing = self._near.clear(offers)
             if self._prices_hold(clearing):
                 after = self._at_days_prices(clearing)
-                gain = _income(after) - _income(self.day)
+                worth = self.day.books.ahead.best
+                gain = self._income(after, worth) - self._income(self.day, worth)
                 return Answer(self.day, after, gain, np.zeros_like(gain), clearing, solved=False)
             return self._compare(clearing)
 
@@ -118,16 +119,20 @@ class Counterfactuals:
         if other is not None and other.solution.objective < day.solution.objective:
             before = price_and_settle(other, self._terms)
         elif other is not None and other.gap <= day.effort.gap:
-            placebo = _gain(before, price_and_settle(other, self._terms))
-        return Answer(before, after, _gain(before, after), placebo, clearing, solved=True)
+            placebo = self._gain(before, price_and_settle(other, self._terms))
+        return Answer(before, after, self._gain(before, after), placebo, clearing, solved=True)
 
+    def _gain(self, before: Priced, after: Priced) -> Array:
+        """The look-ahead's prices are never paid, so a change in them is no gain."""
+        worth = look_ahead(after.clearing, before.prices, before.books.case.periods).best
+        return self._income(after, worth) - self._income(before, before.books.ahead.best)
 
-def _income(day: Priced) -> Array:
-    """Without what is carried over midnight, for which the state's own worth stands."""
-    return day.books.profit - day.books.carried + day.books.uplift
-
-
-def _gain(before: Priced, after: Priced) -> Array:
-    """The look-ahead's prices are never paid, so a change in them is no gain."""
-    worth = look_ahead(after.clearing, before.prices, before.books.case.periods)
-    return _income(after) - _income(before) + worth.best - before.books.ahead.best
+    def _income(self, day: Priced, worth: Array) -> Array:
+        """With the `worth` of the state at midnight in place of what is carried over. A forced loss that is
+        not set aside today is made whole tomorrow, unless the unit chose it by self-scheduling."""
+        books = day.books
+        made_whole = (books.carried.clip(max=0) - worth.clip(max=0)).clip(
+            min=0
+        ) * self._terms.uplift.make_whole
+        made_whole[np.flatnonzero(day.clearing.offers.mode)] = 0
+        return books.profit - books.carried + books.uplift + worth + made_whole

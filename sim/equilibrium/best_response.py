@@ -52,7 +52,7 @@ class Responses:
 
 
 def respond(auctioneer: Auctioneer, foreseen: Sequence[Tender], players: Players) -> Responses:
-    """`foreseen` are days that the public forecast allows, the forecast itself first, with the same offers."""
+    """`foreseen` are days that the public forecast allows, itself first, all with the same offers."""
     play = partial(_play, auctioneer, foreseen, players)
     found = auctioneer.remembered(play, "responses", foreseen[0], [day.key for day in foreseen], players)
     plans = zip(found["mode"], found["on"], found["power"], strict=True)

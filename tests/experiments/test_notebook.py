@@ -35,7 +35,7 @@ def test_it_leads_to_the_funnel(here, capsys, caplog):
     audit = names["audit"].frame().set_index("unit")
     assert list(audit.loc["block2", ["loc", "gain"]]) == pytest.approx([4 * 50 * (50 - 22)] * 2)
     assert str(names["results"]) in capsys.readouterr().out
-    assert "wants more" in str(names["results"]).lower()
+    assert names["results"].funnel().set_index("rule").loc["mp", "extra_cost"] > 0
     assert "model.step" not in caplog.text
 
 

@@ -1,5 +1,6 @@
 """A study's answer in plain words. It claims only what is resolved."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from experiments.analysis.headline import Estimate, Line, Setting
@@ -51,8 +52,10 @@ def findings(settings: Sequence[Setting]) -> Findings:
 
 def _lead(lines: Mapping[str, Line]) -> str:
     """Of the primary outcome, extra production cost."""
+    count = len(lines)
+    # Where runs failed, a rule may be left with one seed, which gives no bound.
+    lines = {label: line for label, line in lines.items() if not math.isnan(line.cost_bound)} or lines
     cost = {label: line.cells["Extra cost"] for label, line in lines.items()}
-    count = len(cost)
     if not any(estimate.value or estimate.doubt for estimate in cost.values()):
         return f"Production cost does not change under {_named(list(cost), count, 'or')}."
     if any(estimate.doubt == ONE_SEED for estimate in cost.values()):

@@ -24,7 +24,7 @@ def method(results: Tables) -> list[Block]:
         ),
         "The primary outcome is extra production cost. The days of one run are not independent, so the unit "
         "of replication is a seed's mean, and intervals are Student's t at 95% across seeds, cut to the "
-        "possible range. Regret's are across its days of measurement. A difference is not resolved if its "
+        "possible range. With one seed, regret's are across its days. A difference is not resolved if its "
         "interval holds zero, if there is one seed only, or if it is within its margin: the solver's proven "
         "gaps for cost, and for prices and other money their spread between near-optimal schedules, where "
         "that was measured. All but the primary outcome are also corrected for their number, by Holm's "

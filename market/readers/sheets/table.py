@@ -122,7 +122,10 @@ def read_table(sheet: Sheet, known: Collection[str], findings: Findings) -> Tabl
         numeric = (n for n, (_, cells) in enumerate(rows[:HEADER_SEARCH]) if _is_numeric(cells))
         first = max(0, next(numeric, 0) - 1)
     headings = rows[first][1]
-    body = [row for row in rows[first + 1 :] if row[1] != headings]
+    body = rows[first + 1 :]
+    # A header may be repeated further down. But in a lone column of names, one may be called as it is headed.
+    if len(headings) > 1 or any(_is_numeric(cells) for _, cells in body):
+        body = [row for row in body if row[1] != headings]
     # A row of units may follow the header. One with other units than ours stays, and is refused.
     if body and _is_units(body[0][1]):
         del body[0]

@@ -49,6 +49,7 @@ def test_nothing_is_claimed_of_an_outcome_that_is_no_equilibrium(results):
         ([30, 31, 29, 30], 0, "not at equilibrium"),
         ([30, 31, 29, 30], 32, "at equilibrium"),
         ([300, -350, 200, -200], 0, "undecided"),
+        ([100, 100, 100, 100], [0, 0, 0, 300], "undecided"),
         ([300, -250, 200, -130], 0, "undecided"),
     ],
 )

@@ -109,3 +109,15 @@ def test_a_payment_within_its_spread_over_schedules_is_not_resolved():
         for size in (-5.0, -50.0)
     ]
     assert verdicts == ["resolved", statistics.WITHIN_SCHEDULES]
+
+
+def test_the_bound_holds_the_gap_of_days_that_kept_the_benchmarks_cost():
+    assert effect(days_of({"mp": [0, 0]}, gap=0.001)).at_most == pytest.approx(1.5015)
+
+
+@pytest.mark.parametrize("lone", [0, 7])
+def test_a_rule_with_one_seed_left_is_kept_out_of_the_others_claims(lone):
+    for rises, claim in (([10, -5, 4], "at most"), ([100, 101, 102], "Production cost rises")):
+        lead = findings(headline(statistics.effects(days_of({"mp": rises, "chp": [lone]})))).lead
+        assert claim in lead
+        assert "one seed" not in lead

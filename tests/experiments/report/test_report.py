@@ -74,7 +74,7 @@ def test_the_report_draws_every_chart_offline_and_shows_names_as_text(browser, h
     )
     with opened(browser, here / "out/report.html") as page:
         titles = drawn_charts(page)
-        assert len(titles) == 9 and "Days of training" in titles
+        assert len(titles) == 10 and "Days of training" in titles
         assert page.inner_text("h1") == NAME
         assert {NAME, "<b>$a$ & %{x}</b>"} <= set(page.locator(".ytick text").all_text_contents())
         assert "not resolved" in page.inner_text("#section-1 table")

@@ -72,7 +72,8 @@ def test_kill_9_takes_the_workers_along_and_loses_no_auction(unravel, here, watc
     workers = set(map(int, watched_rule.read_text().split()))
     wait_for(lambda: not any(map(running, workers)), seconds=20)
     unravel(f"{STUDY} --workers 1 --out broken")
-    assert auctions(watched_rule) <= needed + 2
+    # Each of the two loses at most the questions that it was asking of one day.
+    assert auctions(watched_rule) <= needed + 2 * 12 < 1.5 * needed
     assert_same("whole", "broken")
 
 

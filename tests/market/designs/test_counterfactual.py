@@ -125,3 +125,16 @@ def test_no_schedule_changes_its_cost_by_less_than_the_least_change(seed):
         reserve = np.zeros((len(on), len(case.products), case.periods))
         before, after = (unit_costs(auction.limits, c, on, power, reserve).sum(axis=1) for c in (old, new))
         assert (after - before >= least_change(old, new) - 1e-6).all()
+
+
+@pytest.mark.parametrize(("uplift", "gain"), [("make-whole", -1000), ("none", 0)])
+def test_a_self_scheduler_forfeits_the_uplift_on_the_loss_that_it_forces_on_tomorrow(uplift, gain):
+    """`stuck` breaks even today at 30, and must stay on tomorrow at a price of 10."""
+    units = [Unit("base", curve=linear_curve(0, 60, 10)), Unit("peak", curve=linear_curve(0, 20, 30))]
+    clearing = clear(
+        Case(demand=[120, 70], units=[*units, Unit("stuck", curve=linear_curve(50, 50, 30), min_up=2)])
+    )
+    days = Counterfactuals(clearing, "mp", uplift, periods=1)
+    assert days.ask(clearing.offers.with_unit(2, Mode.SELF_COMMIT, [1, 1], [50, 50])).gain[
+        2
+    ] == pytest.approx(gain)

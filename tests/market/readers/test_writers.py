@@ -5,6 +5,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from market import Bid, Case, Unit, linear_curve
 from market.errors import InputError
 from market.readers import read_case
 from market.writers import write_case
@@ -86,3 +87,11 @@ def test_a_failed_write_leaves_the_old_tables(full_case, tables, monkeypatch):
         write_case(full_case, tables, overwrite=True)
     assert read_case(tables).name == "Three towns"
     assert list(tables.parent.iterdir()) == [tables]
+
+
+def test_a_bid_that_is_called_as_its_column_is_headed_comes_back(tmp_path):
+    bid = Bid("bid", side="buy", quantity=[1, 2], price=[3, 4])
+    write_case(
+        Case(demand=[5, 6], units=[Unit("u", curve=linear_curve(0, 10, 1))], bids=[bid]), f"{tmp_path}/case/"
+    )
+    assert read_case(tmp_path / "case").bids[0].price.tolist() == [[3, 4]]

@@ -38,7 +38,7 @@ def test_friction_above_the_gain_keeps_everyone_truthful():
 
 
 def test_it_knows_the_forecast_and_not_the_day():
-    """With a forecast that knows nothing, other draws of the days leave the first day's offers as they were."""
+    """With a forecast that knows nothing, other draws leave the first day's offers as they were."""
     records = []
     for key in (1, 2):
         market = Market(entry(), "best-response", Settings(noise=0.02, forecast_error=1))

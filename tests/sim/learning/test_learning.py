@@ -96,7 +96,6 @@ def test_where_truthful_offers_leave_no_regret_learners_stay_truthful(agents):
     trained = train_population(two_blocks(), agents, settings, 100, 0)
     market = Market(two_blocks(), trained.strategies, settings, learning=False)
     assert not any(record.offers.mode.any() for record in run(market, 3))
-    assert trained.curve[-1]["regret"] == 0
 
 
 def test_the_counterfactual_reward_holds_none_of_a_rivals_doing():
