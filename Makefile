@@ -8,7 +8,7 @@ NEWEST_PYTHON ?= 3.14
 .PHONY: demo test lint install-check versions-check oldest-check newest-check benchmark-env
 
 demo: $(VENV)/.installed
-	$(BIN)/unravel compare examples/1-rules.toml --out results
+	$(BIN)/unravel compare examples/demo.toml --out results
 
 test: $(VENV)/.tested
 	$(BIN)/pytest -q -n auto --maxprocesses 4
