@@ -1,6 +1,7 @@
 """Time Unravel, on one core but for `workers`."""
 
 import argparse
+import inspect
 import os
 import platform
 
@@ -48,7 +49,7 @@ def main() -> None:
     cores = os.sched_getaffinity(0)
     for name in args.names or BENCHMARKS:
         os.sched_setaffinity(0, cores if name == "workers" else {min(cores)})
-        print(f"\n## {name}: {BENCHMARKS[name].__doc__}", flush=True)
+        print(f"\n## {name}: {inspect.getdoc(BENCHMARKS[name])}", flush=True)
         BENCHMARKS[name](Options(args.cases, args.seed, args.cap, args.rts_gmlc))
 
 

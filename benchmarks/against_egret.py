@@ -15,12 +15,20 @@ def _egret(path: Path, options: Options) -> tuple[Timed, str]:
     return peer, "" if peer.capped else f"peer's cost {json.loads(peer.output.splitlines()[-1])['cost']:,.0f}"
 
 
+def _clear(name: str) -> Timed:
+    return unravel(
+        "clear", f"pglib:{name}", "--periods", "24", "--gap", "1e-3", "--rules", "mp,chp,aic", "--json"
+    )
+
+
 def _days(names: list[str], options: Options) -> None:
-    unravel("clear", "demo", "--rules", "mp")  # Compiles the kernel, if this is the first run.
+    """Another day of each fleet comes first, and compiles the kernel and the fleet's templates."""
+    for family in sorted({name.split("/")[0] for name in names}):
+        days = sorted(f"{family}/{path.stem}" for path in (ROOT / family).glob("*.json"))
+        _clear(min(days, key=lambda day: day in names))
     ratios = Ratios()
     for name in names:
-        command = ("clear", f"pglib:{name}", "--periods", "24", "--gap", "1e-3", "--rules", "mp,chp,aic")
-        ours = unravel(*command, "--json")
+        ours = _clear(name)
         peer, remark = _egret(ROOT / f"{name}.json", options)
         day = json.loads(ours.output)
         if day["gap"] > 1e-3:

@@ -16,10 +16,13 @@ def _resident_megabytes() -> float:
 
 
 def many_runs(options: Options) -> None:
-    """A thousand one-day simulations of demo's first six hours, with bandits, in this process."""
+    """A thousand one-day simulations of demo's first six hours, with bandits, in this process.
+
+    They take ten seeds in turn, so that the auctioneer's 100 MB of recent clearings does not hide a leak.
+    """
     case = read_case("demo").window(6)
     for run in range(1, 1_001):
-        Market(case, "bandit", Settings(lookahead=0, burn_in=0), seed=run).step()
+        Market(case, "bandit", Settings(lookahead=0, burn_in=0), seed=run % 10).step()
         if run in (100, 500, 1_000):
             print(f"{run:5} runs {_resident_megabytes():6.0f} MB", flush=True)
 
