@@ -18,6 +18,9 @@ from market.solver.reduction import Reduced, reduce
 
 DEVEX = 1
 
+MANY_ROWS = 5_000
+"""Beyond these, HiGHS's presolve halves the time of a pricing run."""
+
 LARGE_FLEET = 1_500
 """From a cold start an LP's time grows with the square of the units. Beyond this many, a guess pays."""
 
@@ -198,6 +201,9 @@ def relaxation(program: Program, coupling: Coupling, rows: Rows, guess: Array | 
 def solve_lp(program: Program, coupling: Coupling, rows: Rows, guess: Array | None = None) -> Solution | None:
     """The `relaxation`'s optimum, with the tie-break on its duals; None if it is infeasible."""
     model = relaxation(program, coupling, rows, guess)
-    if model is None or (optimum := model.optimise()) is None:
+    if model is None:
         return None
-    return model.solution(optimum)
+    if guess is None and len(model.row_lower) > MANY_ROWS:
+        model.solver.set(presolve="on")
+    optimum = model.optimise()
+    return None if optimum is None else model.solution(optimum)
