@@ -12,8 +12,7 @@ from market.case.fingerprint import fingerprint
 from market.case.offers import Mode, Offers
 from market.designs.counterfactual import Answer, Counterfactuals
 from sim.auctioneer import Auctioneer, Tender
-
-CENT = 0.005
+from sim.equilibrium.gains import CENT, counted_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,11 +114,7 @@ def _options(days: Sequence[Counterfactuals], plans: Plans, g: int, friction: fl
 def _tried(
     days: Sequence[Counterfactuals], offers: Offers, g: int, owner: Array, friction: float
 ) -> tuple[float, list[Answer]]:
-    """The gain that the unit counts on: its mean over the days, net of friction, less its standard error.
-
-    Prices jump between near schedules, and a unit that chased every jump would never come to rest. The
-    days are asked in turn, for as long as the mean is above 0.
-    """
+    """The gain that the unit counts on, net of friction. Days are asked while its mean is above 0."""
     leaves = int(offers.mode[g] != Mode.ECONOMIC) - int(days[0].clearing.offers.mode[g] != Mode.ECONOMIC)
     answers, gains = [], []
     for day in days:
@@ -127,5 +122,4 @@ def _tried(
         gains.append(float(answers[-1].gain[owner == owner[g]].sum()) - friction * leaves)
         if sum(gains) <= 0:
             return 0.0, []
-    error = np.std(gains, ddof=1) / np.sqrt(len(gains)) if len(gains) > 1 else 0.0
-    return float(np.mean(gains) - error), answers
+    return counted_on(gains), answers

@@ -17,6 +17,7 @@ from market.case.offers import Mode
 from market.case.schedule import unit_costs
 from market.formulation.positions import coupling_of
 from sim.auctioneer import Auctioneer, Move
+from sim.equilibrium.gains import CENT, counted_on
 from sim.record import Record
 from sim.settings import Settings
 
@@ -31,8 +32,6 @@ QUANTILES = (0.5, 0.75)
 
 TRIED_IN_FULL = 10
 """Of a larger fleet, an option is cleared only if it would pay at the days' posted prices."""
-
-CENT = 0.005
 
 
 @dataclass(frozen=True)
@@ -155,9 +154,9 @@ def _choose(days: Sequence[_Day]) -> tuple[Deviation | None, ...]:
     most = np.full(units, CENT)
     for column, (g, chosen) in enumerate(asked):
         for above, when in zip(thresholds[:, g].tolist(), acts[:, :, g], strict=True):
-            mean = np.where(when, gains[:, column], gains[:, g]).mean()
-            if mean > most[g] + 1e-9:
-                most[g] = mean
+            score = counted_on(np.where(when, gains[:, column], gains[:, g]))
+            if score > most[g] + 1e-9:
+                most[g] = score
                 best[g] = Deviation(chosen, above)
     return tuple(best)
 

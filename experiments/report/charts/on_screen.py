@@ -91,6 +91,7 @@ def _traces(series: Series, panel: Panel) -> Iterator[dict[str, Any]]:
         if panel.rows:
             trace["error_x"] = {"array": _numbers(high - series.x), "thickness": 1.2, "width": 0}
             trace["error_x"]["color"] = INK if series.style == "bars" else series.colour
+            trace["error_x"] |= {"symmetric": False, "arrayminus": _numbers(series.x - low)}
         else:
             yield {
                 "x": x + x[::-1],
