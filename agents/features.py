@@ -11,7 +11,7 @@ from market.case.arrays import Array
 
 LIMIT = 5.0
 
-TAG = 2.0
+TAG = 4.0
 """The size of a tag's waves. They must outweigh the other inputs, or like units all switch modes together."""
 
 

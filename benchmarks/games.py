@@ -81,7 +81,9 @@ def share_left(case: Case, agents: str, seed: int, days: int = 200) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--agents", default="best-response,bandit,ppo")
-    parser.add_argument("--games", default="3,4,5,6,7,8", help="seeds; the defaults were set on 0, 1 and 2")
+    parser.add_argument(
+        "--games", default="9,10,11,12,13,14", help="seeds; 0 to 8 served to set the defaults"
+    )
     parser.add_argument("--seeds", type=int, default=2)
     args = parser.parse_args()
     games = {"entry": entry()} | {game: game_like_entry(int(game)) for game in args.games.split(",")}

@@ -11,6 +11,7 @@ from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import Logger
 
 from agents.policy import Policy
+from market.case.offers import Mode
 from sim.learning.probed import ProbedMarket
 from sim.learning.vector_env import MarketVecEnv
 
@@ -24,6 +25,10 @@ ECONOMIC_LEAD = 1.0
 PROBED_STEPS = 4
 """Days between updates. Rewards that hold no rival's noise can be learned from in small batches."""
 
+CONVICTION = 1.0
+"""A unit that was probed leaves the economic offer only for a mode whose logit leads by this much. The friction
+is a faint signal beside the others, and without this a unit that gains nothing drifts into self-scheduling."""
+
 LAYERS = [32, 32]
 
 
@@ -33,7 +38,7 @@ def build(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
     # The default logger leaves a temporary folder behind for every training.
     model.set_logger(Logger(None, []))
     if isinstance(env.core, ProbedMarket):
-        env.core.standing = lambda inputs: model.predict(inputs, deterministic=True)[0]
+        env.core.standing = lambda inputs: extract(model, {}).scores(inputs).argmax(axis=1)
     return model
 
 
@@ -83,6 +88,8 @@ def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
             n_steps=steps,
             batch_size=steps * slots,
             n_epochs=8,
+            # Scaled to each small batch, a friction would weigh as much as a crash of the price.
+            normalize_advantage=not probed,
             ent_coef=0.01,
             **shared,
         )
@@ -101,7 +108,10 @@ def extract(model: Any, about: Mapping[str, Any]) -> Policy:
     layers = tuple(
         (layer.weight.detach().numpy().copy(), layer.bias.detach().numpy().copy()) for layer in linear
     )
-    return Policy(layers, "relu" if is_dqn else "tanh", model.get_env().core.inputs_named, about)
+    core = model.get_env().core
+    if isinstance(core, ProbedMarket) and not is_dqn:
+        layers[-1][1][Mode.ECONOMIC] += CONVICTION
+    return Policy(layers, "relu" if is_dqn else "tanh", core.inputs_named, about)
 
 
 class EachDay(BaseCallback):
