@@ -26,8 +26,8 @@ PROBED_STEPS = 4
 """Days between updates. Rewards that hold no rival's noise can be learned from in small batches."""
 
 CONVICTION = 1.0
-"""A unit that was probed leaves the economic offer only for a mode whose logit leads by this much. The friction
-is a faint signal beside the others, and without this a unit that gains nothing drifts into self-scheduling."""
+"""After training by probes, a unit leaves the economic offer only for a mode whose logit leads by this much.
+The friction is a faint signal, and without this a unit that gains nothing drifts into self-scheduling."""
 
 LAYERS = [32, 32]
 
