@@ -47,7 +47,7 @@ def funnel_chart(settings: Sequence[Setting], colours: Mapping[str, str]) -> Cha
         return None
     panels = [in_rows("With truthful offers", MONEY, threat, colours, bars=True)]
     if cost:
-        panels.append(in_rows("Extra production cost, once agents respond", MONEY, cost, colours, bars=False))
+        panels.append(in_rows("Extra cost with agents", MONEY, cost, colours, bars=False))
     caption = "Lines are 95% intervals. A hollow point is not resolved, or not at an equilibrium."
     return Chart("From LOC to extra cost", caption, panels)
 
