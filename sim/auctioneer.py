@@ -112,13 +112,18 @@ class Auctioneer:
 
         return Outcome.from_arrays(self.remembered(priced, "outcome", tender))
 
-    def gains(self, tender: Tender, moves: Sequence[Move]) -> Array:
-        """For each move, made alone: what its owner gains, and the placebo. See `market.Counterfactuals`."""
+    def gains(self, tender: Tender, moves: Sequence[Move], friction: Array) -> Array:
+        """For each move, made alone: what its owner gains net of `friction`, which is in money by unit, and
+        the placebo. See `market.Counterfactuals`."""
 
         def asked() -> Arrays:
             return {"gains": np.reshape([self._gain(tender, move) for move in moves], (-1, 2))}
 
-        return self.remembered(asked, "gains", tender, moves)["gains"]
+        found = self.remembered(asked, "gains", tender, moves)["gains"].copy()
+        left = tender.offers.mode != Mode.ECONOMIC
+        for row, move in zip(found, moves, strict=True):
+            row[0] -= friction[move.unit] * (int(move.mode != Mode.ECONOMIC) - int(left[move.unit]))
+        return found
 
     def remembered(self, compute: Callable[[], Arrays], what: str, tender: Tender, *more: object) -> Arrays:
         """What `compute` returns, which must depend on the other arguments and on the settings alone."""

@@ -39,7 +39,5 @@ class Rewards:
 
     def of_switching(self, switches: Sequence[tuple[int, Mode]]) -> Array:
         """In money, what each unit would have gained by taking that mode in place of its own."""
-        taken = self.record.offers.mode
         moves = [Move(g, mode, self.plans.on[g], self.plans.power[g]) for g, mode in switches]
-        friction = [self.friction[g] * (int(mode > 0) - int(taken[g] > 0)) for g, mode in switches]
-        return self.auctioneer.gains(self.record.tender, moves)[:, 0] - friction
+        return self.auctioneer.gains(self.record.tender, moves, self.friction)[:, 0]

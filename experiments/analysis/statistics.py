@@ -10,14 +10,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtr
 
 from experiments.analysis.measures import CENT, MEASURES, MONEY, PRICE, measure, possible_range
 from experiments.results.columns import ARM, BENCHMARK, KEYS, benchmark_keys
 from market.case.arrays import Array
 from market.errors import InputError
-
-CONFIDENCE = 0.95
+from sim.equilibrium.gains import CONFIDENCE, interval
 
 RESOLVED = "resolved"
 NO_DIFFERENCE = "no difference"
@@ -40,16 +39,6 @@ _NOT_MEASURES = {
     "cost_left",
     "failed_tie_breaks",
 }
-
-
-def interval(by_seed: Array) -> tuple[Array, Array, Array]:
-    """The mean over the first axis, and the ends of its t-interval, which are NaN with one seed."""
-    count = len(by_seed)
-    mean = by_seed.mean(axis=0)
-    if count < 2:
-        return mean, mean * np.nan, mean * np.nan
-    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * by_seed.std(axis=0, ddof=1) / np.sqrt(count)
-    return mean, mean - half, mean + half
 
 
 def effects(days: pd.DataFrame, spread: pd.DataFrame | None = None) -> pd.DataFrame:

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from agents.plan import Plans, make_plans
 from market.case.arrays import Array
@@ -17,7 +16,7 @@ from market.case.offers import Mode
 from market.case.schedule import unit_costs
 from market.formulation.positions import coupling_of
 from sim.auctioneer import Auctioneer, Move
-from sim.equilibrium.gains import CENT, counted_on
+from sim.equilibrium.gains import CENT, counted_on, interval
 from sim.record import Record
 from sim.settings import Settings
 
@@ -62,12 +61,8 @@ class Regret:
     def interval(self) -> tuple[Array, Array, Array]:
         """By unit, the mean gain and the ends of its 95% t-interval over days, which are NaN with one day.
         None is below 0, which a unit can have by doing as it did."""
-        count = len(self.gain)
-        mean = self.gain.mean(axis=0)
-        half = np.full_like(mean, np.nan)
-        if count > 1:
-            half = stdtrit(count - 1, 0.975) * self.gain.std(axis=0, ddof=1) / np.sqrt(count)
-        return mean.clip(min=0), (mean - half).clip(min=0), (mean + half).clip(min=0)
+        mean, low, high = interval(self.gain)
+        return mean.clip(min=0), low.clip(min=0), high.clip(min=0)
 
 
 class _Day:
@@ -84,11 +79,7 @@ class _Day:
     def gains(self, asked: Sequence[tuple[int, int | None]]) -> Array:
         """For each unit and option: the gain net of friction, and the placebo."""
         moves = [self._move(g, option) for g, option in asked]
-        found = self.auctioneer.gains(self.record.tender, moves).copy()
-        left = self.record.offers.mode != Mode.ECONOMIC
-        for row, move in zip(found, moves, strict=True):
-            row[0] -= self.friction[move.unit] * (int(move.mode != Mode.ECONOMIC) - int(left[move.unit]))
-        return found
+        return self.auctioneer.gains(self.record.tender, moves, self.friction)
 
     def at_posted_prices(self, option: int) -> Array:
         """By unit, a guess at its gain: the option is added to its schedule, and no price moves."""

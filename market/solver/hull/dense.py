@@ -128,12 +128,6 @@ class DenseMaster:
         """The weight of each of `columns` in the last solution."""
         return self._all_weights()[self.first :]
 
-    def useful(self) -> Columns:
-        """The columns worth carrying into a new master: those in use, and the newest."""
-        keep = self.weights() > 1e-9
-        keep[-2 * len(self.rows) :] = True
-        return self.columns[keep]
-
     def violated_rows(self) -> Rows | None:
         """The network limits that the last solution breaks."""
         coupling = self.auction.coupling

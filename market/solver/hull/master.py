@@ -144,12 +144,6 @@ class Master:
         weight[:units] = 1 - np.bincount(columns.unit, weight, minlength=units)
         return weight
 
-    def useful(self) -> Columns:
-        """The columns worth carrying into a new master: those in use, and the newest."""
-        keep = self.weights() > 1e-9
-        keep[-2 * len(self.rows) :] = True
-        return self.columns[keep]
-
     def violated_rows(self) -> Rows | None:
         """The network limits that the last solution breaks."""
         coupling = self.auction.coupling

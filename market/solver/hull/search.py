@@ -206,7 +206,7 @@ def _search(
         if not boxed and (settled or iteration % 4 == 0):
             if (violated := master.violated_rows()) is not None:
                 rows = rows + violated
-                kept = master.useful()
+                kept = _useful(master)
                 master = None
                 continue
             if settled:
@@ -218,7 +218,7 @@ def _search(
         if radius > RUNAWAY:
             break
         if isinstance(master, Master) and windows(rows.periods) > 1 and iteration in REKEY:
-            kept = master.useful()
+            kept = _useful(master)
             master = None
     raise SolverError(f"{auction.case.name}: the convex hull prices did not converge")
 
@@ -265,3 +265,10 @@ def _dearest(auction: Auction) -> float:
     by_period = costs.start[:, -1].sum() + costs.stop.sum() + (costs.reserve * limits.reserve_cap).sum()
     rest = np.maximum(others.cost * others.lower, others.cost * others.upper).sum()
     return float(running + by_period * auction.case.periods + rest) + 1.0
+
+
+def _useful(master: Master | DenseMaster) -> Columns:
+    """The columns worth carrying into a new master: those in use, and the newest."""
+    keep = master.weights() > 1e-9
+    keep[-2 * len(master.rows) :] = True
+    return master.columns[keep]
