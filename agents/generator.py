@@ -2,9 +2,10 @@
 
 import mesa
 
+from agents.actions import ActionSet, Choice
 from agents.observation import Observation
 from agents.strategy import Strategy
-from market.case.offers import Mode
+from market.case.offers import Action, Mode
 from market.errors import InputError
 
 
@@ -16,18 +17,18 @@ class Generator(mesa.Agent):
         self.index = index
         self.name = name
         self.strategy = strategy
-        self.mode = Mode.ECONOMIC
+        self.mode: Choice = Mode.ECONOMIC
         self.seen: Observation | None = None
 
-    def offer(self, seen: Observation, learning: bool) -> Mode:
+    def offer(self, seen: Observation, learning: bool, allowed: ActionSet) -> Action:
         chosen = self.strategy.choose(seen, learning)
-        if chosen not in (0, 1, 2):
-            raise InputError(
-                f"strategy {type(self.strategy).__name__}: `choose` returned {chosen!r}, which is no Mode"
-            )
+        who = f"strategy {type(self.strategy).__name__}"
+        if not isinstance(chosen, Action) and chosen not in (0, 1, 2):
+            raise InputError(f"{who}: `choose` returned {chosen!r}, which is no Mode or Action")
         self.seen = seen
-        self.mode = Mode(chosen)
-        return self.mode
+        self.mode = chosen if isinstance(chosen, Action) else Mode(chosen)
+        allowed.require(Action.of(self.mode), who)
+        return Action.of(self.mode)
 
     def learn(self, reward: float) -> None:
         if self.seen is not None:

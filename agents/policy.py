@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from agents.actions import DEFAULT, ActionSet, Choice, action_set
 from agents.features import ALL_FEATURES, FEATURES, LIMIT, features
 from agents.observation import Observation
 from agents.strategy import Strategy
 from market.case.arrays import Array
-from market.case.offers import Mode
 from market.errors import InputError
 from market.readers.files import decoded, read_bytes
 from market.readers.findings import Findings
@@ -23,7 +23,9 @@ from market.validation.messages import CaseError
 from market.writers.safely import replacing
 
 FORMAT = "unravel-policy"
-VERSION = 1
+VERSION = 2
+"""It adds `actions`. A policy that only self-schedules is still written as 1, which earlier releases read."""
+
 DESCRIPTION = "policy.json"
 WEIGHTS = "policy.safetensors"
 _ACTIVATIONS: dict[str, Callable[[Array], Array]] = {"tanh": np.tanh, "relu": lambda x: np.maximum(x, 0)}
@@ -31,23 +33,25 @@ _ACTIVATIONS: dict[str, Callable[[Array], Array]] = {"tanh": np.tanh, "relu": la
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """Takes the mode with the highest output. Pass it wherever `agents` is asked for.
+    """Takes the action with the highest output. Pass it wherever `agents` is asked for.
 
     Attributes:
         layers: (weight, bias) of each layer.
         about: how it was trained; for the reader only.
+        actions: those that its outputs stand for, as `Settings.actions` names them.
     """
 
     layers: tuple[tuple[Array, Array], ...]
     activation: str = "tanh"
     inputs: tuple[str, ...] = FEATURES
     about: Mapping[str, Any] = field(default_factory=dict)
+    actions: str = DEFAULT
 
     def __call__(self, rng: np.random.Generator) -> Strategy:
         return _Trained(rng, self)
 
     def scores(self, inputs: Array) -> Array:
-        """By mode: logits, or action values."""
+        """By action: logits, or action values."""
         for weight, bias in self.layers[:-1]:
             inputs = _ACTIVATIONS[self.activation](inputs @ weight.T + bias)
         return inputs @ self.layers[-1][0].T + self.layers[-1][1]
@@ -65,12 +69,14 @@ class Policy:
         )
         description = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": 1,
             "activation": self.activation,
             "inputs": self.inputs,
             "sha256": sha256(weights).hexdigest(),
             "about": dict(self.about),
         }
+        if self.actions != DEFAULT:
+            description |= {"version": VERSION, "actions": action_set(self.actions).spelt_out}
         return {
             WEIGHTS: weights,
             DESCRIPTION: (json.dumps(description, indent=2, default=str) + "\n").encode(),
@@ -113,17 +119,26 @@ class Policy:
                 raise InputError(f"{place}: {WEIGHTS} is damaged, or belongs to another {DESCRIPTION}")
             arrays = load(files[WEIGHTS])
             layers = tuple((arrays[f"{i}.weight"], arrays[f"{i}.bias"]) for i in range(len(arrays) // 2))
-            policy = cls(layers, text["activation"], tuple(text["inputs"]), dict(text["about"]))
+            actions = _stored_actions(text.get("actions", DEFAULT))
+            policy = cls(layers, text["activation"], tuple(text["inputs"]), dict(text["about"]), actions.name)
             _check_shapes(policy)
             _check_values(policy)
             scores = policy.scores(np.ones(len(policy.inputs)))
-            if policy.activation not in _ACTIVATIONS or np.isfinite(scores).tolist() != [True] * len(Mode):
-                raise ValueError("the network does not score the three modes")
+            count = len(actions.choices)
+            if policy.activation not in _ACTIVATIONS or np.isfinite(scores).tolist() != [True] * count:
+                raise ValueError(f"the network does not score the {count} actions of {actions.name}")
         except InputError:
             raise
         except (ValueError, LookupError, TypeError, RecursionError, SafetensorError) as error:
             raise InputError(f"{place}: the policy is damaged ({type(error).__name__}: {error})") from None
         return policy
+
+
+def _stored_actions(text: object) -> ActionSet:
+    try:
+        return action_set(str(text))
+    except InputError as error:
+        raise ValueError(str(error)) from None
 
 
 def _check_shapes(policy: Policy) -> None:
@@ -157,6 +172,15 @@ class _Trained(Strategy):
     def __init__(self, rng: np.random.Generator, policy: Policy) -> None:
         super().__init__(rng)
         self.policy = policy
+        self.action_set = action_set(policy.actions)
 
-    def choose(self, seen: Observation, learning: bool) -> Mode:
-        return Mode(int(self.policy.scores(features(np.array(seen), self.policy.inputs)).argmax()))
+    def use_action_set(self, actions: ActionSet) -> None:
+        if actions != self.action_set:
+            raise InputError(
+                f"the policy was trained on the actions {self.action_set.name}, and cannot take "
+                f"{actions.name}; give --actions {self.action_set.name}, or train another"
+            )
+
+    def choose(self, seen: Observation, learning: bool) -> Choice:
+        scores = self.policy.scores(features(np.array(seen), self.policy.inputs))
+        return self.action_set.choices[int(scores.argmax())]

@@ -4,25 +4,50 @@ from collections.abc import Callable
 
 import numpy as np
 
+from agents.actions import ActionSet, Choice, action_set
 from agents.observation import Observation
-from market.case.offers import Mode
+from market.case.offers import Action
 
 
 class Strategy:
-    """How one unit chooses its mode. Options are keyword-only parameters of a subclass's `__init__`.
+    """How one unit chooses its offer. Options are keyword-only parameters of a subclass's `__init__`.
 
-    Draw random numbers from `self.rng` alone, so that a seed repeats the run.
+    Draw random numbers from `self.rng` alone, so that a seed repeats the run. `self.action_set.choices`
+    are the modes and actions on the market's grid.
     """
+
+    action_set = action_set()
 
     def __init__(self, rng: np.random.Generator) -> None:
         self.rng = rng
 
-    def choose(self, seen: Observation, learning: bool) -> Mode:
-        """`learning` is False on the days on which a trained strategy is evaluated."""
+    def use_action_set(self, actions: ActionSet) -> None:
+        """Called before the first day. A strategy that does not suit them raises `InputError`."""
+        self.action_set = actions
+
+    def choose(self, seen: Observation, learning: bool) -> Choice:
+        """A `Mode`, or an `Action` of a kind that the market allows.
+
+        `learning` is False on the days on which a trained strategy is evaluated.
+        """
         raise NotImplementedError
 
-    def learn(self, seen: Observation, mode: Mode, reward: float) -> None:
-        """`reward` is the day's gain as `Settings.reward` defines it, net of friction, over `seen.scale`."""
+    def learn(self, seen: Observation, mode: Choice, reward: float) -> None:
+        """`mode` is what it chose. `reward` is the day's gain as `Settings.reward` defines it, net of
+        friction, over `seen.scale`."""
+
+
+class Fixed(Strategy):
+    """Always takes its `choice`."""
+
+    choice: Choice
+
+    def use_action_set(self, actions: ActionSet) -> None:
+        actions.require(Action.of(self.choice), "a fixed strategy")
+        super().use_action_set(actions)
+
+    def choose(self, seen: Observation, learning: bool) -> Choice:
+        return self.choice
 
 
 Maker = Callable[[np.random.Generator], Strategy]

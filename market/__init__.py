@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from market.case import Case, Cluster, Product, ShortageStep, State, initial_state
     from market.case.network import Interface, Line, Link, Network
-    from market.case.offers import Mode, Offers
+    from market.case.offers import Action, Mode, Offers
     from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
     from market.case.schedule import Schedule
     from market.checker import violations
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from market.writers import write_case
 
 __all__ = [
+    "Action",
     "Bid",
     "Block",
     "Case",

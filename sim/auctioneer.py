@@ -16,10 +16,11 @@ from safetensors.numpy import load, save
 from market.case import Case
 from market.case.arrays import Array
 from market.case.fingerprint import fingerprint
-from market.case.offers import Mode, Offers
+from market.case.offers import AT_COST, Action, Offers
 from market.clearing import Clearing, Effort, clear_valid
 from market.designs.counterfactual import Counterfactuals
 from market.designs.day_ahead import Terms
+from market.designs.mitigation import Screen
 from market.designs.replay import replayable
 from market.pricing import find_rule
 from market.settlement import Uplift
@@ -79,9 +80,15 @@ class Move:
     """One unit's other offer."""
 
     unit: int
-    mode: Mode
+    action: Action
     on: Array
     power: Array
+
+
+def after_moves(offers: Offers, moves: Sequence[Move]) -> Offers:
+    for move in moves:
+        offers = offers.with_unit(move.unit, move.action, move.on, move.power)
+    return offers
 
 
 def owners(case: Case, portfolio: bool) -> Array:
@@ -100,6 +107,7 @@ class Auctioneer:
         # Results give the gap as a share of the settled cost, and clearing takes it of the whole horizon's.
         gap = settings.gap * (series.periods / series.horizon)
         self.effort = Effort(gap, settings.nodes, settings.solver)
+        self.screen = Screen.named(settings.mitigation)
         self.periods = series.periods
         self.owner = owners(series.case, settings.portfolio)
         self.journal = journal
@@ -112,18 +120,24 @@ class Auctioneer:
 
         return Outcome.from_arrays(self.remembered(priced, "outcome", tender))
 
-    def gains(self, tender: Tender, moves: Sequence[Move], friction: Array) -> Array:
-        """For each move, made alone: what its owner gains net of `friction`, which is in money by unit, and
-        the placebo. See `market.Counterfactuals`."""
+    def gains(self, tender: Tender, changes: Sequence[Sequence[Move]], friction: Array) -> Array:
+        """For each change, which is one owner's moves made alone: what it gains net of `friction`, which is
+        in money by unit, and the placebo. See `market.Counterfactuals`."""
 
         def asked() -> Arrays:
-            return {"gains": np.reshape([self._gain(tender, move) for move in moves], (-1, 2))}
+            return {"gains": np.reshape([self._gain(tender, moves) for moves in changes], (-1, 2))}
 
-        found = self.remembered(asked, "gains", tender, moves)["gains"].copy()
-        left = tender.offers.mode != Mode.ECONOMIC
-        for row, move in zip(found, moves, strict=True):
-            row[0] -= friction[move.unit] * (int(move.mode != Mode.ECONOMIC) - int(left[move.unit]))
+        found = self.remembered(asked, "gains", tender, changes)["gains"].copy()
+        left = tender.offers.deviates
+        for row, moves in zip(found, changes, strict=True):
+            row[0] -= sum(friction[m.unit] * (int(m.action != AT_COST) - int(left[m.unit])) for m in moves)
         return found
+
+    def gains_by_no_claim(self, offers: Offers, on: Array) -> Array:
+        """By unit: it offers at cost and is never `on`, so that asking for more would leave it with nothing
+        too. That does not hold where LOC is paid, or for an owner whose other plants gain by the price."""
+        alone = (np.bincount(self.owner) == 1)[self.owner[: len(on)]]
+        return alone & ~offers.deviates & ~on.any(axis=1) & (not self.uplift.loc_share)
 
     def remembered(self, compute: Callable[[], Arrays], what: str, tender: Tender, *more: object) -> Arrays:
         """What `compute` returns, which must depend on the other arguments and on the settings alone."""
@@ -142,7 +156,7 @@ class Auctioneer:
         return arrays
 
     def terms(self, tender: Tender) -> Terms:
-        return Terms(self.rule, self.uplift, self.periods, tender.inherited)
+        return Terms(self.rule, self.uplift, self.periods, tender.inherited, self.screen)
 
     def counterfactuals(self, tender: Tender) -> Counterfactuals:
         key = fingerprint(tender.key, tender.inherited)
@@ -153,6 +167,7 @@ class Auctioneer:
                 self.uplift,
                 periods=self.periods,
                 inherited=tender.inherited,
+                mitigation=self.screen,
             )
             self._asked.put(key, days, 1)
         return days
@@ -168,16 +183,23 @@ class Auctioneer:
         _clearings.put(key, fresh, 2 * clearing.solution.x.nbytes + 40_000)
         return clearing
 
-    def _gain(self, tender: Tender, move: Move) -> tuple[float, float]:
-        offers = tender.offers.with_unit(move.unit, move.mode, move.on, move.power)
-        if not offers.differing(tender.offers).any():
+    def _gain(self, tender: Tender, moves: Sequence[Move]) -> tuple[float, float]:
+        if all(move.action == AT_COST and not tender.offers.deviates[move.unit] for move in moves):
+            return 0.0, 0.0
+        offers = after_moves(tender.offers, moves)
+        changed = offers.differing(tender.offers)
+        if not changed.any():
             return 0.0, 0.0
 
         # Days that repeat ask the same questions in ever other company. The journal has the whole batch.
-        key = fingerprint(tender.key, tender.inherited, move)
+        key = fingerprint(tender.key, tender.inherited, moves)
         if (found := self._known.get(key)) is None:
-            answer = self.counterfactuals(tender).ask(offers)
-            own = self.owner == self.owner[move.unit]
+            days = self.counterfactuals(tender)
+            idle = self.gains_by_no_claim(tender.offers, days.day.clearing.schedule.on)
+            if idle[changed].all() and not offers.mode[changed].any():
+                return 0.0, 0.0
+            answer = days.ask(offers)
+            own = self.owner == self.owner[moves[0].unit]
             found = {"gain": np.array([answer.gain[own].sum(), answer.placebo[own].sum()])}
             self._known.put(key, found, 500)
         gain, placebo = found["gain"].tolist()

@@ -6,6 +6,7 @@ from dataclasses import replace
 import mesa
 import numpy as np
 
+from agents.actions import action_set
 from agents.generator import Generator
 from agents.observation import Observation
 from agents.population import OWN, assign
@@ -16,7 +17,7 @@ from market.case import Case
 from market.case.arrays import Array
 from market.case.fingerprint import fingerprint
 from market.case.midnight import starting_from
-from market.case.offers import Offers
+from market.case.offers import AT_COST, Action, Offers
 from market.readers import read_case
 from market.validation import validate
 from sim.auctioneer import Auctioneer, Journal, Tender
@@ -35,8 +36,16 @@ def populate(
     case: Case, agents: Population, settings: Settings, seed: int, named: Mapping[str, Maker] | None = None
 ) -> dict[int, Strategy]:
     """Each learner's own strategy, by unit. `named` gives strategies that cannot be found by name."""
-    if isinstance(agents, Mapping):
-        return dict(agents)
+    strategies = dict(agents) if isinstance(agents, Mapping) else _made(case, agents, settings, seed, named)
+    for strategy in strategies.values():
+        if isinstance(strategy, Strategy):
+            strategy.use_action_set(action_set(settings.actions))
+    return strategies
+
+
+def _made(
+    case: Case, agents: str | Maker, settings: Settings, seed: int, named: Mapping[str, Maker] | None
+) -> dict[int, Strategy]:
     makers = dict(named or {}) if isinstance(agents, str) else {OWN: agents}
     names = assign(case, agents if isinstance(agents, str) else OWN, settings.learners, seed)
     makers |= {name: find_strategy(name) for name in set(names.values()) - set(makers)}
@@ -67,6 +76,7 @@ class Market(mesa.Model):
         case = case if isinstance(case, Case) else read_case(case)
         validate(case)
         self.settings = settings or Settings()
+        self.action_set = action_set(self.settings.actions)
         self.learning = learning
         # Not `scenario`: later versions of Mesa keep that name for themselves.
         self.series = Scenario(case, self.settings, seed, training, held_out)
@@ -87,7 +97,7 @@ class Market(mesa.Model):
         day = self.series.day(self.day)
         case = starting_from(day.case, past.midnight.state)
         outlook = past.knowledge.outlook(case, day.forecast, self.settings.hide_loc)
-        offers = self._offers(outlook)
+        offers = self._offers(case, outlook)
         offers, responses = self._best_responses(day, past, outlook, offers)
         record = self._clear_price_and_settle(day, past, case, offers)
 
@@ -106,7 +116,8 @@ class Market(mesa.Model):
             return np.zeros(len(self.order))
         if self.settings.reward == "benchmark":
             return self.what_if.over_benchmark()
-        return self.what_if.over_economic(range(len(self.order)), self.record.offers.mode.tolist())
+        units = range(len(self.order))
+        return self.what_if.over_economic(units, [self.record.offers.action(g) for g in units])
 
     @property
     def today(self) -> Case:
@@ -142,24 +153,43 @@ class Market(mesa.Model):
         return Past(midnight, Knowledge.of_day(case, outcome))
 
     def _truthful(self, case: Case) -> Offers:
-        return replace(Offers.truthful(case), plans_at=self.settings.plans_at)
+        return replace(Offers.truthful(case), plans_at=self.settings.plans_at, cap=self.action_set.cap)
 
-    def _offers(self, outlook: Outlook) -> Offers:
-        modes = np.zeros(len(outlook.observations), dtype=int)
+    def _offers(self, case: Case, outlook: Outlook) -> Offers:
+        actions = [AT_COST] * len(case.units)
         for agent in self.agents:
             seen = Observation(*outlook.observations[agent.index].tolist())
-            modes[agent.index] = agent.offer(seen, self.learning)
-        return Offers(modes, outlook.plans.on, outlook.plans.power, self.settings.plans_at)
+            actions[agent.index] = agent.offer(seen, self.learning, self.action_set)
+            if isinstance(agent.strategy, BestResponse):
+                actions[agent.index] = self._standing(agent.index)
+        return self._truthful(case).with_actions(actions, outlook.plans.on, outlook.plans.power)
+
+    def _standing(self, unit: int) -> Action:
+        """Yesterday's markup or withholding. A plan is made anew each day."""
+        if self.record is None or not self.record.offers.misstates[unit]:
+            return AT_COST
+        return self.record.offers.action(unit)
 
     def _best_responses(
         self, day: Day, past: Past, outlook: Outlook, offers: Offers
     ) -> tuple[Offers, dict[str, float]]:
         """The offers once the units that give best responses have given them, and how that ended."""
-        rounds = {a.index: a.strategy.rounds for a in self.agents if isinstance(a.strategy, BestResponse)}
-        if not rounds:
+        responding = {a.index: a.strategy for a in self.agents if isinstance(a.strategy, BestResponse)}
+        if not responding:
             return offers, {}
-        order = self.order[np.isin(self.order, list(rounds))]
-        players = Players(order, max(rounds.values()), self.settings.friction * outlook.scale)
+        order = self.order[np.isin(self.order, list(responding))]
+        reviewing = [
+            g
+            for turn, g in enumerate(order.tolist())
+            if not self.day or (self.day + turn) % responding[g].review == 0
+        ]
+        players = Players(
+            order=order,
+            rounds=max(strategy.rounds for strategy in responding.values()),
+            friction=self.settings.friction * outlook.scale,
+            actions=self.action_set,
+            reviewing=tuple(reviewing) if self.action_set.misstatements else (),
+        )
         cases = (starting_from(case, past.midnight.state) for case in day.foreseen())
         foreseen = [Tender(case, offers, inherited=past.midnight.carried) for case in cases]
         responses = respond(self.auctioneer, foreseen, players)
@@ -172,7 +202,7 @@ class Market(mesa.Model):
         truthful = Tender(twin, self._truthful(twin), inherited=before.midnight.carried)
         benchmark = self.auctioneer.run(truthful)
         tender = truthful
-        if offers.mode.any() or fingerprint(past.midnight) != fingerprint(before.midnight):
+        if offers.deviates.any() or fingerprint(past.midnight) != fingerprint(before.midnight):
             tender = Tender(case, offers, benchmark.commitment, past.midnight.carried)
         outcome = self.auctioneer.run(tender)
         return Record(self.day, day.forecast, past, tender, outcome, before, truthful, benchmark)

@@ -30,6 +30,7 @@ class Outcome:
     unserved, surplus: MW, bus × period.
     missing: MW, service × period.
     profit, loc, uplift, wants_less, wants_more, carried: by participant, as in `market.Settlement`.
+    mitigated: by unit, whether the screen put its offer back to cost.
     horizon: the production cost, and the MW not served exactly, over the whole horizon.
     state: after the last settled period.
     totals: the day's sums, by name.
@@ -48,6 +49,7 @@ class Outcome:
     wants_less: Array
     wants_more: Array
     carried: Array
+    mitigated: Array
     horizon: Array
     state: State
     totals: dict[str, float]
@@ -121,6 +123,7 @@ def outcome_of(day: Priced) -> Outcome:
             name: getattr(books, name)
             for name in ("profit", "loc", "uplift", "wants_less", "wants_more", "carried")
         },
+        "mitigated": np.isin(np.arange(len(case.units)), day.mitigated),
         "horizon": np.array(
             [clearing.cost, clearing.schedule.unserved.sum() + clearing.schedule.surplus.sum()]
         ),

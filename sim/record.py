@@ -107,7 +107,8 @@ class Record:
         at_floor, displacing = self.self_scheduled()
         price = self.energy_price
         load = load_weights(case)[:, :periods]
-        economic = self.offers.mode == Mode.ECONOMIC
+        planned = self.offers.mode != Mode.ECONOMIC
+        economic = ~self.offers.deviates
         pushed_in, pushed_out = self.pushed()
         return {
             **outcome.totals,
@@ -116,9 +117,12 @@ class Record:
             "self_scheduled_share": at_floor.sum() / supplied,
             "displacing_share": displacing.sum() / supplied,
             "self_scheduled_units": float((at_floor > 1e-6).sum() / max(units, 1)),
+            "marking_up_units": float(self.offers.marks_up.sum() / max(units, 1)),
+            "withholding_units": float((self.offers.withheld > 0).sum() / max(units, 1)),
+            "mitigated_units": float(outcome.mitigated.sum() / max(units, 1)),
             "displaced_energy": pushed_out.sum(),
-            "pushed_in_share": pushed_in[:units][~economic].sum() / supplied,
-            "pushed_out_share": pushed_out[:units][~economic].sum() / supplied,
+            "pushed_in_share": pushed_in[:units][planned].sum() / supplied,
+            "pushed_out_share": pushed_out[:units][planned].sum() / supplied,
             "unpaid_loc": outcome.totals["loc"] - outcome.totals["paid_loc"],
             "economic_loc": outcome.loc[:units][economic].sum(),
             "pushed_loc": (outcome.loc - self.benchmark.loc)[:units][economic].sum(),

@@ -4,7 +4,9 @@ import datetime
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from agents.actions import DEFAULT, action_set
 from market.case.offers import PLANS_AT
+from market.designs.mitigation import Screen
 from market.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,13 +39,15 @@ class Settings:
     forecast_error: the share of that deviation that the public forecast misses.
     gap, nodes, solver: as in `market.Effort`.
     learners: the units, owners or technologies, or a share such as `50%`, that are not always truthful.
-    portfolio: reward each learner on the profit of all that its owner has.
+    portfolio: each owner is a firm. Its units' rewards, responses and regret are over its joint profit.
     hide_loc: show learners a LOC of 0.
     friction: what it costs a unit to leave the economic offer, as a share of its day's turnover. It enters
         rewards, and not the books.
     plans_at: the price at which plans are offered: `floor` or `zero`.
     reward: what a learner's income is set against: its own in the `benchmark`, or what it would have had at
         cost against the same rivals' offers (`counterfactual`). Studies take the second by default.
+    actions: `all`, or any of `self-schedule`, `markup` and `withhold`, with commas between.
+    mitigation: `none`, or a `screen` of markups.
     """
 
     rule: "str | Rule" = "mp"
@@ -63,11 +67,15 @@ class Settings:
     friction: float = 0.001
     plans_at: str = "floor"
     reward: str = "benchmark"
+    actions: str = DEFAULT
+    mitigation: str = "none"
 
     def __post_init__(self) -> None:
         if self.learners is not None:
             names = self.learners.split(",") if isinstance(self.learners, str) else self.learners
             object.__setattr__(self, "learners", tuple(name.strip() for name in names))
+        object.__setattr__(self, "actions", action_set(self.actions).name)
+        Screen.named(self.mitigation)
         if isinstance(self.date, str):
             object.__setattr__(self, "date", parse_date(self.date))
         for name, fine, wanted in (

@@ -1,13 +1,11 @@
 """Always self-commits on its plan."""
 
-from agents.observation import Observation
-from agents.strategy import Strategy
+from agents.strategy import Fixed
 from market.case.offers import Mode
 
 
-class SelfCommit(Strategy):
-    def choose(self, seen: Observation, learning: bool) -> Mode:
-        return Mode.SELF_COMMIT
+class SelfCommit(Fixed):
+    choice = Mode.SELF_COMMIT
 
 
 strategy = SelfCommit

@@ -1,13 +1,11 @@
 """Always self-schedules its plan."""
 
-from agents.observation import Observation
-from agents.strategy import Strategy
+from agents.strategy import Fixed
 from market.case.offers import Mode
 
 
-class SelfSchedule(Strategy):
-    def choose(self, seen: Observation, learning: bool) -> Mode:
-        return Mode.SELF_SCHEDULE
+class SelfSchedule(Fixed):
+    choice = Mode.SELF_SCHEDULE
 
 
 strategy = SelfSchedule

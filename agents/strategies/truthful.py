@@ -1,13 +1,11 @@
 """Always offers its true costs."""
 
-from agents.observation import Observation
-from agents.strategy import Strategy
+from agents.strategy import Fixed
 from market.case.offers import Mode
 
 
-class Truthful(Strategy):
-    def choose(self, seen: Observation, learning: bool) -> Mode:
-        return Mode.ECONOMIC
+class Truthful(Fixed):
+    choice = Mode.ECONOMIC
 
 
 strategy = Truthful

@@ -6,6 +6,7 @@ from experiments.analysis import statistics
 from experiments.analysis.cautions import cautions, scarcity_lines
 from experiments.analysis.funnel import funnel
 from experiments.analysis.headline import COLUMNS, Estimate, Setting, answer_of, size_of, within_range
+from experiments.analysis.kinds import split
 from experiments.results.columns import BENCHMARK
 from experiments.results.reader import Tables
 from experiments.text import table
@@ -24,7 +25,7 @@ def results_text(results: Tables) -> str:
             if any(spreads := [_ascii(cell.spread) for cell in line.cells.values()]):
                 rows.append(["", *spreads])
         lines += ["", *[setting.label] * bool(setting.label), table(_HEADER, rows)]
-        lines += _funnel(setting) + _outcomes(setting)
+        lines += _funnel(setting) + _kinds(results, setting) + _outcomes(setting)
     lines += ["", "Money is per day; shares are of all energy; changes are against the truthful benchmark."]
     if len(asked["seeds"]) > 1:
         lines.append(f"+- is the {statistics.CONFIDENCE:.0%} interval across seeds.")
@@ -41,6 +42,17 @@ def _funnel(setting: Setting) -> list[str]:
         return []
     rows = [[rule, *map(_marked, stages.values())] for rule, stages in by_rule.items()]
     return ["", table(["funnel", *next(iter(by_rule.values()))], rows)]
+
+
+def _kinds(results: Tables, setting: Setting) -> list[str]:
+    parts = [
+        (line.rule, kind, cells)
+        for line in setting.lines
+        for kind, cells in split(results, setting, line.rule).items()
+    ]
+    names = [name for name in parts[0][2] if all(name in cells for _, _, cells in parts)] if parts else []
+    rows = [[rule, kind, *(_marked(cells[name]) for name in names)] for rule, kind, cells in parts]
+    return ["", table(["by kind", "", *names], rows, text_columns=2)] if rows else []
 
 
 def _outcomes(setting: Setting) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 from experiments.analysis import statistics
 from experiments.analysis.funnel import funnel_frame
 from experiments.analysis.headline import answer_of
+from experiments.analysis.kinds import split_frame
 from experiments.analysis.terminal import results_text
 from experiments.report import study
 from experiments.report.charts.chart import Chart
@@ -29,6 +30,10 @@ class Results(Tables):
     def funnel(self) -> pd.DataFrame:
         """By rule and setting: the stages from LOC to extra cost, and whether that is an equilibrium."""
         return funnel_frame(answer_of(self))
+
+    def kinds(self) -> pd.DataFrame:
+        """Extra cost, payment and regret by kind of action, where units may do more than self-schedule."""
+        return split_frame(self, answer_of(self))
 
     def figures(self, setting: str | None = None) -> dict[str, Chart]:
         """The report's charts by name, for one of the settings that it lists; by default the first."""

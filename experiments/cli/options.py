@@ -98,3 +98,17 @@ def effort(args: argparse.Namespace) -> "Effort":
 
 def note(message: str) -> None:
     print(f"note: {message}", file=sys.stderr)
+
+
+def add_actions(parser: "argparse._ActionsContainer", several: bool = False) -> None:
+    parser.add_argument(
+        "--actions",
+        action="append" if several else "store",
+        metavar="A,B",
+        help="all, or any of self-schedule (default), markup and withhold, with grids as in "
+        f"markup:energy=0.1/0.5/cap:fixed=0.5:cap=1000{'; repeat it to compare sets' * several}",
+    )
+    parser.add_argument(
+        "--mitigation", metavar="NAME", help="none (default), or screen:share=0.25:price=5:uplift=1000"
+    )
+    parser.add_argument("--portfolio", action="store_true", help="each owner is a firm, with one profit")

@@ -20,11 +20,13 @@ _KEYS = (
     "lookahead",
     "burn_in",
     "learners",
+    "actions",
     "portfolio",
     "hide_loc",
     "friction",
     "plans_at",
     "reward",
+    "mitigation",
 )
 
 
@@ -35,7 +37,7 @@ def _numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"'{text}' is not a number such as 0.03") from None
 
 
-def add_market(parser: argparse.ArgumentParser, out: str) -> None:
+def add_market(parser: argparse.ArgumentParser, out: str, several: bool = False) -> None:
     parser.add_argument("--out", default=out, metavar="DIR", help=f"default {out}; the same command resumes")
     parser.add_argument("--quiet", action="store_true", help="show no progress")
     options.add_case(parser)
@@ -68,7 +70,7 @@ def add_market(parser: argparse.ArgumentParser, out: str) -> None:
         metavar="NAME",
         help="set a learner's income against its counterfactual (default) or the benchmark",
     )
-    group.add_argument("--portfolio", action="store_true", help="reward learners on their owner's profit")
+    options.add_actions(group, several)
     group.add_argument("--hide-loc", action="store_true", help="show learners a LOC of 0")
 
 

@@ -1,20 +1,22 @@
 """What each unit really gains by deviating alone, beside its LOC."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass, fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from agents.actions import DEFAULT, ActionSet, action_set
 from agents.plan import Plans, make_plans
 from experiments.analysis.measures import CENT
 from market.case import Case
 from market.case.arrays import Array
 from market.case.fingerprint import fingerprint
-from market.case.offers import Mode, Offers
+from market.case.offers import AT_COST, Action, Offers
 from market.clearing import Clearing, Effort, clear_valid
 from market.designs.counterfactual import Answer, Counterfactuals
 from market.designs.day_ahead import Priced, Terms
+from market.designs.mitigation import Screen
 from market.designs.replay import replayable
 from market.errors import InputError
 from market.pricing import Rule, find_rule
@@ -22,6 +24,7 @@ from market.pricing.accounts import earned
 from market.readers import read_case
 from market.settlement import Uplift
 from market.validation import validate
+from sim.auctioneer import owners
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,8 +37,9 @@ class Deviation:
     """One unit's best way to offer otherwise, while all others offer as before.
 
     Attributes:
-        gain, mode: its best profit with uplift less the present one, and the mode that earns it. That is
-            0 and its present mode where no deviation pays.
+        gain, mode: its best profit with uplift less the present one, and the action that earns it. That is
+            0 and its present action where no deviation pays. In a firm, all the money here but `loc` is the
+            firm's.
         deviation, change: the best deviation also where it loses, and what it changes. That is the sum of
             the next three.
         at_old_prices: what the new schedule adds at the prices from before.
@@ -89,6 +93,8 @@ class Dynamics:
 @dataclass(frozen=True, eq=False)
 class _Auditor:
     terms: Terms
+    actions: ActionSet
+    portfolio: bool
     most: int | None
     after_unit: Callable[[], object] | None
 
@@ -101,47 +107,65 @@ class _Auditor:
         terms = self.terms
         case = clearing.case
         days = Counterfactuals(
-            clearing, terms.rule, terms.uplift, periods=terms.periods, inherited=terms.inherited
+            clearing,
+            terms.rule,
+            terms.uplift,
+            periods=terms.periods,
+            inherited=terms.inherited,
+            mitigation=terms.screen,
         )
         with replayable(case, clearing.offers, clearing.effort, clearing.schedule.on):
             base = days.day
         plans = make_plans(case, base.prices.of_positions(case))
+        owner = owners(case, self.portfolio)
         for g in np.argsort(-base.books.loc[: len(case.units)], kind="stable")[: self.most].tolist():
-            answers = {mode: days.ask(offers) for mode, offers in _options(clearing, plans, g)}
-            most = max(answer.gain[g] for answer in answers.values())
-            # Of equally good modes the last is named: it is the one that gives the plan as it stands.
-            best = max(mode for mode, answer in answers.items() if answer.gain[g] >= most - CENT)
-            yield _deviation(answers[best], g, best, float(base.books.loc[g])), answers[best].clearing
+            own = owner == owner[g]
+            offers = clearing.offers
+            answers = {
+                action: days.ask(offers.with_unit(g, action, plans.on[g], plans.power[g]))
+                for action in self._options(clearing, plans, g)
+            }
+            most = max(answer.gain[own].sum() for answer in answers.values())
+            best = next(action for action, answer in answers.items() if answer.gain[own].sum() >= most - CENT)
+            found = _deviation(answers[best], own, best, offers.action(g))
+            yield (
+                replace(found, unit=case.units[g].name, loc=float(base.books.loc[g])),
+                answers[best].clearing,
+            )
             if self.after_unit is not None:
                 self.after_unit()
 
+    def _options(self, clearing: Clearing, plans: Plans, g: int) -> Iterator[Action]:
+        """Of equally good ones the first is named. A self-schedule gives the plan as it stands."""
+        now = clearing.offers.action(g)
+        if "self-schedule" in self.actions.kinds:
+            yield from map(Action, reversed(plans.modes(clearing.case, g)))
+        if now != AT_COST:
+            yield AT_COST
+        yield from (action for action in self.actions.misstatements if action != now)
 
-def _options(clearing: Clearing, plans: Plans, g: int) -> Iterator[tuple[Mode, Offers]]:
-    returns = () if clearing.offers.mode[g] == Mode.ECONOMIC else (Mode.ECONOMIC,)
-    for mode in (*returns, *plans.modes(clearing.case, g)):
-        yield mode, clearing.offers.with_unit(g, mode, plans.on[g], plans.power[g])
 
-
-def _deviation(answer: Answer, g: int, mode: Mode, loc: float) -> Deviation:
+def _deviation(answer: Answer, own: Array, action: Action, present: Action) -> Deviation:
+    """For the participants that are its `own`; without the unit's name and LOC."""
     before = answer.before
     after = answer.after
-    change = float(answer.gain[g])
+    change = float(answer.gain[own].sum())
     periods = before.books.case.periods
 
     def above_old_prices(day: Priced) -> float:
-        at_old_prices = earned(day.clearing, before.prices)[g, :periods].sum()
-        return float(day.books.revenue[g] - at_old_prices)
+        at_old_prices = earned(day.clearing, before.prices)[own, :periods].sum()
+        return float(day.books.revenue[own].sum() - at_old_prices)
 
     price_move = above_old_prices(after) - above_old_prices(before)
-    uplift = float(after.books.uplift[g] - before.books.uplift[g])
+    uplift = float((after.books.uplift - before.books.uplift)[own].sum())
     gaps = sum(day.clearing.cost - day.clearing.bound for day in (before, after))
     pays = change > CENT
     return Deviation(
-        unit=before.books.case.units[g].name,
-        loc=loc,
+        unit="",
+        loc=0.0,
         gain=change if pays else 0.0,
-        mode=(mode if pays else Mode(before.clearing.offers.mode[g])).label,
-        deviation=mode.label,
+        mode=(action if pays else present).label,
+        deviation=action.label,
         change=change,
         at_old_prices=change - price_move - uplift,
         price_move=price_move,
@@ -150,10 +174,13 @@ def _deviation(answer: Answer, g: int, mode: Mode, loc: float) -> Deviation:
     )
 
 
-def _cleared(case: Case | str, offers: Offers | None, effort: Effort | None, start: Array | None) -> Clearing:
+def _cleared(
+    case: Case | str, offers: Offers | None, effort: Effort | None, start: Array | None, cap: float
+) -> Clearing:
     case = case if isinstance(case, Case) else read_case(case)
     validate(case)
     offers = offers or Offers.truthful(case)
+    offers = offers if offers.marks_up.any() else replace(offers, cap=cap)
     effort = effort or Effort()
     with replayable(case, offers, effort, start):
         return clear_valid(case, offers, effort, start)
@@ -171,10 +198,15 @@ def audit(
     start: Array | None = None,
     after_unit: Callable[[], object] | None = None,
     inherited: Array | None = None,
+    actions: str | Sequence[str] = DEFAULT,
+    mitigation: str = "none",
+    portfolio: bool = False,
 ) -> Audit:
-    """Let each unit, or the `most` with the greatest LOC, offer its plan at the cleared prices, alone."""
-    auditor = _Auditor(Terms(find_rule(rule), Uplift.named(uplift), periods, inherited), most, after_unit)
-    clearing = _cleared(case, offers, effort, start)
+    """Let each unit, or the `most` with the greatest LOC, take each of the `actions` alone. Its plan is made
+    at the cleared prices. The last three arguments are as in `sim.Settings`."""
+    terms = Terms(find_rule(rule), Uplift.named(uplift), periods, inherited, Screen.named(mitigation))
+    auditor = _Auditor(terms, action_set(actions), portfolio, most, after_unit)
+    clearing = _cleared(case, offers, effort, start, auditor.actions.cap)
     deviations = tuple(found for found, _ in auditor.deviations(clearing))
     return Audit(auditor.terms.rule.name, deviations, len(clearing.case.units))
 
@@ -195,6 +227,9 @@ def audit_day(market: "Market", benchmark: bool = False, most: int | None = None
         periods=auctioneer.periods,
         start=record.start,
         inherited=record.tender.inherited,
+        actions=market.settings.actions,
+        mitigation=market.settings.mitigation,
+        portfolio=market.settings.portfolio,
     )
 
 
@@ -207,10 +242,14 @@ def best_response_dynamics(
     most: int | None = None,
     moves: int = 10,
     after_unit: Callable[[], object] | None = None,
+    actions: str | Sequence[str] = DEFAULT,
+    mitigation: str = "none",
+    portfolio: bool = False,
 ) -> Dynamics:
     """From truthful offers, let the unit with the greatest resolved gain deviate, again and again."""
-    auditor = _Auditor(Terms(find_rule(rule), Uplift.named(uplift)), most, after_unit)
-    clearing = _cleared(case, None, effort, None)
+    terms = Terms(find_rule(rule), Uplift.named(uplift), screen=Screen.named(mitigation))
+    auditor = _Auditor(terms, action_set(actions), portfolio, most, after_unit)
+    clearing = _cleared(case, None, effort, None, auditor.actions.cap)
     first_cost = clearing.cost
     made: list[tuple[Deviation, float]] = []
     seen: set[str] = set()

@@ -8,7 +8,7 @@ import numpy as np
 
 from market.case import Case
 from market.case.arrays import Array
-from market.case.offers import PLANS_AT, Mode, Offers
+from market.case.offers import CLAIMS, OFFER_CAP, PLANS_AT, Mode, Offers
 from market.readers.files import read_text
 from market.readers.findings import Findings
 from market.readers.json_files.case import parse
@@ -16,21 +16,27 @@ from market.readers.json_files.values import members
 from market.validation.messages import shown, suggestion
 
 FORMAT = "unravel-offers"
-VERSION = 2
+VERSION = 3
 _MODES = {mode.label: mode for mode in Mode}
 
 
 def offers_text(case: Case, offers: Offers, start: Array | None = None) -> str:
-    units = {
-        unit.name: {"mode": Mode(mode).label, "on": on.astype(int).tolist(), "power": power.tolist()}
-        for unit, mode, on, power in zip(case.units, offers.mode, offers.on, offers.power, strict=True)
-        if mode != Mode.ECONOMIC
-    }
-    document = {"format": FORMAT, "version": VERSION, "plans_at": offers.plans_at, "units": units}
+    units = {case.units[g].name: _entry(offers, g) for g in np.flatnonzero(offers.deviates).tolist()}
+    terms = {"plans_at": offers.plans_at, "cap": offers.cap}
+    document = {"format": FORMAT, "version": VERSION, **terms, "units": units}
     if start is not None:
         rows = zip(case.units, start.astype(int).tolist(), strict=True)
         document["start"] = {unit.name: on for unit, on in rows if any(on)}
     return json.dumps(document) + "\n"
+
+
+def _entry(offers: Offers, g: int) -> dict[str, Any]:
+    action = offers.action(g)
+    entry: dict[str, Any] = {"mode": action.mode.label}
+    if action.mode != Mode.ECONOMIC:
+        entry |= {"on": offers.on[g].astype(int).tolist(), "power": offers.power[g].tolist()}
+    shares = {name: getattr(action, name) for name in CLAIMS}
+    return entry | {name: "cap" if np.isinf(share) else share for name, share in shares.items() if share}
 
 
 def read_offers(path: str | Path, case: Case) -> tuple[Offers, Array | None]:
@@ -40,9 +46,17 @@ def read_offers(path: str | Path, case: Case) -> tuple[Offers, Array | None]:
     index = {unit.name: g for g, unit in enumerate(case.units)}
     modes = np.zeros(len(index))
     (on, power) = np.zeros((2, len(index), case.periods))
+    claims = {key: np.zeros(len(index)) for key in CLAIMS}
     for name, entry in members(document["units"], "units", findings.problems).items():
         try:
             g = _number(name, index, case)
+            if isinstance(entry, dict) and document["version"] >= 3:
+                entry = {"mode": Mode.ECONOMIC.label} | entry if entry.keys() & CLAIMS else entry
+                _check_keys(entry)
+                for key in CLAIMS:
+                    claims[key][g] = _share(entry.get(key, 0), key)
+            elif isinstance(entry, dict) and entry.keys() & CLAIMS:
+                raise ValueError(f'markups and withholding need "version": {VERSION}')
             if not isinstance(entry, dict) or str(entry.get("mode")) not in _MODES:
                 raise ValueError(f"it needs a mode: {', '.join(_MODES)}")
             unit = case.units[g]
@@ -62,7 +76,25 @@ def read_offers(path: str | Path, case: Case) -> tuple[Offers, Array | None]:
             findings.problems.append(f"unit {shown(name)}: {error}")
     if findings.problems:
         raise findings.refusal()
-    return Offers(modes, on, power, document.get("plans_at", "floor")), start if "start" in document else None
+    plans_at = document.get("plans_at", "floor")
+    offers = Offers(modes, on, power, plans_at, **claims, cap=float(document.get("cap", OFFER_CAP)))
+    return offers, start if "start" in document else None
+
+
+def _check_keys(entry: dict[str, Any]) -> None:
+    known = ("mode", "on", "power", *CLAIMS)
+    if unknown := [key for key in entry if key not in known]:
+        raise ValueError(f"there is no key {shown(unknown[0])}; there is {', '.join(known)}")
+
+
+def _share(value: Any, key: str) -> float:
+    most = 1 if key == "withheld" else 1e12
+    if value == "cap" and key != "withheld":
+        return np.inf
+    if type(value) not in (int, float) or not 0 <= value <= most:
+        wanted = "from 0 to 1" if key == "withheld" else 'of at least 0, or "cap"'
+        raise ValueError(f"`{key}` must be a share {wanted} (0.1 is 10%), not {shown(value)}")
+    return float(value)
 
 
 def _number(name: str, index: dict[str, int], case: Case) -> int:
@@ -85,6 +117,8 @@ def _document(path: Path, findings: Findings) -> dict[str, Any]:
         raise findings.refusal('"start" must give the commitment by unit name')
     if text.get("plans_at", "floor") not in PLANS_AT:
         raise findings.refusal(f'"plans_at" must be {" or ".join(PLANS_AT)}, not {shown(text["plans_at"])}')
+    if type(cap := text.get("cap", OFFER_CAP)) not in (int, float) or not 0 < cap < 1e12:
+        raise findings.refusal(f'"cap" must be a price above 0, not {shown(cap)}')
     return text
 
 

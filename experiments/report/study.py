@@ -12,6 +12,7 @@ from experiments.report.charts.colours import rule_colours
 from experiments.report.page import Block, Notice, Page, Section, write_page
 from experiments.report.sections import by_period, by_unit, over_time, overview, regret
 from experiments.report.sections.answer import findings
+from experiments.report.sections.kinds import kinds_table
 from experiments.report.sections.method import method
 from experiments.report.sections.view import View
 from experiments.results.reader import Tables
@@ -49,6 +50,7 @@ def write_report(results: Tables, path: Path) -> None:
         Section(
             "The effects", [overview.answer_table(settings, colours), overview.effects(settings, colours)]
         ),
+        each("By kind of action", lambda view: [kinds_table(view)]),
         each("Unraveling over time", lambda view: [over_time.unraveling(view)]),
         each("Learning", lambda view: [over_time.learning(view)]),
         each("Is LOC a real threat?", lambda view: [by_unit.loc_and_gain(view)]),

@@ -6,7 +6,7 @@ from typing import Any
 BENCHMARK = "truthful"
 EVERYONE = "all"
 
-SETTING = ("case", "uplift_policy", "agents", "noise", "forecast_error", "learners", "hide_loc")
+SETTING = ("case", "uplift_policy", "agents", "noise", "forecast_error", "learners", "hide_loc", "actions")
 """Under each setting, the rules are compared."""
 
 ARM = ("case", "rule", *SETTING[1:])
@@ -16,7 +16,8 @@ KEYS = (*ARM, "seed")
 
 
 def benchmark_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
-    """Those of the rows that `keys` are measured against. Who learns, and what they see, cannot move it."""
+    """Those of the rows that `keys` are measured against. Who learns, and what they see, cannot move it.
+    Its regret depends on the actions, so each set of them has a benchmark."""
     return {**keys, "agents": BENCHMARK, "learners": EVERYONE, "hide_loc": False}
 
 
@@ -34,5 +35,6 @@ def setting_label(keys: Mapping[str, Any], shown: Sequence[str]) -> str:
         "forecast_error": f"forecast error {keys['forecast_error']:g}",
         "learners": f"learners {keys['learners']}",
         "hide_loc": "LOC hidden" if keys["hide_loc"] else "LOC shown",
+        "actions": keys["actions"].replace(",", " + "),
     }
     return ", ".join(words[key] for key in shown)

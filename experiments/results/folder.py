@@ -100,10 +100,16 @@ def _check_ours(out: Path, wanted: Manifest) -> Manifest | None:
 
 
 def _check_earlier(out: Path, found: Manifest, wanted: Manifest) -> None:
-    """Whole results of format 1 stand for a study that asks for their settings. None is ever resumed, since
-    no flag brings back a self-commitment that could withhold."""
+    """Whole results of an earlier format stand for a study that asks for their settings. None is resumed:
+    its tables lack columns, and no flag brings back format 1's self-commitment that could withhold."""
     if is_complete(found) and not aic_dropped_minimum(found) and not any(_differences(found, wanted)):
         return
+    if found["version"] > 1:
+        if is_complete(found):
+            return
+        raise InputError(
+            f"{out}: it was begun by an earlier release, and is left as it is; name a new folder"
+        )
     flags = f"--burn-in 0 --lookahead {found['settings']['lookahead']} --friction 0 --reward benchmark"
     flags += " --regret-days 0" * (found["kind"] == "compare")
     if aic_dropped_minimum(found):

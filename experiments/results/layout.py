@@ -18,6 +18,7 @@ TABLES = (
     "regret",
     "regret_days",
     "spread",
+    "kinds",
 )
 
 UNFINISHED = "unfinished"

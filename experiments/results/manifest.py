@@ -17,11 +17,14 @@ from market.validation.messages import CaseError, shown
 from market.writers.safely import write_text
 
 FORMAT = "unravel-results"
-VERSION = 2
+VERSION = 3
 Manifest = dict[str, Any]
 
 FIRST_SETTINGS = {"burn_in": 0, "friction": 0.0, "plans_at": "floor", "reward": "benchmark", "regret_days": 0}
 """What format 1 ran with, and did not record."""
+
+ONLY_ACTION = "self-schedule"
+"""Before format 3 there was no other, and no mitigation."""
 
 OURS = "unravel-market"
 _LIBRARIES = (
@@ -87,6 +90,9 @@ def read_manifest(folder: Path) -> Manifest:
         raise InputError(f"{path}: it is damaged: {problem}")
     if manifest["version"] == 1:
         manifest["settings"] |= FIRST_SETTINGS
+    if manifest["version"] < 3:
+        manifest["settings"] |= {"actions": [ONLY_ACTION], "mitigation": "none"}
+        manifest["runs"] = [run | {"actions": ONLY_ACTION} for run in manifest["runs"]]
     return manifest
 
 

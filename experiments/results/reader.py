@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.dataset as ds
 
 from experiments.results import layout
-from experiments.results.manifest import Manifest, file_digest, read_manifest
+from experiments.results.manifest import ONLY_ACTION, Manifest, file_digest, read_manifest
 from market.errors import InputError
 from market.validation.messages import shown, suggestion
 from market.writers.safely import is_inside
@@ -89,14 +89,17 @@ class Tables:
             dataset = ds.dataset(path)
         except pa.ArrowException:
             raise InputError(f"{path}: it is no Parquet table") from None
-        condition = None
+        known = {column.name: (ds.field(column.name), column.type) for column in dataset.schema}
+        known.setdefault("actions", (ds.scalar(ONLY_ACTION), pa.string()))
         for column in (*equal, *(columns or ())):
-            if column not in (known := dataset.schema.names):
+            if column not in known:
                 raise InputError(f"the table {name} has no column '{column}'{suggestion(column, known)}")
+        condition = None
         for column, value in equal.items():
-            test = ds.field(column) == _scalar(value, dataset.schema.field(column))
+            test = known[column][0] == _scalar(value, pa.field(column, known[column][1]))
             condition = test if condition is None else condition & test
-        return dataset.scanner(columns and list(columns), filter=condition, batch_readahead=1)
+        wanted = {column: known[column][0] for column in columns or known}
+        return dataset.scanner(wanted, filter=condition, batch_readahead=1)
 
 
 def _scalar(value: Any, column: pa.Field) -> pa.Scalar:

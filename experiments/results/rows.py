@@ -9,8 +9,9 @@ import pyarrow as pa
 from experiments.results.columns import BENCHMARK
 from market.case import Case
 from market.case.arrays import Array
-from market.case.offers import Mode
+from market.case.offers import CLAIMS, Mode
 from market.formulation.positions import coupling_of
+from sim.attribution import Share
 from sim.equilibrium.regret import Regret
 from sim.record import Record
 
@@ -67,6 +68,8 @@ class DayRows:
                 "pushed_out": pushed_out,
                 "tripped": np.pad(record.tripped, (0, others)),
                 "derated": np.pad(record.derated, (0, others)),
+                **{name: np.pad(getattr(record.offers, name), (0, others)) for name in CLAIMS},
+                "mitigated": np.pad(outcome.mitigated, (0, others)),
             },
             "prices": _by_period(
                 "bus",
@@ -107,22 +110,30 @@ def spread(day: int, changes: Mapping[str, float]) -> pa.Table:
     return _on_day(day, pa.Table.from_pylist([changes]))
 
 
+def kinds(day: int, shares: Sequence[Share]) -> pa.Table:
+    return _on_day(day, pa.Table.from_pylist([share._asdict() for share in shares]))
+
+
 def regret(case: Case, found: Regret, movers: Iterable[int]) -> dict[str, pa.Table]:
     """`movers` are the units that were free to choose their offers."""
+    free = set(movers)
+    names = [unit.name for unit in case.units]
     who = {
-        "participant": pa.array([unit.name for unit in case.units], pa.string()),
-        "learner": np.isin(np.arange(len(case.units)), list(movers)),
+        "participant": pa.array([player.name for player in found.players], pa.string()),
+        "learner": pa.array([not free.isdisjoint(player.units) for player in found.players], pa.bool_()),
+        "kind": pa.array([chosen.kind if chosen else "none" for chosen in found.deviations], pa.string()),
     }
     mean, low, high = found.interval()
-    labels = pa.array(
-        [deviation.label if deviation else "none" for deviation in found.deviations], pa.string()
-    )
+    labels = [
+        chosen.label(names if player.is_firm else None) if chosen else "none"
+        for player, chosen in zip(found.players, found.deviations, strict=True)
+    ]
     totals = {
         "regret": mean,
         "low": low,
         "high": high,
         "placebo": found.placebo.mean(axis=0),
-        "deviation": labels,
+        "deviation": pa.array(labels, pa.string()),
     }
     by_day = [
         _on_day(day, pa.table(who | {"gain": gain, "placebo": placebo}))

@@ -63,6 +63,7 @@ _SINCE_FORMAT_2 = {
     "settings": {"burn_in": _COUNT_OR_NONE, "friction": _NUMBER, "plans_at": _TEXT},
     "cases": (_TEXT, {"burn_in": _COUNT, "lookahead": _COUNT}),
 }
+_SINCE_FORMAT_3 = {"settings": {"actions": [_TEXT], "mitigation": _TEXT}, "runs": [{"actions": _TEXT}]}
 
 
 def shape_problems(manifest: dict[str, Any]) -> Iterator[str]:
@@ -70,6 +71,8 @@ def shape_problems(manifest: dict[str, Any]) -> Iterator[str]:
     yield from _mismatches(manifest, _MANIFEST, "")
     if manifest["version"] != 1:
         yield from _mismatches(manifest, _SINCE_FORMAT_2, "")
+    if manifest["version"] not in (1, 2):
+        yield from _mismatches(manifest, _SINCE_FORMAT_3, "")
     if manifest.get("tables", {}) is not None:
         yield from _mismatches(manifest, {"tables": (_TEXT, _TEXT)}, "")
     yield from _mismatches(manifest.get("resumed_with", {}), (_TEXT, _TEXT), "resumed_with")

@@ -1,22 +1,32 @@
-"""How units offer. An offer changes costs only, so it cannot make a day infeasible."""
+"""How units offer. Only withholding changes what they can do; all else changes costs alone."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
 from market.case.arrays import Array, freeze
-from market.case.fleet import Costs, costs_of, fleet_of, limits_of
-from market.case.schedule import start_costs
+from market.case.fleet import fleet_of
 from market.case.system import Case
 from market.errors import InputError
+
+KINDS = ("self-schedule", "markup", "withhold")
+"""The ways to leave the offer at cost."""
+
+CLAIMS = ("markup", "fixed_markup", "withheld")
+"""What a unit may misstate, as `Action` and `Offers` name it."""
+
+OFFER_CAP = 1_000.0
+"""Per MWh. Above it, US markets ask a unit to prove its cost (FERC Order 831)."""
 
 PLANS_AT = ("floor", "zero")
 """The prices at which a plan may be offered."""
 
 
 class Mode(IntEnum):
-    """How a unit offers its plan. The numbers are a learner's actions."""
+    """How a unit offers its plan."""
 
     ECONOMIC = 0
     SELF_COMMIT = 1
@@ -27,17 +37,57 @@ class Mode(IntEnum):
         return self.name.lower().replace("_", "-")
 
 
+class Action(NamedTuple):
+    """One unit's way of offering; by default at cost. The shares are as in `Offers`."""
+
+    mode: Mode = Mode.ECONOMIC
+    markup: float = 0.0
+    fixed_markup: float = 0.0
+    withheld: float = 0.0
+
+    @classmethod
+    def of(cls, choice: "Mode | Action") -> "Action":
+        return choice if isinstance(choice, Action) else cls(Mode(choice))
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        used = (self.mode, self.markup or self.fixed_markup, self.withheld)
+        return tuple(kind for kind, amount in zip(KINDS, used, strict=True) if amount)
+
+    @property
+    def label(self) -> str:
+        parts = [Mode(self.mode).label] if self.mode else []
+        for what, share in (("energy", self.markup), ("fixed costs", self.fixed_markup)):
+            if share:
+                parts.append(f"{what} at the cap" if np.isinf(share) else f"{what} +{100 * share:g}%")
+        if self.withheld:
+            parts.append(f"withhold {100 * self.withheld:g}%")
+        return ", ".join(parts) or Mode.ECONOMIC.label
+
+
+AT_COST = Action()
+
+
 @dataclass(frozen=True, eq=False)
 class Offers:
     """A `mode` by unit, and its plan (unit × period): when it is `on`, and its total `power` in MW.
 
-    `plans_at` is the price at which plans are offered: the case's price `floor`, or `zero`.
+    Attributes:
+        plans_at: the price at which plans are offered: the case's price `floor`, or `zero`.
+        markup, fixed_markup: by unit, the share that it adds to its cost of energy, and to its start-up and
+            no-load costs. Infinity takes them to the `cap`.
+        withheld: by unit, the share of its capacity that it holds back.
+        cap: per MWh; no markup goes beyond it, or beyond the case's price cap.
     """
 
     mode: Array
     on: Array
     power: Array
     plans_at: str = "floor"
+    markup: Array = field(default_factory=lambda: np.zeros(()))
+    fixed_markup: Array = field(default_factory=lambda: np.zeros(()))
+    withheld: Array = field(default_factory=lambda: np.zeros(()))
+    cap: float = OFFER_CAP
 
     def __post_init__(self) -> None:
         if self.plans_at not in PLANS_AT:
@@ -57,29 +107,85 @@ class Offers:
         freeze(self, "power", np.where(self.on, power, 0.0))
         if np.isnan(self.power).any():
             raise InputError("offers: `power` must be a number wherever a unit is on")
+        for name in CLAIMS:
+            try:
+                freeze(self, name, np.broadcast_to(getattr(self, name), self.mode.shape))
+            except ValueError:
+                raise InputError(f"offers: give `{name}` as one share, or one by unit") from None
+            if not (getattr(self, name) >= 0).all():
+                raise InputError(f"offers: `{name}` must be at least 0 (0.1 is 10%)")
+        if (self.withheld > 1).any():
+            raise InputError("offers: `withheld` must be at most 1 (0.1 is 10%)")
+        if not self.cap > 0:
+            raise InputError(f"offers: the cap must be above 0, not {self.cap}")
 
     @classmethod
     def truthful(cls, case: Case) -> "Offers":
         nothing = np.zeros((len(case.units), case.periods))
         return cls(np.zeros(len(case.units)), nothing, nothing)
 
-    def head(self, periods: int) -> "Offers":
-        return replace(self, on=self.on[:, :periods], power=self.power[:, :periods])
+    @property
+    def marks_up(self) -> Array:
+        """By unit."""
+        return (self.markup > 0) | (self.fixed_markup > 0)
 
-    def with_unit(self, unit: int, mode: Mode, on: Array, power: Array) -> "Offers":
-        """These offers, but for the unit with this number."""
+    @property
+    def misstates(self) -> Array:
+        """By unit: whether it marks up or withholds."""
+        return self.marks_up | (self.withheld > 0)
+
+    @property
+    def deviates(self) -> Array:
+        """By unit: whether it does anything but offer at cost."""
+        return self.misstates | (self.mode != Mode.ECONOMIC)
+
+    def action(self, unit: int) -> Action:
+        return Action(Mode(self.mode[unit]), *(float(getattr(self, name)[unit]) for name in CLAIMS))
+
+    def during(self, periods: slice) -> "Offers":
+        return replace(self, on=self.on[:, periods], power=self.power[:, periods])
+
+    def head(self, periods: int) -> "Offers":
+        return self.during(slice(periods))
+
+    def with_actions(self, actions: Sequence[Action], on: Array, power: Array) -> "Offers":
+        """An action and a plan for each unit, on the terms of these offers."""
+        mode, *claims = np.reshape(actions, (-1, len(Action._fields))).T
+        return Offers(mode, on, power, self.plans_at, claims[0], claims[1], claims[2], self.cap)
+
+    def with_unit(
+        self, unit: int, mode: Mode | Action, on: Array | float = 0.0, power: Array | float = 0.0
+    ) -> "Offers":
+        """These offers, but for the unit with this number. Only a mode other than economic needs a plan."""
         own = np.arange(len(self.mode)) == unit
+        changes = Action.of(mode)._asdict().items()
         return replace(
             self,
-            mode=np.where(own, mode, self.mode),
             on=np.where(own[:, None], on, self.on),
             power=np.where(own[:, None], power, self.power),
+            **{name: np.where(own, value, getattr(self, name)) for name, value in changes},
+        )
+
+    def only(self, kind: str | None) -> "Offers":
+        """With every other one of the `KINDS` put back to cost."""
+        return replace(
+            self,
+            mode=np.where(kind == "self-schedule", self.mode, 0),
+            markup=np.where(kind == "markup", self.markup, 0),
+            fixed_markup=np.where(kind == "markup", self.fixed_markup, 0),
+            withheld=np.where(kind == "withhold", self.withheld, 0),
         )
 
     def differing(self, other: "Offers") -> Array:
         """By unit: whether its offer is another."""
         plan = ((self.on != other.on) | (self.power != other.power)).any(axis=1)
-        return plan | (self.mode != other.mode) | ((self.plans_at != other.plans_at) & (self.mode > 0))
+        price = (self.plans_at != other.plans_at) & (self.mode > 0)
+        return plan | price | (self.mode != other.mode) | self.claims_otherwise(other)
+
+    def claims_otherwise(self, other: "Offers") -> Array:
+        """By unit: whether its markups or its withholding differ."""
+        shares = np.any([getattr(self, name) != getattr(other, name) for name in CLAIMS], axis=0)
+        return shares | ((self.cap != other.cap) & self.marks_up)
 
     def held_by(self, case: Case, on: Array, power: Array) -> Array:
         """By unit: whether this schedule holds all that it offers at the plans' price."""
@@ -94,77 +200,3 @@ class Offers:
         """MW offered at the plans' price, unit × period."""
         committed = self.on * fleet_of(case).minimum[:, None]
         return np.where((self.mode == Mode.SELF_SCHEDULE)[:, None], self.power, committed)
-
-
-def offered_costs(case: Case, offers: Offers) -> Costs:
-    """The costs that the operator sees.
-
-    With `must_offer` they are the true costs less rebates, which a schedule earns in full by holding the
-    plan. So no schedule gains on one that holds it, and an offer cannot withhold.
-    """
-    true = costs_of(case)
-    if offers.on.shape != true.on.shape:
-        raise InputError(f"offers: plans are {offers.on.shape}, but units × periods is {true.on.shape}")
-    if not offers.mode.any():
-        return true
-    fleet = fleet_of(case)
-    floor = offers.plan_price(case) * case.period_hours
-    cap = case.price_cap * case.period_hours
-    minimum = fleet.minimum[:, None]
-    planned = np.clip(offers.power - minimum, 0, fleet.span[:, None])[:, None, :]
-
-    # The plan's output splits one segment in two; those above it move up into the spare one.
-    ends = np.cumsum(true.width, axis=1)[:, :-1]
-    split = np.sum(ends < planned - 1e-9, axis=1, keepdims=True)
-    segment = np.arange(true.width.shape[1])[:, None]
-    in_plan = segment <= split
-    slope = np.take_along_axis(true.slope, segment - ~in_plan, axis=1)
-    width = np.diff(np.sort(np.concatenate([ends, planned], axis=1), axis=1), axis=1, prepend=0.0)
-
-    scheduled = (offers.mode == Mode.SELF_SCHEDULE)[:, None] & offers.on
-    slope = np.where(in_plan & scheduled[:, None, :], np.minimum(slope, floor), slope)
-    on = np.where(offers.on, np.minimum(true.on, floor * minimum), true.on) - _sunk_starts(
-        case, true, offers.on
-    )
-    reshaped = scheduled
-    if not case.must_offer:
-        reshaped = np.broadcast_to((offers.mode != Mode.ECONOMIC)[:, None], on.shape)
-        beyond = ~in_plan | ~offers.on[:, None, :]
-        slope = np.where(beyond, np.maximum(slope, cap), slope)
-        on = np.where(reshaped & ~offers.on, np.maximum(on, cap * minimum), on)
-    return true._replace(
-        on=on,
-        width=np.where(reshaped[:, None, :], np.where(width > 1e-9, width, 0.0), true.width),
-        slope=np.where(reshaped[:, None, :], slope, true.slope),
-    )
-
-
-def least_change(old: Costs, new: Costs) -> Array:
-    """By unit, a lower bound on what any schedule costs under `new`, less what it costs under `old`."""
-    least = np.zeros(len(old.on))
-    differs = (old.on != new.on).any(axis=1) | (old.slope != new.slope).any(axis=(1, 2))
-    g = np.flatnonzero(differs | (old.width != new.width).any(axis=(1, 2)))
-    # The difference of two piecewise-linear curves is least at a corner of one of them.
-    corners = np.concatenate([np.cumsum(costs.width[g], axis=1) for costs in (old, new)], axis=1)
-
-    def at_corners(costs: Costs) -> Array:
-        width = costs.width[g, None]
-        filled = np.clip(corners[:, :, None] - (np.cumsum(width, axis=2) - width), 0, width)
-        return (filled * costs.slope[g, None]).sum(axis=2)
-
-    above_minimum = (at_corners(new) - at_corners(old)).min(axis=1, initial=0)
-    least[g] = np.minimum(new.on[g] - old.on[g] + above_minimum, 0).sum(axis=1)
-    return least
-
-
-def _sunk_starts(case: Case, true: Costs, plan: Array) -> Array:
-    """The cost of each start in the plan, spread over the run that it begins, unit × period.
-
-    It is taken off those periods and not off the start. The operator may then begin the run earlier, or
-    join two runs, at just what that really adds or saves.
-    """
-    starts = start_costs(limits_of(case), true, plan, np.arange(len(plan)))
-    begins = plan & ~np.pad(plan[:, :-1], ((0, 0), (1, 0)))
-    run = np.cumsum(begins).reshape(plan.shape) * plan
-    length = np.bincount(run.ravel()).clip(min=1)
-    return (np.bincount(run.ravel(), starts.ravel()) / length)[run]

@@ -1,14 +1,17 @@
 """A cleared day once more, with some units' offers changed. The answer depends on these two alone."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.offers import Mode, Offers, least_change
+from market.case.fleet import Costs
+from market.case.offered import claimed_costs, least_change, still_offered
+from market.case.offers import Mode, Offers
 from market.case.schedule import unit_costs
-from market.clearing.clear import checked, search_until
+from market.clearing.clear import checked, clear_valid, search_until
 from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.mip import search_mip
 from market.clearing.progress import Progress
@@ -46,11 +49,20 @@ class Neighbourhood:
         auction = day.auction.with_offers(offers)
         least = least_change(day.auction.costs, auction.costs)
         changed = day.offers.differing(offers)
-        change = self._cost_of_schedule(auction) - self._cost_of_schedule(day.auction)
+        change = self._cost_of_schedule(auction.costs) - self._cost_of_schedule(day.auction.costs)
+        if (offers.withheld < day.offers.withheld).any():
+            # More is on offer. No bound of the day's holds, and a day that could not be served now may be.
+            cold = day.auction.soft
+            return clear_valid(day.case, offers, day.effort) if cold else self._searched(auction, -np.inf)
         # Where the schedule gains all that any could, every other one is still as much dearer as it was.
         bound = day.objective_bound + float(least.sum())
-        if (change <= least + ROUNDING)[changed].all():
+        schedule = day.schedule
+        units = np.arange(len(changed))
+        fits = still_offered(auction.limits, units, schedule.on, schedule.power, schedule.reserve)
+        if (fits & (change <= least + ROUNDING))[changed].all():
             return self._kept(auction, bound)
+        if self._runs_regardless(auction, changed):
+            return self._kept(auction, day.objective_bound + float(change.sum()))
         if self._needs_no_plan(offers, changed):
             # Its regret rules out other hours. A lower output is ruled out only as far as the hull proves.
             only_hours = (day.offers.mode[changed] == Mode.SELF_COMMIT).all()
@@ -86,32 +98,48 @@ class Neighbourhood:
         )
         return float(other.solution.objective - as_offered + as_before)
 
-    def _cost_of_schedule(self, auction: Auction) -> Array:
+    def _cost_of_schedule(self, costs: Costs) -> Array:
         schedule = self.day.schedule
-        return unit_costs(auction.limits, auction.costs, schedule.on, schedule.power, schedule.reserve).sum(
-            axis=1
-        )
+        by_period = unit_costs(self.day.auction.limits, costs, schedule.on, schedule.power, schedule.reserve)
+        return by_period.sum(axis=1)
+
+    def _runs_regardless(self, auction: Auction, changed: Array) -> bool:
+        """Whether units only change their fixed markups, and the hull's duals show that any other status of
+        theirs, in any hour, costs more than a schedule could save. All the others then change alike."""
+        day = self.day
+        if replace(auction.offers, fixed_markup=day.offers.fixed_markup).differing(day.offers).any():
+            return False
+        hull = day.convex_hull
+        earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
+        for costs in (day.auction.costs, auction.costs):
+            best = best_responses(auction.limits, costs, earnings, regret=True)
+            settled = (best.on == day.schedule.on) & (best.regret > day.solution.objective - hull.bound)
+            if not settled[changed].all():
+                return False
+        return True
 
     def _needs_no_plan(self, offers: Offers, changed: Array) -> bool:
         """Whether one unit returns to the economic offer, and would be cleared just so without its plan."""
         returns = changed.sum() == 1 and not offers.mode[changed].any() and self.day.case.must_offer
-        return bool(returns and self._cleared_anyway[changed].all())
+        only_that = not self.day.offers.claims_otherwise(offers).any()
+        return bool(returns and only_that and self._cleared_anyway[changed].all())
 
     @cached_property
     def _cleared_anyway(self) -> Array:
-        """By unit. At true cost its schedule is its best at the dispatch's duals. At the hull's its best
+        """By unit. Without a plan its schedule is its best at the dispatch's duals. At the hull's its best
         holds its plan, and to be off in any hour of that costs more than a schedule could save."""
         day = self.day
         auction = self.day.auction
         schedule = self.day.schedule
         hull = day.convex_hull
+        costs = claimed_costs(day.case, day.offers)
         earnings = auction.coupling.earnings(day.solution.rows.prices(day.solution.duals))
         profit = earnings.revenue(schedule.on, schedule.power, schedule.reserve)
-        profit -= self._cost_of_schedule(auction.with_offers(Offers.truthful(day.case)))
-        at_its_best = best_responses(auction.limits, auction.true_costs, earnings).profit <= profit + ROUNDING
+        profit -= self._cost_of_schedule(costs)
+        at_its_best = best_responses(auction.limits, costs, earnings).profit <= profit + ROUNDING
 
         earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
-        best = best_responses(auction.limits, auction.true_costs, earnings, regret=True)
+        best = best_responses(auction.limits, costs, earnings, regret=True)
         needed = best.on & (best.regret > day.solution.objective - hull.bound)
         power = best.above + auction.limits.minimum[:, None] * best.on
         holds = day.offers.held_by(day.case, needed, np.minimum(power, schedule.power))
@@ -127,7 +155,7 @@ class Neighbourhood:
         x[auction.columns["unit.segment"][changed]] = np.clip(
             above - (np.cumsum(width, axis=1) - width), 0, width
         )
-        change = self._cost_of_schedule(auction).sum() - self._cost_of_schedule(day.auction).sum()
+        change = self._cost_of_schedule(auction.costs).sum() - self._cost_of_schedule(day.auction.costs).sum()
         solution = replace(day.solution, x=x, objective=day.solution.objective + float(change))
         return Clearing(auction, solution, bound, None, day.effort, near=day.hull or day.near)
 
@@ -138,9 +166,13 @@ class Neighbourhood:
         if hull is not None:
             progress.include(hull.rows)
             progress.prove(hull.bound)
-        for on in (self._with_plans(auction), day.schedule.on):
-            if progress.best is None:
-                progress.offer(dispatch(auction, progress.rows, on, day.accepted, guess=day.solution.duals))
+        for on in self._commitments(auction, hull):
+            progress.offer(dispatch(auction, progress.rows, on, day.accepted, guess=day.solution.duals))
+            if progress.best is not None:
+                break
+        if progress.best is None and search_until(auction, hull, progress, day.effort, day.cost) is None:
+            # What is withheld was needed to serve the day.
+            return clear_valid(day.case, auction.offers, day.effort)
         allowed = day.effort.allowed(day.cost)
         # A bound proven for the day is as loose as its gap, and must not end a finer search.
         near = replace(progress, bound=-np.inf if hull is None else hull.bound)
@@ -167,20 +199,26 @@ class Neighbourhood:
     def _above_hull(self) -> float:
         return self.day.solution.objective - self.day.convex_hull.bound
 
-    def _with_plans(self, auction: Auction) -> Array:
-        """The day's commitment with the changed units' plans added, and whatever hours their minimum times
-        then need."""
-        on = self.day.schedule.on
-        plan = auction.offers.on
+    def _commitments(self, auction: Auction, hull: Hull | None) -> Iterator[Array]:
+        """The day's with the changed units' plans, the day's alone, and the day's with all that the hull uses."""
+        on = self.day.schedule.on & auction.limits.may_on
         changed = self.day.offers.differing(auction.offers)[:, None]
-        limits = auction.limits._replace(must_on=auction.limits.must_on | on | plan)
-        free = auction.coupling.earnings(np.zeros_like(auction.coupling.demand))
-        joined = best_responses(limits, auction.true_costs, free)
-        feasible = changed & np.isfinite(joined.profit)[:, None]
-        return np.where(feasible, joined.on, on)
+        if (plans := auction.offers.on & changed & ~on).any():
+            yield _joined(auction, on, plans)
+        yield on
+        if hull is not None:
+            yield _joined(auction, on, (hull.commitment > 1e-6) & ~on)
 
     def _hull(self, auction: Auction) -> Hull | None:
         try:
             return solve_hull(auction, near=self.day.hull or self.day.near)
         except (SolverError, Unservable):
             return None
+
+
+def _joined(auction: Auction, on: Array, added: Array) -> Array:
+    """Both, and whatever hours the minimum times of the units with `added` ones then need."""
+    limits = auction.limits._replace(must_on=auction.limits.must_on | on | added)
+    free = auction.coupling.earnings(np.zeros_like(auction.coupling.demand))
+    joined = best_responses(limits, auction.true_costs, free)
+    return np.where((added.any(axis=1) & np.isfinite(joined.profit))[:, None], joined.on, on)

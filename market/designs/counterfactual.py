@@ -10,6 +10,7 @@ from market.case.offers import Offers
 from market.clearing import Clearing
 from market.clearing.again import Neighbourhood
 from market.designs.day_ahead import Priced, Terms, price_and_settle
+from market.designs.mitigation import Screen
 from market.designs.replay import replayable
 from market.pricing import Rule, find_rule
 from market.settlement import Uplift
@@ -27,7 +28,7 @@ class Answer:
             look-ahead's prices from `before`.
         placebo: by participant, the gain from what the search did with the other units, had no offer
             changed. It is 0 unless that schedule is within the day's gap, where the solver could have ended.
-        clearing: that of `after`, before any rule changed its allocation. Further questions start from it.
+        clearing: that of `after`, before any rule or screen changed it. Further questions start from it.
         solved: whether it took a solver.
     """
 
@@ -44,6 +45,7 @@ class Counterfactuals:
 
     Args:
         uplift, periods, inherited: as in `settle`.
+        mitigation: `none`, or a screen such as `screen:share=0.25:price=5:uplift=1000`.
         prove: clear each changed day to the gap of `clearing`. Otherwise the search keeps near the day's
             schedule, which is several times as quick, and `after.clearing.gap` is what that proves.
     """
@@ -57,9 +59,12 @@ class Counterfactuals:
         periods: int | None = None,
         inherited: Array | None = None,
         prove: bool = False,
+        mitigation: str | Screen | None = None,
     ) -> None:
         self.clearing = clearing
-        self._terms = Terms(find_rule(rule), Uplift.named(uplift), periods, inherited)
+        self._terms = Terms(
+            find_rule(rule), Uplift.named(uplift), periods, inherited, Screen.named(mitigation)
+        )
         self._near = Neighbourhood(clearing, prove)
 
     @cached_property
@@ -89,6 +94,7 @@ class Counterfactuals:
             periods=terms.periods,
             inherited=terms.inherited,
             prove=self._near.prove,
+            mitigation=terms.screen,
         )
         days.day = answer.after
         return days
@@ -99,12 +105,25 @@ class Counterfactuals:
         old = self.clearing.offers
         new = clearing.offers
         changed = old.differing(new)
+        if self._terms.screens(clearing) or self._terms.screens(self.clearing):
+            return False
+        if old.claims_otherwise(new).any():
+            return self._stay_unused(clearing, changed)
         if not changed.any():
             return self._terms.rule.allocate is None
         supplied = self.day.prices.supplied
         if supplied is None or clearing.near is None or old.on[changed].any() or not clearing.case.must_offer:
             return False
         return bool(new.held_by(clearing.case, *supplied)[changed].all())
+
+    def _stay_unused(self, clearing: Clearing, changed: Array) -> bool:
+        """Neither the schedule nor the pricing run had use for the changed units, which now ask for more. Their
+        LOC as offered falls, so where that is paid the day is settled again."""
+        unused = self.day.prices.unused
+        if unused is None or clearing.near is None or self._terms.uplift.loc_share:
+            return False
+        idle = unused & ~clearing.schedule.on.any(axis=1)
+        return bool((idle & ~self.clearing.offers.deviates & (clearing.offers.mode == 0))[changed].all())
 
     def _at_days_prices(self, clearing: Clearing) -> Priced:
         books = self.day.books.under_offers(clearing.offers, self._terms.uplift)

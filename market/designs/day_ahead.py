@@ -1,20 +1,24 @@
 """A clearing under one rule: its allocation, prices and books."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from market.case.arrays import Array
 from market.clearing import Clearing
+from market.clearing.again import Neighbourhood
+from market.designs.mitigation import Screen
 from market.pricing import Prices, Rule, allocate, price
 from market.settlement import Settlement, Uplift, settle
 
 
 @dataclass(frozen=True, eq=False)
 class Priced:
-    """`clearing` is the one that was handed in, unless the rule changes the allocation."""
+    """`clearing` is the one that was handed in, unless the rule changes the allocation, or the screen has
+    put the offers of the `mitigated` units back to cost."""
 
     clearing: Clearing
     prices: Prices
     books: Settlement
+    mitigated: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +29,24 @@ class Terms:
     uplift: Uplift
     periods: int | None = None
     inherited: Array | None = None
+    screen: Screen | None = None
+
+    def screens(self, clearing: Clearing) -> bool:
+        return self.screen is not None and bool(self.screen.suspects(clearing.offers).any())
 
 
 def price_and_settle(clearing: Clearing, terms: Terms) -> Priced:
+    offered = _as_cleared(clearing, terms)
+    if (screen := terms.screen) is None or not terms.screens(clearing):
+        return offered
+    at_cost = _as_cleared(Neighbourhood(clearing, prove=True).clear(screen.at_cost(clearing.offers)), terms)
+    rise = (offered.prices.energy - at_cost.prices.energy)[:, : terms.periods].max()
+    if rise <= screen.price and offered.books.uplift.sum() - at_cost.books.uplift.sum() <= screen.uplift:
+        return offered
+    return replace(at_cost, mitigated=tuple(screen.suspects(clearing.offers).nonzero()[0].tolist()))
+
+
+def _as_cleared(clearing: Clearing, terms: Terms) -> Priced:
     clearing = allocate(clearing, terms.rule)
     prices = price(clearing, terms.rule)
     books = settle(clearing, prices, terms.uplift, terms.periods, terms.inherited)

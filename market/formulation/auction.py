@@ -7,7 +7,8 @@ from functools import cached_property
 from market.case import Case
 from market.case.arrays import Array
 from market.case.fleet import Costs, Limits, costs_of, fleet_of, limits_of
-from market.case.offers import Offers, offered_costs
+from market.case.offered import claimed_costs, offered_costs, offered_limits
+from market.case.offers import Offers
 from market.formulation.bids import bid_section, block_section
 from market.formulation.compiler.program import Program, compile_program, number_columns
 from market.formulation.compiler.section import Section
@@ -18,18 +19,22 @@ from market.formulation.storage import store_section
 from market.formulation.supply import supply_matrix
 from market.formulation.units.section import unit_section
 
+_BEYOND_UNITS = ("coupling", "other_sections", "others", "columns")
+
 
 @dataclass(frozen=True, eq=False)
 class Auction:
     """`soft` lets balance and reserves be missed at a price, on a day that cannot be served.
 
-    `waived` says which stores were then excused from filling up.
+    `waived` says which stores were then excused from filling up. If the offers are `believed`, as they are
+    for uplift, the costs and limits that they claim count as the true ones.
     """
 
     case: Case
     offers: Offers
     soft: bool = False
     waived: tuple[str, ...] = ()
+    believed: bool = False
 
     def softened(self) -> "Auction":
         """Load is not shed to fill a store: it need only end where it began."""
@@ -47,14 +52,26 @@ class Auction:
 
     def with_offers(self, offers: Offers) -> "Auction":
         """The same day under other offers, with what is already worked out of all that they do not touch."""
-        auction = replace(self, offers=offers)
-        for name in ("limits", "true_costs", "coupling", "other_sections", "others", "columns"):
-            vars(auction)[name] = getattr(self, name)
+        shared = ("true_limits", "true_costs", *_BEYOND_UNITS)
+        return self._sharing(replace(self, offers=offers), shared)
+
+    def as_believed(self) -> "Auction":
+        return self._sharing(replace(self, believed=True), ("limits", "costs", *_BEYOND_UNITS))
+
+    def _sharing(self, auction: "Auction", names: Sequence[str]) -> "Auction":
+        vars(auction).update({name: getattr(self, name) for name in names})
         return auction
 
     @cached_property
     def limits(self) -> Limits:
-        return limits_of(self.case)
+        """The units' limits as offered."""
+        return offered_limits(
+            self.case, limits_of(self.case) if self.believed else self.true_limits, self.offers
+        )
+
+    @cached_property
+    def true_limits(self) -> Limits:
+        return self.limits if self.believed else limits_of(self.case)
 
     @cached_property
     def costs(self) -> Costs:
@@ -63,7 +80,9 @@ class Auction:
 
     @cached_property
     def true_costs(self) -> Costs:
-        return costs_of(self.case) if self.offers.mode.any() else self.costs
+        if not self.offers.deviates.any():
+            return self.costs
+        return claimed_costs(self.case, self.offers) if self.believed else costs_of(self.case)
 
     @property
     def convex(self) -> Array:

@@ -28,10 +28,7 @@ def split_options(text: str) -> tuple[str, dict[str, str]]:
 
 
 def find_plugin(text: str, package: str, kind: str, attribute: str) -> tuple[ModuleType, Callable[..., Any]]:
-    """The module that `text` names, and its `attribute` with the options in `text` filled in.
-
-    Options are the keyword-only parameters, and take the type of their defaults.
-    """
+    """The module that `text` names, and its `attribute` with the options in `text` filled in."""
     name, options = split_options(text)
     if name.endswith(".py"):
         module = _import_file(Path(name), kind)
@@ -41,15 +38,20 @@ def find_plugin(text: str, package: str, kind: str, attribute: str) -> tuple[Mod
         raise InputError(f"there is no {kind} '{name}'{_hint(name, known)}, or a .py file of your own")
     if not callable(target := getattr(module, attribute, None)):
         raise InputError(f"{name}: a {kind}'s file must define `{attribute}`")
+    return module, with_options(target, options, f"{kind} {name}")
+
+
+def with_options(target: Callable[..., Any], options: dict[str, str], place: str) -> Callable[..., Any]:
+    """Options are the keyword-only parameters, and take the type of their defaults."""
     defaults = {
         p.name: p.default for p in inspect.signature(target).parameters.values() if p.kind == p.KEYWORD_ONLY
     }
     values = {}
     for key, value in options.items():
         if key not in defaults:
-            raise InputError(f"{kind} {name} has no option '{key}'{_hint(key, list(defaults))}")
-        values[key] = _convert(value, defaults[key], f"{kind} {name}, option {key}")
-    return module, partial(target, **values)
+            raise InputError(f"{place} has no option '{key}'{_hint(key, list(defaults))}")
+        values[key] = _convert(value, defaults[key], f"{place}, option {key}")
+    return partial(target, **values)
 
 
 def _hint(word: str, known: list[str]) -> str:

@@ -49,6 +49,7 @@ class Prices:
     payments: what is paid in place of these prices, if anything.
     supplied: by unit and period, whether the pricing run has it wholly on, and its MW there. A rule gives
         this if its prices stay optimal when a unit offers less for what that run takes from it anyway.
+    unused: by unit, whether that run has no use for it. Likewise if they stay when such a unit asks for more.
     """
 
     energy: Array
@@ -58,6 +59,7 @@ class Prices:
     distance: float | None = None
     payments: Payments | None = None
     supplied: tuple[Array, Array] | None = None
+    unused: Array | None = None
 
     def __post_init__(self) -> None:
         freeze(self, "energy", np.asarray(self.energy) + 0.0, ndim=2)

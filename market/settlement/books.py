@@ -39,6 +39,7 @@ class Settlement:
         system_loc: services bought beyond their requirement at a positive price, and what the prices
             leave to reserve demand curves and, on a day that cannot be served, to the slacks.
         consumer_payment: what load and buyers' bids pay for energy, services and uplift.
+        claimed: where units mark up or withhold, the books as their offers state them. Uplift follows these.
     """
 
     case: Case
@@ -57,6 +58,7 @@ class Settlement:
     ahead: Ahead
     gain_from_more: Array
     link_cost: float = 0.0
+    claimed: "Settlement | None" = None
 
     @property
     def profit(self) -> Array:
@@ -101,12 +103,13 @@ class Settlement:
         return float(self.shortfall.sum()) + self.network_shortfall
 
     def under_offers(self, offers: Offers, uplift: Uplift) -> "Settlement":
-        """The same schedule and prices, with what is carried and paid as these offers allow."""
+        """The same schedule and prices, with what is carried and paid as these offers' modes allow."""
         eligible = np.ones(len(self.loc), dtype=bool)
         eligible[: len(offers.mode)] = offers.mode == Mode.ECONOMIC
-        own = self.revenue - self.cost - self.inherited
-        carried = carry(own, self.ahead, eligible)
-        paid = uplift.paid(own + carried, self.loc, buyers(self.case.participants)) * eligible
+        stated = self.claimed or self
+        own = stated.revenue - stated.cost - self.inherited
+        carried = carry(own, stated.ahead, eligible)
+        paid = uplift.paid(own + carried, stated.loc, buyers(self.case.participants)) * eligible
         payment = self.consumer_payment - float(self.uplift.sum()) + float(paid.sum())
         return replace(self, carried=carried, uplift=paid, consumer_payment=payment)
 
@@ -131,6 +134,16 @@ def settle(
 
     `inherited` is the `carried` of yesterday's settlement.
     """
+    books = _before_uplift(clearing, prices, periods, inherited)
+    if clearing.offers.misstates.any():
+        believed = replace(clearing, auction=clearing.auction.as_believed())
+        books = replace(books, claimed=_before_uplift(believed, prices, periods, inherited))
+    return books.under_offers(clearing.offers, Uplift.named(uplift))
+
+
+def _before_uplift(
+    clearing: Clearing, prices: Prices, periods: int | None, inherited: Array | None
+) -> Settlement:
     auction = _settled_part(clearing.auction, periods)
     case = auction.case
     schedule = clearing.schedule.head(case.periods)
@@ -142,7 +155,9 @@ def settle(
     earned = flows.revenue - flows.cost + ahead.best
     if prices.posted:
         _check_best(case, best - earned, flows, price)
-    more = best_profits_from_more(clearing.auction, price, schedule) - earned[: len(case.units)]
+    more = np.zeros(len(case.units))
+    if not auction.believed:
+        more = best_profits_from_more(clearing.auction, price, schedule) - earned[: len(more)]
     if prices.payments is not None:
         # Where nobody can trade at the posted prices, the best that an offer can do is to break even.
         flows = paid_instead(case, flows, prices.payments.head(case.periods))
@@ -154,7 +169,7 @@ def settle(
 
     link_cost = float(schedule.link_cost(case).sum())
     nothing = np.zeros(len(loc))
-    books = Settlement(
+    return Settlement(
         case=case,
         energy=schedule.injection(case).sum(axis=1) * case.period_hours,
         revenue=flows.revenue,
@@ -172,7 +187,6 @@ def settle(
         gain_from_more=np.pad(more, (0, len(loc) - len(more))).clip(0, loc),
         link_cost=link_cost,
     )
-    return books.under_offers(auction.offers, Uplift.named(uplift))
 
 
 def _settled_part(auction: Auction, periods: int | None) -> Auction:
@@ -180,7 +194,7 @@ def _settled_part(auction: Auction, periods: int | None) -> Auction:
         return auction
     if not 1 <= periods <= auction.case.periods:
         raise InputError(f"cannot settle {periods} of {auction.case.periods} periods")
-    return Auction(auction.case.window(periods), auction.offers.head(periods), auction.soft)
+    return replace(auction, case=auction.case.window(periods), offers=auction.offers.head(periods))
 
 
 def _check_best(case: Case, loc: Array, flows: Flows, price: Array) -> None:

@@ -15,7 +15,6 @@ import numpy as np
 
 from market.case.arrays import Array
 from market.case.midnight import final_state
-from market.case.offers import Offers
 from market.case.schedule import unit_costs
 from market.clearing import Clearing
 from market.formulation.auction import Auction
@@ -94,4 +93,4 @@ def _new_rest(clearing: Clearing, periods: int) -> Auction:
         state=final_state(case, clearing.schedule.head(periods)),
         stores=tuple(replace(store, final_level=level) for store, level in targets),
     )
-    return Auction(rest, Offers.truthful(rest))
+    return Auction(rest, clearing.offers.during(slice(periods, None)), believed=clearing.auction.believed)

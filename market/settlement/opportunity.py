@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.offers import Mode, Offers, offered_costs
+from market.case.offered import offered_costs
+from market.case.offers import Mode, Offers
 from market.case.schedule import Schedule, unit_costs
 from market.formulation.auction import Auction
 from market.formulation.compiler.program import Program
@@ -15,7 +16,8 @@ from market.solver.kernel import best_responses
 
 def best_profits(auction: Auction, price: Array, others: Program | None = None) -> Array:
     """By participant. `others` replaces the auction's own program of all but the units."""
-    units = best_responses(auction.limits, auction.true_costs, auction.coupling.earnings(price)).profit
+    earnings = auction.coupling.earnings(price)
+    units = best_responses(auction.true_limits, auction.true_costs, earnings).profit
     others = others or auction.others
     margin = others.supply.T @ price.ravel() - others.cost
     return np.concatenate([units, by_participant(others, margin * best_values(others, margin))])
@@ -38,7 +40,7 @@ def best_profits_from_more(auction: Auction, price: Array, schedule: Schedule) -
     most_per_mw = 2 * np.abs(price).max(axis=0).sum() + case.periods * np.abs(true.slope).max(initial=0)
     bound = replace(case, price_floor=-(2 * most_per_mw + 1) / case.period_hours, must_offer=True)
     costs = offered_costs(bound, held)._replace(on=true.on)
-    limits = auction.limits._replace(must_on=auction.limits.must_on | held.on)
+    limits = auction.true_limits._replace(must_on=auction.true_limits.must_on | held.on)
 
     earnings = auction.coupling.earnings(price)
     best = best_responses(limits, costs, earnings)

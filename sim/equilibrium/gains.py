@@ -9,6 +9,9 @@ from market.case.arrays import Array
 CENT = 0.005
 CONFIDENCE = 0.95
 
+TRIED_IN_FULL = 10
+"""In a fleet of at most so many units, every action is tried."""
+
 
 def interval(samples: Array) -> tuple[Array, Array, Array]:
     """The mean over the first axis, and the ends of its t-interval, which are NaN with one sample."""

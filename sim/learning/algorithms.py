@@ -111,7 +111,7 @@ def extract(model: Any, about: Mapping[str, Any]) -> Policy:
     core = model.get_env().core
     if isinstance(core, ProbedMarket) and not is_dqn:
         layers[-1][1][Mode.ECONOMIC] += CONVICTION
-    return Policy(layers, "relu" if is_dqn else "tanh", core.inputs_named, about)
+    return Policy(layers, "relu" if is_dqn else "tanh", core.inputs_named, about, core.action_set.name)
 
 
 class EachDay(BaseCallback):

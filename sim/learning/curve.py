@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from market.case.offers import Mode
+from market.case.offers import AT_COST, Action
 from sim.model import Market
 
 MEASURES = ("self_scheduled_share", "displacing_share", "true_cost", "benchmark_cost", "loc", "gap")
@@ -16,15 +16,15 @@ SMOOTHING = 0.2
 
 
 class Curve:
-    """Its `regret` is what the `learners` would gain today by the modes that paid them best before."""
+    """Its `regret` is what the `learners` would gain today by the actions that paid them best before."""
 
     def __init__(self, learners: Sequence[int]) -> None:
         self.learners = list(learners)
         self.rows: list[dict[str, float]] = []
-        self.paid: dict[int, dict[int, float]] = {g: {Mode.ECONOMIC: 0.0} for g in learners}
+        self.paid: dict[int, dict[Action, float]] = {g: {AT_COST: 0.0} for g in learners}
 
-    def add(self, market: Market, tried: Iterable[tuple[int, int, float]]) -> None:
-        """`tried` has the unit, the mode and the reward of each of the day's lessons."""
+    def add(self, market: Market, tried: Iterable[tuple[int, Action, float]]) -> None:
+        """`tried` has the unit, the action and the reward of each of the day's lessons."""
         assert market.record is not None
         lessons = list(tried)
         measures = market.record.measures()
@@ -32,14 +32,14 @@ class Curve:
         row = {
             "day": len(self.rows),
             "reward": float(np.mean([reward for _, _, reward in lessons])),
-            "not_economic": float(np.mean(market.record.offers.mode[self.learners] > 0)),
+            "not_economic": float(np.mean(market.record.offers.deviates[self.learners])),
             "regret": self._regret(market) if due else self.rows[-1]["regret"],
         }
         self.rows.append(row | {name: measures[name] for name in MEASURES})
-        for g, mode, reward in lessons:
-            before = self.paid[g].get(mode, reward)
-            self.paid[g][mode] = before + SMOOTHING * (reward - before)
+        for g, action, reward in lessons:
+            before = self.paid[g].get(action, reward)
+            self.paid[g][action] = before + SMOOTHING * (reward - before)
 
     def _regret(self, market: Market) -> float:
-        best = [(g, Mode(max(paid, key=paid.__getitem__))) for g, paid in self.paid.items()]
+        best = [(g, max(paid, key=paid.__getitem__)) for g, paid in self.paid.items()]
         return float(market.what_if.of_switching(best).sum())

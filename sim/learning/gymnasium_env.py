@@ -43,7 +43,7 @@ class MarketEnv(gymnasium.Env[Array, Any]):
         self.core = SteeredMarket(case, settings, _slots(case, learner, settings))
         self.days = days
         self.observation_space = observation_space()
-        self.action_space = action_space()
+        self.action_space = action_space(self.core.action_set)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

@@ -24,7 +24,7 @@ class ParallelMarketEnv(ParallelEnv):
         self.possible_agents = self.core.names
         self.agents = list[str]()
         self.observation_spaces = {name: observation_space() for name in self.possible_agents}
-        self.action_spaces = {name: action_space() for name in self.possible_agents}
+        self.action_spaces = {name: action_space(self.core.action_set) for name in self.possible_agents}
 
     def observation_space(self, agent: str) -> spaces.Space[Any]:
         return self.observation_spaces[agent]

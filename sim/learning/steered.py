@@ -1,17 +1,18 @@
-"""What the three environments share: a market in which some units take their modes from outside."""
+"""What the three environments share: a market in which some units take their actions from outside."""
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from gymnasium import spaces
 
+from agents.actions import ActionSet, Choice, action_set
 from agents.features import FEATURES, LIMIT, features
 from agents.observation import Observation
 from agents.population import assign
 from agents.strategy import Strategy
 from market.case import Case
 from market.case.arrays import Array
-from market.case.offers import Mode
+from market.case.offers import Action, Mode
 from market.errors import InputError
 from market.readers import read_case
 from sim.auctioneer import Journal
@@ -26,15 +27,15 @@ def observation_space(inputs: Sequence[str] = FEATURES) -> spaces.Box:
     return spaces.Box(-LIMIT, LIMIT, (len(inputs),), np.float32)
 
 
-def action_space() -> spaces.Discrete:
-    return spaces.Discrete(len(Mode))
+def action_space(actions: ActionSet) -> spaces.Discrete:
+    return spaces.Discrete(len(actions.choices))
 
 
 class _Steered(Strategy):
-    mode = Mode.ECONOMIC
+    choice: Choice = Mode.ECONOMIC
 
-    def choose(self, seen: Observation, learning: bool) -> Mode:
-        return self.mode
+    def choose(self, seen: Observation, learning: bool) -> Choice:
+        return self.choice
 
 
 class SteeredMarket:
@@ -53,6 +54,7 @@ class SteeredMarket:
     ) -> None:
         self.case = case if isinstance(case, Case) else read_case(case)
         self.settings = settings or Settings()
+        self.action_set = action_set(self.settings.actions)
         self.others = others or {}
         self.held_out = held_out
         self.journal = journal
@@ -86,11 +88,9 @@ class SteeredMarket:
     def play(self, actions: Sequence[int] | Array) -> tuple[Array, list[dict[str, float]]]:
         """One day. Returns each slot's reward, and its profit, uplift and LOC in money.
 
-        `tried` then has each slot's unit, mode and unscaled reward.
+        `tried` then has each slot's unit, action and unscaled reward.
         """
-        for strategy, action in zip(self.steered, actions, strict=True):
-            strategy.mode = Mode(int(action))
-        self.market.step()
+        self._step(actions)
         assert self.market.record is not None
         outcome = self.market.record.outcome
         infos = [
@@ -98,5 +98,16 @@ class SteeredMarket:
             for g in self.slots
         ]
         rewards = self.market.rewards[self.slots]
-        self.tried = list(zip(self.slots, map(int, actions), rewards.tolist(), strict=True))
+        self.tried = list(zip(self.slots, self._meant(actions), rewards.tolist(), strict=True))
         return REWARD_SCALE * rewards, infos
+
+    def _step(self, actions: Sequence[int] | Array) -> None:
+        for strategy, action in zip(self.steered, self._meant(actions), strict=True):
+            strategy.choice = action
+        self.market.step()
+
+    def _meant(self, actions: Sequence[int] | Array) -> list[Action]:
+        choices = self.action_set.choices
+        if wrong := [action for action in actions if not 0 <= int(action) < len(choices)]:
+            raise InputError(f"an action is a number from 0 to {len(choices) - 1}, not {wrong[0]}")
+        return [Action.of(choices[int(action)]) for action in actions]

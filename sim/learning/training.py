@@ -10,6 +10,7 @@ from agents.population import assign, groups
 from agents.strategies.truthful import Truthful
 from agents.strategy import Maker, Strategy, learns
 from market.case import Case
+from market.case.offers import Action
 from market.errors import InputError
 from sim.auctioneer import Journal
 from sim.learning.curve import Curve
@@ -61,11 +62,11 @@ def train_population(
     slots = [g for g, name in assign(case, agents, settings.learners, seed).items() if name == algorithm]
     curve = Curve(list(strategies))
 
-    def lessons(market: Market, units: Iterable[int]) -> list[tuple[int, int, float]]:
+    def lessons(market: Market, units: Iterable[int]) -> list[tuple[int, Action, float]]:
         assert market.record is not None
         own = [g for g in units if learns(strategies[g])]
         rewards = market.rewards if own else np.zeros(0)
-        return [(g, int(market.record.offers.mode[g]), float(rewards[g])) for g in own]
+        return [(g, market.record.offers.action(g), float(rewards[g])) for g in own]
 
     if algorithm is None or not slots:
         if days and any(map(learns, strategies.values())):

@@ -28,7 +28,8 @@ class MarketVecEnv(VecEnv):
         self.days = days
         self.market_seed = seed
         self.render_mode = None
-        super().__init__(self.core.width, observation_space(self.core.inputs_named), action_space())
+        spaces = observation_space(self.core.inputs_named), action_space(self.core.action_set)
+        super().__init__(self.core.width, *spaces)
 
     def reset(self) -> Array:
         seed = self._seeds[0]

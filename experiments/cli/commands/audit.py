@@ -11,6 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
     options.add_rules(parser)
     options.add_auction(parser)
+    options.add_actions(parser)
     parser.add_argument("--most", type=int, metavar="N", help="audit only the N units with most LOC")
     parser.add_argument(
         "--moves", type=int, default=0, metavar="N", help="also follow best responses for up to N moves"
@@ -22,16 +23,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from tqdm import tqdm
 
+    from agents.actions import DEFAULT, action_set
     from experiments.days.audit import audit, best_response_dynamics
     from experiments.days.audit_text import audit_table, moves_text
     from experiments.days.priced import causes, raise_failures, under_each
+    from market.designs.mitigation import Screen
     from market.pricing import find_rule
 
     rules = [find_rule(rule) for rule in args.rules]
+    actions = action_set(DEFAULT if args.actions is None else args.actions).name
+    Screen.named(mitigation := args.mitigation or "none")
     case = options.one_day(args)
     total = None if args.moves else len(rules) * len(case.units[: args.most])
     with tqdm(total=total, unit="unit", desc="audit", leave=False, disable=None) as bar:
         shared = {"uplift": args.uplift or "make-whole", "effort": options.effort(args), "most": args.most}
+        shared |= {"actions": actions, "mitigation": mitigation, "portfolio": args.portfolio}
         audited, failed = under_each(rules, lambda rule: audit(case, rule, after_unit=bar.update, **shared))
         if not audited:
             raise_failures(failed)

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dry-run", action="store_true", help="check the study and list its runs; run no .py file"
     )
-    simulation_options.add_market(parser, out="results")
+    simulation_options.add_market(parser, out="results", several=True)
 
 
 def run(args: argparse.Namespace) -> int:

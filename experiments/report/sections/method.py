@@ -10,10 +10,18 @@ def method(results: Tables) -> list[Block]:
     manifest = results.manifest
     days = results.days
     price = "the floor price" if manifest["settings"]["plans_at"] == "floor" else "a price of zero"
+    misstates = any(
+        "markup" in actions or "withhold" in actions for actions in manifest["settings"]["actions"]
+    )
+    claims = (
+        " Where the actions allow, it may instead mark up its costs or withhold capacity. Uplift then "
+        "follows its offer."
+    )
     blocks: list[Block] = [
         "Each day, every generator forecasts prices and plans its most profitable schedule at them. It "
         f"then offers at cost, self-commits (its minimum output at {price}) or self-schedules (its "
-        f"plan at {price}); the last two forfeit uplift. The operator clears the offers, prices "
+        f"plan at {price}); the last two forfeit uplift.{claims * misstates} "
+        "The operator clears the offers, prices "
         "them under the rule, and settles. Profit and production cost are at true cost. Lost opportunity "
         "cost (LOC) is the best profit at the day's prices less the profit made, before uplift.",
         "The benchmark is the same days and random draws with everyone truthful. "

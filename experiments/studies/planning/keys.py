@@ -68,6 +68,11 @@ def _learners(value: Any) -> tuple[str, ...] | None:
     return tuple(map(_text, names))
 
 
+def _actions(value: Any) -> str:
+    kinds = value if isinstance(value, list | tuple) and value else [value]
+    return Settings(actions=",".join(map(_text, kinds))).actions
+
+
 def _axis(read: Reader, commas: bool = False) -> Reader:
     def read_all(value: Any) -> tuple[Any, ...]:
         if commas and isinstance(value, str) and not Path(value).exists():
@@ -103,6 +108,7 @@ KEYS: dict[str, Reader] = {
     "forecast_error": _axis(_setting("forecast_error", _number)),
     "learners": _axis(_learners),
     "hide_loc": _axis(_flag),
+    "actions": _axis(_actions),
     "seeds": _seeds,
     "train_days": _whole,
     "days": _whole,
@@ -122,6 +128,7 @@ KEYS: dict[str, Reader] = {
     "nodes": _setting("nodes", _whole),
     "solver": _text,
     "portfolio": _flag,
+    "mitigation": _setting("mitigation", _text),
 }
 SHARED_SETTINGS = tuple(key for key in KEYS if key not in {field.name for field in fields(Study)})
 
@@ -151,8 +158,13 @@ def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] |
 
 
 def one_run(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings of `simulate` or `train`, where a list of learners is one value and not an axis."""
+    """The settings of `simulate` or `train`, where a list of learners or actions is one value."""
     for key in ("cases", "rules", "seeds", "train_days"):
         if key in settings:
             raise InputError(f"{key} is a setting of compare only")
-    return {**settings, "learners": [settings.get("learners")]}
+    actions = settings.get("actions")
+    return {
+        **settings,
+        "learners": [settings.get("learners")],
+        "actions": None if actions is None else [actions],
+    }

@@ -29,7 +29,8 @@ from sim.learning.training import ALGORITHMS, algorithm_of
 from sim.model import populate
 from sim.scenario import Scenario
 
-_AXES = ("cases", "noise", "forecast_error", "seeds", "uplift", "rules", "agents", "learners", "hide_loc")
+_MARKET_AXES = ("noise", "forecast_error", "seeds", "actions", "uplift", "rules")
+_AXES = ("cases", *_MARKET_AXES, "agents", "learners", "hide_loc")
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,10 +164,11 @@ def _trains(
         raise InputError(f"{algorithm} must be trained, so train_days must be at least 1")
     makers |= dict.fromkeys(ALGORITHMS, Strategy)
     trains = algorithm is not None
-    for case, learners in itertools.product(cases.values(), study.learners):
+    for case, learners, actions in itertools.product(cases.values(), study.learners, study.actions):
         if agents != BENCHMARK and not any(assign(case, agents, learners, seed) for seed in study.seeds):
             raise InputError(f"{case.name}: none of the learners is in a group of '{label}'")
-        strategies = populate(case, agents, replace(study.settings, learners=learners), 0, makers)
+        settings = replace(study.settings, learners=learners, actions=actions)
+        strategies = populate(case, agents, settings, 0, makers)
         trains |= any(map(learns, strategies.values()))
     return trains
 
@@ -178,14 +180,14 @@ def _runs(
     run of their own only where there are no others."""
     others = [name for name in trains if name != BENCHMARK]
     populations = list(itertools.product(others, study.learners, study.hide_loc))
-    markets = itertools.product(
-        cases, study.noise, study.forecast_error, study.seeds, study.uplift, study.rules
-    )
+    markets = itertools.product(cases, *(getattr(study, axis) for axis in _MARKET_AXES))
     numbers = itertools.count(1)
-    for label, noise, error, seed, uplift, rule in markets:
+    for label, noise, error, seed, actions, uplift, rule in markets:
         small = len(cases[label].units) <= defaults.AUDITED_UP_TO_UNITS
         audit_days = defaults.AUDIT_DAYS * small if study.audit_days is None else study.audit_days
-        market = replace(study.settings, rule=rule, uplift=uplift, noise=noise, forecast_error=error)
+        market = replace(
+            study.settings, rule=rule, uplift=uplift, noise=noise, forecast_error=error, actions=actions
+        )
         for i, (agents, learners, hide_loc) in enumerate(populations or [(BENCHMARK, None, False)]):
             needed = {rule, agents, *(name for name, _ in groups(agents))}
             yield Run(

@@ -54,6 +54,7 @@ class Run:
             "forecast_error": self.settings.forecast_error,
             "learners": ",".join(self.settings.learners or [EVERYONE]),
             "hide_loc": self.settings.hide_loc,
+            "actions": self.settings.actions,
             "seed": self.seed,
         }
 

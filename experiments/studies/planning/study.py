@@ -32,6 +32,7 @@ class Study:
     forecast_error: tuple[float, ...] = (Settings.forecast_error,)
     learners: tuple[tuple[str, ...] | None, ...] = (None,)
     hide_loc: tuple[bool, ...] = (False,)
+    actions: tuple[str, ...] = (Settings.actions,)
     seeds: tuple[int, ...] = tuple(range(defaults.SEEDS))
     train_days: int = defaults.TRAIN_DAYS
     days: int = defaults.DAYS

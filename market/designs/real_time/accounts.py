@@ -53,7 +53,7 @@ def two_settlements(ahead: Priced, operation: Operation, prices: Prices, rate: f
         operation.damages + rate * np.abs(operation.deviation) * case.period_hours
     ).sum(axis=1)
     revenue = ahead.books.revenue + balancing
-    make_whole = (books.cost - revenue).clip(min=0)
+    make_whole = ((books.claimed or books).cost - revenue).clip(min=0)
     make_whole[np.flatnonzero(real.offers.mode != Mode.ECONOMIC)] = 0
     kept = ahead.books.congestion_rent + books.congestion_rent - float(rent(ahead.clearing, prices).sum())
     sells = ~buyers(case.participants)

@@ -54,7 +54,7 @@ def operate(
             for s, level in zip(case.stores, plan.level[:, span.stop - 1], strict=True)
         )
         window = replace(window, state=state, stores=tuple(stores))
-        offers = Offers(ahead.offers.mode, ahead.offers.on[:, span], ahead.offers.power[:, span])
+        offers = ahead.offers.during(span)
         given = Given(plan.on[:, span], plan.block_ratio, np.full(len(missed), np.nan))
         run = signal = run_window(window, offers, given)
         deviation[:, now] = _reachable(signal, missed)

@@ -38,10 +38,11 @@ def prices_from_zero(clearing: Clearing, quick: QuickUnits, below_minimum: Array
     program = _with_running(fixed_commitment(clearing), quick.running, minimum, offer)
     program = _with_standing_by(clearing, program, quick.standing_by, offer)
     prices = prices_as_offered(auction, solve_run(clearing, program))
-    assert prices.supplied is not None
+    assert prices.supplied is not None and prices.unused is not None
     # Any plan of a quick unit takes fixed costs out of the run, so none is sure to leave the prices alone.
     on, power = prices.supplied
-    return replace(prices, supplied=(on & ~quick.admitted[:, None], power))
+    unused = prices.unused & ~(quick.running | quick.standing_by).any(axis=1)
+    return replace(prices, supplied=(on & ~quick.admitted[:, None], power), unused=unused)
 
 
 def _with_running(program: Program, running: Array, minimum: Array, offer: Array) -> Program:

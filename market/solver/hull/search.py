@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from market.case.arrays import Array
+from market.case.offered import still_offered
 from market.case.schedule import unit_costs
 from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
@@ -159,7 +160,8 @@ def _by_period(auction: Auction, near: Hull | None) -> Hull:
 
 
 def _offered(auction: Auction, columns: Columns) -> Columns:
-    """The same schedules at this auction's offers."""
+    """The same schedules at this auction's offers, as far as those hold them."""
+    columns = columns[still_offered(auction.limits, columns.unit, columns.on, columns.power, columns.reserve)]
     cost = unit_costs(auction.limits, auction.costs, columns.on, columns.power, columns.reserve, columns.unit)
     return replace(columns, cost=cost.sum(axis=1))
 

@@ -19,7 +19,7 @@ from market import (
     settle,
     violations,
 )
-from market.case.offers import least_change, offered_costs
+from market.case.offered import least_change, offered_costs
 from market.case.schedule import unit_costs
 from market.clearing import clear_valid
 from tests.cases import two_blocks

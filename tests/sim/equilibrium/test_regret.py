@@ -10,6 +10,7 @@ from benchmarks.games import entry, game_like_entry, regrets
 from market import Case, Mode, Unit, linear_curve
 from sim import Market, Settings
 from sim.equilibrium import regret
+from sim.equilibrium.deviations import PLAN_OPTIONS
 from sim.equilibrium.regret import measure_regret
 from tests.sim.test_model import run
 
@@ -41,7 +42,7 @@ def test_on_games_like_entry_it_is_the_enumerated_regret(seed):
 def test_a_block_that_crashes_the_price_regrets_it():
     found = measured(entry(), {g: fixed(2) for g in (2, 3, 4)}, Settings(noise=0), 1)
     assert found.gain[0] == pytest.approx(regrets(entry(), (0, 0, 2, 2, 2, 0)))
-    assert found.deviations[4].label == "economic"
+    assert found.deviations[4].label() == "economic"
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -62,17 +63,22 @@ def test_the_interval_covers_and_the_choice_adds_no_bias(monkeypatch):
         def __init__(self, auctioneer, record, settings):
             self.record = record
             self.promise = np.zeros(len(means))
-            self.noise = np.random.default_rng(record.day).normal(0, 20, (len(means), len(regret.OPTIONS)))
+            self.noise = np.random.default_rng(record.day).normal(0, 20, (len(means), len(PLAN_OPTIONS)))
 
         def at_posted_prices(self, option):
             return np.ones(len(means))
 
-        def gains(self, asked):
-            return np.array([[0 if o is None else means[g] + self.noise[g, o], 0] for g, o in asked], float)
+        def gains(self, deviations):
+            return np.array([[self.gain(*deviation.conducts[0]), 0] for deviation in deviations], float)
 
-    monkeypatch.setattr(regret, "_Day", NoisyDay)
+        def gain(self, g, option, above):
+            return means[g] + self.noise[g, PLAN_OPTIONS.index(option)] if option in PLAN_OPTIONS else 0
+
+    monkeypatch.setattr(regret, "Trial", NoisyDay)
     truthful = SimpleNamespace(mode=np.zeros(len(means)))
-    found = measure_regret(None, [SimpleNamespace(day=day, offers=truthful) for day in range(20)], None)
+    case = SimpleNamespace(units=[SimpleNamespace(name=g, owner="") for g in range(len(means))])
+    records = [SimpleNamespace(day=day, offers=truthful, case=case) for day in range(20)]
+    found = measure_regret(None, records, Settings())
     _, low, high = found.interval()
     assert ((low <= means) & (means <= high))[:200].mean() == pytest.approx(0.95, abs=0.035)
     # The best of three means over ten days would be about 5.

@@ -1,0 +1,18 @@
+"""Always holds back a share of its capacity."""
+
+import numpy as np
+
+from agents.strategy import Fixed
+from market.case.offers import Action
+from market.errors import InputError
+
+
+class Withhold(Fixed):
+    def __init__(self, rng: np.random.Generator, *, share: float = 0.25) -> None:
+        super().__init__(rng)
+        if not 0 <= share <= 1:
+            raise InputError(f"strategy withhold: share must be from 0 to 1 (0.25 is 25%), not {share}")
+        self.choice = Action(withheld=share)
+
+
+strategy = Withhold

@@ -1,0 +1,62 @@
+"""Extra cost, payment and regret by kind of action, so that market power is not taken for non-convexity."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from experiments.analysis.headline import Estimate, Setting, within_range
+from experiments.analysis.statistics import interval
+from experiments.results.columns import benchmark_keys
+from experiments.results.reader import Tables
+from market.case.offers import KINDS
+from sim.attribution import REST
+
+COLUMNS = ("extra cost", "extra payment", "regret when truthful", "regret left")
+
+
+def split(results: Tables, setting: Setting, rule: str) -> dict[str, dict[str, Estimate]]:
+    """By kind, those of the `COLUMNS` that were measured, in money per day. Empty if units only self-schedule.
+
+    A regret counts for its deviation's kind. A return to cost, or a firm's mix of kinds, is the `REST`.
+    """
+    keys = {**setting.keys, "rule": rule}
+    days = results.table("kinds", **keys)
+    if not len(days):
+        return {}
+    found = {
+        kind: {
+            "extra cost": _mean(days["extra_cost"].where(days["kind"] == kind, 0.0), days),
+            "extra payment": _mean(days["extra_payment"].where(days["kind"] == kind, 0.0), days),
+        }
+        for kind in (*KINDS, REST)
+    }
+    own = results.table("regret_days", **keys)
+    if len(own):
+        movers = own.loc[own["learner"], ["seed", "day", "participant"]]
+        truthful = results.table("regret_days", **benchmark_keys(keys))
+        for name, rows in (
+            ("regret when truthful", truthful.merge(movers)),
+            ("regret left", own.merge(movers)),
+        ):
+            of_kind = rows["kind"].where(rows["kind"].isin(KINDS), REST)
+            for kind in found if len(rows) else ():
+                found[kind][name] = _mean(rows["gain"].where(of_kind == kind, 0.0), rows, least=0.0)
+    allowed = [word.split(":")[0] for word in setting.keys["actions"].split(",")]
+    return {kind: found[kind] for kind in (*allowed, REST)}
+
+
+def split_frame(results: Tables, settings: list[Setting]) -> pd.DataFrame:
+    rows: list[Mapping[str, Any]] = [
+        {**setting.keys, "rule": line.rule, "kind": kind}
+        | {name.replace(" ", "_"): cell.value for name, cell in cells.items()}
+        for setting in settings
+        for line in setting.lines
+        for kind, cells in split(results, setting, line.rule).items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def _mean(values: pd.Series, rows: pd.DataFrame, least: float = -float("inf")) -> Estimate:
+    by_seed = values.groupby([rows["seed"], rows["day"]]).sum().groupby("seed").mean()
+    return within_range(*(float(end.clip(least)) for end in interval(by_seed.to_numpy())))

@@ -1,0 +1,55 @@
+"""A screen for market power, by conduct and impact, as New York and New England have."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from market.case.arrays import Array
+from market.case.offers import Offers
+from market.errors import InputError
+from market.pricing.plugins import split_options, with_options
+
+
+@dataclass(frozen=True, kw_only=True)
+class Screen:
+    """Markups of more than `share` are tested together, so that two units cannot cover for each other. They
+    are put back to cost if they raise any settled energy price by more than `price` per MWh, or the day's
+    uplift by more than `uplift`. Withholding is not screened."""
+
+    share: float = 0.25
+    price: float = 5.0
+    uplift: float = 1_000.0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if not value >= 0:
+                raise InputError(f"mitigation screen: {name} must be at least 0, not {value:g}")
+
+    @classmethod
+    def named(cls, text: "str | Screen | None") -> "Screen | None":
+        """`none`, `screen`, or that with options: `screen:share=0.1:price=2:uplift=500`."""
+        if not isinstance(text, str):
+            return text
+        if text == "none":
+            return None
+        name, options = split_options(text)
+        if name != "screen":
+            raise InputError(
+                f"there is no mitigation '{text}'; there is none, and screen, "
+                "with options as in screen:share=0.25:price=5:uplift=1000"
+            )
+        screen: Screen = with_options(cls, options, "mitigation screen")()
+        return screen
+
+    def suspects(self, offers: Offers) -> Array:
+        """By unit."""
+        return np.maximum(offers.markup, offers.fixed_markup) > self.share
+
+    def at_cost(self, offers: Offers) -> Offers:
+        """With the suspects' markups taken off."""
+        suspects = self.suspects(offers)
+        return replace(
+            offers,
+            markup=np.where(suspects, 0, offers.markup),
+            fixed_markup=np.where(suspects, 0, offers.fixed_markup),
+        )
