@@ -7,7 +7,7 @@ import platform
 
 os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 
-from benchmarks import against_egret, deviations, memory, networks, parts, scale
+from benchmarks import against_egret, deviations, islands, memory, networks, parts, scale
 from benchmarks.cases import Options
 
 BENCHMARKS = {
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "n-1": networks.secure,
     "small": networks.small,
     "unlinked": networks.unlinked,
+    "islands": islands.three_islands,
     "counterfactual": deviations.all_units,
     "elmp": parts.relaxation,
     "loc": parts.fleet_loc,

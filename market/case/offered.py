@@ -15,6 +15,9 @@ def claimed_costs(case: Case, offers: Offers) -> Costs:
 
     The cost at minimum output is energy as far as the first marginal cost explains it, and no-load beyond.
     The cap is per MWh: of energy, of full output for no-load, and of the shortest run at that for a start.
+
+    What the operator cannot refuse is not marked up: the hours that a unit must run, and the segments that it
+    cannot ramp down from. Else every unit that runs at midnight would be made whole at the cap.
     """
     true = costs_of(case)
     if offers.on.shape != true.on.shape:
@@ -22,27 +25,35 @@ def claimed_costs(case: Case, offers: Offers) -> Costs:
     if not offers.marks_up.any():
         return true
     fleet = fleet_of(case)
-    cap = min(offers.cap, case.price_cap) * case.period_hours
+    limits = limits_of(case)
+    cap = offers.cap_in(case) * case.period_hours
     minimum = fleet.minimum[:, None]
     maximum = minimum + fleet.span[:, None]
     markup = offers.markup[:, None]
     fixed = offers.fixed_markup[:, None]
     energy = np.minimum(true.slope[:, 0] * minimum, true.on)
+    on = _marked(energy, markup, cap * minimum) + _marked(true.on - energy, fixed, cap * maximum)
+    slope = _marked(true.slope, markup[:, None], cap)
+    forced = np.cumsum(true.width, axis=1) - true.width < _ramped_down(limits)[:, None] - 1e-6
+    start = _marked(true.start, fixed, cap * maximum * fleet.min_up[:, None])
     return true._replace(
-        on=true.on + _added(energy, markup, cap * minimum) + _added(true.on - energy, fixed, cap * maximum),
-        slope=true.slope + _added(true.slope, markup[:, None], cap, keep_order=True),
-        start=true.start + _added(true.start, fixed, cap * maximum * fleet.min_up[:, None], keep_order=True),
+        on=np.where(limits.must_on | ~offers.marks_up[:, None], true.on, on),
+        slope=np.maximum.accumulate(np.where(forced, true.slope, slope), axis=1),
+        start=np.where(fleet.must_run[:, None], true.start, start),
     )
 
 
-def _added(cost: Array, share: Array, cap: Array | float, keep_order: bool = False) -> Array:
-    """A `share` of the cost's size, up to the `cap`. With `keep_order`, what rose along axis 1 still does."""
+def _marked(cost: Array, share: Array, cap: Array | float) -> Array:
+    """With a `share` of its size added, up to the `cap`."""
     to_cap = np.isinf(share)
-    wanted = np.where(to_cap, np.inf, np.abs(cost) * np.where(to_cap, 0.0, share))
-    added = np.minimum(wanted, np.maximum(cap - cost, 0))
-    if keep_order and (cost < 0).any():
-        return np.maximum.accumulate(cost + added, axis=1) - cost
-    return added
+    wanted = np.where(to_cap, np.inf, cost + np.abs(cost) * np.where(to_cap, 0.0, share))
+    return np.minimum(wanted, np.maximum(cap, cost))
+
+
+def _ramped_down(limits: Limits) -> Array:
+    """The least MW above its minimum that each unit can have reached, by period."""
+    periods = 1 + np.arange(limits.cap.shape[1])
+    return (limits.was_above[:, None] - periods * limits.ramp_down[:, None]).clip(min=0)
 
 
 def offered_limits(case: Case, true: Limits, offers: Offers) -> Limits:
@@ -56,8 +67,7 @@ def offered_limits(case: Case, true: Limits, offers: Offers) -> Limits:
     needed = {name for c in case.clusters if c.min_online or c.min_output for name in c.units}
     share = (offers.withheld * [unit.name not in needed for unit in case.units])[:, None]
     minimum = true.minimum[:, None]
-    ramped = true.was_above[:, None] - (1 + np.arange(case.periods)) * true.ramp_down[:, None]
-    kept = np.maximum((1 - share) * (minimum + true.cap) - minimum, ramped).clip(min=0)
+    kept = np.maximum((1 - share) * (minimum + true.cap) - minimum, _ramped_down(true))
     most = np.where(share > 0, kept, np.inf)
     return true._replace(
         cap=np.minimum(true.cap, most),

@@ -192,6 +192,10 @@ class Offers:
         held: Array = (on | ~self.on) & (power >= self.at_floor(case) - 1e-7)
         return np.asarray(held.all(axis=1))
 
+    def cap_in(self, case: Case) -> float:
+        """Per MWh."""
+        return min(self.cap, case.price_cap)
+
     def plan_price(self, case: Case) -> float:
         """Per MWh."""
         return case.price_floor if self.plans_at == "floor" else max(case.price_floor, 0.0)

@@ -16,10 +16,11 @@ from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.mip import search_mip
 from market.clearing.progress import Progress
 from market.clearing.result import Clearing
+from market.clearing.search import hull_if_any
 from market.clearing.tree import search_near
 from market.errors import SolverError
 from market.formulation.auction import Auction
-from market.solver.hull.search import Hull, Unservable, solve_hull
+from market.solver.hull.search import Hull
 from market.solver.kernel import best_responses
 
 FINER = 0.02
@@ -28,10 +29,9 @@ the gap, and a search that stopped there would keep the day's schedule whatever 
 
 NEAR_NODES = 40
 
-WIDER = 2.0
-WIDER_NODES = 150
-"""A schedule that many times as far above its hull as the day's may have missed a different commitment
-altogether. The whole tree is then searched, for so many nodes."""
+WIDER_NODES = 400
+"""A schedule that is further above its hull than the day's, by more than the gap, may have missed a different
+commitment altogether, such as one without the unit that asks for more. The whole tree then gets so many nodes."""
 
 ROUNDING = 1e-6
 
@@ -161,7 +161,7 @@ class Neighbourhood:
 
     def _searched(self, auction: Auction, bound: float) -> Clearing:
         day = self.day
-        hull = self._hull(auction)
+        hull = hull_if_any(auction, day.hull or day.near)
         progress = Progress(day.solution.rows, bound)
         if hull is not None:
             progress.include(hull.rows)
@@ -182,7 +182,7 @@ class Neighbourhood:
         progress.prove(near.bound)
         if self.prove or progress.best is None:
             clearing = search_until(auction, hull, progress, day.effort, day.cost)
-        elif hull is None or progress.objective - hull.bound > WIDER * self._above_hull + allowed:
+        elif hull is None or progress.objective - hull.bound > self._above_hull + allowed:
             brief = replace(day.effort, nodes=min(day.effort.nodes, WIDER_NODES))
             found = search_until(auction, hull, progress, brief, day.cost)
             clearing = found and replace(found, effort=day.effort)
@@ -208,12 +208,6 @@ class Neighbourhood:
         yield on
         if hull is not None:
             yield _joined(auction, on, (hull.commitment > 1e-6) & ~on)
-
-    def _hull(self, auction: Auction) -> Hull | None:
-        try:
-            return solve_hull(auction, near=self.day.hull or self.day.near)
-        except (SolverError, Unservable):
-            return None
 
 
 def _joined(auction: Auction, on: Array, added: Array) -> Array:

@@ -9,14 +9,11 @@ from market.case.schedule import unit_costs
 from market.checker import violations
 from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.external import search_external
-from market.clearing.mip import search_mip
-from market.clearing.periods import search_periods
 from market.clearing.progress import Progress
 from market.clearing.result import LEAST_GAP, Clearing, Effort
-from market.clearing.tree import search_tree
+from market.clearing.search import search
 from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
-from market.formulation.periods import unlinked
 from market.solver.hull.search import Hull, Unservable, solve_hull
 from market.validation import validate
 from market.validation.limits import MAX_AUCTION_HOURS, auction_problems
@@ -98,10 +95,8 @@ def search_until(
         allowed = effort.allowed(cost)
         if effort.solver is not None:
             search_external(auction, progress, effort.solver, allowed)
-        elif unlinked(auction):
-            search_periods(auction, hull, progress, allowed, effort.nodes)
-        elif hull is None or not search_tree(auction, hull, progress, allowed, effort.nodes):
-            search_mip(auction, hull, progress, allowed, effort.nodes)
+        else:
+            search(auction, hull, progress, allowed, effort.nodes)
         if progress.best is None:
             if progress.bound == np.inf:
                 return None

@@ -1,4 +1,4 @@
-"""Who gives way when offers tie at the floor price or at the cap."""
+"""Who gives way when offers tie at the floor price or at a cap."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -31,7 +31,12 @@ def share_ties(auction: Auction, model: Coupled, optimum: Vertex) -> Solution:
     The duals hold for every optimal dispatch. If the solver fails, `optimum` stands, with a note.
     """
     solution = model.solution(optimum)
-    ties = [tie for sign in (1, -1) if (tie := _tie(auction, model.program, solution.x, sign)) is not None]
+    case = auction.case
+    caps = (
+        {case.price_cap, auction.offers.cap_in(case)} if auction.offers.marks_up.any() else {case.price_cap}
+    )
+    limits = [(1, case.price_floor), *((-1, cap) for cap in sorted(caps))]
+    ties = [tie for limit in limits if (tie := _tie(auction, model.program, solution.x, *limit)) is not None]
     if not ties or not len(model.reduced.free):
         return solution
     face = Coupled(model.program, model.reduced, model.coupling, model.rows, integer=False)
@@ -75,12 +80,12 @@ def _optimum(face: Coupled) -> Vertex:
     return optimum
 
 
-def _tie(auction: Auction, program: Program, x: Array, sign: int) -> _Tie | None:
-    """At the floor (`sign` 1) the share is the one curtailed, and at the cap (−1) the one taken."""
+def _tie(auction: Auction, program: Program, x: Array, sign: int, price: float) -> _Tie | None:
+    """At the floor (`sign` 1) the share is the one curtailed, and at a cap (−1) the one taken."""
     case = auction.case
     segments = auction.columns["unit.segment"]
     floor = sign > 0
-    limit = (case.price_floor if floor else case.price_cap) * case.period_hours
+    limit = price * case.period_hours
     at_limit = auction.costs.slope <= limit if floor else auction.costs.slope == limit
     at_limit &= (x[auction.columns["unit.on"]] > 0.5)[:, None, :]
     offered = (program.upper[segments] * at_limit).sum(axis=1)

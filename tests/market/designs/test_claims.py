@@ -27,6 +27,7 @@ from market import (
 from market.case.fleet import costs_of
 from market.case.offered import claimed_costs
 from market.pricing.plugins import plugin_names
+from sim import Market
 from tests.generated import random_case
 
 EXACT = Effort(gap=0)
@@ -71,6 +72,23 @@ def test_no_markup_passes_the_cap_and_none_lowers_an_offer():
     assert claimed.start[1, -1] == 25 * 60
     assert claimed.on[1, 0] == 1200 + 25 * 60
     assert all((mine >= real).all() for mine, real in zip(claimed, true, strict=True))
+
+
+@pytest.mark.parametrize(
+    "bound", [{"ramp_down": 30, "shutdown_limit": 40}, {"min_up": 4}, {"must_run": True}]
+)
+def test_what_the_operator_cannot_refuse_earns_no_markup(bound):
+    units = [
+        Unit("cheap", curve=linear_curve(0, 200, 10)),
+        Unit("held", curve=linear_curve(40, 100, 30), **bound),
+    ]
+    case = Case(
+        demand=[150] * 3, units=units, state=initial_state(units, power={"held": 100}, hours={"held": 1})
+    )
+    truthful = settled(case, None)
+    greedy = settled(case, Offers.truthful(case).with_unit(1, Action(markup=np.inf, fixed_markup=np.inf)))
+    assert greedy.uplift[1] == pytest.approx(truthful.uplift[1])
+    assert truthful.uplift[1] > 0
 
 
 def test_loc_is_paid_on_the_offer_so_that_pricing_oneself_out_earns_nothing():
@@ -148,6 +166,21 @@ def test_what_is_answered_without_a_solve_is_what_a_solve_gives(rule):
                 assert answer.after.prices.energy == pytest.approx(price(cold, rule).energy, abs=1e-2)
                 held += 1
     assert kept and held
+
+
+def test_a_unit_that_asks_for_more_is_replaced_where_a_cold_clearing_replaces_it():
+    """That takes a commitment which neither the day nor the hull is near."""
+    market = Market("pglib:rts_gmlc/2020-07-06")
+    market.step()
+    days = market.auctioneer.counterfactuals(market.record.tender)
+    day = days.clearing
+    turbines = [
+        g for g, unit in enumerate(day.case.units) if "_CT_" in unit.name and day.schedule.on[g].any()
+    ]
+    for action in (Action(fixed_markup=0.5), Action(withheld=0.25)):
+        offers = day.offers.with_unit(turbines[-1], action)
+        best = clear(day.case, offers, day.effort).solution.objective
+        assert days.ask(offers).clearing.solution.objective <= best + day.effort.allowed(day.cost)
 
 
 def twins(seed):

@@ -1,0 +1,161 @@
+"""Sets of actions in the simulation: their names, the known games, firms, and the split by kind."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from agents import Policy
+from agents.actions import action_set
+from agents.features import FEATURES
+from agents.registry import strategy_names
+from benchmarks.games import entry
+from benchmarks.market_power import CAP, bertrand, outcome, pivotal, regrets
+from market import Action, InputError, Mode
+from sim import Market, MarketEnv, MarketVecEnv, ParallelMarketEnv, Settings
+from sim.attribution import by_kind
+from sim.equilibrium.regret import measure_regret
+from tests.sim.test_model import run
+
+SETS = ["self-schedule", "markup", "withhold", "markup,withhold", "all"]
+
+
+def test_a_set_has_one_name_however_it_is_written():
+    assert action_set("all").name == action_set(["withhold", "markup", "self-schedule"]).name
+    assert action_set("withhold + markup:energy=cap/50%/0.10").name == "markup,withhold"
+    assert action_set("all").choices[:3] == tuple(Mode)
+    own = action_set("markup:fixed=0:energy=0.2/0.05:cap=300")
+    assert own.choices == (Mode.ECONOMIC, Action(markup=0.05), Action(markup=0.2))
+    assert action_set(own.name) == action_set(own.spelt_out) == own
+
+
+def test_a_step_changes_one_grid_by_one_place():
+    actions = action_set("all")
+    assert set(actions.steps_from(Action())) == {
+        Action(markup=0.1),
+        Action(fixed_markup=0.5),
+        Action(withheld=0.25),
+    }
+    near = {Action(markup=0.1), Action(markup=np.inf), Action(markup=0.5, fixed_markup=0.5)}
+    assert set(actions.steps_from(Action(markup=0.5))) == near
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ({"actions": "mark-up"}, "did you mean 'markup'.*self-schedule, markup, withhold, or all"),
+        ({"actions": ""}, "there is no action ''"),
+        ({"actions": "markup,markup"}, "twice"),
+        ({"actions": "markup:energy=0.1,0.2"}, "steps as 0.1/0.5"),
+        ({"actions": "markup:energy=-0.1"}, "'-0.1' is no step"),
+        ({"actions": "markup:energy=nan"}, "'nan' is no step"),
+        ({"actions": "markup:energy=0:fixed=0"}, "nothing to choose"),
+        ({"actions": "markup:start=1"}, "there is energy, fixed, cap"),
+        ({"actions": "markup:cap=0"}, "price above 0"),
+        ({"actions": "withhold:share=25"}, "from 0 to 1"),
+        ({"actions": "withhold:share=cap"}, "from 0 to 1"),
+        ({"actions": "self-schedule:share=1"}, "no option 'share'"),
+        ({"mitigation": "yes"}, "there is none, and screen"),
+        ({"mitigation": "screen:price=-1"}, "at least 0"),
+        ({"mitigation": "screen:impact=1"}, "there is share, price, uplift"),
+    ],
+)
+def test_a_bad_action_grid_or_option_gets_the_choices(setting, message):
+    with pytest.raises(InputError, match=message):
+        Settings(**setting)
+
+
+@pytest.mark.parametrize("actions", SETS)
+@pytest.mark.parametrize("agents", strategy_names())
+def test_every_strategy_keeps_to_the_set_or_is_refused_at_once(agents, actions):
+    settings = Settings(actions=actions, reward="counterfactual")
+    kinds = action_set(actions).kinds
+    needed = {"self-commit": "self-schedule"}.get(agents, agents)
+    if needed in action_set("all").kinds and needed not in kinds:
+        with pytest.raises(InputError, match=f"add {needed} to --actions"):
+            Market(entry(), agents, settings)
+        return
+    for record in run(Market(entry(), agents, settings), 3):
+        assert {kind for g in range(6) for kind in record.offers.action(g).kinds} <= set(kinds)
+
+
+@pytest.mark.parametrize("actions", SETS)
+def test_the_environments_have_one_action_for_each_choice(actions):
+    settings = Settings(actions=actions)
+    choices = action_set(actions).choices
+    single = MarketEnv(pivotal(), "g0", settings)
+    single.reset(seed=0)
+    single.step(len(choices) - 1)
+    assert single.core.market.record.offers.action(0) == Action.of(choices[-1])
+    spaces = (
+        ParallelMarketEnv(pivotal(), settings).action_space("g0"),
+        MarketVecEnv(pivotal(), settings).action_space,
+    )
+    assert {space.n for space in (single.action_space, *spaces)} == {len(choices)}
+    with pytest.raises(InputError, match="an action is a number from 0"):
+        single.step(-1)
+
+
+def test_a_policy_is_refused_by_name_with_other_actions(tmp_path):
+    layers = ((np.zeros((2, len(FEATURES))), np.array([0.0, 1.0])),)
+    Policy(layers, actions="withhold").save(tmp_path)
+    assert run(Market(entry(), str(tmp_path), Settings(actions="withhold")), 1)[0].offers.withheld.all()
+    for other in ("self-schedule", "withhold:share=0.5"):
+        with pytest.raises(InputError, match=f"trained on the actions withhold, and cannot take {other};"):
+            Market(entry(), str(tmp_path), Settings(actions=other))
+
+
+@pytest.mark.parametrize("agents", ["best-response", "bandit", "ppo"])
+def test_bertrand_ends_at_cost_and_a_pivotal_supplier_at_the_cap(agents):
+    assert outcome(bertrand(), agents, 0, days=100) == pytest.approx((20, 0, 0), abs=1e-6)
+    price, left, truthful = outcome(pivotal(), agents, 0, days=100)
+    assert price == pytest.approx(CAP)
+    assert left <= 0.1 * truthful
+
+
+@pytest.mark.parametrize("agents", ["truthful", "markup:energy=0.5", "withhold"])
+@pytest.mark.parametrize("case", [bertrand(), pivotal()], ids=lambda case: case.name)
+def test_measured_regret_is_the_enumerated(case, agents):
+    settings = Settings(noise=0, actions="markup,withhold")
+    market = Market(case, agents, settings)
+    records = run(market, 2)
+    taken = [records[-1].offers.action(g) for g in range(3)]
+    choices = [Action.of(choice) for choice in action_set(settings.actions).choices]
+    found = measure_regret(market.auctioneer, records, settings)
+    assert found.gain[0] == pytest.approx(regrets(case, taken, choices, market.what_if.friction), abs=1e-4)
+
+
+def one_firm_of_two():
+    """No unit is pivotal, but the firm is."""
+    case = bertrand()
+    units = [replace(unit, owner=owner) for unit, owner in zip(case.units, ("Big", "Big", ""), strict=True)]
+    return replace(case, units=units, demand=[130])
+
+
+def test_a_firms_regret_is_over_its_joint_profit_and_takes_a_joint_deviation():
+    settings = Settings(noise=0, actions="markup", portfolio=True, friction=0)
+    market = Market(one_firm_of_two(), "truthful", settings)
+    found = measure_regret(market.auctioneer, run(market, 2), settings)
+    assert [player.name for player in found.players] == ["Big", "g2"]
+    assert found.deviations[0].label(["g0", "g1"]) == "g0, g1: energy at the cap"
+    # It had 100 MW at 0.5 above cost. At the cap its units share 30 MW.
+    assert found.gain[0, 0] == pytest.approx(30 * (CAP - 20.25) - 50)
+
+
+@pytest.mark.parametrize(
+    ("portfolio", "mitigation", "most"), [(True, "none", CAP), (False, "none", 32), (True, "screen", 32)]
+)
+def test_the_reference_finds_a_firms_power_and_the_screen_takes_it_away(portfolio, mitigation, most):
+    settings = Settings(noise=0, actions="markup", portfolio=portfolio, mitigation=mitigation)
+    price = run(Market(one_firm_of_two(), "best-response", settings), 3)[-1].energy_price.item()
+    assert price == pytest.approx(CAP) if most == CAP else price <= most
+
+
+def test_each_kind_gets_what_it_adds_alone_and_the_parts_add_up():
+    """`block3` displaces `block2`, for 100, and `peak` sets a price that is 5 higher."""
+    agents = "self-schedule@block3+markup@peak"
+    market = Market(entry(), agents, Settings(noise=0, actions="all"))
+    record = run(market, 1)[0]
+    shares = {share.kind: share[1:] for share in by_kind(market.auctioneer, record, 0.0)}
+    expected = {"self-schedule": (100, 0), "markup": (0, 850), "withhold": (0, 0), "rest": (0, 0)}
+    assert shares == {kind: pytest.approx(amounts, abs=1e-6) for kind, amounts in expected.items()}
