@@ -16,7 +16,7 @@ COLUMNS = ("extra cost", "extra payment", "regret when truthful", "regret left")
 
 
 def split(results: Tables, setting: Setting, rule: str) -> dict[str, dict[str, Estimate]]:
-    """By kind, those of the `COLUMNS` that were measured, in money per day. Empty if units only self-schedule.
+    """By kind, those of the `COLUMNS` that were measured, in money per day. Empty with the default actions.
 
     A regret counts for its deviation's kind. A return to cost, or a firm's mix of kinds, is the `REST`.
     """

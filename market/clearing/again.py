@@ -30,8 +30,9 @@ the gap, and a search that stopped there would keep the day's schedule whatever 
 NEAR_NODES = 40
 
 WIDER_NODES = 400
-"""A schedule that is further above its hull than the day's, by more than the gap, may have missed a different
-commitment altogether, such as one without the unit that asks for more. The whole tree then gets so many nodes."""
+"""A schedule that is further above its hull than the day's, by more than the gap, may have missed another
+commitment altogether, such as one without the unit that asks for more. The whole tree then gets so
+many nodes."""
 
 ROUNDING = 1e-6
 
@@ -200,7 +201,7 @@ class Neighbourhood:
         return self.day.solution.objective - self.day.convex_hull.bound
 
     def _commitments(self, auction: Auction, hull: Hull | None) -> Iterator[Array]:
-        """The day's with the changed units' plans, the day's alone, and the day's with all that the hull uses."""
+        """The day's: with the changed units' plans, alone, and with all that the hull uses."""
         on = self.day.schedule.on & auction.limits.may_on
         changed = self.day.offers.differing(auction.offers)[:, None]
         if (plans := auction.offers.on & changed & ~on).any():

@@ -117,8 +117,8 @@ class Counterfactuals:
         return bool(new.held_by(clearing.case, *supplied)[changed].all())
 
     def _stay_unused(self, clearing: Clearing, changed: Array) -> bool:
-        """Neither the schedule nor the pricing run had use for the changed units, which now ask for more. Their
-        LOC as offered falls, so where that is paid the day is settled again."""
+        """Neither the schedule nor the pricing run had use for the changed units, which now ask for more.
+        Their LOC as offered falls, so where that is paid the day is settled again."""
         unused = self.day.prices.unused
         if unused is None or clearing.near is None or self._terms.uplift.loc_share:
             return False

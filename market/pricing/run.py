@@ -47,7 +47,7 @@ def prices_as_offered(auction: Auction, solution: Solution) -> Prices:
         - x[columns["unit.relief"]]
     )
     prices = prices_from_duals(auction, solution.rows, solution.duals)
-    return replace(prices, supplied=(on > 1 - 1e-9, power), unused=(on < 1e-9).all(axis=1))
+    return replace(prices, supplied=(on > 1 - 1e-9, power), unused=on.max(axis=1, initial=0) < 1e-9)
 
 
 def marginal_prices(clearing: Clearing) -> Prices:

@@ -75,7 +75,7 @@ def _play(auctioneer: Auctioneer, foreseen: Sequence[Tender], players: Players) 
     while first is None and len(ends) <= players.rounds:
         days = _round(auctioneer, days, players)
         if len(players.friction) > TRIED_IN_FULL:
-            # Nearly every markup takes a solve, so a large fleet's come to rest over days, and not within one.
+            # Nearly every markup takes a solve, so a large fleet's come to rest over days, not within one.
             players = replace(players, reviewing=())
         offers = days[0].clearing.offers
         first = seen.get(fingerprint(offers))
@@ -153,7 +153,7 @@ def _steps(
 def _as_a_firm(
     auctioneer: Auctioneer, days: Sequence[Counterfactuals], players: Players, g: int
 ) -> Iterator[Offers]:
-    """A firm's first unit tries each action for all of them at once: alone it would hand its sales to them."""
+    """A firm's first unit tries each action for all of them at once: alone, it would lose sales to them."""
     offers = days[0].clearing.offers
     firm = players.order[auctioneer.owner[players.order] == auctioneer.owner[g]].tolist()
     for action in (AT_COST, *players.actions.misstatements) if len(firm) > 1 and g == firm[0] else ():

@@ -14,4 +14,4 @@ from market.pricing.prices import Prices, prices_from_duals
 def price(clearing: Clearing) -> Prices:
     hull = clearing.convex_hull
     prices = prices_from_duals(clearing.auction, hull.rows, hull.duals, hull.distance)
-    return replace(prices, supplied=hull.supplied, unused=(hull.commitment < 1e-9).all(axis=1))
+    return replace(prices, supplied=hull.supplied, unused=hull.commitment.max(axis=1, initial=0) < 1e-9)

@@ -1,4 +1,4 @@
-"""Markups and withholding in one auction: by hand, and against cases that really have those costs and limits."""
+"""Markups and withholding in one auction: by hand, and against cases with those costs and limits."""
 
 from dataclasses import replace
 from itertools import product
@@ -34,7 +34,7 @@ EXACT = Effort(gap=0)
 
 
 def needed_at_its_minimum():
-    """`cheap` sets the price at 10. `dear` must run at 40 MW, at 30 a MWh with 200 of no-load and a start of 300."""
+    """`cheap` sets the price at 10. `dear` must give 40 MW, at 30 a MWh, 200 of no-load and 300 to start."""
     cheap = Unit("cheap", curve=linear_curve(0, 100, 10))
     dear = Unit("dear", curve=((40, 1400), (60, 2000)), startup=((0, 300),))
     return Case(demand=[120], units=[cheap, dear])
