@@ -1,0 +1,1 @@
+"""The studies behind `docs/findings.md`: their files, their summary tables and their figures."""
