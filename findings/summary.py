@@ -57,7 +57,7 @@ def runs(results: Results) -> pd.DataFrame:
 
 
 def units(results: Results) -> pd.DataFrame:
-    """Each unit with truthful offers, as a mean over seeds: its LOC, the parts of that, and its expected gain."""
+    """Each unit's LOC, its parts and its expected gain with truthful offers, as means over seeds."""
     keys = ["rule", "participant"]
     books = results.table("participants", agents=BENCHMARK, kind="unit")
     books = books.assign(unpaid=books["wants_more"] + books["wants_less"])

@@ -7,7 +7,14 @@ from experiments.analysis import statistics
 from experiments.analysis.headline import headline
 from experiments.report.sections.answer import findings
 
-SETTING = {"case": "c", "uplift_policy": "none", "noise": 0.0, "forecast_error": 0.0, "learners": "all"}
+SETTING = {
+    "case": "c",
+    "uplift_policy": "none",
+    "noise": 0.0,
+    "forecast_error": 0.0,
+    "learners": "all",
+    "actions": "self-schedule",
+}
 
 
 def days_of(extra, gap=0.0, days=4):

@@ -122,7 +122,7 @@ def test_clear_takes_offers(unravel, here):
         ("[50]", "[50, 50]", "each of the 1 periods"),
         ("[50]", "[70]", "must be 50 to 50 MW"),
         ("[50]", "[NaN]", "numbers only"),
-        ('"version": 1', '"version": 3', "newer Unravel"),
+        ('"version": 1', '"version": 99', "newer Unravel"),
     ]:
         (here / "bad.json").write_text(text.replace(old, new))
         assert message in unravel("clear case.json --offers bad.json", status=2).err

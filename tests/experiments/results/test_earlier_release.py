@@ -1,4 +1,4 @@
-"""What format 1 stored. The samples are as that release wrote them."""
+"""What formats 1 and 2 stored. The samples are as those releases wrote them."""
 
 import json
 from pathlib import Path
@@ -55,3 +55,16 @@ def test_its_finished_results_stand_for_their_own_settings_and_its_unfinished_on
     assert "earlier release" in unravel(line).out
     rewrite(tables=None)
     assert "new folder" in unravel(line, status=2).err
+
+
+def test_format_2_opens_whole_as_a_study_of_self_scheduling(unravel):
+    results = experiments.open_results("results-2")
+    for path in Path("results-2").glob("*.parquet"):
+        stored = pd.read_parquet(path)
+        pd.testing.assert_frame_equal(results.table(path.stem)[list(stored)], stored)
+    (row,) = results.funnel().to_dict("records")
+    assert (row["actions"], row["status"]) == ("self-schedule", "at equilibrium")
+    assert (row["loc"], row["extra_cost"]) == pytest.approx((1400, 100))
+    assert results.kinds().empty
+    unravel("report results-2")
+    unravel("export results-2 --out tables")

@@ -166,7 +166,7 @@ def test_other_folders_are_refused_and_left_alone(unravel, here, watched_rule):
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("manifest.json", b'"version": 1', b'"version": 3', "newer Unravel"),
+        ("manifest.json", b'"version": 1', b'"version": 99', "newer Unravel"),
         ("manifest.json", b'"days": 3', b'"days": 4', "damaged, or was edited"),
         ("manifest.json", b"}", b"", "manifest.json: it is damaged"),
         ("prices.parquet", b"PAR1", b"PAR0", "prices.parquet: it is damaged"),

@@ -54,14 +54,16 @@ def test_a_cycle_is_reported_and_its_offers_take_turns(monkeypatch):
     case = two_blocks()
     market = Market(case, settings=Settings(noise=0))
 
-    def switch(days, players, owner):
+    def switch(auctioneer, days, players):
         (day,) = days
         mode = Mode.ECONOMIC if day.clearing.offers.mode[3] else Mode.SELF_SCHEDULE
         return [day.following(day.ask(day.clearing.offers.with_unit(3, mode, [1], [50])))]
 
     monkeypatch.setattr(best_response, "_round", switch)
     found = respond(
-        market.auctioneer, [Tender(case, Offers.truthful(case))], Players(np.arange(4), 8, np.zeros(4))
+        market.auctioneer,
+        [Tender(case, Offers.truthful(case))],
+        Players(np.arange(4), 8, np.zeros(4), market.action_set, ()),
     )
     assert found.measures() == pytest.approx({"rounds": 2, "unsettled": 1, "cycle_cost_range": 100})
     assert [found.on_day(day).mode[3] for day in range(3)] == [0, 2, 0]
