@@ -21,10 +21,20 @@ def case_named(name: str, rts_gmlc: Path | None) -> Case | str:
             raise InputError("this study needs the RTS-GMLC system as published: give --rts-gmlc FOLDER")
         return str(rts_gmlc)
     if kind == "paper":
-        return paper_case(rest)
+        return joined_at_midnight(paper_case(rest))
     if kind == "scaled":
         return scaled(read_case("demo"), int(rest))
     return name
+
+
+def joined_at_midnight(case: Case) -> Case:
+    """A day on one bus that can follow itself. If its load steps further at midnight than within the day, it
+    is tilted about noon by the excess, which keeps its energy."""
+    (load,) = case.demand
+    largest = np.abs(np.diff(load)).max()
+    step = load[0] - load[-1]
+    excess = step - np.clip(step, -largest, largest)
+    return replace(case, demand=case.demand + excess * np.linspace(-0.5, 0.5, case.periods))
 
 
 def scaled(case: Case, times: int) -> Case:
