@@ -23,6 +23,9 @@ RENEWABLE_NOISE = 5
 SHARED = 0.7
 """The share of a renewable's variance that all of its technology have in common."""
 
+STEEP_MIDNIGHT = 2
+"""A repeated day gets a caution if its step at midnight is more than so many times its largest other one."""
+
 
 @dataclass(frozen=True, eq=False)
 class Day:
@@ -92,6 +95,21 @@ class Scenario:
         )
         self.imagined = Weather(
             (seed, 2 + int(training)), series, self.periods, self.horizon, case.period_hours
+        )
+
+    def midnight_caution(self) -> str | None:
+        """A day that repeats has a step from its end to its start, which the case's author never saw."""
+        if len(self.starts) > 1 or self.periods < 3:
+            return None
+        load = self.case.demand.sum(axis=0) - sum(plant.maximum for plant in self.case.renewables)
+        load = load[self.starts[0] :][: self.periods]
+        step = abs(load[0] - load[-1])
+        largest = np.abs(np.diff(load)).max()
+        if step <= STEEP_MIDNIGHT * largest:
+            return None
+        return (
+            f"{self.case.name}: its day repeats, and load less renewables then steps by {step:,.0f} MW at "
+            f"midnight, against at most {largest:,.0f} within the day; prices and LOC may owe much to that"
         )
 
     def day(self, number: int) -> Day:

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from market.clearing import Effort, clear
 from market.errors import InputError, SolverError
 from market.readers import read_case
 from market.validation import lasting_notes
+from sim.scenario import Scenario
 
 _KEPT = "what was finished is kept, and the same command resumes"
 
@@ -26,6 +28,13 @@ def check_solver(plan: Plan, scheduler: str | None) -> None:
     """A solver that is missing would fail every run. On a cluster, only the workers need it."""
     if plan.study.settings.solver and scheduler is None:
         clear(read_case("demo").window(1), effort=Effort(solver=plan.study.settings.solver))
+
+
+def _notes(plan: Plan) -> Iterator[str]:
+    for case in plan.cases.values():
+        yield from lasting_notes(case)
+        if caution := Scenario(case, plan.study.settings, 0).midnight_caution():
+            yield caution
 
 
 def conduct(
@@ -51,7 +60,7 @@ def conduct(
         client = None if scheduler is None else stack.enter_context(closing(connect(scheduler)))
         manifest = stack.enter_context(folders.claim(out, describe(plan), note))
         if not folders.is_complete(manifest):
-            for text in (text for case in plan.cases.values() for text in lasting_notes(case)):
+            for text in _notes(plan):
                 note(text)
             places = {run: out.absolute() / UNFINISHED / run.name for run in plan.runs}
             waiting = {run: place for run, place in places.items() if not folders.is_done(place)}

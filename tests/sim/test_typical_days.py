@@ -103,3 +103,12 @@ def test_energy_is_counted_as_pushed_in_and_as_pushed_out():
         record, tender=Tender(withheld, offers), outcome=market.auctioneer.run(Tender(withheld, offers))
     )
     assert record.measures()["pushed_out_share"] == pytest.approx(40 / 120)
+
+
+def test_a_day_whose_end_does_not_meet_its_start_gets_a_caution():
+    def caution(load):
+        return Scenario(Case(demand=load, units=two_blocks().units), Settings(), 0).midnight_caution()
+
+    assert "steps by 30 MW at midnight, against at most 10" in caution([60, 70, 80, 90])
+    assert caution([60, 70, 80, 70]) is None
+    assert Scenario(read_case("demo"), Settings(), 0).midnight_caution() is None
