@@ -114,11 +114,15 @@ def _asked(text: str) -> dict[str, object]:
     asked = {}
     for word in re.split("[,+]", text):
         kind, options = split_options(word.strip())
+        if kind == "all":
+            raise InputError("the actions 'all' stand alone, with no other action and no option")
         if kind not in KINDS:
             hint = "; write a grid's steps as 0.1/0.5" if kind[:1].isdigit() else suggestion(kind, KINDS, 0.6)
             raise InputError(f"there is no action '{kind}'{hint}; there is {', '.join(KINDS)}, or all")
         if kind in asked:
             raise InputError(f"the action {kind} is given twice")
+        if len(options) < word.count("="):
+            raise InputError(f"action {kind}: an option is given twice; write a grid's steps as 0.1/0.5")
         asked[kind] = with_options(_OPTIONS[kind], options, f"action {kind}")()
     return asked
 

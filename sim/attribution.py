@@ -1,13 +1,16 @@
-"""Which kind of action a day's extra cost and payment are owed to."""
+"""Which kind of action a run's extra cost and payment are owed to."""
 
 from dataclasses import replace
 from typing import NamedTuple
 
+from market.case.midnight import starting_from
 from market.case.offers import KINDS
-from sim.auctioneer import Auctioneer
-from sim.record import Record
+from sim.auctioneer import tender_beside
+from sim.model import Market
 
 REST = "rest"
+
+_TOTALS = ("true_cost", "consumer_payment")
 
 
 class Share(NamedTuple):
@@ -16,22 +19,34 @@ class Share(NamedTuple):
     extra_payment: float
 
 
-def by_kind(auctioneer: Auctioneer, record: Record, cost_left: float) -> list[Share]:
-    """Each kind is measured alone, from the day's own state, with the others put back to cost. The `REST` of
-    the difference from the benchmark is what the kinds do together, and what earlier days left behind."""
-    tender = record.tender
-    used = [kind for kind in KINDS if tender.offers.only(kind).deviates.any()]
-    alone = {
-        kind: auctioneer.run(replace(tender, offers=tender.offers.only(kind))).totals
-        for kind in ([None, *used] if used else ())
-    }
+class Attribution:
+    """Follows a market from its first day. Each kind has days of its own, with the market's offers of that
+    kind and all others at cost. They keep their own state, since a unit that a markup has stopped may stay
+    off at cost too."""
 
-    def added(kind: str, name: str) -> float:
-        return alone[kind][name] - alone[None][name] if kind in used else 0.0
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.pasts = dict.fromkeys(KINDS, market.past)
 
-    def rest(name: str) -> float:
-        whole = record.outcome.totals[name] - record.benchmark.totals[name]
-        return whole - sum(added(kind, name) for kind in used)
-
-    shares = [Share(kind, added(kind, "true_cost"), added(kind, "consumer_payment")) for kind in KINDS]
-    return [*shares, Share(REST, rest("true_cost") + cost_left, rest("consumer_payment"))]
+    def of_day(self, last: bool = False) -> list[Share]:
+        """Call it after each step. The `REST` of the difference from the benchmark is what the kinds do
+        together. On the `last` day, costs hold that of the state which is left."""
+        market = self.market
+        record = market.record
+        assert record is not None
+        shares = []
+        for kind, past in self.pasts.items():
+            case = starting_from(market.series.day(record.day).case, past.midnight.state)
+            offers = record.offers.only(kind)
+            tender = tender_beside(
+                record.benchmark_tender, record.benchmark, case, offers, past.midnight.carried
+            )
+            outcome = market.auctioneer.run(tender)
+            self.pasts[kind] = replace(past, midnight=outcome.midnight)
+            cost, payment = (outcome.totals[name] - record.benchmark.totals[name] for name in _TOTALS)
+            shares.append(Share(kind, cost + (market.cost_left(self.pasts[kind]) if last else 0.0), payment))
+        cost, payment = (record.outcome.totals[name] - record.benchmark.totals[name] for name in _TOTALS)
+        cost += market.cost_left() if last else 0.0
+        cost -= sum(share.extra_cost for share in shares)
+        payment -= sum(share.extra_payment for share in shares)
+        return [*shares, Share(REST, cost, payment)]

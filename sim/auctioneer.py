@@ -75,6 +75,16 @@ class Tender:
         return fingerprint(self.case, self.offers, self.start)
 
 
+def tender_beside(
+    truthful: Tender, benchmark: Outcome, case: Case, offers: Offers, inherited: Array
+) -> Tender:
+    """The benchmark's own where nothing differs, and else one that starts from its commitment."""
+    same_past = fingerprint(case.state, inherited) == fingerprint(truthful.case.state, truthful.inherited)
+    if same_past and not offers.deviates.any():
+        return truthful
+    return Tender(case, offers, benchmark.commitment, inherited)
+
+
 @dataclass(frozen=True, eq=False)
 class Move:
     """One unit's other offer."""

@@ -15,12 +15,11 @@ from agents.strategies.best_response import BestResponse
 from agents.strategy import Maker, Strategy, learns
 from market.case import Case
 from market.case.arrays import Array
-from market.case.fingerprint import fingerprint
 from market.case.midnight import starting_from
 from market.case.offers import AT_COST, Action, Offers
 from market.readers import read_case
 from market.validation import validate
-from sim.auctioneer import Auctioneer, Journal, Tender
+from sim.auctioneer import Auctioneer, Journal, Tender, tender_beside
 from sim.equilibrium.best_response import Players, respond
 from sim.knowledge import Knowledge, Outlook
 from sim.outcome import Midnight
@@ -131,13 +130,13 @@ class Market(mesa.Model):
         case = starting_from(day.case, self.past.midnight.state)
         return self.past.knowledge.outlook(case, day.forecast, self.settings.hide_loc).observations
 
-    def cost_left(self) -> float:
+    def cost_left(self, past: Past | None = None) -> float:
         """What the state that the days so far have left will cost, beyond the benchmark's state: the next
         auction with everyone truthful, cleared from each. Serving less load saves nothing."""
-        case = self.today
-        record = self._clear_price_and_settle(
-            self.series.day(self.day), self.past, case, self._truthful(case)
-        )
+        past = past or self.past
+        day = self.series.day(self.day)
+        case = starting_from(day.case, past.midnight.state)
+        record = self._clear_price_and_settle(day, past, case, self._truthful(case))
         cost, unserved = (record.outcome.horizon - record.benchmark.horizon).tolist()
         return max(cost, 0.0) if unserved > 1e-6 else cost
 
@@ -201,9 +200,7 @@ class Market(mesa.Model):
         twin = starting_from(day.case, before.midnight.state)
         truthful = Tender(twin, self._truthful(twin), inherited=before.midnight.carried)
         benchmark = self.auctioneer.run(truthful)
-        tender = truthful
-        if offers.deviates.any() or fingerprint(past.midnight) != fingerprint(before.midnight):
-            tender = Tender(case, offers, benchmark.commitment, past.midnight.carried)
+        tender = tender_beside(truthful, benchmark, case, offers, past.midnight.carried)
         outcome = self.auctioneer.run(tender)
         return Record(self.day, day.forecast, past, tender, outcome, before, truthful, benchmark)
 

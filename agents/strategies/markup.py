@@ -8,7 +8,8 @@ from market.errors import InputError
 
 
 class Markup(Fixed):
-    """By these shares of its cost of `energy`, and of its `fixed` costs. They need not be on the grid."""
+    """By these shares of its cost of `energy`, and of its `fixed` costs. They need not be on the grid, and
+    `inf` is the cap."""
 
     def __init__(self, rng: np.random.Generator, *, energy: float = 0.1, fixed: float = 0.0) -> None:
         super().__init__(rng)

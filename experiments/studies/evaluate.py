@@ -12,7 +12,7 @@ from experiments.results import rows
 from experiments.results.columns import BENCHMARK
 from experiments.studies.planning import defaults
 from experiments.studies.planning.run import Run
-from sim.attribution import by_kind
+from sim.attribution import Attribution
 from sim.auctioneer import Journal
 from sim.equilibrium.regret import measure_regret
 from sim.equilibrium.spread import spread_of
@@ -35,6 +35,7 @@ def evaluate(
         sides[False] = rows.DayRows(run.case, followed)
     examined = [side for side in sides if run.audits_benchmark or not side]
     last_days: list[Record] = []
+    attribution = Attribution(market)
     for day in range(run.days):
         market.step()
         assert market.record is not None
@@ -42,10 +43,8 @@ def evaluate(
             cost_left = market.cost_left() if day == run.days - 1 and not is_benchmark else 0.0
             for name, table in side.of(_side(market.record, is_benchmark), cost_left).items():
                 yield Rows(is_benchmark, name, table)
-            if not is_benchmark and run.settings.actions != DEFAULT:
-                yield Rows(
-                    False, "kinds", rows.kinds(day, by_kind(market.auctioneer, market.record, cost_left))
-                )
+        if run.agents != BENCHMARK and run.settings.actions != DEFAULT:
+            yield Rows(False, "kinds", rows.kinds(day, attribution.of_day(last=day == run.days - 1)))
         for is_benchmark in examined if day < run.audit_days else ():
             yield Rows(is_benchmark, "audit", rows.audit(day, _audit(market, is_benchmark, journal)))
         if run.audits_benchmark and day < min(run.regret_days, defaults.SPREAD_DAYS):

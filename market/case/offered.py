@@ -16,8 +16,9 @@ def claimed_costs(case: Case, offers: Offers) -> Costs:
     The cost at minimum output is energy as far as the first marginal cost explains it, and no-load beyond.
     The cap is per MWh: of energy, of full output for no-load, and of the shortest run at that for a start.
 
-    What the operator cannot refuse is not marked up: the hours that a unit must run, and the segments that it
-    cannot ramp down from. Else every unit that runs at midnight would be made whole at the cap.
+    What the operator cannot refuse is not marked up: a unit's minimum in the hours that it must run, and the
+    segments that it cannot ramp down from. Else every unit that runs at midnight would be made whole at
+    the cap.
     """
     true = costs_of(case)
     if offers.on.shape != true.on.shape:

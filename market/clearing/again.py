@@ -13,21 +13,14 @@ from market.case.offers import Mode, Offers
 from market.case.schedule import unit_costs
 from market.clearing.clear import checked, clear_valid, search_until
 from market.clearing.dispatch import dispatch, without_idle_starts
-from market.clearing.mip import search_mip
+from market.clearing.finer import search_finer
 from market.clearing.progress import Progress
 from market.clearing.result import Clearing
 from market.clearing.search import hull_if_any
-from market.clearing.tree import search_near
 from market.errors import SolverError
 from market.formulation.auction import Auction
 from market.solver.hull.search import Hull
 from market.solver.kernel import best_responses
-
-FINER = 0.02
-"""The search near the day's schedule goes on to this share of the gap. One unit's whole stake can lie within
-the gap, and a search that stopped there would keep the day's schedule whatever the unit offered."""
-
-NEAR_NODES = 40
 
 WIDER_NODES = 400
 """A schedule that is further above its hull than the day's, by more than the gap, may have missed another
@@ -175,12 +168,7 @@ class Neighbourhood:
             # What is withheld was needed to serve the day.
             return clear_valid(day.case, auction.offers, day.effort)
         allowed = day.effort.allowed(day.cost)
-        # A bound proven for the day is as loose as its gap, and must not end a finer search.
-        near = replace(progress, bound=-np.inf if hull is None else hull.bound)
-        if hull is None or not search_near(auction, hull, near, FINER * allowed, NEAR_NODES):
-            search_mip(auction, hull, near, FINER * allowed, day.effort.nodes)
-        progress.offer(near.best)
-        progress.prove(near.bound)
+        search_finer(auction, hull, progress, allowed, day.effort.nodes)
         if self.prove or progress.best is None:
             clearing = search_until(auction, hull, progress, day.effort, day.cost)
         elif hull is None or progress.objective - hull.bound > self._above_hull + allowed:

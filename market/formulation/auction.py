@@ -58,6 +58,16 @@ class Auction:
     def as_believed(self) -> "Auction":
         return self._sharing(replace(self, believed=True), ("limits", "costs", *_BEYOND_UNITS))
 
+    def from_period(self, first: int, case: Case) -> "Auction":
+        """The auction of `case`, which is this one's from the period `first` on, with another state."""
+        rest = Auction(case, self.offers.during(slice(first, None)), believed=self.believed)
+        if self.believed and self.offers.marks_up.any():
+            # What that state forces was the operator's own choice, and stays marked up.
+            on = self.true_costs.on[:, first:].copy()
+            slope = self.true_costs.slope[:, :, first:].copy()
+            vars(rest)["true_costs"] = rest.true_costs._replace(on=on, slope=slope)
+        return rest
+
     def _sharing(self, auction: "Auction", names: Sequence[str]) -> "Auction":
         vars(auction).update({name: getattr(self, name) for name in names})
         return auction

@@ -93,4 +93,4 @@ def _new_rest(clearing: Clearing, periods: int) -> Auction:
         state=final_state(case, clearing.schedule.head(periods)),
         stores=tuple(replace(store, final_level=level) for store, level in targets),
     )
-    return Auction(rest, clearing.offers.during(slice(periods, None)), believed=clearing.auction.believed)
+    return clearing.auction.from_period(periods, rest)

@@ -11,9 +11,9 @@ from agents.features import FEATURES
 from agents.registry import strategy_names
 from benchmarks.games import entry
 from benchmarks.market_power import CAP, bertrand, outcome, pivotal, regrets
-from market import Action, InputError, Mode
+from market import Action, Case, InputError, Mode, Unit, initial_state, linear_curve
 from sim import Market, MarketEnv, MarketVecEnv, ParallelMarketEnv, Settings
-from sim.attribution import by_kind
+from sim.attribution import Attribution
 from sim.equilibrium.regret import measure_regret
 from tests.sim.test_model import run
 
@@ -155,7 +155,34 @@ def test_each_kind_gets_what_it_adds_alone_and_the_parts_add_up():
     """`block3` displaces `block2`, for 100, and `peak` sets a price that is 5 higher."""
     agents = "self-schedule@block3+markup@peak"
     market = Market(entry(), agents, Settings(noise=0, actions="all"))
-    record = run(market, 1)[0]
-    shares = {share.kind: share[1:] for share in by_kind(market.auctioneer, record, 0.0)}
+    attribution = Attribution(market)
+    market.step()
+    shares = {share.kind: share[1:] for share in attribution.of_day()}
     expected = {"self-schedule": (100, 0), "markup": (0, 850), "withhold": (0, 0), "rest": (0, 0)}
     assert shares == {kind: pytest.approx(amounts, abs=1e-6) for kind, amounts in expected.items()}
+
+
+def test_a_standing_markup_keeps_its_cost_after_its_unit_has_stopped():
+    """Gas gives coal's 100 MW for 4 more. Once coal is off, its start would keep it off at cost too."""
+    units = [
+        Unit("coal", curve=linear_curve(40, 100, 20), startup=((0, 20_000),)),
+        Unit("gas", curve=linear_curve(0, 200, 24)),
+    ]
+    case = Case(demand=[120] * 24, units=units, state=initial_state(units, power={"coal": 100, "gas": 20}))
+    market = Market(case, "markup:energy=0.5@coal", Settings(noise=0, actions="all"))
+    attribution = Attribution(market)
+    for day in range(3):
+        market.step()
+        costs = {share.kind: share.extra_cost for share in attribution.of_day(last=day == 2)}
+        left = 12_000 * (day == 2)
+        assert costs == pytest.approx({"self-schedule": 0, "markup": 9_600 + left, "withhold": 0, "rest": 0})
+
+
+@pytest.mark.parametrize("unit", "ab")
+def test_a_peaker_that_marks_up_within_the_gap_loses_its_place_to_its_twin(unit):
+    twins = [Unit(name, curve=linear_curve(40, 60, 50), startup=((0, 300),)) for name in "ab"]
+    base = Unit("base", curve=linear_curve(0, 2000, 20))
+    case = Case(demand=[1900] * 18 + [2045] * 2 + [1900] * 4, units=[base, *twins])
+    (record,) = run(Market(case, f"markup:energy=0.1@{unit}", Settings(noise=0, actions="all")), 1)
+    paid = record.outcome.totals["consumer_payment"]
+    assert paid == pytest.approx(record.benchmark.totals["consumer_payment"])

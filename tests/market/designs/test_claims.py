@@ -247,3 +247,17 @@ def test_a_self_scheduler_gets_no_uplift_on_its_markup():
 def test_bad_claims_are_refused(bad):
     with pytest.raises(InputError, match="offers: "):
         replace(Offers.truthful(needed_at_its_minimum()), **bad)
+
+
+def test_what_the_look_ahead_cannot_ramp_down_from_stays_marked_up():
+    units = [
+        Unit("slow", curve=linear_curve(0, 100, 20), ramp_down=30),
+        Unit("peak", curve=linear_curve(0, 100, 21)),
+    ]
+    case = Case(
+        demand=[170, 170, 145], units=units, state=initial_state(units, power={"slow": 20, "peak": 100})
+    )
+    day = clear(case, Offers.truthful(case).with_unit(0, Action(markup=0.1)), Effort(gap=0))
+    books = settle(day, price(day, "mp"), periods=2)
+    assert books.claimed.cost[0] == pytest.approx(2 * 70 * 22)
+    assert books.claimed.loc[0] == pytest.approx(0, abs=1e-6)
