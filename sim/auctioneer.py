@@ -130,14 +130,16 @@ class Auctioneer:
 
         return Outcome.from_arrays(self.remembered(priced, "outcome", tender))
 
-    def gains(self, tender: Tender, changes: Sequence[Sequence[Move]], friction: Array) -> Array:
+    def gains(
+        self, tender: Tender, changes: Sequence[Sequence[Move]], friction: Array, placebo: bool = False
+    ) -> Array:
         """For each change, which is one owner's moves made alone: what it gains net of `friction`, which is
-        in money by unit, and the placebo. See `market.Counterfactuals`."""
+        in money by unit, and the `placebo` if that is asked for, else 0. See `market.Counterfactuals`."""
 
         def asked() -> Arrays:
-            return {"gains": np.reshape([self._gain(tender, moves) for moves in changes], (-1, 2))}
+            return {"gains": np.reshape([self._gain(tender, moves, placebo) for moves in changes], (-1, 2))}
 
-        found = self.remembered(asked, "gains", tender, changes)["gains"].copy()
+        found = self.remembered(asked, "gains", tender, changes, placebo)["gains"].copy()
         left = tender.offers.deviates
         for row, moves in zip(found, changes, strict=True):
             row[0] -= sum(friction[m.unit] * (int(m.action != AT_COST) - int(left[m.unit])) for m in moves)
@@ -193,7 +195,7 @@ class Auctioneer:
         _clearings.put(key, fresh, 2 * clearing.solution.x.nbytes + 40_000)
         return clearing
 
-    def _gain(self, tender: Tender, moves: Sequence[Move]) -> tuple[float, float]:
+    def _gain(self, tender: Tender, moves: Sequence[Move], placebo: bool) -> tuple[float, float]:
         if all(move.action == AT_COST and not tender.offers.deviates[move.unit] for move in moves):
             return 0.0, 0.0
         offers = after_moves(tender.offers, moves)
@@ -202,7 +204,7 @@ class Auctioneer:
             return 0.0, 0.0
 
         # Days that repeat ask the same questions in ever other company. The journal has the whole batch.
-        key = fingerprint(tender.key, tender.inherited, moves)
+        key = fingerprint(tender.key, tender.inherited, moves, placebo)
         if (found := self._known.get(key)) is None:
             days = self.counterfactuals(tender)
             idle = self.gains_by_no_claim(tender.offers, days.day.clearing.schedule.on)
@@ -210,7 +212,9 @@ class Auctioneer:
                 return 0.0, 0.0
             answer = days.ask(offers)
             own = self.owner == self.owner[moves[0].unit]
-            found = {"gain": np.array([answer.gain[own].sum(), answer.placebo[own].sum()])}
+            found = {
+                "gain": np.array([answer.gain[own].sum(), answer.placebo[own].sum() if placebo else 0.0])
+            }
             self._known.put(key, found, 500)
-        gain, placebo = found["gain"].tolist()
-        return gain, placebo
+        gain, by_chance = found["gain"].tolist()
+        return gain, by_chance

@@ -1,7 +1,8 @@
 """This day again, with other offers: its schedule, its prices, and what each participant gains."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -26,8 +27,6 @@ class Answer:
             the old offers. Then it is that one, so that the change gets no credit for it.
         gain: by participant, the change in profit with uplift. Its state at midnight counts at the
             look-ahead's prices from `before`.
-        placebo: by participant, the gain from what the search did with the other units, had no offer
-            changed. It is 0 unless that schedule is within the day's gap, where the solver could have ended.
         clearing: that of `after`, before any rule or screen changed it. Further questions start from it.
         solved: whether it took a solver.
     """
@@ -35,9 +34,15 @@ class Answer:
     before: Priced
     after: Priced
     gain: Array
-    placebo: Array
     clearing: Clearing
     solved: bool
+    _placebo: Callable[[], Array] | None = field(default=None, repr=False)
+
+    @cached_property
+    def placebo(self) -> Array:
+        """By participant, the gain from what the search did with the other units, had no offer changed. It is
+        0 unless that schedule is within the day's gap, where the solver could have ended."""
+        return np.zeros_like(self.gain) if self._placebo is None else self._placebo()
 
 
 class Counterfactuals:
@@ -81,7 +86,7 @@ class Counterfactuals:
                 after = self._at_days_prices(clearing)
                 worth = self.day.books.ahead.best
                 gain = self._income(after, worth) - self._income(self.day, worth)
-                return Answer(self.day, after, gain, np.zeros_like(gain), clearing, solved=False)
+                return Answer(self.day, after, gain, clearing, solved=False)
             return self._compare(clearing)
 
     def following(self, answer: Answer) -> "Counterfactuals":
@@ -134,12 +139,17 @@ class Counterfactuals:
         before = self.day
         after = price_and_settle(clearing, self._terms)
         other = self._near.under_days_offers(clearing)
-        placebo = np.zeros(len(day.case.participants))
+        placebo = None
         if other is not None and other.solution.objective < day.solution.objective:
             before = price_and_settle(other, self._terms)
         elif other is not None and other.gap <= day.effort.gap:
-            placebo = self._gain(before, price_and_settle(other, self._terms))
-        return Answer(before, after, self._gain(before, after), placebo, clearing, solved=True)
+            placebo = partial(self._gain_by_schedule, other)
+        return Answer(before, after, self._gain(before, after), clearing, True, placebo)
+
+    def _gain_by_schedule(self, other: Clearing) -> Array:
+        day = self.clearing
+        with replayable(day.case, day.offers, day.effort, other.schedule.on):
+            return self._gain(self.day, price_and_settle(other, self._terms))
 
     def _gain(self, before: Priced, after: Priced) -> Array:
         """The look-ahead's prices are never paid, so a change in them is no gain."""

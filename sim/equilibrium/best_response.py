@@ -72,8 +72,9 @@ def _play(auctioneer: Auctioneer, foreseen: Sequence[Tender], players: Players) 
     ends = [(foreseen[0].offers, days[0].day.books.production_cost)]
     seen = {fingerprint(foreseen[0].offers): 0}
     first = None
+    content: set[int] = set()
     while first is None and len(ends) <= players.rounds:
-        days = _round(auctioneer, days, players)
+        days = _round(auctioneer, days, players, content)
         if len(players.friction) > TRIED_IN_FULL:
             # Nearly every markup takes a solve, so a large fleet's come to rest over days, not within one.
             players = replace(players, reviewing=())
@@ -91,9 +92,15 @@ def _play(auctioneer: Auctioneer, foreseen: Sequence[Tender], players: Players) 
     }
 
 
-def _round(auctioneer: Auctioneer, days: list[Counterfactuals], players: Players) -> list[Counterfactuals]:
+def _round(
+    auctioneer: Auctioneer, days: list[Counterfactuals], players: Players, content: set[int]
+) -> list[Counterfactuals]:
+    """`content` holds the units that have found nothing to gain since anyone last moved."""
     plans = _plans(days)
     for g in players.order.tolist():
+        if g in content:
+            continue
+        content.add(g)
         own = auctioneer.owner == auctioneer.owner[g]
         options = list(_plan_options(days, plans, players, g))
         tried = {days[0].clearing.offers.action(g)}
@@ -105,6 +112,7 @@ def _round(auctioneer: Auctioneer, days: list[Counterfactuals], players: Players
             if gain <= CENT:
                 break
             days = [day.following(answer) for day, answer in zip(days, answers, strict=True)]
+            content.clear()
             plans = _plans(days)
             # It goes on along a grid while that pays.
             tried |= {offers.action(g) for offers in options}

@@ -83,10 +83,10 @@ class Trial:
         self.promise = outlook.plans.profit
         self.plans = {False: outlook.plans, True: _bold_plans(record)}
 
-    def gains(self, deviations: Sequence[Deviation]) -> Array:
-        """For each: the gain net of friction, and the placebo."""
+    def gains(self, deviations: Sequence[Deviation], placebo: bool = False) -> Array:
+        """For each: the gain net of friction, and the `placebo` if that is asked for."""
         changes = [[self._move(conduct) for conduct in deviation.conducts] for deviation in deviations]
-        return self.auctioneer.gains(self.record.tender, changes, self.friction)
+        return self.auctioneer.gains(self.record.tender, changes, self.friction, placebo)
 
     def at_posted_prices(self, option: Option) -> Array:
         """By unit, a guess at its gain by a plan: that is added to its schedule, and no price moves."""

@@ -69,7 +69,8 @@ def measure_regret(auctioneer: Auctioneer, records: Sequence[Record], settings: 
     chosen = {p: deviation for p, deviation in enumerate(deviations) if deviation is not None}
     gain, placebo = np.zeros((2, len(days) - half, len(players)))
     for d, day in enumerate(days[half:]):
-        gain[d, list(chosen)], placebo[d, list(chosen)] = day.gains(list(chosen.values())).T
+        found = day.gains(list(chosen.values()), placebo=True)
+        gain[d, list(chosen)], placebo[d, list(chosen)] = found.T
     return Regret(players, deviations, tuple(record.day for record in records[half:]), gain, placebo)
 
 

@@ -22,8 +22,12 @@ The counterfactual reward holds that state's worth already, and is not discounte
 ECONOMIC_LEAD = 1.0
 """Learners start from the market as it is: with this logit, 58% of their first offers are economic."""
 
-PROBED_STEPS = 4
-"""Days between updates. Rewards that hold no rival's noise can be learned from in small batches."""
+BATCH = 128
+"""Samples between updates, as far as the least and most days between them allow."""
+
+DAYS_BETWEEN = (4, 16)
+PROBED_DAYS_BETWEEN = (2, 4)
+"""Rewards that hold no rival's noise can be learned from in small batches."""
 
 CONVICTION = 1.0
 """After training by probes, a unit leaves the economic offer only for a mode whose logit leads by this much.
@@ -67,7 +71,8 @@ def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
             exploration_final_eps=0.1,
             **shared,
         )
-    steps = max(min(PROBED_STEPS if probed else int(np.clip(128 // slots, 4, 16)), days), 2)
+    between = int(np.clip(BATCH // slots, *(PROBED_DAYS_BETWEEN if probed else DAYS_BETWEEN)))
+    steps = max(min(between, days), 2)
     model: PPO | A2C
     if name == "a2c":
         model = A2C(

@@ -13,8 +13,9 @@ from agents.observation import Observation
 from market.case.arrays import Array
 from sim.learning.steered import REWARD_SCALE, SteeredMarket
 
-PROBES = 16
-"""Units asked about on a day. Most answers take no solver, and the others a fraction of a day's clearing."""
+PROBES = 64
+"""Units asked about on a day. Most answers take no solver, and the others a fraction of a day's clearing.
+Prices jump, so a unit needs some fifty answers to tell a gain from luck."""
 
 KEEN = 6.0
 """A unit is asked this many times as often if it has LOC to win, has left the economic offer, or has sales to

@@ -54,7 +54,7 @@ def test_a_cycle_is_reported_and_its_offers_take_turns(monkeypatch):
     case = two_blocks()
     market = Market(case, settings=Settings(noise=0))
 
-    def switch(auctioneer, days, players):
+    def switch(auctioneer, days, players, content):
         (day,) = days
         mode = Mode.ECONOMIC if day.clearing.offers.mode[3] else Mode.SELF_SCHEDULE
         return [day.following(day.ask(day.clearing.offers.with_unit(3, mode, [1], [50])))]

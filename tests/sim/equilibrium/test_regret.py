@@ -68,7 +68,7 @@ def test_the_interval_covers_and_the_choice_adds_no_bias(monkeypatch):
         def at_posted_prices(self, option):
             return np.ones(len(means))
 
-        def gains(self, deviations):
+        def gains(self, deviations, placebo=False):
             return np.array([[self.gain(*deviation.conducts[0]), 0] for deviation in deviations], float)
 
         def gain(self, g, option, above):
