@@ -18,6 +18,7 @@ class Study:
     arms: by name, the keys of a study file, with one `case` in place of `cases`.
     pooled: the arms are days of one system, and count as its replicates. Otherwise each is a treatment.
     by_unit: a table of the units' LOC and expected gain is kept too.
+    drawn: the measures in its figure. Without any, that is the funnel.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Study:
     arms: dict[str, dict[str, Any]]
     pooled: bool
     by_unit: bool
+    drawn: tuple[str, ...]
 
     @classmethod
     def named(cls, name: str) -> "Study":
@@ -32,7 +34,8 @@ class Study:
             raise InputError(f"there is no study '{name}'; there is {', '.join(names())}")
         text = tomllib.loads((STUDIES / f"{name}.toml").read_text("utf-8"))
         arms = {arm: text["all"] | own for arm, own in text.get("arms", {name: {}}).items()}
-        return cls(name, text["question"], arms, text.get("pooled", False), text.get("by_unit", False))
+        pooled, by_unit = text.get("pooled", False), text.get("by_unit", False)
+        return cls(name, text["question"], arms, pooled, by_unit, tuple(text.get("drawn", ())))
 
     def run(self, arm: str, work: Path, workers: int | None, rts_gmlc: Path | None) -> experiments.Results:
         """An arm that is finished is only opened, and one that was stopped resumes."""

@@ -52,7 +52,8 @@ def runs(results: Results) -> pd.DataFrame:
     ):
         keys = _MARKET if of_benchmark else list(KEYS)
         rows = found[(found["agents"] == BENCHMARK) == of_benchmark][[*keys, *names]].rename(columns=names)
-        table = table.merge(rows, "left", keys) if len(rows) else table
+        missing = dict.fromkeys(names.values(), np.nan)
+        table = table.merge(rows, "left", keys) if len(rows) else table.assign(**missing)
     return table.drop(columns="learners")
 
 
@@ -64,6 +65,11 @@ def units(results: Results) -> pd.DataFrame:
     gains = results.table("regret_days", agents=BENCHMARK).groupby(keys)["gain"].mean()
     table = books.groupby(keys, sort=False)[["loc", "unpaid", "wants_more"]].mean()
     return table.assign(expected_gain=gains).reset_index()
+
+
+def kinds(results: Results) -> pd.DataFrame:
+    names = ["rule", "kind", "extra_cost", "extra_payment", "regret_when_truthful", "regret_left"]
+    return results.kinds()[names]
 
 
 def _summed(results: Results, name: str, columns: list[str], sizes: bool = False) -> pd.DataFrame:

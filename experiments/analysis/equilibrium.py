@@ -54,7 +54,7 @@ def distances(results: Tables) -> dict[tuple[Any, ...], Distance]:
         benchmark = arms.get(tuple(benchmark_keys(dict(zip(ARM, keys, strict=True))).values()), own[:0])
         movers = own.loc[own["learner"], ["seed", "day", "participant"]]
         if len(movers):
-            found[keys] = _distance(
+            found[keys] = distance(
                 _daily(own.merge(movers)), _daily(benchmark.merge(movers)), abs(costs[keys])
             )
     return found
@@ -64,7 +64,8 @@ def _daily(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.groupby(["seed", "day"])[["gain", "placebo"]].sum()
 
 
-def _distance(own: pd.DataFrame, truthful: pd.DataFrame, cost: float) -> Distance:
+def distance(own: pd.DataFrame, truthful: pd.DataFrame, cost: float) -> Distance:
+    """From the `gain` and `placebo` of each side by `seed`, or by seed and day."""
     regret, low, high = (float(end.clip(0)) for end in _interval(own["gain"]))
     before = float(np.maximum(truthful["gain"].mean(), 0))
     placebo = abs(float(own["placebo"].mean()))

@@ -57,4 +57,4 @@ def test_the_status(left, placebo, status):
     index = pd.MultiIndex.from_product([[0], range(4)], names=["seed", "day"])
     own = pd.DataFrame({"gain": left, "placebo": placebo}, index)
     truthful = pd.DataFrame({"gain": np.array([100.0, 101, 99, 100]), "placebo": 0}, index)
-    assert equilibrium._distance(own, truthful, cost=1e4).status == status
+    assert equilibrium.distance(own, truthful, cost=1e4).status == status
