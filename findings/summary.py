@@ -46,9 +46,13 @@ def runs(results: Results) -> pd.DataFrame:
     spread = _summed(results, "spread", ["consumer_payment"], sizes=True)
     for found, names, of_benchmark in (
         (_summed(results, "audit", ["gain"]), {"gain": "hindsight"}, True),
-        (regret, {"gain": "expected_gain", "placebo": "truthful_placebo"}, True),
+        (
+            regret,
+            {"gain": "expected_gain", "error": "expected_gain_error", "placebo": "truthful_placebo"},
+            True,
+        ),
         (spread, {"consumer_payment": "payment_spread"}, True),
-        (regret, {"gain": "regret_left", "placebo": "placebo"}, False),
+        (regret, {"gain": "regret_left", "error": "regret_left_error", "placebo": "placebo"}, False),
     ):
         keys = _MARKET if of_benchmark else list(KEYS)
         rows = found[(found["agents"] == BENCHMARK) == of_benchmark][[*keys, *names]].rename(columns=names)
@@ -73,8 +77,9 @@ def kinds(results: Results) -> pd.DataFrame:
 
 
 def _summed(results: Results, name: str, columns: list[str], sizes: bool = False) -> pd.DataFrame:
-    """By run, the mean over its days of the sum over a day's rows."""
+    """By run, the mean over its days of the sum over a day's rows, and the first column's standard `error`."""
     rows = results.table(name, [*KEYS, "day", *columns])
     if sizes:
         rows[columns] = rows[columns].abs()
-    return rows.groupby([*KEYS, "day"]).sum().groupby(list(KEYS)).mean().reset_index()
+    by_run = rows.groupby([*KEYS, "day"]).sum().groupby(list(KEYS))
+    return by_run.mean().assign(error=by_run[columns[0]].sem()).reset_index()
