@@ -5,6 +5,7 @@ from typing import Any
 
 BENCHMARK = "truthful"
 EVERYONE = "all"
+_ALL_ACTIONS = "self-schedule,markup,withhold"
 
 SETTING = ("case", "uplift_policy", "agents", "noise", "forecast_error", "learners", "hide_loc", "actions")
 """Under each setting, the rules are compared."""
@@ -35,6 +36,6 @@ def setting_label(keys: Mapping[str, Any], shown: Sequence[str]) -> str:
         "forecast_error": f"forecast error {keys['forecast_error']:g}",
         "learners": f"learners {keys['learners']}",
         "hide_loc": "LOC hidden" if keys["hide_loc"] else "LOC shown",
-        "actions": keys["actions"].replace(",", " + "),
+        "actions": "all actions" if keys["actions"] == _ALL_ACTIONS else keys["actions"].replace(",", " + "),
     }
     return ", ".join(words[key] for key in shown)

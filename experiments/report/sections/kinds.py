@@ -15,7 +15,7 @@ def kinds_table(view: View) -> Table | None:
     caption = (
         "Self-scheduling answers to non-convexity; markups and withholding are market power. A kind's cost "
         "and payment are what it adds alone, with the others put back to cost. The rest is what they do "
-        "together, and what earlier days left behind. A regret counts for the kind of its deviation, and a "
+        "together. A regret counts for the kind of its deviation, and a "
         "return to cost for the rest. Intervals are across seeds, and are not corrected for their number."
     )
     header = ["Rule", "Kind", *(name.capitalize() for name in COLUMNS)]

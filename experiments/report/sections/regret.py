@@ -63,7 +63,8 @@ def funnel_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Tab
     for setting, by_rule in zip(settings, funnels, strict=True):
         rows += [[setting.label]] * bool(setting.label)
         for line in setting.lines:
-            cells = [by_rule[line.rule][stage] for stage in stages]
+            own = [by_rule[line.rule][stage] for stage in stages]
+            cells = [line.claimed(cell) if cell.verdict else cell for cell in own]
             rows.append([Tag(line.rule, colours[line.rule]), *cells, *[line.status] * responds])
     caption = (
         "LOC is an upper figure. Uplift pays a part, and of the rest a self-schedule can win only what a "
