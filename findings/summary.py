@@ -77,7 +77,7 @@ def kinds(results: Results) -> pd.DataFrame:
 
 
 def _summed(results: Results, name: str, columns: list[str], sizes: bool = False) -> pd.DataFrame:
-    """By run, the mean over its days of the sum over a day's rows, and the first column's standard `error`."""
+    """By run, the mean of its days' sums, and the first column's standard `error`."""
     rows = results.table(name, [*KEYS, "day", *columns])
     if sizes:
         rows[columns] = rows[columns].abs()
