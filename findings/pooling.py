@@ -41,7 +41,6 @@ class Outcome:
 
     setting: str
     rule: str
-    replicates: int
     cells: dict[str, Estimate]
     at_most: float
     placebo: float
@@ -69,7 +68,7 @@ def _outcome(setting: str, rule: str, runs: pd.DataFrame) -> Outcome:
     left = distance(own, truthful, runs["cost"].mean())
     at_most = cells["extra cost, %"].interval[1] + (100 * runs["gap_margin"] / runs["cost"]).mean()
     measured = {name: cell for name, cell in cells.items() if not math.isnan(cell.value)}
-    return Outcome(setting, rule, len(runs), measured, at_most, left.placebo, left.status)
+    return Outcome(setting, rule, measured, at_most, left.placebo, left.status)
 
 
 def _estimate(values: pd.Series, least: float = -math.inf) -> Estimate:

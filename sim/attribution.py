@@ -1,12 +1,14 @@
 """Which kind of action a run's extra cost and payment are owed to."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from market.case.midnight import starting_from
 from market.case.offers import KINDS
 from sim.auctioneer import tender_beside
-from sim.model import Market
+
+if TYPE_CHECKING:
+    from sim.model import Market
 
 REST = "rest"
 
@@ -24,7 +26,7 @@ class Attribution:
     kind and all others at cost. They keep their own state, since a unit that a markup has stopped may stay
     off at cost too."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: "Market") -> None:
         self.market = market
         self.pasts = dict.fromkeys(KINDS, market.past)
 
@@ -34,9 +36,10 @@ class Attribution:
         market = self.market
         record = market.record
         assert record is not None
+        day = market.series.day(record.day)
         shares = []
         for kind, past in self.pasts.items():
-            case = starting_from(market.series.day(record.day).case, past.midnight.state)
+            case = starting_from(day.case, past.midnight.state)
             offers = record.offers.only(kind)
             tender = tender_beside(
                 record.benchmark_tender, record.benchmark, case, offers, past.midnight.carried

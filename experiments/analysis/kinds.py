@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from agents.actions import action_set
 from experiments.analysis.headline import Estimate, Setting, within_range
 from experiments.analysis.statistics import interval
 from experiments.results.columns import benchmark_keys
@@ -42,7 +43,7 @@ def split(results: Tables, setting: Setting, rule: str) -> dict[str, dict[str, E
             of_kind = rows["kind"].where(rows["kind"].isin(KINDS), REST)
             for kind in found if len(rows) else ():
                 found[kind][name] = _mean(rows["gain"].where(of_kind == kind, 0.0), rows, least=0.0)
-    allowed = [word.split(":")[0] for word in setting.keys["actions"].split(",")]
+    allowed = action_set(setting.keys["actions"]).kinds
     return {kind: found[kind] for kind in (*allowed, REST)}
 
 

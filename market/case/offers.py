@@ -166,7 +166,7 @@ class Offers:
             **{name: np.where(own, value, getattr(self, name)) for name, value in changes},
         )
 
-    def only(self, kind: str | None) -> "Offers":
+    def only(self, kind: str) -> "Offers":
         """With every other one of the `KINDS` put back to cost."""
         return replace(
             self,
