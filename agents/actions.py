@@ -35,6 +35,11 @@ class ActionSet:
     cap: float
 
     @property
+    def has_plans(self) -> bool:
+        """Whether a unit may self-commit or self-schedule."""
+        return Mode.SELF_SCHEDULE in self.choices
+
+    @property
     def misstatements(self) -> tuple[Action, ...]:
         """The choices that mark up or withhold."""
         return tuple(choice for choice in self.choices if isinstance(choice, Action))

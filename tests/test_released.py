@@ -1,4 +1,4 @@
-"""What a release offered, every later one offers. Add to `released.json`, and never take from it."""
+"""What a release offered, every later one offers. Each file in `releases` has what one added."""
 
 import importlib
 import inspect
@@ -12,10 +12,14 @@ import pytest
 from experiments.cli import main
 
 ROOT = Path(__file__).parent.parent
-RELEASED = json.loads((ROOT / "tests/released.json").read_text())
 
 
-@pytest.mark.parametrize(("place", "arguments"), RELEASED["names"].items())
+def released(kind):
+    files = sorted((ROOT / "tests/releases").glob("*.json"))
+    return [entry for path in files for entry in json.loads(path.read_text())[kind].items()]
+
+
+@pytest.mark.parametrize(("place", "arguments"), released("names"))
 def test_a_name_takes_the_arguments_that_it_took(place, arguments):
     module, name = place.split(":")
     found = getattr(importlib.import_module(module), name)
@@ -26,7 +30,7 @@ def test_a_name_takes_the_arguments_that_it_took(place, arguments):
         signature.bind(*by_position, **dict.fromkeys(by_keyword))
 
 
-@pytest.mark.parametrize(("command", "flags"), RELEASED["flags"].items())
+@pytest.mark.parametrize(("command", "flags"), released("flags"))
 def test_a_command_takes_the_flags_that_it_took(command, flags, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])

@@ -138,7 +138,7 @@ class _Auditor:
     def _options(self, clearing: Clearing, plans: Plans, g: int) -> Iterator[Action]:
         """Of equally good ones the first is named. A self-schedule gives the plan as it stands."""
         now = clearing.offers.action(g)
-        if "self-schedule" in self.actions.kinds:
+        if self.actions.has_plans:
             yield from map(Action, reversed(plans.modes(clearing.case, g)))
         if now != AT_COST:
             yield AT_COST

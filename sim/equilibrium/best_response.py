@@ -137,7 +137,7 @@ def _plan_options(
     if clearing.offers.deviates[g]:
         yield clearing.offers.with_unit(g, AT_COST)
     wants_more = np.median([day.day.books.wants_more[g] for day in days])
-    if "self-schedule" in players.actions.kinds and wants_more > players.friction[g] + CENT:
+    if players.actions.has_plans and wants_more > players.friction[g] + CENT:
         for mode in plans.modes(clearing.case, g):
             offers = clearing.offers.with_unit(g, mode, plans.on[g], plans.power[g])
             schedules = (day.clearing.schedule for day in days)

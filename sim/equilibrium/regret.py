@@ -92,7 +92,7 @@ def _best_alone(days: Sequence[Trial], actions: ActionSet) -> dict[int, _Scored]
     acts = promise > thresholds[:, None, :]
 
     asked = [Conduct(g) for g in range(units)]
-    if "self-schedule" in actions.kinds:
+    if actions.has_plans:
         asked += _plans_worth_trying(days, acts)
     gains = dict(zip(asked, _gains(days, [Deviation((conduct,)) for conduct in asked]).T, strict=True))
     gains |= _gains_by_claims(days, actions)
@@ -147,7 +147,7 @@ def _best_together(
     scored = [alone[g] for g in player.units if g in alone]
     if len(player.units) > 1:
         options = [Option(), *map(Option, actions.misstatements)]
-        options += PLAN_OPTIONS * ("self-schedule" in actions.kinds)
+        options += PLAN_OPTIONS * actions.has_plans
         joint = [Deviation(tuple(Conduct(g, option) for g in player.units)) for option in options]
         joint += [Deviation(tuple(own.deviation.conducts[0] for own in scored))] * (len(scored) > 1)
         scored += map(_Scored, map(counted_on, _gains(days, joint).T), joint)

@@ -1,4 +1,4 @@
-"""What formats 1 and 2 stored. The samples are as those releases wrote them."""
+"""What each released format stored. The samples are as those releases wrote them."""
 
 import json
 from pathlib import Path
@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import experiments
+from agents import Policy
 from experiments.results.manifest import read_manifest, write_manifest
 
 
@@ -57,14 +58,37 @@ def test_its_finished_results_stand_for_their_own_settings_and_its_unfinished_on
     assert "new folder" in unravel(line, status=2).err
 
 
-def test_format_2_opens_whole_as_a_study_of_self_scheduling(unravel):
-    results = experiments.open_results("results-2")
-    for path in Path("results-2").glob("*.parquet"):
+@pytest.mark.parametrize("folder", ["results-2", "results-3"])
+def test_a_later_format_opens_whole(unravel, folder):
+    results = experiments.open_results(folder)
+    for path in Path(folder).glob("*.parquet"):
         stored = pd.read_parquet(path)
         pd.testing.assert_frame_equal(results.table(path.stem)[list(stored)], stored)
+    unravel(f"report {folder}")
+    unravel(f"export {folder} --out tables")
+
+
+def test_format_2_is_a_study_of_self_scheduling(here):
+    results = experiments.open_results("results-2")
     (row,) = results.funnel().to_dict("records")
     assert (row["actions"], row["status"]) == ("self-schedule", "at equilibrium")
     assert (row["loc"], row["extra_cost"]) == pytest.approx((1400, 100))
     assert results.kinds().empty
-    unravel("report results-2")
-    unravel("export results-2 --out tables")
+
+
+def test_format_3_keeps_what_each_kind_of_action_added(here):
+    kinds = experiments.open_results("results-3").kinds().set_index("kind")
+    assert kinds.loc["self-schedule", "extra_cost"] == pytest.approx(100)
+    assert kinds.loc["markup", "extra_payment"] == pytest.approx(600)
+
+
+def test_a_policy_of_format_2_acts_as_it_did(here):
+    policy = Policy.load("policy-2")
+    results = experiments.simulate("case.json", agents=policy, actions="all", noise=0, days=1, out="out")
+    assert list(results.days.true_cost) == pytest.approx([2100, 2200])
+
+
+def test_offers_of_format_3_keep_their_plan_and_markup(unravel):
+    printed = unravel("clear case.json --offers offers-3.json --rules mp").out
+    assert "2,200" in printed
+    assert "6,600" in printed
