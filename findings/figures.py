@@ -10,7 +10,8 @@ from experiments.report.charts.shapes import in_rows
 from findings.pooling import Outcome
 
 FUNNEL = ("LOC", "unpaid", "wants more", "gain with hindsight", "expected gain", "extra cost")
-EFFECTS = ("extra cost, %", "extra payment, %")
+RESPONSE = ("self-scheduled, %", "extra cost, %", "extra payment, %", "payment's spread, %")
+RELATIVE = ("LOC, % of cost", "wants more, % of cost")
 
 
 def chart(title: str, outcomes: Sequence[Outcome], measures: Sequence[str]) -> Chart:
@@ -30,8 +31,12 @@ def _panel(measure: str, outcomes: Sequence[Outcome], colours: dict[str, str]) -
 
 
 def markdown(outcomes: Sequence[Outcome], measures: Sequence[str]) -> str:
-    shown = measures or (*FUNNEL[:-1], "self-scheduled, %", *EFFECTS, "payment's spread, %")
-    names = [name for name in (*shown, "regret left") if all(name in o.cells for o in outcomes)]
+    shown = measures or (*FUNNEL[:-1], *RELATIVE, *RESPONSE)
+    names = [
+        name
+        for name in (*shown, "days unsettled, %", "regret left")
+        if all(name in o.cells for o in outcomes)
+    ]
     rows = [["", *names, "placebo", "cost at most, %", "outcome"], ["---"] * (len(names) + 4)]
     for outcome in outcomes:
         cells = [f"{outcome.cells[name].text} {outcome.cells[name].spread}".strip() for name in names]

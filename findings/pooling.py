@@ -21,10 +21,14 @@ LEVELS: dict[str, _Measure] = {
     "expected gain": lambda runs: runs["expected_gain"],
     "hindsight, % of LOC": lambda runs: 100 * runs["hindsight"] / runs["loc"],
     "LOC, % of cost": lambda runs: 100 * runs["loc"] / runs["cost"],
-    "self-scheduled, %": lambda runs: 100 * runs["self_scheduled_share"],
-    "units marking up, %": lambda runs: 100 * runs["marking_up_units"],
+    "wants more, % of cost": lambda runs: 100 * runs["wants_more"] / runs["cost"],
     "payment's spread, %": lambda runs: 100 * runs["payment_spread"] / runs["payment"],
     "regret left": lambda runs: runs["regret_left"],
+}
+SHARES: dict[str, _Measure] = {
+    "self-scheduled, %": lambda runs: 100 * runs["self_scheduled_share"],
+    "units marking up, %": lambda runs: 100 * runs["marking_up_units"],
+    "days unsettled, %": lambda runs: 100 * runs["unsettled"],
 }
 CHANGES: dict[str, _Measure] = {
     "extra cost": lambda runs: runs["extra_cost"],
@@ -62,6 +66,7 @@ def outcomes(table: pd.DataFrame, pooled: bool) -> Iterator[Outcome]:
 
 def _outcome(setting: str, rule: str, runs: pd.DataFrame) -> Outcome:
     cells = {name: _estimate(measure(runs), least=0.0) for name, measure in LEVELS.items()}
+    cells |= {name: _estimate(measure(runs), least=0.0, most=100.0) for name, measure in SHARES.items()}
     cells |= {name: replace(_estimate(measure(runs)), signed=True) for name, measure in CHANGES.items()}
     own = pd.DataFrame({"gain": runs["regret_left"], "placebo": runs["placebo"]})
     truthful = pd.DataFrame({"gain": runs["expected_gain"], "placebo": runs["truthful_placebo"]})
@@ -71,8 +76,8 @@ def _outcome(setting: str, rule: str, runs: pd.DataFrame) -> Outcome:
     return Outcome(setting, rule, measured, at_most, left.placebo, left.status)
 
 
-def _estimate(values: pd.Series, least: float = -math.inf) -> Estimate:
-    return within_range(*(float(end.clip(least)) for end in interval(values.to_numpy(float))))
+def _estimate(values: pd.Series, least: float = -math.inf, most: float = math.inf) -> Estimate:
+    return within_range(*(float(end.clip(least, most)) for end in interval(values.to_numpy(float))))
 
 
 def predictors(units: pd.DataFrame) -> pd.DataFrame:
