@@ -39,11 +39,13 @@ def test_one_command_runs_a_study_and_draws_it(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("findings.study.STUDIES", tmp_path)
     main(["small", "--out", str(tmp_path), "--work", str(tmp_path / "work"), "--workers", "1"])
     printed = capsys.readouterr().out
+    drawn = (tmp_path / "figures/small.svg").read_text("utf-8")
     shutil.rmtree(tmp_path / "work")
     main(["small", "--out", str(tmp_path), "--draw"])
     assert capsys.readouterr().out == printed
     assert "| `mp` |" in printed
-    assert "wants more" in (tmp_path / "figures/small.svg").read_text("utf-8")
+    assert "wants more" in drawn
+    assert (tmp_path / "figures/small.svg").read_text("utf-8") == drawn
 
 
 def test_what_predicts_a_gain():

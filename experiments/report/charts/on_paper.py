@@ -23,9 +23,12 @@ _STYLE: Any = {
     "grid.color": GRID,
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
+    "svg.hashsalt": "unravel",
     # Units and users' names hold dollar signs.
     "text.parse_math": False,
 }
+_UNDATED: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+"""With the fixed salt above, the same chart is always the same file."""
 
 
 def check_format(name: str) -> None:
@@ -60,7 +63,7 @@ def save(chart: Panels, path: Path) -> None:
 
     path.parent.mkdir(parents=True, exist_ok=True)
     with rc_context(_STYLE), replacing(path) as draft:
-        figure(chart).savefig(draft, format=kind, dpi=200)
+        figure(chart).savefig(draft, format=kind, dpi=200, metadata=_UNDATED.get(kind))
 
 
 def _draw(panel: Panel, axes: Any) -> None:
