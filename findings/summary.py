@@ -72,8 +72,9 @@ def units(results: Results) -> pd.DataFrame:
 
 
 def kinds(results: Results) -> pd.DataFrame:
+    """The regrets are left out where they were not measured."""
     names = ["rule", "kind", "extra_cost", "extra_payment", "regret_when_truthful", "regret_left"]
-    return results.kinds()[names]
+    return results.kinds().filter(names)
 
 
 def _summed(results: Results, name: str, columns: list[str], sizes: bool = False) -> pd.DataFrame:

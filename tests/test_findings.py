@@ -48,6 +48,13 @@ def test_one_command_runs_a_study_and_draws_it(tmp_path, monkeypatch, capsys):
     assert (tmp_path / "figures/small.svg").read_text("utf-8") == drawn
 
 
+def test_kinds_of_action_are_kept_without_regret(tmp_path):
+    keys = {"actions": "all", "regret_days": 0, "seeds": 1, "days": 1, "noise": 0, "workers": 1}
+    results = experiments.compare(two_blocks(), rules="mp", agents="best-response", out=tmp_path, **keys)
+    (extra_cost,) = summary.runs(results)["extra_cost"]
+    assert summary.kinds(results)["extra_cost"].sum() == pytest.approx(extra_cost)
+
+
 def test_what_predicts_a_gain():
     parts = {"loc": [30, 20, 10], "unpaid": [1, 2, 6], "wants_more": [0, 2, 4], "expected_gain": [0, 1, 2]}
     found = predictors(pd.DataFrame(parts).assign(rule="mp")).loc["mp"]
