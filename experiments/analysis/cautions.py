@@ -10,6 +10,9 @@ from market.clearing.result import widest_gap
 
 _SCARCITY = {"unserved": "of load unserved at", "surplus": "of surplus at", "missing_reserve": "missing of"}
 
+FEW_DAYS = 3
+"""Regret that is chosen on no more days than these has missed gains that best responses found."""
+
 
 def cautions(results: Tables) -> list[str]:
     days = results.days
@@ -17,8 +20,7 @@ def cautions(results: Tables) -> list[str]:
     found = list(_earlier_release(results.manifest))
     if len(settings["seeds"]) == 1:
         found.append("With one seed there is no interval, and no effect is resolved.")
-    if settings["regret_days"] == 1:
-        found.append("Regret was chosen and measured on the same one day, which biases it upward.")
+    found += _weak_equilibrium(results)
     if len(wide := days[days["gap"] > widest_gap(settings["gap"])]):
         found.append(
             f"On {len(wide):,} of {len(days):,} days the search stopped above the gap of {settings['gap']:g} "
@@ -63,6 +65,23 @@ def _earlier_release(manifest: Manifest) -> Iterator[str]:
     )
     if aic_dropped_minimum(manifest):
         yield "Here aic dropped the units' minimum output, which is now called aic:minimum=no."
+
+
+def _weak_equilibrium(results: Tables) -> Iterator[str]:
+    regret_days = results.manifest["settings"]["regret_days"]
+    if regret_days == 1:
+        yield "Regret was chosen and measured on the same one day, which biases it upward."
+    elif 0 < regret_days // 2 <= FEW_DAYS:
+        yield (
+            f"Regret has only {regret_days} days to choose and measure its deviations on, so it can miss "
+            "large gains and call an outcome an equilibrium that is none. Raise --days and --regret-days."
+        )
+    days = results.days
+    if "unsettled" in days and len(unsettled := days[days["unsettled"] > 0]):
+        yield (
+            f"On {len(unsettled):,} days, under {', '.join(unsettled['rule'].unique())}, best responses "
+            "cycled or did not come to rest. Those days' offers are no equilibrium of the reference."
+        )
 
 
 def _losses(results: Tables) -> Iterator[str]:
