@@ -28,8 +28,6 @@ def test_a_study_is_valid_and_its_table_is_of_just_its_runs(name):
     arms = {arm: planned(keys) for arm, keys in Study.named(name).arms.items()}
     runs = {(arm, rule, seed) for arm, each in arms.items() for rule in each.rules for seed in each.seeds}
     path = STUDIES.parent / "tables" / f"{name}.csv"
-    if not path.exists():
-        pytest.skip("it is stated, and has not been run")
     assert set(pd.read_csv(path)[["arm", "rule", "seed"]].itertuples(index=False, name=None)) == runs
 
 
