@@ -10,7 +10,7 @@ from experiments.report.charts.shapes import in_rows
 from findings.pooling import Outcome
 
 FUNNEL = ("LOC", "unpaid", "wants more", "gain with hindsight", "expected gain", "extra cost")
-RESPONSE = ("self-scheduled, %", "extra cost, %", "extra payment, %", "payment's spread, %")
+RESPONSE = ("self-scheduled, %", "displacing, %", "extra cost, %", "extra payment, %", "payment's spread, %")
 RELATIVE = ("LOC, % of cost", "wants more, % of cost")
 
 

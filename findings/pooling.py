@@ -27,6 +27,7 @@ LEVELS: dict[str, _Measure] = {
 }
 SHARES: dict[str, _Measure] = {
     "self-scheduled, %": lambda runs: 100 * runs["self_scheduled_share"],
+    "displacing, %": lambda runs: 100 * runs["displacing_share"],
     "units marking up, %": lambda runs: 100 * runs["marking_up_units"],
     "days unsettled, %": lambda runs: 100 * runs["unsettled"],
 }
