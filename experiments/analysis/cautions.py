@@ -10,8 +10,8 @@ from market.clearing.result import widest_gap
 
 _SCARCITY = {"unserved": "of load unserved at", "surplus": "of surplus at", "missing_reserve": "missing of"}
 
-FEW_DAYS = 3
-"""Regret that is chosen on no more days than these has missed gains that best responses found."""
+FEW_DAYS = 8
+"""On fewer days than these, regret has missed gains that best responses found."""
 
 
 def cautions(results: Tables) -> list[str]:
@@ -71,7 +71,7 @@ def _weak_equilibrium(results: Tables) -> Iterator[str]:
     regret_days = results.manifest["settings"]["regret_days"]
     if regret_days == 1:
         yield "Regret was chosen and measured on the same one day, which biases it upward."
-    elif 0 < regret_days // 2 <= FEW_DAYS:
+    elif 1 < regret_days < FEW_DAYS:
         yield (
             f"Regret has only {regret_days} days to choose and measure its deviations on, so it can miss "
             "large gains and call an outcome an equilibrium that is none. Raise --days and --regret-days."
