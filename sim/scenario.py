@@ -29,12 +29,21 @@ STEEP_MIDNIGHT = 2
 
 @dataclass(frozen=True, eq=False)
 class Day:
-    """The `case` that will be cleared, and the public `forecast` of its load less renewables.
-    `foreseen()` gives cases that stand for what that forecast allows, and that know no more of the day."""
+    """One simulated day.
+
+    Attributes:
+        case: what will be cleared. Its periods are the auction's horizon: the day and its look-ahead.
+        forecast: the public forecast of load less renewables, over that horizon.
+        foreseen: gives cases that stand for what the forecast allows, and that know no more of the day.
+        periods: how many of the case's periods are settled.
+        date: the local date, or None if the case has no calendar.
+    """
 
     case: Case
     forecast: Array
     foreseen: Callable[[], list[Case]]
+    periods: int
+    date: datetime.date | None
 
 
 def _scaled(case: Case, load: Array, share: Array) -> Case:
@@ -130,7 +139,8 @@ class Scenario:
         forecast -= sum(
             plant.maximum * factor for plant, factor in zip(case.renewables, expected_share, strict=True)
         )
-        return Day(_scaled(case, load, share), forecast, partial(self._foreseen, case, known, number))
+        foreseen = partial(self._foreseen, case, known, number)
+        return Day(_scaled(case, load, share), forecast, foreseen, self.periods, case.start)
 
     def _foreseen(self, case: Case, known: Array, number: int) -> list[Case]:
         """The forecast itself and, if it can err, the forecast off by one made-up error each way."""

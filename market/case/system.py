@@ -178,6 +178,14 @@ class Case:
         return 24 * 60 // self.period_minutes
 
     @property
+    def dates(self) -> tuple[datetime.date, ...]:
+        """The local dates of the whole days in the calendar; none if the case has no calendar."""
+        if self.start is None:
+            return ()
+        days = self.periods // self.periods_per_day
+        return tuple(self.start + datetime.timedelta(days=day) for day in range(days))
+
+    @property
     def participants(self) -> tuple[Participant, ...]:
         """Everyone who is settled, in the order of a settlement's arrays."""
         return self.units + self.renewables + self.stores + self.bids + self.blocks
