@@ -1,6 +1,6 @@
 """PGLib-UC's MODEL.tex by brute force: every commitment, each dispatched by its own LP.
 
-It shares no code with the formulation or the kernel.
+A start pays for the time that the unit was really off. It shares no code with the formulation or the kernel.
 """
 
 from itertools import product
@@ -20,15 +20,12 @@ def commitment_cost(unit, was_on, held, power0, on):
         return None
     if w[1] and power0 > unit.shutdown_limit:
         return None
-    total, off0 = 0, 0 if was_on else held
+    total, offline = 0, held - 1
     for t in range(1, periods + 1):
         if sum(v[max(t - up + 1, 1) : t + 1]) > u[t] or sum(w[max(t - down + 1, 1) : t + 1]) > 1 - u[t]:
             return None
-        options = [unit.startup[-1][1]]
-        for (lag, cost), (next_lag, _) in zip(unit.startup, unit.startup[1:], strict=False):
-            if any(w[t - i] for i in range(lag, next_lag)) if t >= next_lag else t < next_lag - off0 + 1:
-                options.append(cost)
-        total += v[t] * min(options)
+        offline = 0 if u[t - 1] else offline + 1
+        total += v[t] * max(cost for lag, cost in unit.startup if lag <= max(offline, unit.startup[0][0]))
     return total
 
 

@@ -108,10 +108,10 @@ def start_costs(limits: Limits, costs: Costs, on: Array, units: Array) -> Array:
     """What each commitment pays for its starts, in the periods of these. Row i belongs to unit `units[i]`."""
     was_on = np.column_stack([limits.was_on[units], on[:, :-1]])
     period = np.arange(on.shape[1])
-    last_on = np.maximum.accumulate(np.where(was_on, period, -np.inf), axis=1)
+    off_since = np.maximum.accumulate(np.where(was_on, period, -limits.was_off[units, None]), axis=1)
+    offline = period - off_since
     cost = np.repeat(costs.start[units, -1:], len(period), axis=1)
     for category in reversed(range(limits.hot_until.shape[1])):
         until = limits.hot_until[units, category, None]
-        offline = np.where(period + 1 >= until, period - last_on, period + limits.was_off[units, None])
         cost = np.where(offline < until, costs.start[units, category, None], cost)
     return (on & ~was_on) * cost

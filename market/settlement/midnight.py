@@ -52,18 +52,12 @@ def look_ahead(clearing: Clearing, prices: Prices, periods: int) -> Ahead:
         at_prices if prices.payments is None else (prices.payments.revenue - cost)[:, periods:].sum(axis=1)
     )
 
-    # The forgone profit is found within the rest, whose start-up categories may count from midnight.
     rest = _rest(clearing, periods)
-    on, power, reserve = (array[..., periods:] for array in (schedule.on, schedule.power, schedule.reserve))
-    recounted = np.zeros(len(cost))
-    recounted[units] = (
-        unit_costs(rest.limits, rest.true_costs, on, power, reserve) - cost[units, periods:]
-    ).sum(axis=1)
     begun = np.array([block.quantity[:periods].any() for block in case.blocks], dtype=bool)
     ratio = schedule.block_ratio
     others = rest.others.bounded({"block.ratio": (ratio * begun, np.where(begun, ratio, 1.0))})
     best = best_profits(rest, prices.of_positions(case)[:, periods:].copy(), others)
-    return Ahead(as_paid, np.maximum(best + recounted, at_prices) * prices.posted)
+    return Ahead(as_paid, np.maximum(best, at_prices) * prices.posted)
 
 
 def carry(profit: Array, ahead: Ahead, eligible: Array) -> Array:

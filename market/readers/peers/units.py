@@ -1,7 +1,6 @@
 """Units, where the tools' rules on starts, stops and the first period differ from ours."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from math import ceil
 
 import numpy as np
@@ -81,12 +80,6 @@ def add_unit(draft: Draft, entry: Entry, unit: Unit, history: History, available
     draft.before[unit.name] = (history.on, history.hours, power or 0.0)
     if (available < unit.maximum).any():
         draft.availability[unit.name] = np.minimum(available, unit.maximum)
-    if _restart_is_dearer(draft, unit, history):
-        draft.note(
-            f"can differ from {draft.tool}: if one of these units starts, stops and restarts early in the "
-            "horizon, the restart is priced by the time since its initial stop, as in PGLib-UC",
-            unit.name,
-        )
     return unit
 
 
@@ -116,17 +109,3 @@ def _initial_output(unit: Unit, history: History, hours: float) -> float | None:
         if np.allclose(choices(power), wanted, rtol=0, atol=TOLERANCE):
             return power
     return None
-
-
-def _restart_is_dearer(draft: Draft, unit: Unit, history: History) -> bool:
-    """Whether a second start can fall where we still count the time offline from the initial state."""
-    if history.on or unit.must_run:
-        return False
-    cycle = _periods(unit.min_up, draft) + _periods(unit.min_down, draft)
-    earliest = held_periods(unit, history, draft.hours) + cycle
-    for (_, hot), (lag, cold) in pairwise(unit.startup):
-        until = _periods(lag, draft)
-        latest = min(until - 2, draft.periods - 1)
-        if hot < cold and earliest <= latest and latest + history.hours / draft.hours >= until:
-            return True
-    return False

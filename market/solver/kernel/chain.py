@@ -11,12 +11,10 @@ TIE = 1e-9
 
 
 @inlined
-def _start_cost(limits: Limits, costs: Costs, g: int, t: int, offline: int) -> float:
-    """PGLib-UC's start-up cost. Early in the horizon it counts the time offline from before the first
-    period, even for a unit that has run in between."""
+def _start_cost(limits: Limits, costs: Costs, g: int, offline: int) -> float:
+    """The cost of a start after so many periods offline."""
     for category in range(limits.hot_until.shape[1]):
-        until = limits.hot_until[g, category]
-        if offline < until if t + 1 >= until else t + limits.was_off[g] < until:
+        if offline < limits.hot_until[g, category]:
             return costs.start[g, category]
     return costs.start[g, -1]
 
@@ -26,12 +24,12 @@ def _gap_cost(limits: Limits, costs: Costs, g: int, stop: int, start: int) -> fl
     """The cost of being off from `stop` until `start`; inf if that is too short."""
     periods = limits.cap.shape[1]
     if stop == 0 and not limits.was_on[g]:
-        return 0.0 if start == periods else _start_cost(limits, costs, g, start, 1 << 40)
+        return 0.0 if start == periods else _start_cost(limits, costs, g, limits.was_off[g] + start)
     if start == periods:
         return 0.0 if stop == periods else costs.stop[g]
     if start - stop < limits.min_down[g]:
         return np.inf
-    return costs.stop[g] + _start_cost(limits, costs, g, start, start - stop)
+    return costs.stop[g] + _start_cost(limits, costs, g, start - stop)
 
 
 @inner
