@@ -94,9 +94,11 @@ class Auction:
             return self.costs
         return claimed_costs(self.case, self.offers) if self.believed else costs_of(self.case)
 
-    @property
+    @cached_property
     def convex(self) -> Array:
-        return fleet_of(self.case).convex
+        """By unit: whether it is convex as offered. A markup can give fixed costs to a unit that has none."""
+        free = (self.costs.on <= 0).all(axis=1) & (self.costs.start <= 0).all(axis=1)
+        return fleet_of(self.case).convex & free
 
     @cached_property
     def coupling(self) -> Coupling:

@@ -32,8 +32,8 @@ class Terms:
             raise InputError(f"rule {self.rule}: spread must be minimum-run, run or first, not {self.spread}")
 
     def admits(self, unit: Unit) -> bool:
-        """A unit that must run is not the operator's to commit, and a convex one has nothing to relax."""
-        if unit.must_run or unit.convex:
+        """A unit that must run is not the operator's to commit."""
+        if unit.must_run:
             return False
         if unit.fast_start is not None:
             return bool(unit.fast_start)
@@ -60,6 +60,8 @@ def quick_units(clearing: Clearing, terms: Terms) -> QuickUnits:
     """In the periods of its plan a unit has committed itself, and takes no part."""
     on = clearing.schedule.on
     admitted = np.array([terms.admits(unit) for unit in clearing.case.units], dtype=bool)
+    # A unit that is convex as offered has nothing to relax.
+    admitted &= ~clearing.auction.convex
     takes_part = admitted[:, None] & ~clearing.offers.on
     could_start, next_start = _possible_starts(clearing)
     if terms.spread != "first":
