@@ -72,6 +72,8 @@ AT_COST = Action()
 class Offers:
     """A `mode` by unit, and its plan (unit × period): when it is `on`, and its total `power` in MW.
 
+    A plan in which the unit is never on commits it to nothing, so its mode becomes the economic one.
+
     Attributes:
         plans_at: the price at which plans are offered: the case's price `floor`, or `zero`.
         markup, fixed_markup: by unit, the share that it adds to its cost of energy, and to its start-up and
@@ -101,9 +103,9 @@ class Offers:
             modes, planned, power = np.broadcast_arrays(modes, self.on, np.asarray(self.power, dtype=float))
         except ValueError:
             raise InputError("offers: give a mode by unit, and `on` and `power` by unit and period") from None
-        freeze(self, "mode", modes[:, 0], dtype=int)
         # An economic unit's plan is private, so equal offers have equal arrays.
         freeze(self, "on", planned.astype(bool) & (modes != Mode.ECONOMIC), dtype=bool)
+        freeze(self, "mode", modes[:, 0] * self.on.any(axis=1), dtype=int)
         freeze(self, "power", np.where(self.on, power, 0.0))
         if np.isnan(self.power).any():
             raise InputError("offers: `power` must be a number wherever a unit is on")
@@ -143,7 +145,10 @@ class Offers:
         return Action(Mode(self.mode[unit]), *(float(getattr(self, name)[unit]) for name in CLAIMS))
 
     def during(self, periods: slice) -> "Offers":
-        return replace(self, on=self.on[:, periods], power=self.power[:, periods])
+        """These periods of the offers. A unit keeps its mode, even if its plan lies in the other periods."""
+        part = replace(self, on=self.on[:, periods], power=self.power[:, periods])
+        freeze(part, "mode", self.mode, dtype=int)
+        return part
 
     def head(self, periods: int) -> "Offers":
         return self.during(slice(periods))

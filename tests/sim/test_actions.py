@@ -86,7 +86,10 @@ def test_the_environments_have_one_action_for_each_choice(actions):
     single = MarketEnv(pivotal(), "g0", settings)
     single.reset(seed=0)
     single.step(len(choices) - 1)
-    assert single.core.market.record.offers.action(0) == Action.of(choices[-1])
+    offers = single.core.market.record.offers
+    chosen = Action.of(choices[-1])
+    # A plan of no hours is the economic offer.
+    assert offers.action(0) == (chosen if offers.on[0].any() else chosen._replace(mode=Mode.ECONOMIC))
     spaces = (
         ParallelMarketEnv(pivotal(), settings).action_space("g0"),
         MarketVecEnv(pivotal(), settings).action_space,
