@@ -12,7 +12,7 @@ from market.clearing import Clearing
 from market.clearing.again import Neighbourhood
 from market.designs.day_ahead import Priced, Terms, price_and_settle
 from market.designs.mitigation import Screen
-from market.designs.replay import replayable
+from market.designs.replay import ReachedFrom, noting, replayable
 from market.pricing import Rule, find_rule
 from market.settlement import Uplift
 from market.settlement.midnight import look_ahead
@@ -80,7 +80,10 @@ class Counterfactuals:
     def ask(self, offers: Offers) -> Answer:
         """`offers` are everyone's; `Offers.with_unit` changes one unit's."""
         day = self.clearing
-        with replayable(day.case, offers, day.effort, day.schedule.on):
+        with (
+            replayable(day.case, offers, day.effort, day.schedule.on),
+            noting(self._terms.settled_as, ReachedFrom(day.offers, day.schedule.on)),
+        ):
             clearing = self._near.clear(offers)
             if self._prices_hold(clearing):
                 after = self._at_days_prices(clearing)

@@ -6,6 +6,7 @@ from market.case.arrays import Array
 from market.clearing import Clearing
 from market.clearing.again import Neighbourhood
 from market.designs.mitigation import Screen
+from market.designs.replay import SettledAs, noting
 from market.pricing import Prices, Rule, allocate, price
 from market.settlement import Settlement, Uplift, settle
 
@@ -31,11 +32,21 @@ class Terms:
     inherited: Array | None = None
     screen: Screen | None = None
 
+    @property
+    def settled_as(self) -> SettledAs:
+        """What the replay of a failure needs, beyond the rule and the uplift of its run."""
+        return SettledAs(self.periods, self.inherited, None if self.screen is None else self.screen.name)
+
     def screens(self, clearing: Clearing) -> bool:
         return self.screen is not None and bool(self.screen.suspects(clearing.offers).any())
 
 
 def price_and_settle(clearing: Clearing, terms: Terms) -> Priced:
+    with noting(terms.settled_as):
+        return _screened(clearing, terms)
+
+
+def _screened(clearing: Clearing, terms: Terms) -> Priced:
     offered = _as_cleared(clearing, terms)
     if (screen := terms.screen) is None or not terms.screens(clearing):
         return offered

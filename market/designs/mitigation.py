@@ -41,6 +41,11 @@ class Screen:
         screen: Screen = with_options(cls, options, "mitigation screen")()
         return screen
 
+    @property
+    def name(self) -> str:
+        """As `named` reads it."""
+        return "screen" + "".join(f":{option}={value!r}" for option, value in vars(self).items())
+
     def suspects(self, offers: Offers) -> Array:
         """By unit."""
         return np.maximum(offers.markup, offers.fixed_markup) > self.share

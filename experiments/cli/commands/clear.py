@@ -18,28 +18,55 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--offers", metavar="FILE", help="offers as JSON; by default all are at cost")
     options.add_html(parser)
+    group = parser.add_argument_group("as a day of a study, for the replay of one that failed")
+    group.add_argument("--settle", type=int, metavar="N", help="settle N periods; the rest are a look-ahead")
+    group.add_argument("--carried", metavar="FILE", help="the profit carried over from yesterday, as JSON")
+    group.add_argument("--mitigation", metavar="NAME", help="none (default), or a screen as in `compare`")
+    group.add_argument(
+        "--after", metavar="FILE", help="clear these offers first, and --offers as a deviation from them"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
+    from experiments.days.carried_file import read_carried
     from experiments.days.offers_file import read_offers
     from experiments.days.priced import causes, clear_day, failure_lines, raise_failures, under_each
     from experiments.days.priced_text import day_document, day_table, split_table
+    from market.case.offers import Offers
     from market.clearing.result import widest_gap
-    from market.designs.day_ahead import Terms, price_and_settle
-    from market.pricing import find_rule
+    from market.designs.counterfactual import Counterfactuals
+    from market.designs.day_ahead import Priced
+    from market.designs.mitigation import Screen
+    from market.pricing import Rule, find_rule
     from market.settlement import Uplift
 
     effort = options.effort(args)
     case = options.one_day(args)
-    offers, start = (None, None) if args.offers is None else read_offers(args.offers, case)
+    offers, start = (Offers.truthful(case), None) if args.offers is None else read_offers(args.offers, case)
     rules = [find_rule(rule) for rule in args.rules]
     uplift = Uplift.named(args.uplift or "make-whole")
-    clearing = clear_day(case, effort, offers, start)
+    carried = None if args.carried is None else read_carried(args.carried, case)
+    screen = Screen.named(args.mitigation)
+    first_offers, start = (offers, start) if args.after is None else read_offers(args.after, case)
+    clearing = clear_day(case, effort, first_offers, start)
     if clearing.gap > widest_gap(effort.gap):
         options.note(f"the search stopped at a gap of {clearing.gap:.1e}; for less, raise --nodes")
-    priced, failed = under_each(rules, lambda rule: price_and_settle(clearing, Terms(rule, uplift)))
+    deviations = []
+
+    def settled(rule: Rule) -> Priced:
+        days = Counterfactuals(
+            clearing, rule, uplift, periods=args.settle, inherited=carried, mitigation=screen
+        )
+        if args.after is None:
+            return days.day
+        deviations.append(days.ask(offers))
+        return deviations[-1].after
+
+    priced, failed = under_each(rules, settled)
     if not priced:
         raise_failures(failed)
+    if deviations:
+        clearing = deviations[0].clearing
     if args.json:
         print(json.dumps(day_document(clearing, priced) | {"failed": causes(failed)}))
     else:
