@@ -1,8 +1,9 @@
 """How a simulated market is run."""
 
 import datetime
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
 
 from agents.actions import DEFAULT, action_set
 from market.case.offers import PLANS_AT
@@ -26,49 +27,129 @@ def parse_date(value: object) -> datetime.date:
         raise InputError(f"'{value}' is not a date like 2020-07-06") from None
 
 
+@dataclass(frozen=True)
+class Declaration:
+    """What the flag, the study's key and the manifest's check of a setting are derived from, beside its type.
+
+    Attributes:
+        help: the flag's text. The default is added to it, unless the text speaks of one.
+        group: the flag's heading in the help: `study`, `case`, `auction`, `days` or `generators`. A key
+            without a group has no flag.
+        must_be: the values that are allowed, in words and as a test.
+        repeats: one value may hold commas, so several are given by repeating the flag.
+    """
+
+    help: str
+    group: str
+    metavar: str = "N"
+    must_be: tuple[str, Callable[[Any], bool]] | None = None
+    repeats: bool = False
+
+    def check(self, name: str, value: Any) -> None:
+        if self.must_be is not None and not self.must_be[1](value):
+            raise InputError(f"{name} must be {self.must_be[0]}, not {value}")
+
+
+def setting(default: Any, help: str, group: str, metavar: str = "N", **more: Any) -> Any:
+    """A dataclass field that is also a flag, a key of study files and an entry of the manifest."""
+    return field(default=default, metadata={"declaration": Declaration(help, group, metavar, **more)})
+
+
+def at_least(least: int) -> tuple[str, Callable[[Any], bool]]:
+    return f"at least {least}", lambda value: value >= least
+
+
+def one_of(names: Collection[str]) -> tuple[str, Callable[[Any], bool]]:
+    return " or ".join(names), lambda value: value in names
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """Attributes:
-    rule, uplift: as `market.price` and `market.settle` take them.
-    periods: settled in each auction; by default one day's, or all of a shorter case.
-    lookahead: further periods that are cleared and priced, but not settled; by default six hours.
-    burn_in: truthful days before the first, which lead away from the case's initial state; by default two.
-        An auction of one period has neither by default.
-    date: the first day, in a calendar.
-    noise: standard deviation of load, as a share of it; renewables vary five times as much.
-    forecast_error: the share of that deviation that the public forecast misses.
-    gap, nodes, solver: as in `market.Effort`.
-    learners: the units, owners or technologies, or a share such as `50%`, that are not always truthful.
-    portfolio: each owner is a firm. Its units' rewards, responses and regret are over its joint profit.
-    hide_loc: show learners a LOC of 0.
-    friction: what it costs a unit to leave the economic offer, as a share of its day's turnover. It enters
-        rewards, and not the books.
-    plans_at: the price at which plans are offered: `floor` or `zero`.
-    reward: what a learner's income is set against: its own in the `benchmark`, or what it would have had at
-        cost against the same rivals' offers (`counterfactual`). Studies take the second by default.
-    actions: `all`, or any of `self-schedule`, `markup` and `withhold`, with commas between.
-    mitigation: `none`, or a `screen` of markups.
+    """How a simulated market is run. Each field says what it means, and `docs/studies.md` says more.
+
+    `rule` and `uplift` are as `market.price` and `market.settle` take them, and `gap`, `nodes` and `solver`
+    as in `market.Effort`. An auction of one period has by default neither a look-ahead nor a burn-in.
     """
 
     rule: "str | Rule" = "mp"
-    uplift: str = "make-whole"
-    periods: int | None = None
-    lookahead: int | None = None
-    burn_in: int | None = None
-    date: datetime.date | None = None
-    noise: float = 0.03
-    forecast_error: float = 0.3
-    gap: float = 1e-3
-    nodes: int = 5_000
-    solver: str | None = None
-    learners: tuple[str, ...] | None = None
-    portfolio: bool = False
-    hide_loc: bool = False
-    friction: float = 0.001
-    plans_at: str = "floor"
-    reward: str = "benchmark"
-    actions: str = DEFAULT
-    mitigation: str = "none"
+    uplift: str = setting(
+        "make-whole", "none, make-whole (default), ramsey, loc, loc:SHARE", "auction", "NAME"
+    )
+    periods: int | None = setting(
+        None, "periods settled in each auction (default: one day's)", "days", must_be=at_least(1)
+    )
+    lookahead: int | None = setting(
+        None, "periods cleared beyond those settled (default six hours)", "days", must_be=at_least(0)
+    )
+    burn_in: int | None = setting(
+        None,
+        f"truthful days before the first, to leave the case's initial state (default {BURN_IN_DAYS})",
+        "days",
+        must_be=at_least(0),
+    )
+    date: datetime.date | None = setting(None, "the first day, in a case with a calendar", "days", "D")
+    noise: float = setting(
+        0.03,
+        "standard deviation of load, as a share of it; renewables vary five times as much",
+        "days",
+        "X",
+        must_be=("from 0 to 0.3 (0.03 is 3%)", lambda value: 0 <= value <= 0.3),
+    )
+    forecast_error: float = setting(
+        0.3,
+        "the share of that deviation that the public forecast misses",
+        "days",
+        "X",
+        must_be=("from 0 to 1", lambda value: 0 <= value <= 1),
+    )
+    gap: float = setting(
+        1e-3,
+        "proven gap, as a share of cost",
+        "auction",
+        "G",
+        must_be=("at least 0 and below 1 (0.001 is 0.1%)", lambda value: 0 <= value < 1),
+    )
+    nodes: int = setting(5_000, "most nodes of the search in one auction", "auction", must_be=at_least(1))
+    solver: str | None = setting(None, "send the Pyomo model to this solver", "auction", "NAME")
+    learners: tuple[str, ...] | None = setting(
+        None, "units, owners, technologies or a share like 25%; the rest are truthful", "generators", "A,B"
+    )
+    portfolio: bool = setting(False, "each owner is a firm, with one profit", "generators")
+    hide_loc: bool = setting(False, "show learners a lost opportunity cost of 0", "generators")
+    friction: float = setting(
+        0.001,
+        "the deviation cost: what it costs a unit not to offer at cost, as a share of its day's turnover. "
+        "It enters the unit's choice, and not the books",
+        "generators",
+        "X",
+        must_be=("from 0 to 1 (0.001 is 0.1%)", lambda value: 0 <= value <= 1),
+    )
+    plans_at: str = setting(
+        "floor",
+        "offer self-schedules at the price floor (default) or at zero",
+        "generators",
+        "PRICE",
+        must_be=one_of(PLANS_AT),
+    )
+    reward: str = setting(
+        "benchmark",
+        "set a learner's income against its counterfactual, what it would have had at cost against the same "
+        "rivals' offers (a study's default), or against its own in the truthful benchmark",
+        "generators",
+        "NAME",
+        must_be=one_of(REWARDS),
+    )
+    actions: str = setting(
+        DEFAULT,
+        "all, or any of self-schedule (default), markup and withhold, with grids as in "
+        "markup:energy=0.1/0.5/cap:fixed=0.5:cap=1000",
+        "generators",
+        "A,B",
+        repeats=True,
+    )
+    mitigation: str = setting(
+        "none", "none (default), or screen:share=0.25:price=5:uplift=1000", "auction", "NAME"
+    )
 
     def __post_init__(self) -> None:
         if self.learners is not None:
@@ -78,17 +159,7 @@ class Settings:
         Screen.named(self.mitigation)
         if isinstance(self.date, str):
             object.__setattr__(self, "date", parse_date(self.date))
-        for name, fine, wanted in (
-            ("periods", self.periods is None or self.periods >= 1, "at least 1"),
-            ("lookahead", self.lookahead is None or self.lookahead >= 0, "at least 0"),
-            ("burn_in", self.burn_in is None or self.burn_in >= 0, "at least 0"),
-            ("friction", 0 <= self.friction <= 1, "from 0 to 1 (0.001 is 0.1%)"),
-            ("plans_at", self.plans_at in PLANS_AT, " or ".join(PLANS_AT)),
-            ("reward", self.reward in REWARDS, " or ".join(REWARDS)),
-            ("noise", 0 <= self.noise <= 0.3, "from 0 to 0.3 (0.03 is 3%)"),
-            ("forecast_error", 0 <= self.forecast_error <= 1, "from 0 to 1"),
-            ("gap", 0 <= self.gap < 1, "at least 0 and below 1 (0.001 is 0.1%)"),
-            ("nodes", self.nodes >= 1, "at least 1"),
-        ):
-            if not fine:
-                raise InputError(f"{name} must be {wanted}, not {getattr(self, name)}")
+        for declared in fields(self):
+            value = getattr(self, declared.name)
+            if declared.metadata and (value is not None or declared.default is not None):
+                declared.metadata["declaration"].check(declared.name, value)

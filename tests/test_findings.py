@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import experiments
-from experiments.studies.planning.keys import study_of
+from experiments.studies.planning.values import study_of
 from findings import summary
 from findings.__main__ import main
 from findings.cases import joined_at_midnight, scaled

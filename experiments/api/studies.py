@@ -8,11 +8,11 @@ from typing import Any
 
 from agents.policy import Policy
 from experiments.api.results import Results, open_results
-from experiments.studies.conduct import conduct
-from experiments.studies.planning import defaults
+from experiments.settings import defaults
 from experiments.studies.planning.file import load_study
-from experiments.studies.planning.keys import one_run, study_of
 from experiments.studies.planning.plan import make_plan
+from experiments.studies.planning.values import one_run, study_of
+from experiments.studies.run_study import run_study
 from market.case import Case
 from market.errors import InputError
 from sim.learning.training import ALGORITHMS
@@ -36,7 +36,7 @@ def compare(
         workers: local processes; by default one for each core.
         scheduler: the address of a Dask scheduler, whose workers take the place of local ones.
     """
-    conduct(make_plan(load_study(case, settings)), Path(out), workers, scheduler, progress)
+    run_study(make_plan(load_study(case, settings)), Path(out), workers, scheduler, progress)
     results = open_results(out)
     results.report()
     return results
@@ -58,7 +58,7 @@ def simulate(
     study = study_of(
         "simulate", {"audit_days": 0, "regret_days": 0, "train_days": 0} | values | one_run(settings)
     )
-    conduct(make_plan(study), Path(out), progress=progress)
+    run_study(make_plan(study), Path(out), progress=progress)
     results = open_results(out)
     results.report()
     return results
@@ -94,5 +94,5 @@ def train(
         "regret_days": 0,
     }
     study = study_of("train", values | {"train_days": days, "days": held_out} | one_run(settings))
-    conduct(make_plan(study), Path(out), progress=progress)
+    run_study(make_plan(study), Path(out), progress=progress)
     return Policy.load(out)

@@ -41,7 +41,8 @@ class _Version(argparse.Action):
         parser.exit()
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
+    """Only a command that the `words` name gets its flags, since those of a study load the simulator."""
     parser = _Parser(
         prog="unravel",
         description="Do generators learn to self-schedule under a pricing rule, and at what cost?",
@@ -53,7 +54,8 @@ def _parser() -> argparse.ArgumentParser:
         command = commands.add_parser(
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )
-        module.add_arguments(command)
+        if name in words[:1]:
+            module.add_arguments(command)
         command.set_defaults(run=module.run)
     return parser
 
@@ -67,7 +69,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A name may have letters that the console's encoding lacks.
         if isinstance(stream, io.TextIOWrapper) and stream.errors in ("strict", "surrogateescape"):
             stream.reconfigure(errors="backslashreplace")
-    args = _parser().parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
+    args = _parser(words).parse_args(words)
     try:
         return int(args.run(args))
     except InputError as error:

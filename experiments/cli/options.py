@@ -1,4 +1,4 @@
-"""Flags that several commands share."""
+"""Flags that the commands for a single day share."""
 
 import argparse
 import datetime
@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments.studies.planning import defaults
+from experiments.settings import defaults
 
 if TYPE_CHECKING:
     from market.case import Case
@@ -21,14 +21,14 @@ def names(text: str) -> tuple[str, ...]:
     return found
 
 
-def _date(text: str) -> datetime.date:
+def date(text: str) -> datetime.date:
     try:
         return datetime.date.fromisoformat(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"'{text}' is not a date like 2020-07-06") from None
 
 
-def add_case(parser: argparse.ArgumentParser, required: bool = False) -> None:
+def add_case_name(parser: argparse.ArgumentParser, required: bool = False) -> None:
     parser.add_argument(
         "case",
         metavar="CASE",
@@ -36,8 +36,12 @@ def add_case(parser: argparse.ArgumentParser, required: bool = False) -> None:
         default="demo",
         help="a file, a folder, pglib:NAME or demo" + ("" if required else " (default)"),
     )
+
+
+def add_case(parser: argparse.ArgumentParser, required: bool = False) -> None:
+    add_case_name(parser, required)
     group = parser.add_argument_group("the case")
-    group.add_argument("--date", type=_date, metavar="D", help="the (first) day, in a case with a calendar")
+    group.add_argument("--date", type=date, metavar="D", help="the (first) day, in a case with a calendar")
     group.add_argument("--periods", type=int, metavar="N", help="keep the first N periods")
     group.add_argument("--load-profile", metavar="FILE", help="load by period, for a MATPOWER case")
     group.add_argument("--n-1", action="store_true", help="survive the outage of any one line")
@@ -100,13 +104,12 @@ def note(message: str) -> None:
     print(f"note: {message}", file=sys.stderr)
 
 
-def add_actions(parser: "argparse._ActionsContainer", several: bool = False) -> None:
+def add_actions(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--actions",
-        action="append" if several else "store",
         metavar="A,B",
         help="all, or any of self-schedule (default), markup and withhold, with grids as in "
-        f"markup:energy=0.1/0.5/cap:fixed=0.5:cap=1000{'; repeat it to compare sets' * several}",
+        "markup:energy=0.1/0.5/cap:fixed=0.5:cap=1000",
     )
     parser.add_argument(
         "--mitigation", metavar="NAME", help="none (default), or screen:share=0.25:price=5:uplift=1000"

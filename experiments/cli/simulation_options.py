@@ -1,33 +1,19 @@
-"""Flags of the commands that run days in a row. Each is named as its key in a study file."""
+"""The flags of the commands that run days in a row. Each is derived from the study's key of its name."""
 
 import argparse
+import datetime
+from collections.abc import Callable
 from typing import Any
 
 from experiments.cli import options
 
-_KEYS = (
-    "date",
-    "periods",
-    "load_profile",
-    "n_1",
-    "single_node",
-    "uplift",
-    "gap",
-    "nodes",
-    "solver",
-    "noise",
-    "forecast_error",
-    "lookahead",
-    "burn_in",
-    "learners",
-    "actions",
-    "portfolio",
-    "hide_loc",
-    "friction",
-    "plans_at",
-    "reward",
-    "mitigation",
-)
+_GROUPS = {
+    "study": "the study",
+    "case": "the case",
+    "auction": "the auction",
+    "days": "the days",
+    "generators": "the generators",
+}
 
 
 def _numbers(text: str) -> list[float]:
@@ -37,41 +23,37 @@ def _numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"'{text}' is not a number such as 0.03") from None
 
 
-def add_market(parser: argparse.ArgumentParser, out: str, several: bool = False) -> None:
+def add_keys(parser: argparse.ArgumentParser, out: str, whole_study: bool = False) -> None:
+    """Only `compare` takes the keys of a `whole_study`; the other commands describe their one run."""
+    from experiments.settings.keys import KEYS
+
+    options.add_case_name(parser)
     parser.add_argument("--out", default=out, metavar="DIR", help=f"default {out}; the same command resumes")
     parser.add_argument("--quiet", action="store_true", help="show no progress")
-    options.add_case(parser)
-    options.add_auction(parser)
-    group = parser.add_argument_group("the days and the learners")
-    group.add_argument(
-        "--noise", type=_numbers, metavar="X", help="deviation of load (default 0.03); 0 repeats the day"
-    )
-    group.add_argument(
-        "--forecast-error", type=_numbers, metavar="X", help="share of it that is not foreseen (default 0.3)"
-    )
-    group.add_argument(
-        "--lookahead", type=int, metavar="N", help="periods cleared beyond those settled (default six hours)"
-    )
-    group.add_argument("--burn-in", type=int, metavar="N", help="truthful days before the first (default 2)")
-    group.add_argument(
-        "--friction",
-        type=float,
-        metavar="X",
-        help="cost of not offering at cost, as a share of a day's turnover (default 0.001)",
-    )
-    group.add_argument("--plans-at", metavar="PRICE", help="offer plans at the floor (default) or at zero")
-    group.add_argument(
-        "--learners",
-        metavar="A,B",
-        help="units, owners, technologies or a share like 25%%; the rest are truthful",
-    )
-    group.add_argument(
-        "--reward",
-        metavar="NAME",
-        help="set a learner's income against its counterfactual (default) or the benchmark",
-    )
-    options.add_actions(group, several)
-    group.add_argument("--hide-loc", action="store_true", help="show learners a LOC of 0")
+    groups = {name: parser.add_argument_group(title) for name, title in _GROUPS.items()}
+    flags = [
+        key for key in KEYS.values() if key.declared.group and (whole_study or key.declared.group != "study")
+    ]
+    for key in flags:
+        declared = key.declared
+        how: dict[str, Any] = {"action": "store_true"}
+        text = declared.help
+        if key.kind is not bool:
+            types: dict[type, Callable[[str], Any]] = {
+                datetime.date: options.date,
+                float: _numbers if key.is_axis else float,
+            }
+            how = {"type": types.get(key.kind, key.kind), "metavar": declared.metavar}
+            default = key.default[0] if key.is_axis else key.default
+            if default is not None and "default" not in text:
+                text += f" (default {default})"
+        if declared.repeats and whole_study:
+            how["action"] = "append"
+            text += "; repeat the flag to compare several"
+        groups[declared.group].add_argument(
+            f"--{key.name.replace('_', '-')}", help=text.replace("%", "%%"), **how
+        )
+    parser.set_defaults(study_keys=[key.name for key in flags])
 
 
 def add_one_run(parser: argparse.ArgumentParser, days: int) -> None:
@@ -81,6 +63,6 @@ def add_one_run(parser: argparse.ArgumentParser, days: int) -> None:
 
 
 def settings(args: argparse.Namespace, *more: str) -> dict[str, Any]:
-    """Those that were given, so that the others keep a study file's values."""
-    values = {key: getattr(args, key) for key in (*_KEYS, *more)}
+    """The values that were given, so that the other keys keep those of a study file."""
+    values = {key: getattr(args, key) for key in (*args.study_keys, *more)}
     return {key: value for key, value in values.items() if value is not None and value is not False}

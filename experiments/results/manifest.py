@@ -9,6 +9,7 @@ from typing import Any
 
 from experiments.results.layout import MANIFEST
 from experiments.results.shape import shape_problems
+from experiments.settings.keys import KEYS
 from market.errors import InputError
 from market.readers.files import read_text
 from market.readers.findings import Findings
@@ -91,8 +92,11 @@ def read_manifest(folder: Path) -> Manifest:
     if manifest["version"] == 1:
         manifest["settings"] |= FIRST_SETTINGS
     if manifest["version"] < 3:
-        manifest["settings"] |= {"actions": [ONLY_ACTION], "mitigation": "none"}
+        manifest["settings"] |= {"actions": [ONLY_ACTION]}
         manifest["runs"] = [run | {"actions": ONLY_ACTION} for run in manifest["runs"]]
+    for name, key in KEYS.items():
+        if name != "title":
+            manifest["settings"].setdefault(name, list(key.default) if key.is_axis else key.default)
     return manifest
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from experiments.settings.keys import KEYS, Key
 from market.validation.messages import shown
 
 
@@ -14,10 +15,13 @@ class _Kind:
     holds: Callable[[Any], object]
 
 
+def _or_null(kind: _Kind) -> _Kind:
+    return _Kind(f"{kind.words} or null", lambda value: value is None or kind.holds(value))
+
+
 _TEXT = _Kind("text", lambda value: isinstance(value, str))
 _FLAG = _Kind("true or false", lambda value: isinstance(value, bool))
 _COUNT = _Kind("a whole number", lambda value: type(value) is int and 0 <= value < 2**32)
-_COUNT_OR_NONE = _Kind("a whole number or null", lambda value: value is None or _COUNT.holds(value))
 _NUMBER = _Kind("a number", lambda value: type(value) in (int, float) and abs(value) < 1e300)
 # It names folders, so it has no slash, dot or drive letter.
 _RUN_NAME = _Kind(
@@ -27,7 +31,7 @@ _RUN_NAME = _Kind(
 _CASE = {
     "hash": _TEXT,
     **dict.fromkeys(("units", "participants", "buses", "periods", "period_minutes"), _COUNT),
-    "calendar_days": _COUNT_OR_NONE,
+    "calendar_days": _or_null(_COUNT),
     "notes": [_TEXT],
 }
 _RUN = {
@@ -37,38 +41,38 @@ _RUN = {
     **dict.fromkeys(("seed", "train_days"), _COUNT),
     "hide_loc": _FLAG,
 }
-_SETTINGS = {
-    "cases": [_TEXT],
-    "rules": [_TEXT],
-    "agents": [_TEXT],
-    "seeds": [_COUNT],
-    "noise": [_NUMBER],
-    "days": _COUNT,
-    "audit_days": _COUNT,
-    "lookahead": _COUNT_OR_NONE,
-    "gap": _NUMBER,
-}
+_ALWAYS_RECORDED = ("cases", "rules", "agents", "seeds", "days", "audit_days")
+"""Any other setting that a manifest lacks is newer than the manifest, and was at its default."""
+
 _MANIFEST = {
     "version": _COUNT,
     "kind": _TEXT,
     "title": _TEXT,
-    "settings": _SETTINGS,
+    "settings": {},
     "cases": (_TEXT, _CASE),
     "files": (_TEXT, _TEXT),
     "runs": [_RUN],
     "libraries": (_TEXT, _TEXT),
     "failures": (_RUN_NAME, _TEXT),
 }
-_SINCE_FORMAT_2 = {
-    "settings": {"burn_in": _COUNT_OR_NONE, "friction": _NUMBER, "plans_at": _TEXT},
-    "cases": (_TEXT, {"burn_in": _COUNT, "lookahead": _COUNT}),
-}
-_SINCE_FORMAT_3 = {"settings": {"actions": [_TEXT], "mitigation": _TEXT}, "runs": [{"actions": _TEXT}]}
+_SINCE_FORMAT_2 = {"cases": (_TEXT, {"burn_in": _COUNT, "lookahead": _COUNT})}
+_SINCE_FORMAT_3 = {"runs": [{"actions": _TEXT}]}
+
+
+def _recorded(key: Key) -> Any:
+    """The shape in which a manifest records a setting."""
+    kind = {bool: _FLAG, int: _COUNT, float: _NUMBER}.get(key.kind, _TEXT)
+    if key.is_axis:
+        return [kind]
+    return _or_null(kind) if key.default is None and key.name not in _ALWAYS_RECORDED else kind
 
 
 def shape_problems(manifest: dict[str, Any]) -> Iterator[str]:
     """Take only the first: each check relies on those before it."""
     yield from _mismatches(manifest, _MANIFEST, "")
+    recorded = {*manifest["settings"], *_ALWAYS_RECORDED}
+    settings = {name: _recorded(key) for name, key in KEYS.items() if name in recorded}
+    yield from _mismatches(manifest, {"settings": settings}, "")
     if manifest["version"] != 1:
         yield from _mismatches(manifest, _SINCE_FORMAT_2, "")
     if manifest["version"] not in (1, 2):

@@ -1,1 +1,1 @@
-"""From a study to its results: `keys` and `file` read it, `plan` lists its runs, `conduct` has them done."""
+"""From a study to its results: `planning` reads it and lists its runs, and `run_study` has them done."""

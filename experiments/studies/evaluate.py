@@ -10,7 +10,7 @@ from agents.actions import DEFAULT
 from experiments.days.audit import audit_day
 from experiments.results import rows
 from experiments.results.columns import BENCHMARK
-from experiments.studies.planning import defaults
+from experiments.settings import defaults
 from experiments.studies.planning.run import Run
 from sim.attribution import Attribution
 from sim.auctioneer import Journal

@@ -3,7 +3,7 @@
 import argparse
 
 from experiments.cli import simulation_options
-from experiments.studies.planning import defaults
+from experiments.settings import defaults
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--regret-days", type=int, metavar="N", help="last days on which to measure regret (default 0)"
     )
-    simulation_options.add_market(parser, out="results")
+    simulation_options.add_keys(parser, out="results")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -3,7 +3,7 @@
 import argparse
 
 from experiments.cli import simulation_options
-from experiments.studies.planning import defaults
+from experiments.settings import defaults
 from experiments.text import table
 
 _STAGES = 5
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--held-out", type=int, metavar="N", help="in a calendar, keep the first N days out of training"
     )
-    simulation_options.add_market(parser, out="policy")
+    simulation_options.add_keys(parser, out="policy")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from experiments.results.columns import EVERYONE, varying
-from experiments.studies.planning.keys import KEYS, SHARED_SETTINGS
+from experiments.settings.keys import KEYS
 from experiments.studies.planning.plan import Plan
 from experiments.text import table
 from market.case.fingerprint import fingerprint
@@ -14,7 +14,7 @@ from sim.scenario import Scenario
 
 def describe(plan: Plan) -> dict[str, Any]:
     study = plan.study
-    settings = {key: getattr(study.settings if key in SHARED_SETTINGS else study, key) for key in KEYS}
+    settings = {name: key.value_in(study) for name, key in KEYS.items()}
     del settings["title"]
     settings["cases"] = list(plan.cases)
     settings["agents"] = list(dict.fromkeys(run.agents for run in plan.runs))

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments.studies.planning.keys import study_of
+from experiments.settings.study import Study
 from experiments.studies.planning.solver import solver_problems
-from experiments.studies.planning.study import Study
+from experiments.studies.planning.values import study_of
 from market.case import Case
 from market.readers.files import read_text
 from market.readers.findings import Findings

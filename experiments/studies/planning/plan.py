@@ -15,11 +15,11 @@ from agents.strategy import Maker, Strategy, learns
 from experiments.days.priced import run_day
 from experiments.days.sources import open_case
 from experiments.results.columns import BENCHMARK
-from experiments.studies.planning import defaults
+from experiments.settings import defaults
+from experiments.settings.study import Study
 from experiments.studies.planning.attachments import Attachment, attach, load_population, load_rule
-from experiments.studies.planning.keys import MOST_RUNS
 from experiments.studies.planning.run import Run
-from experiments.studies.planning.study import Study
+from experiments.studies.planning.values import MOST_RUNS
 from market.case import Case
 from market.clearing import Effort
 from market.errors import InputError

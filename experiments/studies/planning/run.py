@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments.results.columns import EVERYONE
+from experiments.settings.study import Kind
 from experiments.studies.planning.attachments import Attachment
-from experiments.studies.planning.study import Kind
 from market.case import Case
 from sim.settings import Settings
 

@@ -14,8 +14,8 @@ from typing import Any
 
 from experiments.results.layout import DONE, DRAFT, FAILED
 from experiments.studies import journal as journals
-from experiments.studies.perform import perform
 from experiments.studies.planning.run import Advanced, Ended, Event, Run
+from experiments.studies.run_one import run_one
 from market.errors import InputError
 from market.writers.safely import publish, remove
 
@@ -105,7 +105,7 @@ def _work(order: _Order, topic: str, wanted: str) -> tuple[str | None, dict[str,
         for name, content in order.known.items():
             Path(scratch, name).write_bytes(content)
         try:
-            error = perform(run, Path(scratch), tell, entry).error
+            error = run_one(run, Path(scratch), tell, entry).error
         except _Abandoned:
             return "it was abandoned", {}
         made = Path(scratch, DONE if error is None else FAILED)

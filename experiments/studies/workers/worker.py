@@ -8,8 +8,8 @@ import threading
 from pathlib import Path
 from typing import BinaryIO
 
-from experiments.studies.perform import perform
 from experiments.studies.planning.run import Event, Run
+from experiments.studies.run_one import run_one
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
@@ -50,7 +50,7 @@ def main() -> None:
     threading.Thread(target=listen, daemon=True).start()
     while True:
         try:
-            tell(perform(*orders.get(), tell))
+            tell(run_one(*orders.get(), tell))
         except OSError as error:
             tell(error)
 

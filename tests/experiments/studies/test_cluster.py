@@ -8,9 +8,9 @@ import sys
 import pytest
 
 from experiments.studies import progress
-from experiments.studies.conduct import conduct
 from experiments.studies.planning.file import load_study
 from experiments.studies.planning.plan import make_plan
+from experiments.studies.run_study import run_study
 
 distributed = pytest.importorskip("distributed")
 
@@ -57,7 +57,7 @@ def test_dask_equals_local_with_own_files_an_interruption_and_a_dead_worker(
         "audit_days": 0,
     }
     plan = make_plan(load_study("case.json", study))
-    conduct(plan, here / "local", workers=1)
+    run_study(plan, here / "local", workers=1)
     needed = len(watched_rule.read_text().split())
     watched_rule.unlink()
     shutil.rmtree(own)
@@ -69,13 +69,13 @@ def test_dask_equals_local_with_own_files_an_interruption_and_a_dead_worker(
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(progress.Progress, "__call__", interrupt)
-        conduct(plan, here / "cluster", scheduler=address)
+        run_study(plan, here / "cluster", scheduler=address)
     shutil.copytree("cluster", "resumed-here")
-    conduct(plan, here / "resumed-here", workers=1)
+    run_study(plan, here / "resumed-here", workers=1)
     assert 0 < watched_rule.read_text().split().count(str(os.getpid())) <= needed - 30
     assert_same("local", "resumed-here")
 
     (here / "trap").write_text("1 os.kill(os.getpid(), signal.SIGKILL)")
-    conduct(plan, here / "cluster", scheduler=address)
+    run_study(plan, here / "cluster", scheduler=address)
     assert not (here / "trap").exists()
     assert_same("local", "cluster")

@@ -1,10 +1,15 @@
+import re
 from dataclasses import fields
+from pathlib import Path
 
 import pytest
 
 import experiments
+from experiments.cli import main
+from experiments.results.manifest import read_manifest
+from experiments.results.shape import shape_problems
+from experiments.settings.keys import KEYS
 from experiments.studies.planning.file import load_study
-from experiments.studies.planning.keys import KEYS
 from experiments.studies.planning.plan import make_plan
 from experiments.studies.workers.local import next_run
 from sim import Settings
@@ -12,6 +17,25 @@ from sim import Settings
 
 def test_every_setting_is_a_key():
     assert {field.name for field in fields(Settings)} - set(KEYS) == {"rule"}
+
+
+def test_every_key_but_the_title_and_the_cases_is_a_flag_of_compare(capsys):
+    with pytest.raises(SystemExit):
+        main(["compare", "--help"])
+    flags = {flag.replace("-", "_") for flag in re.findall(r"--([\w-]+)", capsys.readouterr().out)}
+    assert set(KEYS) - flags == {"title", "cases"}
+
+
+def test_every_key_is_documented():
+    page = (Path(__file__).parents[3] / "docs/studies.md").read_text()
+    assert not [key for key in KEYS if f"`{key}`" not in page]
+
+
+@pytest.mark.parametrize("key", sorted(KEYS.keys() - {"title"}))
+def test_a_manifest_is_checked_for_every_key(here, key):
+    manifest = read_manifest(here / "results-3")
+    manifest["settings"][key] = {"not": "a value"}
+    assert next(shape_problems(manifest)).startswith(f"settings.{key}: ")
 
 
 def test_a_dry_run_lists_every_combination_and_writes_nothing(unravel, here):

@@ -33,7 +33,7 @@ _ONE_AT_A_TIME = threading.Lock()
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def perform(
+def run_one(
     run: Run,
     folder: Path,
     tell: Callable[[Event], object],

@@ -9,10 +9,10 @@ from pathlib import Path
 from experiments.results import folder as folders
 from experiments.results.layout import UNFINISHED
 from experiments.results.reader import open_tables
-from experiments.studies.perform import perform
 from experiments.studies.planning.describe import describe
 from experiments.studies.planning.plan import Plan
 from experiments.studies.progress import Progress
+from experiments.studies.run_one import run_one
 from experiments.studies.workers.cluster import connect, run_on_cluster
 from experiments.studies.workers.local import cores, run_on_workers
 from market.clearing import Effort, clear
@@ -37,7 +37,7 @@ def _notes(plan: Plan) -> Iterator[str]:
             yield caution
 
 
-def conduct(
+def run_study(
     plan: Plan, out: Path, workers: int | None = None, scheduler: str | None = None, progress: bool = True
 ) -> None:
     """Raises `SolverError` if every run fails, and `OSError` if the folder cannot be written."""
@@ -74,7 +74,7 @@ def conduct(
                         run_on_workers(waiting, count, tell)
                     else:
                         for run, place in waiting.items():
-                            tell(perform(run, place, tell))
+                            tell(run_one(run, place, tell))
                 errors = {run.name: tell.errors[run.number] for run in waiting if run.number in tell.errors}
                 folders.finish(out, manifest, errors)
             except KeyboardInterrupt:

@@ -1,7 +1,7 @@
-"""A study's keys, and what each may be: the same in a file, on the command line and in Python."""
+"""Reading the values of a study's keys: the same in a file, on the command line and in Python."""
 
+import datetime
 from collections.abc import Callable, Mapping
-from dataclasses import fields
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,9 @@ import numpy as np
 
 from agents.policy import Policy
 from experiments.results.columns import EVERYONE
-from experiments.studies.planning import defaults
-from experiments.studies.planning.study import Kind, Study
+from experiments.settings import defaults
+from experiments.settings.keys import KEYS, Key
+from experiments.settings.study import Kind, Study
 from market.case import Case
 from market.errors import InputError
 from market.readers.source import is_network, read_case
@@ -76,7 +77,7 @@ def _actions(value: Any) -> str:
 def _axis(read: Reader, commas: bool = False) -> Reader:
     def read_all(value: Any) -> tuple[Any, ...]:
         if commas and isinstance(value, str) and not Path(value).exists():
-            value = value.split(",")
+            value = [name for name in value.split(",") if name.strip()]
         values = value if isinstance(value, list | tuple | range | np.ndarray) else [value]
         if not len(values):
             raise InputError("the list is empty")
@@ -93,44 +94,33 @@ def _seeds(value: Any) -> tuple[int, ...]:
     return tuple(range(value))
 
 
-def _setting(name: str, read: Reader) -> Reader:
-    """`Settings` knows the range of each of its fields."""
-    return lambda value: getattr(Settings(**{name: read(value)}), name)
-
-
-KEYS: dict[str, Reader] = {
+_BY_TYPE: dict[type, Reader] = {
+    bool: _flag,
+    int: _whole,
+    float: _number,
+    datetime.date: parse_date,
+    str: _text,
+}
+_BY_NAME: dict[str, Reader] = {
     "title": lambda value: value if value == "" else _text(value),
     "cases": _axis(_case),
     "rules": _axis(_text, commas=True),
     "uplift": _axis(_uplift, commas=True),
     "agents": _axis(lambda value: value if isinstance(value, Policy) else _text(value), commas=True),
-    "noise": _axis(_setting("noise", _number)),
-    "forecast_error": _axis(_setting("forecast_error", _number)),
     "learners": _axis(_learners),
-    "hide_loc": _axis(_flag),
     "actions": _axis(_actions),
     "seeds": _seeds,
-    "train_days": _whole,
-    "days": _whole,
-    "audit_days": _whole,
-    "regret_days": _whole,
-    "load_profile": _text,
-    "n_1": _flag,
-    "single_node": _flag,
-    "periods": _setting("periods", _whole),
-    "lookahead": _whole,
-    "burn_in": _whole,
-    "friction": _setting("friction", _number),
-    "reward": _setting("reward", _text),
-    "plans_at": _setting("plans_at", _text),
-    "date": parse_date,
-    "gap": _setting("gap", _number),
-    "nodes": _setting("nodes", _whole),
-    "solver": _text,
-    "portfolio": _flag,
-    "mitigation": _setting("mitigation", _text),
 }
-SHARED_SETTINGS = tuple(key for key in KEYS if key not in {field.name for field in fields(Study)})
+"""The keys that take more forms than their type tells."""
+
+
+def _read(key: Key, given: Any) -> Any:
+    def read_one(value: Any) -> Any:
+        value = _BY_TYPE[key.kind](value)
+        key.declared.check(key.name, value)
+        return getattr(Settings(**{key.name: value}), key.name) if key.is_setting else value
+
+    return _BY_NAME.get(key.name, _axis(read_one) if key.is_axis else read_one)(given)
 
 
 def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] | None = None) -> Study:
@@ -144,7 +134,7 @@ def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] |
             problems.append((key, f"there is no key {shown(key)}{hint}"))
         elif value is not None:
             try:
-                read[key] = KEYS[key](value)
+                read[key] = _read(KEYS[key], value)
             except InputError as error:
                 problems.append((key, str(error) if str(error).startswith(key) else f"{key}: {error}"))
     if read.get("days") == 0 and kind != "train":
@@ -153,7 +143,7 @@ def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] |
         place = next((str(origin[key]) for key, _ in problems if key in origin), kind)
         raise CaseError(place, [text for _, text in problems])
     read.setdefault("reward", defaults.REWARD)
-    shared = {key: read.pop(key) for key in SHARED_SETTINGS if key in read}
+    shared = {key: read.pop(key) for key in list(read) if KEYS[key].is_shared}
     return Study(kind=kind, settings=Settings(**shared), origin=origin, **read)
 
 

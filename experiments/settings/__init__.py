@@ -1,0 +1,1 @@
+"""What a study may ask for: its keys, each declared once, and their defaults."""

@@ -1,0 +1,68 @@
+"""What a study asks for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from agents.policy import Policy
+from experiments.settings import defaults
+from market.case import Case
+from sim.settings import Settings, setting
+
+Kind = Literal["compare", "simulate", "train"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Study:
+    """Every combination of the tuples' values is one run. `docs/studies.md` describes each field.
+
+    A tuple that is named as a field of `Settings` is an axis over that setting.
+
+    Attributes:
+        days: evaluated. Kind `train` evaluates none, and only keeps these out of training.
+        settings: the fields of it that are no axis hold for all runs.
+        origin: by key, the study file that gave it. Paths in it start from that file's folder.
+    """
+
+    kind: Kind
+    title: str = setting("", "the report's heading", group="")
+    cases: tuple[str | Case, ...] = setting(("demo",), "the systems that are studied", group="")
+    rules: tuple[str, ...] = setting(
+        tuple(defaults.RULES.split(",")), f"pricing rules (default {defaults.RULES})", "study", "A,B"
+    )
+    uplift: tuple[str, ...] = (Settings.uplift,)
+    agents: tuple[str | Policy, ...] = setting(
+        ("ppo",),
+        "ppo (default), best-response, a2c, dqn, bandit, threshold, truthful, a policy's folder, "
+        "a .py file, or a mix like ppo@50%+threshold",
+        "study",
+        "NAME",
+    )
+    noise: tuple[float, ...] = (Settings.noise,)
+    forecast_error: tuple[float, ...] = (Settings.forecast_error,)
+    learners: tuple[tuple[str, ...] | None, ...] = (None,)
+    hide_loc: tuple[bool, ...] = (False,)
+    actions: tuple[str, ...] = (Settings.actions,)
+    seeds: tuple[int, ...] = setting(
+        tuple(range(defaults.SEEDS)), f"how many seeds (default {defaults.SEEDS})", "study"
+    )
+    train_days: int = setting(defaults.TRAIN_DAYS, "days on which agents that learn are trained", "study")
+    days: int = setting(defaults.DAYS, "days evaluated", "study")
+    audit_days: int | None = setting(
+        None,
+        f"evaluated days to audit (default {defaults.AUDIT_DAYS} up to {defaults.AUDITED_UP_TO_UNITS} units, "
+        "else 0)",
+        "study",
+    )
+    regret_days: int = setting(
+        defaults.REGRET_DAYS, "last evaluated days on which to measure regret", "study"
+    )
+    load_profile: str | None = setting(None, "load by period, for a MATPOWER case", "case", "FILE")
+    n_1: bool = setting(False, "survive the outage of any one line", "case")
+    single_node: bool = setting(False, "leave the network out", "case")
+    settings: Settings = field(default_factory=Settings)
+    origin: Mapping[str, Path] = field(default_factory=dict)
+
+    def folder(self, key: str) -> Path:
+        return self.origin[key].parent if key in self.origin else Path()
