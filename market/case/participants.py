@@ -107,7 +107,8 @@ class Store(Participant):
         capacity: MWh that a full store can deliver.
         efficiency: round trip; it is applied on charging.
         cost: per MWh discharged.
-        final_level: least MWh at the end of each auction; by default the level at its start.
+        final_level: least MWh at the end of the case. Without one, each auction leaves it as full as the
+            case begins.
     """
 
     discharge_limit: float

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from market.case.arrays import Array, freeze, with_series
+from market.case.calendar import day_starts, reading_of, time_zone
 from market.case.network import OPTIONAL, SINGLE_NODE, Network
 from market.case.participants import Bid, Block, Participant, Renewable, Store, Unit
 from market.errors import InputError
@@ -131,6 +132,7 @@ class Case:
         state: by default all units have long been off and all stores are empty.
         availability: by unit name, its most output in each period. Below its minimum it is out.
         start: date of the first period. A case with one is a calendar: its days are auctioned one by one.
+        time_zone: the calendar's local time, such as `Europe/Berlin`. Its days then have 23, 24 or 25 hours.
         reserve_shortage_price: what a missing MW of firm reserve costs per hour, on an unservable day.
         must_offer: capacity beyond a self-scheduler's plan stays offered at cost, not at the cap.
         notes: what was repaired, assumed or left out in reading the case.
@@ -149,6 +151,7 @@ class Case:
     availability: Mapping[str, Array] = field(default_factory=dict)
     period_minutes: int = 60
     start: datetime.date | None = None
+    time_zone: str | None = field(default=None, metadata=OPTIONAL)
     price_cap: float = 10_000.0
     price_floor: float = -150.0
     reserve_shortage_price: float = 1_000.0
@@ -175,15 +178,36 @@ class Case:
 
     @property
     def periods_per_day(self) -> int:
+        """In a day of 24 hours. `day_starts` has those of each local day."""
         return 24 * 60 // self.period_minutes
+
+    @property
+    def day_starts(self) -> Array:
+        """The first period of each local day, and then the period at which the last day would end."""
+        if self.start is None:
+            return np.arange(0, self.periods + self.periods_per_day, self.periods_per_day)
+        minutes = self.periods * self.period_minutes
+        return day_starts(self.start, self.time_zone, minutes) // self.period_minutes
 
     @property
     def dates(self) -> tuple[datetime.date, ...]:
         """The local dates of the whole days in the calendar; none if the case has no calendar."""
         if self.start is None:
             return ()
-        days = self.periods // self.periods_per_day
+        days = int((self.day_starts[1:] <= self.periods).sum())
         return tuple(self.start + datetime.timedelta(days=day) for day in range(days))
+
+    @property
+    def clock_periods(self) -> Array:
+        """By period, its number as the local clock counts from the first midnight. So the clocks' change
+        skips an hour's numbers in spring and repeats them in autumn, and noon is alike on all days."""
+        periods = np.arange(self.periods)
+        if self.start is None or self.time_zone is None:
+            return periods
+        zone = time_zone(self.time_zone)
+        instants = zone.midnight(self.start) + periods * self.period_minutes
+        readings = np.array([zone.reading(instant) for instant in instants.tolist()])
+        return (readings - reading_of(self.start)) // self.period_minutes
 
     @property
     def participants(self) -> tuple[Participant, ...]:
@@ -203,17 +227,35 @@ class Case:
         )
 
     def window(self, periods: int | None = None, date: datetime.date | None = None) -> "Case":
-        """The first `periods`, or those from `date` on. By default one day of a calendar, else all."""
-        first = self.day_index(date) * self.periods_per_day
+        """The first `periods`, or those from `date` on. By default one local day of a calendar, else all."""
+        day = self.day_index(date)
+        first, end = self.day_starts[day : day + 2].tolist()
         left = self.periods - first
         if periods is None:
-            periods = min(left, self.periods_per_day) if self.start else left
+            periods = min(left, end - first) if self.start else left
         if not 1 <= periods <= left:
             since = f" from {date}" if date else ""
             raise InputError(f"{self.name}: cannot keep {periods} periods; it has {left}{since}")
         if periods == self.periods:
             return self
-        return replace(self.map_series(lambda x: x[..., first : first + periods]), start=date or self.start)
+        part = self.map_series(lambda x: x[..., first : first + periods])
+        return replace(part, start=date or self.start, stores=self.stores_until(first + periods))
+
+    def stores_until(self, end: int) -> tuple[Store, ...]:
+        """The stores for an auction that stops before period `end`. A final level is due at the end of the
+        case, so until then a store need only keep enough to reach it by charging throughout."""
+        hours = (self.periods - end) * self.period_hours
+        return tuple(
+            replace(store, final_level=max(level - store.efficiency * store.charge_limit * hours, 0.0))
+            if (level := store.final_level)
+            else store
+            for store in self.stores
+        )
+
+    def date_of(self, period: int) -> datetime.date | None:
+        """The local date on which a period lies; None if the case has no calendar."""
+        day = int(np.searchsorted(self.day_starts, period, side="right")) - 1
+        return self.start and self.start + datetime.timedelta(days=day)
 
     def day_index(self, date: datetime.date | None) -> int:
         """Days from the start of the calendar to `date`."""
@@ -221,7 +263,8 @@ class Case:
             return 0
         if self.start is None:
             raise InputError(f"{self.name}: it has no calendar, so the date {date} cannot be chosen")
-        last = self.start + datetime.timedelta(days=(self.periods - 1) // self.periods_per_day)
-        if not self.start <= date <= last:
+        day = (date - self.start).days
+        if not 0 <= day < len(self.day_starts) - 1:
+            last = self.date_of(self.periods - 1)
             raise InputError(f"{self.name}: {date} is outside its calendar, {self.start} to {last}")
-        return (date - self.start).days
+        return day

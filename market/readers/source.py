@@ -49,7 +49,7 @@ def read_case(source: str | Path | Any = "demo", *, load_profile: str | Path | N
         if load_profile is not None and (path is None or path.suffix.lower() != ".m"):
             raise InputError(f"{text}: it has its own load; a load profile is for MATPOWER cases")
         if path is None:
-            from market.case.demo import demo
+            from market.readers.demo import demo
 
             case = demo()
         elif path.is_dir():
@@ -121,7 +121,7 @@ def _read_file(path: Path, name: str, load_profile: str | Path | None, findings:
     if kind == "json" or suffix == ".json":
         return _read_json(read_bytes(path, findings), path, name, findings)
     if suffix == ".m":
-        from market.readers.matpower.case import read_matpower
+        from market.readers.peers.matpower.case import read_matpower
 
         return read_matpower(path, name, None if load_profile is None else Path(load_profile), findings)
     if suffix in (".xlsx", ".xlsm"):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from market.case import Case, Cluster, Product
+from market.case.calendar import DAY, day_starts, time_zone
 from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store, Unit
 from market.validation.demand_curves import curve_problems
 from market.validation.limits import MAX_AUCTION_HOURS, MAX_CALENDAR_DAYS, MAX_MAGNITUDE, MOST_PROBLEMS
@@ -29,6 +30,8 @@ def shape_problems(case: Case) -> Iterator[str]:
         yield f"settings: its calendar has {hours / 24:,.0f} days; the limit is {MAX_CALENDAR_DAYS:,}"
     if case.start is not None and not (type(case.start) is datetime.date and case.start.year < 9000):
         yield f"settings: start is {case.start!r}; it must be a date, without a time, before the year 9000"
+    elif case.time_zone is not None:
+        yield from _time_zone(case)
     if case.periods == 0:
         yield "demand: it has no periods"
     yield from finite("settings", price_cap=case.price_cap, price_floor=case.price_floor)
@@ -46,6 +49,24 @@ def shape_problems(case: Case) -> Iterator[str]:
         kind, count = ("stores", len(case.stores)) if field == "level" else ("units", len(case.units))
         if values.shape != (count,):
             yield f"initial state: {field} has {values.size} values, but the case has {count} {kind}"
+
+
+def _time_zone(case: Case) -> Iterator[str]:
+    try:
+        time_zone(str(case.time_zone))
+    except ValueError as error:
+        yield f"settings, time_zone: {error}"
+        return
+    if case.start is None:
+        yield "settings: a time_zone needs a calendar; give the case a start date, or its series dates"
+    elif case.period_minutes in (15, 30, 60):
+        lengths = np.diff(day_starts(case.start, case.time_zone, case.periods * case.period_minutes))
+        for day in np.flatnonzero((lengths % case.period_minutes > 0) | (abs(lengths - DAY) > 120))[:1]:
+            yield (
+                f"settings, time_zone: {case.start + datetime.timedelta(days=int(day))} has "
+                f"{lengths[day] / 60:g} hours, which is no market day in periods of "
+                f"{case.period_minutes} minutes"
+            )
 
 
 def system_problems(case: Case) -> Iterator[str]:
@@ -124,8 +145,6 @@ def _store(store: Store, case: Case, level: float) -> Iterator[str]:
     if found or store.final_level is None:
         return
     hours = case.periods * case.period_hours
-    if hours > MAX_AUCTION_HOURS:
-        hours = 24  # the level is due at the end of the calendar's first day
     reach = min(store.capacity, level + store.efficiency * store.charge_limit * hours)
     if store.final_level > reach + TOLERANCE:
         yield (

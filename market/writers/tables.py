@@ -1,6 +1,5 @@
 """A document as tables to edit: the inverse of `market.readers.tables`."""
 
-import datetime as dt
 from collections.abc import Iterable, Mapping
 from math import inf
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from market.case.arrays import Array
+from market.case.calendar import time_of, time_zone
 from market.case.participants import linear_curve
 from market.errors import InputError
 from market.readers.document import fields
@@ -93,13 +93,22 @@ def _grid(rows: list[Document], known: Iterable[Field]) -> Grid:
 def _series_grid(columns: Mapping[str, Array], document: Document) -> Grid:
     periods = range(document["time_periods"])
     if "start" in document:
-        midnight = dt.datetime.combine(document["start"], dt.time())
-        step = dt.timedelta(minutes=document.get("period_minutes", 60))
-        times: list[Any] = ["time", *(midnight + period * step for period in periods)]
+        times = ["time", *_times(document)]
     else:
         times = ["period", *(period + 1 for period in periods)]
     rows = [[_cell(name) for name in columns], *np.column_stack(list(columns.values())).tolist()]
     return [[time, *row] for time, row in zip(times, rows, strict=True)]
+
+
+def _times(document: Document) -> list[Any]:
+    """Where clocks may change, times are text with their offset, which a spreadsheet's dates cannot hold."""
+    zone = time_zone(document.get("time_zone"))
+    midnight = zone.midnight(document["start"])
+    step = document.get("period_minutes", 60)
+    instants = range(midnight, midnight + step * document["time_periods"], step)
+    if "time_zone" not in document:
+        return [time_of(instant) for instant in instants]
+    return [zone.time(instant).isoformat(" ", "minutes") for instant in instants]
 
 
 def _cell(value: Any) -> Any:

@@ -66,6 +66,7 @@ SETTINGS = (
     Field("time_periods", "integer", "Number of periods; by default the length of the demand."),
     _same("period_minutes", "integer", "Length of a period: 15, 30 or 60 (default)."),
     _same("start", "date", "Date of the first period. It makes the case a calendar."),
+    _same("time_zone", "text", "The calendar's local time, such as Europe/Berlin or UTC-05:00."),
     _same("price_cap", "number", "Price of unserved load per MWh; by default 10,000."),
     _same("price_floor", "number", "Price of surplus per MWh; by default -150."),
     _same(
@@ -167,7 +168,7 @@ STORES = Section("stores", "stores", "store", (
     _same("efficiency", "number", "Round trip, above 0 and up to 1 (default)."),
     _same("cost", "number", "Cost per MWh discharged."),
     Field("initial_level", "number", "MWh before the first period; by default 0.", "initial_mwh"),
-    _same("final_level", "number", "Least MWh after each auction; by default as at its start.", "final_mwh"),
+    _same("final_level", "number", "Least MWh at the end of the case.", "final_mwh"),
 ))
 BIDS = Section("bids", "bids", "bid", (
     *_PARTICIPANT,

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from market.case.calendar import DAY, day_starts
 from market.readers.document.fields import Document
 from market.readers.findings import Findings
 from market.readers.json_files.case import read_document
@@ -17,7 +18,7 @@ _FIRST_DAY_ONLY = {"name", "notes", "start", "time_periods", "initial_level"}
 
 
 def read_days(paths: list[Path], findings: Findings) -> Document:
-    """The first 24 hours of each file, in the order of their names, from the first file's initial state."""
+    """The first day of each file, in the order of their names, from the first file's initial state."""
     if len(paths) > MAX_CALENDAR_DAYS:
         raise findings.refusal(f"it has {len(paths):,} days; the limit is {MAX_CALENDAR_DAYS:,}")
     paths = sorted(paths, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.name))
@@ -28,15 +29,21 @@ def read_days(paths: list[Path], findings: Findings) -> Document:
         if own.problems:
             raise own.refusal()
     minutes = days[0].get("period_minutes", 60)
-    periods = 24 * 60 // (minutes if minutes in (15, 30) else 60)
+    dates = [day.get("start") or _date(path) for day, path in zip(days, paths, strict=True)]
+    start = dates[0] or _UNDATED
+    try:
+        starts = day_starts(start, days[0].get("time_zone"), (len(days) + 1) * DAY)[: len(days) + 1]
+    except ValueError as error:
+        raise findings.refusal(f"{paths[0].name}, time_zone: {error}") from None
+    lengths = (np.diff(starts) // (minutes if minutes in (15, 30) else 60)).tolist()
 
     def join(values: list[Any], place: str) -> Any:
         first = values[0]
         if any(isinstance(value, np.ndarray) for value in values):
-            for path, value in zip(paths, values, strict=True):
+            for path, value, periods in zip(paths, values, lengths, strict=True):
                 if not isinstance(value, float) and np.size(value) < periods:
                     raise findings.refusal(f"{path.name}: {place} does not cover a day of {periods} periods")
-            return np.concatenate([np.resize(value, periods) for value in values])
+            return np.concatenate([np.resize(*pair) for pair in zip(values, lengths, strict=True)])
         if all(isinstance(value, dict) for value in values):
             joined = {}
             for key in dict.fromkeys(key for value in values for key in value):
@@ -57,13 +64,11 @@ def read_days(paths: list[Path], findings: Findings) -> Document:
         return first
 
     document = join(days, "")
-    dates = [day.get("start") or _date(path) for day, path in zip(days, paths, strict=True)]
-    start = dates[0] or _UNDATED
-    note = f"the first 24 hours of each of {len(paths)} files make a calendar from {start}"
+    note = f"the first day of each of {len(paths)} files make a calendar from {start}"
     if dates != [start + datetime.timedelta(days=n) for n in range(len(dates))]:
         note += "; their names are not consecutive dates, so its dates only count the files"
     findings.notes.append(note)
-    return {**document, "start": start, "time_periods": periods * len(days)}
+    return {**document, "start": start, "time_periods": sum(lengths)}
 
 
 def _outline(value: Any) -> Any:

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from market.readers.sheets.cells import text
 from market.validation.messages import shown
@@ -11,38 +11,86 @@ from market.validation.messages import shown
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)T|\s)(?P<hour>\d{1,2})(?=:|\s*[AP]\.?M)(?::(?P<minute>\d\d))?(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r"\s*(?:(?P<half>[AP])\.?M\.?)?\s*(?:Z|UTC|GMT)?(?P<offset>[-+]\d\d(?::?\d\d)?)?$",
+    r"\s*(?:(?P<half>[AP])\.?M\.?)?\s*(?P<utc>Z|UTC|GMT)?\s*(?P<offset>[-+]\d\d(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
+_RANGE = re.compile(r"(?<=[\dM)T])\s+(?:-|–|to)\s+(?=.*\d:\d\d)")
+_MARK = re.compile(r"(?<=[\dM])\s*\(?(\*|X|[A-Z]{2,3}T)\)?$")
+_LETTERED_HOUR = re.compile(r"(?<=\d)[AB](?=:\d\d)")
+_BARE_HOUR = re.compile(r"(.*\d)\s+(?:HE\s*)?([01]?\d|2[0-4])", re.IGNORECASE)
 _EXCEL_EPOCH = dt.datetime(1899, 12, 30)
+_NAMED_HOURS = {
+    **{"UTC": 0, "GMT": 0, "BST": 1, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3},
+    **{"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7},
+    **{"AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
+}
+"""Hours from UTC, by the names that operators print beside a time."""
 
 
-def moment(cell: Any, day_first: bool) -> tuple[dt.datetime, dt.timedelta]:
-    """The local time in a cell, to the minute, and its offset from UTC if it states one."""
-    offset = dt.timedelta()
+class Stamp(NamedTuple):
+    """A time as a cell states it.
+
+    Attributes:
+        minute: since midnight, so 24:00 is 1,440.
+        offset: minutes from UTC, if the cell states them.
+        mark: what tells a repeated hour from the first, such as the star of 02*.
+    """
+
+    day: dt.date
+    minute: int
+    offset: int | None = None
+    mark: str = ""
+
+
+def moment(cell: Any, day_first: bool) -> Stamp:
+    """The date and time in a cell, to the minute. Of a range of times, it is the beginning."""
+    spelt, mark = _unmarked(cell)
     if isinstance(cell, dt.datetime):
-        local = cell.replace(tzinfo=None)
-    elif re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", spelt := text(cell)[:80]):
+        stamp = _rounded(cell)
+    elif re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", spelt):
         # A date that lost its format in a spreadsheet shows as its count of days.
-        local = _EXCEL_EPOCH + dt.timedelta(days=float(spelt.replace(",", ".")))
+        stamp = _rounded(_EXCEL_EPOCH + dt.timedelta(days=float(spelt.replace(",", "."))))
     elif match := _CLOCK.search(spelt):
-        local = _day(spelt[: match.start()], day_first) + _since_midnight(match)
-        if shift := match["offset"]:
-            minutes = int(shift[1:3]) * 60 + int(shift[3:].lstrip(":") or 0)
-            offset = dt.timedelta(minutes=minutes if shift[0] == "+" else -minutes)
+        stamp = _time_of_day(match, mark)._replace(day=_day(spelt[: match.start()], day_first))
+    elif (match := _BARE_HOUR.fullmatch(spelt)) and len(re.findall(r"\d+|[a-zA-Z]{3,}", match[1])) >= 3:
+        stamp = Stamp(_day(match[1], day_first), 60 * int(match[2]), named_offset(mark), mark)
     else:
-        local = _day(spelt, day_first)
-    if not 1900 <= local.year < 9000:
+        stamp = Stamp(_day(spelt, day_first), 0)
+    if not 1900 <= stamp.day.year < 9000:
         raise ValueError(f"{shown(text(cell))} is not a date in the years 1900 to 8999")
-    return (local + dt.timedelta(seconds=30)).replace(second=0, microsecond=0), offset
+    return stamp
 
 
-def clock(cell: Any) -> dt.timedelta | None:
-    """The time since midnight, if the cell holds a time of day and no date."""
+def clock(cell: Any) -> Stamp | None:
+    """The time of day, if the cell holds one and no date."""
     if isinstance(cell, dt.timedelta):
-        return cell
-    match = _CLOCK.match(text(cell)[:80])
-    return _since_midnight(match) if match else None
+        return Stamp(dt.date.min, round(cell.total_seconds() / 60))
+    spelt, mark = _unmarked(cell)
+    match = _CLOCK.match(spelt)
+    return _time_of_day(match, mark) if match else None
+
+
+def named_offset(cell: Any) -> int | None:
+    """Minutes from UTC, if the cell is a name such as EDT or an offset such as -04:00."""
+    name = text(cell).upper().removeprefix("'")
+    if match := re.fullmatch(r"(?:UTC|GMT)?([-+])([01]\d|2[0-3]):?([0-5]\d)?", name):
+        return (60 * int(match[2]) + int(match[3] or 0)) * (1 if match[1] == "+" else -1)
+    return 60 * _NAMED_HOURS[name] if name in _NAMED_HOURS else None
+
+
+def _unmarked(cell: Any) -> tuple[str, str]:
+    """The text without the end of a range, and apart from its mark: 02:00 DST, 02X, 02* or 2B:00."""
+    spelt = text(cell)[:80]
+    if (dash := _RANGE.search(spelt)) and ":" in spelt[: dash.start()]:
+        spelt = spelt[: dash.start()]
+    if match := _MARK.search(spelt) or _LETTERED_HOUR.search(spelt):
+        return spelt[: match.start()] + spelt[match.end() :], match[0].strip(" ()")
+    return spelt, ""
+
+
+def _rounded(time: dt.datetime) -> Stamp:
+    time = min(time.replace(tzinfo=None), dt.datetime(9999, 1, 1)) + dt.timedelta(seconds=30)
+    return Stamp(time.date(), 60 * time.hour + time.minute)
 
 
 def date(cell: Any) -> dt.date:
@@ -51,23 +99,24 @@ def date(cell: Any) -> dt.date:
     fault = ValueError()
     for day_first in (True, False):
         try:
-            readings.add(moment(cell, day_first)[0])
+            stamp = moment(cell, day_first)
+            readings.add(stamp.day)
         except ValueError as error:
             fault = error
     if not readings:
         raise fault
     if len(readings) > 1:
         raise ValueError(ambiguity(cell, *sorted(readings)))
-    if min(readings).time() != dt.time():
+    if stamp.minute:
         raise ValueError(f"{shown(text(cell))} is not at midnight, where a calendar begins")
-    return min(readings).date()
+    return stamp.day
 
 
-def ambiguity(cell: Any, one: dt.datetime, other: dt.datetime) -> str:
-    return f"{shown(text(cell))} may be {one.date()} or {other.date()}; write dates as year-month-day"
+def ambiguity(cell: Any, one: dt.date, other: dt.date) -> str:
+    return f"{shown(text(cell))} may be {one} or {other}; write dates as year-month-day"
 
 
-def _since_midnight(match: re.Match[str]) -> dt.timedelta:
+def _time_of_day(match: re.Match[str], mark: str) -> Stamp:
     hour = int(match["hour"])
     minute = int(match["minute"] or 0)
     if hour > 24 or minute > 59:
@@ -75,11 +124,14 @@ def _since_midnight(match: re.Match[str]) -> dt.timedelta:
     if match["half"]:
         hour = hour % 12 + (12 if match["half"].upper() == "P" else 0)
     seconds = float((match["second"] or "0").replace(",", "."))
-    return dt.timedelta(hours=hour, minutes=minute + round(seconds / 60))
+    offset = named_offset(match["offset"] or ("UTC" if match["utc"] else mark))
+    if match["offset"] and offset is None:
+        raise ValueError(f"{match['offset']!r} is not an offset from UTC")
+    return Stamp(dt.date.min, 60 * hour + minute + round(seconds / 60), offset, mark)
 
 
 @lru_cache(maxsize=4096)
-def _day(spelt: str, day_first: bool) -> dt.datetime:
+def _day(spelt: str, day_first: bool) -> dt.date:
     parts = re.findall(r"\d+", spelt)
     named = [
         _MONTHS.index(word[:3]) + 1 for word in re.findall("[a-z]+", spelt.lower()) if word[:3] in _MONTHS
@@ -94,13 +146,9 @@ def _day(spelt: str, day_first: bool) -> dt.datetime:
         if max(first, third) >= 9000:
             raise ValueError
         if len(parts[0]) == 4:
-            return dt.datetime(first, second, third)
+            return dt.date(first, second, third)
         year = third if len(parts[2]) > 2 else third + (2000 if third < 70 else 1900)
         # Where dates are written with points, the day comes first.
-        return (
-            dt.datetime(year, second, first)
-            if day_first or "." in spelt
-            else dt.datetime(year, first, second)
-        )
+        return dt.date(year, second, first) if day_first or "." in spelt else dt.date(year, first, second)
     except (ValueError, OverflowError):
         raise ValueError(f"{shown(spelt.strip())} is not a date; write it as 2030-01-31") from None

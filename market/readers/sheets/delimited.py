@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Container
 from functools import partial
 from pathlib import Path
 
@@ -25,7 +25,7 @@ def csv_sheet(path: Path, findings: Findings) -> Sheet:
     return Sheet(path.stem, path.name, partial(_load, path, findings))
 
 
-def _load(path: Path, findings: Findings, known: Collection[str]) -> tuple[Rows, str]:
+def _load(path: Path, findings: Findings, known: Container[str]) -> tuple[Rows, str]:
     content = read_text(path, findings)
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*(?=\n)', content, re.IGNORECASE):
         delimiter = declared[1]
@@ -62,7 +62,7 @@ def _load(path: Path, findings: Findings, known: Collection[str]) -> tuple[Rows,
     return rows, delimiter
 
 
-def _fit(lines: list[str], delimiter: str, known: Collection[str]) -> tuple[int, int]:
+def _fit(lines: list[str], delimiter: str, known: Container[str]) -> tuple[int, int]:
     """How well a delimiter splits the first lines: the known headings, then the rows of one width."""
     try:
         rows = list(csv.reader(lines, delimiter=delimiter))

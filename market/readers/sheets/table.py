@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -99,17 +99,17 @@ class Sheet:
 
     name: str
     place: str
-    load: Callable[[Collection[str]], tuple[Rows, str]]
+    load: Callable[[Container[str]], tuple[Rows, str]]
 
 
-def header_score(cells: Sequence[Any], known: Collection[str]) -> tuple[int, int]:
+def header_score(cells: Sequence[Any], known: Container[str]) -> tuple[int, int]:
     """How like a header a row is: its known headings, then its width. A title has few of either."""
     return sum(bare(cell) in known for cell in cells if isinstance(cell, str)), sum(
         cell != "" for cell in cells
     )
 
 
-def read_table(sheet: Sheet, known: Collection[str], findings: Findings) -> Table:
+def read_table(sheet: Sheet, known: Container[str], findings: Findings) -> Table:
     """The sheet below its header: the first row with the most `known` headings."""
     rows, delimiter = sheet.load(known)
     rows = [(n, cells) for n, cells in rows if not _is_comment(cells)]

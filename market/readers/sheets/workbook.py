@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Collection
+from collections.abc import Container
 from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
@@ -108,6 +108,6 @@ def _mark_uncomputed(sheets: dict[str, list[list[Any]]], formulas: dict[str, lis
                     row[column] = "a formula without a saved result; open and save the file"
 
 
-def _filled(rows: list[list[Any]], known: Collection[str]) -> tuple[Rows, str]:
+def _filled(rows: list[list[Any]], known: Container[str]) -> tuple[Rows, str]:
     cleaned = ([trimmed(x) if isinstance(x, str) else "" if x is None else x for x in row] for row in rows)
     return [(n, row) for n, row in enumerate(cleaned, start=1) if any(cell != "" for cell in row)], ""

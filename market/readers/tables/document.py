@@ -6,10 +6,12 @@ from market.case.arrays import Array
 from market.readers.document import fields
 from market.readers.document.fields import Document, Field, Section
 from market.readers.findings import Findings
-from market.readers.sheets.series import TIME_HEADINGS, Series, read_series
+from market.readers.sheets.headings import PLAIN_HEADINGS, TIME_HEADINGS
+from market.readers.sheets.series import Series
 from market.readers.sheets.table import HEADER_SEARCH, Sheet, bare, key
 from market.readers.tables import layout
 from market.readers.tables.escape import unescaped
+from market.readers.tables.join import joined_series
 from market.readers.tables.records import Style, read_records
 from market.readers.tables.settings import read_settings
 from market.validation.limits import count_problems
@@ -32,11 +34,14 @@ _WHOLE_LOAD = {
 def tables_document(found: list[Sheet], findings: Findings) -> Document:
     sheets = _by_table(found, findings)
     document, mark = read_settings(sheets["settings"], findings) if "settings" in sheets else ({}, "")
-    load = read_series(sheets["load"], findings, document.get("start"), mark)
+    series = joined_series(sheets, document, mark, findings)
+    load = series["load"]
     if not load.table.rows or not load.columns:
         raise findings.refusal(f"{load.table.place}: it needs a header, and a row of load for each period")
     for setting, value in _calendar(load):
         document.setdefault(setting, value)
+    if zone := next((table.time_zone for table in series.values() if table.time_zone), None):
+        document.setdefault("time_zone", zone)
     findings.stop_on(count_problems(periods=len(load.table.rows), buses=len(load.columns), series=0))
     _check_calendar(load, document, "the settings have", findings)
     style = Style(mark, document.get("period_minutes") or 60)
@@ -46,14 +51,14 @@ def tables_document(found: list[Sheet], findings: Findings) -> Document:
     for section in fields.SECTIONS:
         # A bid's series belong to its steps, while a product may be named by its series alone.
         if section is not fields.BIDS:
-            _add_series(sheets, document, section, style, findings)
+            _add_series(series, section.table in sheets, document, section, findings)
         for field in section.fields:
             if field.kind == "records" and field.table in sheets:
                 _add_records(
                     sheets[field.table], document.get(section.key, {}), section, field, style, findings
                 )
         if section is fields.BIDS:
-            _add_series(sheets, document, section, style, findings)
+            _add_series(series, section.table in sheets, document, section, findings)
     if "reserve_prices" in sheets:
         _add_prices(sheets["reserve_prices"], document, style, findings)
     lines = document.get("lines", {})
@@ -90,9 +95,13 @@ def _by_table(found: list[Sheet], findings: Findings) -> dict[str, Sheet]:
 
 def _is_series(sheet: Sheet) -> bool:
     """People often keep nothing about their renewables but one column of output for each."""
-    rows, _ = sheet.load({*TIME_HEADINGS, "name"})
+    rows, _ = sheet.load({*PLAIN_HEADINGS, "name"})
     headings = {bare(cell) for _, cells in rows[:HEADER_SEARCH] for cell in cells}
-    return bool(headings & TIME_HEADINGS) and not headings & {"name", "renewable", "id"}
+    return any(heading in TIME_HEADINGS for heading in headings) and not headings & {
+        "name",
+        "renewable",
+        "id",
+    }
 
 
 def _calendar(series: Series) -> Iterator[tuple[str, object]]:
@@ -187,9 +196,9 @@ def _columns(series: Series, known: Document, findings: Findings) -> dict[str, A
 
 
 def _add_series(
-    sheets: dict[str, Sheet], document: Document, section: Section, style: Style, findings: Findings
+    tables: dict[str, Series], listed: bool, document: Document, section: Section, findings: Findings
 ) -> None:
-    """Put each column of the section's series tables in its entry."""
+    """Put each column of the section's series tables in its entry. Some need not be `listed` in a table."""
     entries = document.setdefault(section.key, {})
     holders = entries
     noun = section.noun
@@ -206,15 +215,10 @@ def _add_series(
             for number, step in enumerate(bid["steps"], start=1)
         }
     for field in (field for field in known if field.kind == "series"):
-        if field.table in sheets:
-            series = read_series(sheets[field.table], findings, document.get("start"), style.mark)
+        if series := tables.get(field.table):
             fits = not series.table.rows or _check_calendar(series, document, "the load has", findings)
             for name, values in _columns(series, holders, findings).items() if series.table.rows else ():
-                if (
-                    field.required
-                    and section.table not in sheets
-                    and section in (fields.RENEWABLES, fields.PRODUCTS)
-                ):
+                if field.required and not listed and section in (fields.RENEWABLES, fields.PRODUCTS):
                     holders[name] = {}
                 if name not in holders:
                     _unknown(series.table.place, noun, name, holders, findings)

@@ -3,7 +3,7 @@
 import re
 
 from market.readers.sheets.cells import text
-from market.readers.sheets.series import TIME_HEADINGS
+from market.readers.sheets.headings import names_a_time
 from market.readers.sheets.table import REMARKS, bare
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -24,7 +24,8 @@ def _misleads(name: str) -> bool:
         name.startswith((*FORMULA_SIGNS, "'", "# "))
         or guarded_within(name) != name
         or text(name) != name
-        or bare(name) in TIME_HEADINGS | REMARKS
+        or bare(name) in REMARKS
+        or names_a_time(name)
     )
 
 

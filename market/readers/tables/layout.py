@@ -18,6 +18,7 @@ TABLES = tuple(
         ["settings", "load", *(s.table for s in fields.SECTIONS), *(f.table for f in _NESTED if f.table)]
     )
 )
+SERIES_TABLES = ("load", *dict.fromkeys(f.table for f in _NESTED if f.kind == "series" and f.table))
 
 OTHER_TABLE_NAMES = {
     "demand": "load",

@@ -150,6 +150,7 @@ def full_case():
         availability={"007": np.array([80, 0, 40])},
         period_minutes=15,
         start=datetime.date(2031, 2, 3),
+        time_zone="Europe/Berlin",
         price_cap=4000,
         price_floor=-500,
         reserve_shortage_price=250,

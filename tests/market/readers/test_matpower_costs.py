@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from market import clear, price, read_case, settle
-from market.readers.matpower.polynomial import linear_pieces
+from market.readers.peers.matpower.polynomial import linear_pieces
 
 TEMPLATE = """function mpc = two
 mpc.version = '{version}';

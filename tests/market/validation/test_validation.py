@@ -45,7 +45,7 @@ FAULTS = [
     (case(demand=[60, nan, 70]), "demand is nan in period 2"),
     (case(demand=[[1, 1, 1], [1, 1, 1]]), "one row for each of 1 buses"),
     (case(demand=np.ones(169)), "give it a start date"),
-    (case(demand=np.ones(24 * 2000), start=datetime.date(2030, 1, 1)), "2,000 days; the limit is 1,830"),
+    (case(demand=np.ones(24 * 8000), start=datetime.date(2030, 1, 1)), "8,000 days; the limit is 7,320"),
     (case(period_minutes=20), "must be 15, 30 or 60"),
     (case(price_floor=10, price_cap=10), "must be below price_cap"),
     (case(state=initial_state((COAL, GAS), (BATTERY,))), "level has 1 values, but the case has 0 stores"),

@@ -7,9 +7,9 @@ from itertools import pairwise
 from market.case.network import Link
 from market.case.participants import Curve
 from market.readers.findings import Findings
-from market.readers.matpower.contents import Contents
-from market.readers.matpower.costs import Span, cost_curve
-from market.readers.matpower.matrices import Row, noting_faults
+from market.readers.peers.matpower.contents import Contents
+from market.readers.peers.matpower.costs import Span, cost_curve
+from market.readers.peers.matpower.matrices import Row, noting_faults
 from market.readers.repairs import cut_curve
 from market.validation.limits import MAX_MAGNITUDE, count_problems
 

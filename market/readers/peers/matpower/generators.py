@@ -10,9 +10,9 @@ import numpy as np
 from market.case.arrays import Array
 from market.case.participants import Bid, Curve, Unit
 from market.readers.findings import Findings
-from market.readers.matpower.contents import Contents
-from market.readers.matpower.costs import SHUTDOWN, STARTUP, Span, cost_curve
-from market.readers.matpower.matrices import Row, noting_faults
+from market.readers.peers.matpower.contents import Contents
+from market.readers.peers.matpower.costs import SHUTDOWN, STARTUP, Span, cost_curve
+from market.readers.peers.matpower.matrices import Row, noting_faults
 from market.validation.limits import MAX_CODE_CELLS, MAX_MAGNITUDE, count_problems
 
 # Columns, as MATPOWER names them.

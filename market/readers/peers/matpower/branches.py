@@ -6,8 +6,8 @@ from math import inf, radians
 
 from market.case.network import Line
 from market.readers.findings import Findings
-from market.readers.matpower.contents import Contents
-from market.readers.matpower.matrices import Row, noting_faults
+from market.readers.peers.matpower.contents import Contents
+from market.readers.peers.matpower.matrices import Row, noting_faults
 
 # Columns, as MATPOWER names them.
 F_BUS = 0

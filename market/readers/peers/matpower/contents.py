@@ -6,8 +6,8 @@ from pathlib import Path
 
 from market.readers.files import read_text
 from market.readers.findings import Findings
-from market.readers.matpower.matrices import SHAPES, Row, read_rows
-from market.readers.matpower.statements import CONTINUED, TEXT, Statement, statements
+from market.readers.peers.matpower.matrices import SHAPES, Row, read_rows
+from market.readers.peers.matpower.statements import CONTINUED, TEXT, Statement, statements
 
 _READ = {*SHAPES, "baseMVA", "version", "genfuel"}
 _WITHOUT_EFFECT = {"areas", "bus_coords", "bus_geo"}

@@ -9,12 +9,12 @@ from market.case import Case, initial_state
 from market.case.arrays import Array
 from market.case.network import Network
 from market.readers.findings import Findings
-from market.readers.matpower.branches import read_lines
-from market.readers.matpower.contents import read_contents
-from market.readers.matpower.dc_lines import read_links
-from market.readers.matpower.generators import in_service, participants
-from market.readers.matpower.matrices import Row, noting_faults
-from market.readers.matpower.profile import read_profile
+from market.readers.peers.matpower.branches import read_lines
+from market.readers.peers.matpower.contents import read_contents
+from market.readers.peers.matpower.dc_lines import read_links
+from market.readers.peers.matpower.generators import in_service, participants
+from market.readers.peers.matpower.matrices import Row, noting_faults
+from market.readers.peers.matpower.profile import read_profile
 from market.validation.limits import MAX_MAGNITUDE, count_problems
 
 # Columns, as MATPOWER names them.
@@ -69,6 +69,7 @@ def read_matpower(path: Path, name: str, load_profile: Path | None, findings: Fi
         state=initial_state(found.units, power=found.power),
         period_minutes=profile.minutes,
         start=profile.start,
+        time_zone=profile.time_zone,
     )
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from market.case.participants import Curve
 from market.readers.findings import Findings
-from market.readers.matpower.matrices import Row
-from market.readers.matpower.polynomial import ERROR, ERROR_OUT_OF_REACH, linear_pieces
+from market.readers.peers.matpower.matrices import Row
+from market.readers.peers.matpower.polynomial import ERROR, ERROR_OUT_OF_REACH, linear_pieces
 from market.readers.repairs import convex_curve, cut_curve
 from market.validation.limits import MAX_CURVE_POINTS, MAX_MAGNITUDE
 from market.validation.units import first_dip

@@ -30,6 +30,7 @@ class Profile:
     factors: Array
     start: dt.date | None = None
     minutes: int = 60
+    time_zone: str | None = None
 
 
 def read_profile(path: Path | None, total: float, findings: Findings) -> Profile:
@@ -70,4 +71,4 @@ def read_profile(path: Path | None, total: float, findings: Findings) -> Profile
     findings.notes.append(
         f"the load follows {path.name}, from {values.min():.0%} to {values.max():.0%} of the file's"
     )
-    return Profile(values, series.start, series.minutes or 60)
+    return Profile(values, series.start, series.minutes or 60, series.time_zone)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from math import isnan, nan
 
 from market.readers.findings import Findings
-from market.readers.matpower.statements import CONTINUED, Statement
+from market.readers.peers.matpower.statements import CONTINUED, Statement
 from market.validation.limits import MAX_BUSES, MAX_CODE_CELLS, MAX_LINES, MAX_PARTICIPANTS
 
 SHAPES = {
