@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -62,11 +62,46 @@ def _usual_lookahead(case: Case, periods: int) -> int:
     return max(min(wanted, int(MAX_AUCTION_HOURS / case.period_hours) - periods), 0)
 
 
+def _auctions(case: Case, settings: Settings, periods: int) -> tuple[Array, Array]:
+    """The first period of each auction that the case holds, and the period after its last settled one.
+
+    In a calendar, a day's worth of periods is a local day, which may be an hour longer or shorter, and an
+    auction shorter than a day has each day's first periods. One of the auctions begins on the first date.
+    """
+    day = case.day_index(settings.date)
+    if not case.dates or (settings.periods == case.periods and not day):
+        case.window(periods, settings.date)
+        return np.array([0]), np.array([periods])
+    midnights = case.day_starts
+    days, rest = divmod(periods, case.periods_per_day)
+    if not days:
+        starts, ends = midnights[:-1], np.minimum(midnights[:-1] + periods, midnights[1:])
+    elif not rest:
+        edges = midnights[day % days :: days]
+        starts, ends = edges[:-1], edges[1:]
+    else:
+        starts = np.arange(midnights[day] % periods, case.periods, periods)
+        ends = starts + periods
+    whole = ends <= case.periods
+    if midnights[day] not in starts[whole]:
+        raise InputError(
+            f"{case.name}: its calendar ends {case.periods - midnights[day]} periods into the auction of "
+            f"{settings.date or case.start}; choose an earlier date or fewer periods"
+        )
+    return starts[whole], ends[whole]
+
+
 class Scenario:
     """The same seed gives the same days under every rule and population.
 
     Training draws other noise than evaluation and, in a calendar, skips the `held_out` days from the
     first on, which are those of evaluation.
+
+    Attributes:
+        periods, horizon: of a usual auction. A `Day` has its own: they differ where the clocks change, and
+            where the calendar ends.
+        starts, ends: the periods of the case between which each of its auctions is settled.
+        repeats: the case has no calendar, or one of a single day, so one auction follows itself.
     """
 
     def __init__(
@@ -74,25 +109,21 @@ class Scenario:
     ) -> None:
         if seed < 0:
             raise InputError(f"the seed must be at least 0, not {seed}")
-        self.case = with_store_targets(case)
+        self.case = case
         self.settings = settings
+        self.training = training
         self.periods = settings.periods or min(case.periods, case.periods_per_day)
-        case.window(self.periods, settings.date)
+        self.starts, self.ends = _auctions(case, settings, self.periods)
+        self.repeats = case.start is None or case.date_of(case.periods - 1) == case.start
         self.lookahead = (
             _usual_lookahead(case, self.periods) if settings.lookahead is None else settings.lookahead
         )
         self.burn_in = BURN_IN_DAYS * (self.periods > 1) if settings.burn_in is None else settings.burn_in
         self.horizon = self.periods + self.lookahead
         check_horizon(case, self.horizon)
-        first = case.day_index(settings.date) * case.periods_per_day
-        # In a calendar, auctions shorter than a day are each day's first periods.
-        stride = max(self.periods, case.periods_per_day)
-        length = case.periods if case.start else self.periods
-        starts = np.arange(first % stride, length - self.periods + 1, stride)
-        self.starts = np.roll(starts, -(first // stride))
-        days = len(starts)
-        self.skipped = held_out if training and held_out < days else 0
-        self.cycle = days - self.skipped
+        self.first = int(np.searchsorted(self.starts, case.day_starts[case.day_index(settings.date)]))
+        self.skipped = held_out if training and held_out < len(self.starts) else 0
+        self.cycle = len(self.starts) - self.skipped
         technologies = sorted({plant.technology for plant in case.renewables})
         self.technology = 1 + np.array(
             [technologies.index(plant.technology) for plant in case.renewables], dtype=int
@@ -106,9 +137,46 @@ class Scenario:
             (seed, 2 + int(training)), series, self.periods, self.horizon, case.period_hours
         )
 
+    def notes(self, days: int) -> list[str]:
+        """Where a run of so many `days` repeats, cuts or leaves out something of the case."""
+        found = self._repeated(days) if self.repeats else self._at_the_ends(days)
+        notes = [f"{self.case.name}: {note}" for note in found]
+        return [*notes, caution] if (caution := self.midnight_caution()) else notes
+
+    def _repeated(self, days: int) -> Iterator[str]:
+        case = self.case
+        if case.start is None and self.settings.periods is None and case.periods > self.periods:
+            yield (
+                f"it has no calendar, so its first {self.periods} periods repeat each day, and the other "
+                f"{case.periods - self.periods} are not used; with a start date, its days would run in turn"
+            )
+        elif case.start is not None and (days > 1 or self.burn_in or self.lookahead):
+            yield f"its calendar has only {case.start}, so that day repeats, and looks ahead into itself"
+
+    def _at_the_ends(self, days: int) -> Iterator[str]:
+        case = self.case
+        first, last = (case.date_of(start) for start in self.starts[[0, -1]])
+        if self.training:
+            if days > self.cycle:
+                yield f"its {days:,} days of training go round the {self.cycle:,} that are not held out"
+            return
+        if self.burn_in > self.first:
+            yield f"its calendar has no day before {first}, so the burn-in repeats that day"
+        if (beyond := self.first + days - len(self.starts)) < 0:
+            return
+        if (left := case.periods - self.ends[-1]) and self.periods >= case.periods_per_day:
+            yield f"its last {left} periods are less than an auction, and are not settled"
+        if self.lookahead > left:
+            yield f"the auction of {last} looks ahead only as far as the calendar goes"
+        if beyond:
+            yield (
+                f"its calendar's last auction is that of {last}, so after day {days - beyond:,} of {days:,} "
+                f"the run starts again at {first}"
+            )
+
     def midnight_caution(self) -> str | None:
         """A day that repeats has a step from its end to its start, which the case's author never saw."""
-        if len(self.starts) > 1 or self.periods < 3:
+        if not self.repeats or self.periods < 3:
             return None
         load = self.case.demand.sum(axis=0) - sum(plant.maximum for plant in self.case.renewables)
         load = load[self.starts[0] :][: self.periods]
@@ -123,15 +191,17 @@ class Scenario:
 
     def day(self, number: int) -> Day:
         """Day 0 is the first; day −1 is the one before it."""
-        # The look-ahead is of the days that will follow, also where the calendar wraps or skips.
-        later, period = np.divmod(np.arange(self.horizon), self.periods)
-        index = self.starts[self.skipped + (number + later) % self.cycle] + period
-        first = int(index[0])
-        case = self.case.map_series(lambda series: series[..., index])
-        if case.start is not None:
-            case = replace(case, start=case.start + datetime.timedelta(days=first // case.periods_per_day))
+        index, periods = self._periods_of(number)
+        by_the_clock = self.periods % self.case.periods_per_day == 0
+        case = replace(
+            self.case.map_series(lambda series: series[..., index]),
+            start=self.case.date_of(index[0]),
+            time_zone=self.case.time_zone if by_the_clock else None,
+            stores=self.case.stores_until(int(index.max()) + 1),
+        )
+        case = with_store_targets(case)
         error = self.settings.forecast_error
-        known, surprise = np.split(self.weather.on(number), 2)
+        known, surprise = np.split(self._noise(self.weather, number, case), 2)
         known = known * np.sqrt(1 - error**2)
         expected_load, expected_share = self._factors(case, known)
         load, share = self._factors(case, known + error * surprise)
@@ -140,14 +210,42 @@ class Scenario:
             plant.maximum * factor for plant, factor in zip(case.renewables, expected_share, strict=True)
         )
         foreseen = partial(self._foreseen, case, known, number)
-        return Day(_scaled(case, load, share), forecast, foreseen, self.periods, case.start)
+        return Day(_scaled(case, load, share), forecast, foreseen, periods, case.start)
+
+    def _auction(self, number: int) -> int:
+        """Which of the case's auctions a day is. The first stands in for the days before it."""
+        if number < 0:
+            return self._auction(0) if self.skipped else max(self.first + number, 0)
+        return (self.first + self.skipped + number % self.cycle) % len(self.starts)
+
+    def _periods_of(self, number: int) -> tuple[Array, int]:
+        """The case's periods that a day clears, and how many of them it settles.
+
+        The look-ahead is of the days that will follow, but never runs on into the calendar's beginning.
+        """
+        auction = self._auction(number)
+        index = np.arange(self.starts[auction], self.ends[auction])
+        periods = len(index)
+        while len(index) < periods + self.lookahead:
+            number += 1
+            before, auction = auction, self._auction(number)
+            if not (self.repeats or number <= 0 or auction == before + 1):
+                if before == len(self.starts) - 1 and self.periods >= self.case.periods_per_day:
+                    index = np.append(index, np.arange(self.ends[-1], self.case.periods))
+                break
+            index = np.append(index, np.arange(self.starts[auction], self.ends[auction]))
+        return index[: periods + self.lookahead], periods
+
+    def _noise(self, weather: Weather, number: int, case: Case) -> Array:
+        """Noise is drawn by the clock, so an hour that is repeated has the same draw twice."""
+        return weather.on(number)[:, np.minimum(case.clock_periods, self.horizon - 1)]
 
     def _foreseen(self, case: Case, known: Array, number: int) -> list[Case]:
         """The forecast itself and, if it can err, the forecast off by one made-up error each way."""
         errors = [np.zeros_like(known)]
         if self.settings.noise and self.settings.forecast_error:
             # With the forecast's own 0, the three have the error's variance.
-            error = np.sqrt(1.5) * self.settings.forecast_error * self.imagined.on(number)
+            error = np.sqrt(1.5) * self.settings.forecast_error * self._noise(self.imagined, number, case)
             errors += [error, -error]
         return [_scaled(case, *self._factors(case, known + error)) for error in errors]
 

@@ -81,13 +81,24 @@ def whole_case(args: argparse.Namespace) -> "Case":
     return open_case(args.case, load_profile=args.load_profile, n_1=args.n_1, single_node=args.single_node)
 
 
+def add_burn_in(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--burn-in",
+        type=int,
+        default=0,
+        metavar="N",
+        help="first clear the N days before, at cost, and start from the state that they leave (default 0)",
+    )
+
+
 def one_day(args: argparse.Namespace) -> "Case":
     """The periods that the flags choose. What there is to say about them goes to stderr."""
+    from experiments.days.sources import chosen_day
     from market.validation import lasting_notes, warnings
 
     whole = whole_case(args)
-    case = whole.window(args.periods, args.date)
-    for message in (*lasting_notes(whole), *warnings(case)):
+    case, notes = chosen_day(whole, args.date, args.periods, args.burn_in, effort(args))
+    for message in (*lasting_notes(whole), *notes, *warnings(case)):
         note(message)
     return case
 

@@ -1,13 +1,18 @@
 """A case as commands and studies ask for it."""
 
+import datetime
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from market.case import Case
 from market.case.network import SINGLE_BUS, SINGLE_NODE
 from market.errors import InputError
 from market.readers import read_case
+
+if TYPE_CHECKING:
+    from market.clearing import Effort
 
 
 def open_case(
@@ -55,3 +60,50 @@ def _on_one_node(case: Case) -> Case:
     return replace(
         case, network=SINGLE_NODE, demand=case.demand.sum(axis=0), products=tuple(products), **moved
     )
+
+
+def chosen_day(
+    whole: Case, date: datetime.date | None, periods: int | None, burn_in: int, effort: "Effort"
+) -> tuple[Case, list[str]]:
+    """The auction, after `burn_in` days at cost if there are any, and what its user should know of it."""
+    case = whole.window(periods, date)
+    notes = list(_left_out(whole, case, date, periods))
+    if burn_in:
+        case = _after_burn_in(whole, case, burn_in, effort)
+        if burn_in > whole.day_index(date):
+            first = whole.start or "its first"
+            notes.append(f"the case has no day before {first}, so the burn-in repeats that day")
+    elif date is not None:
+        notes.append(
+            f"{date} starts from the file's initial state, and not from where the day before would end; "
+            "--burn-in 2 clears the two days before it first"
+        )
+    return case, notes
+
+
+def _left_out(whole: Case, case: Case, date: datetime.date | None, periods: int | None) -> Iterator[str]:
+    if whole.start is None or periods is not None:
+        return
+    if date is None and case.periods < whole.periods:
+        yield f"this is {whole.start}, the calendar's first day; --date chooses another"
+    if whole.dates and not case.dates:
+        yield f"the calendar ends {case.periods} periods into {date}, so this is not the whole day"
+
+
+def _after_burn_in(whole: Case, case: Case, days: int, effort: "Effort") -> Case:
+    """The burn-in is that of a simulation without noise, so each of its days looks ahead into the next."""
+    # Checking a case, or clearing one without a burn-in, should not wait for these imports.
+    from market.case.midnight import final_state, starting_from, with_store_targets
+    from market.case.offers import Offers
+    from market.clearing import clear_valid
+    from sim.scenario import Scenario
+    from sim.settings import Settings
+
+    scenario = Scenario(whole, Settings(date=case.start, burn_in=days, noise=0), seed=0)
+    state = whole.state
+    for number in range(-days, 0):
+        day = scenario.day(number)
+        before = starting_from(day.case, state)
+        schedule = clear_valid(before, Offers.truthful(before), effort).schedule
+        state = final_state(before.window(day.periods), schedule.head(day.periods))
+    return starting_from(with_store_targets(case), state)

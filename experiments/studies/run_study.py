@@ -33,8 +33,10 @@ def check_solver(plan: Plan, scheduler: str | None) -> None:
 def _notes(plan: Plan) -> Iterator[str]:
     for case in plan.cases.values():
         yield from lasting_notes(case)
-        if caution := Scenario(case, plan.study.settings, 0).midnight_caution():
-            yield caution
+        study = plan.study
+        yield from Scenario(case, study.settings, 0).notes(study.days)
+        if training := max(run.train_days for run in plan.runs):
+            yield from Scenario(case, study.settings, 0, training=True, held_out=study.days).notes(training)
 
 
 def run_study(
@@ -60,7 +62,7 @@ def run_study(
         client = None if scheduler is None else stack.enter_context(closing(connect(scheduler)))
         manifest = stack.enter_context(folders.claim(out, describe(plan), note))
         if not folders.is_complete(manifest):
-            for text in _notes(plan):
+            for text in dict.fromkeys(_notes(plan)):
                 note(text)
             places = {run: out.absolute() / UNFINISHED / run.name for run in plan.runs}
             waiting = {run: place for run, place in places.items() if not folders.is_done(place)}

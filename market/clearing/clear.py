@@ -60,7 +60,8 @@ def checked(clearing: Clearing) -> Clearing:
 
 
 def check_horizon(case: Case, periods: int) -> None:
-    if periods * case.period_hours > MAX_AUCTION_HOURS:
+    # A week in which the clocks go back has one hour more.
+    if periods * case.period_hours > MAX_AUCTION_HOURS + (case.time_zone is not None):
         raise InputError(
             f"{case.name}: one auction covers at most a week; keep fewer than its {periods} periods"
         )

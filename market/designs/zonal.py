@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -40,20 +41,33 @@ class Benchmark:
     scarcity: list[str]
 
 
-def auctions(
-    case: Case, date: datetime.date | None, periods: int, horizon: int, effort: Effort
-) -> Iterator[Clearing]:
-    """`periods` in auctions of `horizon` each. A case without a calendar repeats."""
-    first = case.day_index(date) * case.periods_per_day
-    if case.start is not None:
-        case.window(periods, date)
-    case = with_store_targets(case)
+def auction_edges(
+    case: Case, date: datetime.date | None, days: int, together: int, periods: int | None
+) -> list[int]:
+    """The periods between which so many `days` are auctioned, `together` in each auction. In a calendar they
+    are local days. A case without one repeats, and a single day may be cut to its first `periods`."""
+    day = case.day_index(date)
+    if periods is not None or not case.dates:
+        length = (
+            min(case.periods, case.periods_per_day) if periods is None else case.window(periods, date).periods
+        )
+        midnights = case.day_starts[day] + length * np.arange(days + 1)
+    else:
+        midnights = case.day_starts[day : day + days + 1]
+    if len(midnights) <= days or (case.start and midnights[-1] > case.periods):
+        left = len(case.dates) - day
+        raise InputError(f"{case.name}: cannot keep {days} days; it has {left} from {date or case.start}")
+    return [*midnights[:-1:together].tolist(), int(midnights[-1])]
+
+
+def auctions(case: Case, edges: list[int], effort: Effort) -> Iterator[Clearing]:
+    """An auction from each of the `edges` to the next."""
     state = case.state
-    for begin in range(first, first + periods, horizon):
-        index = np.arange(begin, min(begin + horizon, first + periods)) % case.periods
+    for begin, end in pairwise(edges):
+        index = np.arange(begin, end) % case.periods
         part = case.map_series(lambda series, index=index: series[..., index])  # type: ignore[misc]
-        start = case.start and case.start + datetime.timedelta(days=begin // case.periods_per_day)
-        clearing = clear(starting_from(replace(part, start=start), state), effort=effort)
+        part = replace(part, start=case.date_of(begin), stores=case.stores_until(int(index.max()) + 1))
+        clearing = clear(starting_from(with_store_targets(part), state), effort=effort)
         state = final_state(clearing.case, clearing.schedule)
         yield clearing
 

@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
 
     from experiments.days.observed import read_observed
     from experiments.days.zonal_text import benchmark_document, benchmark_table
-    from market.designs.zonal import auctions, joined, measure
+    from market.designs.zonal import auction_edges, auctions, joined, measure
     from market.validation import lasting_notes
 
     case = options.whole_case(args)
@@ -41,18 +41,12 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"--days must be at least 1, not {days}")
     if args.periods is not None and days > 1:
         raise InputError("--periods shortens a single day; leave it out for several days or a week")
-    day = (
-        case.window(args.periods, args.date).periods
-        if args.periods is not None
-        else min(case.periods, case.periods_per_day)
-    )
-    periods = days * day
-    horizon = HORIZONS[args.horizon] * day
-    observed = None if args.observed is None else read_observed(args.observed, periods)
+    edges = auction_edges(case, args.date, days, HORIZONS[args.horizon], args.periods)
+    observed = None if args.observed is None else read_observed(args.observed, case, edges[0], edges[-1])
     for note in lasting_notes(case):
         options.note(note)
-    cleared = auctions(case, args.date, periods, horizon, options.effort(args))
-    shown = tqdm(cleared, total=-(-periods // horizon), unit="auction", disable=None)
+    cleared = auctions(case, edges, options.effort(args))
+    shown = tqdm(cleared, total=len(edges) - 1, unit="auction", disable=None)
     result = joined([measure(clearing, args.markup, args.uplift or "make-whole") for clearing in shown])
     document = benchmark_document(result, observed)
     print(json.dumps(document) if args.json else benchmark_table(document))

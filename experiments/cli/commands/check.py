@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import datetime
 from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -46,9 +45,11 @@ def _count(number: int, noun: str, plural: str = "") -> str:
 def _summary(case: Case) -> Iterator[tuple[str, str]]:
     horizon = f"{case.periods:,} of {case.period_minutes} minutes"
     if case.start:
-        last = case.start + datetime.timedelta(days=(case.periods - 1) // case.periods_per_day)
+        last = case.date_of(case.periods - 1)
         horizon += f", on {last}" if last == case.start else f", from {case.start} to {last}"
     yield "periods", horizon
+    if case.time_zone:
+        yield "time zone", _time_zone(case)
     load = case.demand.sum(axis=0)
     yield (
         "load",
@@ -75,6 +76,16 @@ def _summary(case: Case) -> Iterator[tuple[str, str]]:
     )
     yield "network", ", ".join(_count(*part) for part in parts if part[0])
     yield "prices", f"from {case.price_floor:,g} to {case.price_cap:,g} per MWh"
+
+
+def _time_zone(case: Case) -> str:
+    """Its name, and the days on which the clocks change."""
+    from market.validation.messages import some
+
+    name = "as the times' offsets give it" if ";" in str(case.time_zone) else str(case.time_zone)
+    lengths = (case.day_starts[1:] - case.day_starts[:-1]) * case.period_hours
+    changes = [f"{date} has {h:g} hours" for date, h in zip(case.dates, lengths, strict=False) if h != 24]
+    return f"{name}; {some(changes, 4)}" if changes else name
 
 
 def _participants(case: Case) -> Iterator[tuple[str, str]]:

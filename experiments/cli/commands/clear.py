@@ -8,6 +8,7 @@ from experiments.cli import options
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
+    options.add_burn_in(parser)
     options.add_rules(parser)
     options.add_auction(parser)
     parser.add_argument(

@@ -19,6 +19,7 @@ def _deviations(text: str) -> dict[str, float]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
+    options.add_burn_in(parser)
     add = parser.add_argument
     add("--rule", default="lip1", metavar="R", help="the day-ahead rule (default lip1)")
     add(

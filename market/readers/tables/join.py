@@ -55,7 +55,7 @@ def _problems(dated: list[Series], step: int, zone_is_set: bool) -> Iterator[str
                 "without, or give them offsets too"
             )
         elif series.minutes not in (None, step):
-            yield f"{place}: it has periods of {series.minutes} minutes, but {reference.table.place} of {step}"
+            yield f"{place}: its periods last {series.minutes} minutes, and {reference.table.place}'s {step}"
         elif apart := (_span(series, step)[0] - _span(reference, step)[0]) % step:
             yield f"{place}: its periods begin {apart} minutes after those of {reference.table.place}"
         elif (

@@ -75,4 +75,4 @@ def test_a_store_that_was_filled_one_day_can_be_emptied_the_next():
     stores = [Store("store", discharge_limit=5, charge_limit=5, capacity=5)]
     case = Case(demand=[5, 15], units=units, stores=stores)
     case = replace(case, state=replace(initial_state(units, power={"must": 10}), level=[0.0]))
-    assert [day.cost for day in auctions(case, None, 2, 1, Effort(0))] == pytest.approx([10, 10])
+    assert [day.cost for day in auctions(case, [0, 1, 2], Effort(0))] == pytest.approx([10, 10])
