@@ -49,5 +49,6 @@ def test_the_public_names_are_just_those_documented(package):
 
 
 @pytest.mark.parametrize("study", sorted((ROOT / "examples").glob("*.toml")), ids=lambda study: study.name)
-def test_the_example_studies_are_valid(study):
+def test_the_example_studies_are_valid(study, monkeypatch):
+    monkeypatch.setattr("experiments.studies.dry_run.SAMPLE_SECONDS", 0)
     assert main(["compare", str(study), "--dry-run"]) == 0

@@ -13,6 +13,7 @@ from experiments.studies.planning.file import load_study
 from experiments.studies.planning.plan import make_plan
 from experiments.studies.planning.values import one_run, study_of
 from experiments.studies.run_study import run_study
+from experiments.studies.timing import seconds_in
 from market.case import Case
 from market.errors import InputError
 from sim.learning.training import ALGORITHMS
@@ -25,6 +26,7 @@ def compare(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    time_limit: float | str | None = None,
     **settings: Any,
 ) -> Results:
     """Benchmark, train, evaluate on unseen days, and write tables and `report.html` into `out`.
@@ -35,8 +37,11 @@ def compare(
         case: a case, a `pypsa.Network`, or a study's `.toml` file, whose keys `settings` then replace.
         workers: local processes; by default one for each core.
         scheduler: the address of a Dask scheduler, whose workers take the place of local ones.
+        time_limit: in seconds, or as in `"5m"` or `"2h"`. No date, or else no seed, is begun that is likely
+            to end later. The results hold what is finished, and the same call goes on.
     """
-    run_study(make_plan(load_study(case, settings)), Path(out), workers, scheduler, progress)
+    seconds = None if time_limit is None else seconds_in(time_limit)
+    run_study(make_plan(load_study(case, settings)), Path(out), workers, scheduler, progress, seconds)
     results = open_results(out)
     results.report()
     return results

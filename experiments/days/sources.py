@@ -10,6 +10,11 @@ from market.case import Case
 from market.case.network import SINGLE_BUS, SINGLE_NODE
 from market.errors import InputError
 from market.readers import read_case
+from market.readers.files import locate, visible
+from market.readers.json_files.days import _date
+from market.readers.peers.recognition import is_pypsa_folder
+from market.readers.rts.folder import source_folder
+from market.readers.source import _pglib_path
 
 if TYPE_CHECKING:
     from market.clearing import Effort
@@ -39,6 +44,25 @@ def open_case(
             note = f"outages left out because they would island part of the network: {', '.join(islanding)}"
             case = replace(case, notes=(*case.notes, note))
     return case
+
+
+def separate_days(source: str | Path, **options: Any) -> dict[datetime.date, Case]:
+    """By date, the days of a folder of JSON days that are dated but do not follow each other. Each has no
+    calendar, so that it repeats. For any other source there are none."""
+    folder = _pglib_path(str(source)) if str(source).startswith("pglib:") else Path(source)
+    if source == "demo" or not folder.is_dir() or locate(folder, "load.csv") or is_pypsa_folder(folder):
+        return {}
+    files = (
+        [] if source_folder(folder) else [path for path in visible(folder) if path.suffix.lower() == ".json"]
+    )
+    days = {}
+    for path in files:
+        case = open_case(path, **options)
+        if (date := case.start or _date(path)) is None:
+            return {}
+        days[date] = replace(case, start=None, time_zone=None)
+    in_a_row = len(days) < 2 or (max(days) - min(days)).days == len(days) - 1
+    return {} if in_a_row or len(days) < len(files) else days
 
 
 def _on_one_node(case: Case) -> Case:

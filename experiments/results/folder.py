@@ -1,8 +1,10 @@
 """Taking a folder for a study, and finishing it. The manifest is written last, and says what is whole."""
 
-from collections.abc import Callable, Iterator, Mapping
+import shutil
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -19,9 +21,10 @@ from experiments.results.manifest import (
     write_manifest,
 )
 from experiments.results.parts import is_whole, join
+from experiments.results.reader import open_tables
 from market.errors import InputError
 from market.validation.messages import shown, some
-from market.writers.safely import check_inside, copy_files, remove, write_text
+from market.writers.safely import check_inside, copy_files, publish, remove, write_text
 
 
 def is_complete(manifest: Manifest) -> bool:
@@ -44,13 +47,18 @@ def claim(out: Path, wanted: Manifest, note: Callable[[str], object]) -> Iterato
     try:
         # Again, since another process may have come and gone before the lock was ours.
         found = _check_ours(out, wanted)
-        manifest = found or wanted | {"libraries": library_versions(), "failures": {}, "tables": None}
-        if found and is_complete(found):
-            note(f"{out} holds these results already")
+        fresh = wanted | {"libraries": library_versions(), "failures": {}, "tables": None}
+        if found is None:
             remove(out / layout.UNFINISHED)
-        elif found:
-            note(f"resuming in {out}")
-            manifest["runs"] = wanted["runs"]
+            manifest = fresh
+        elif is_complete(found) and not _has_more(wanted, found):
+            more = found["settings"]["dates"] != wanted["settings"]["dates"]
+            note(f"{out} holds these results already{', and its report covers all of its dates' * more}")
+            _remove_parts(out, found["runs"])
+            manifest = found | {"title": wanted["title"], "pending": 0}
+        else:
+            note(f"adding to the results in {out}" if is_complete(found) else f"resuming in {out}")
+            manifest = found | fresh | {"libraries": found["libraries"]}
             if (now := library_versions()) != found["libraries"]:
                 ours = now[OURS] != found["libraries"].get(OURS)
                 note(
@@ -59,13 +67,27 @@ def claim(out: Path, wanted: Manifest, note: Callable[[str], object]) -> Iterato
                     else "it was begun with other versions of the libraries; last digits may differ"
                 )
                 manifest["resumed_with"] = now
-        else:
-            remove(out / layout.UNFINISHED)
-        manifest["title"] = wanted["title"]
-        write_manifest(out, manifest)
+        # Tables that are there stay readable until `finish` replaces them.
+        if is_complete(manifest) or found is None or found["tables"] is None:
+            write_manifest(out, manifest)
         yield manifest
     finally:
         lock.release()
+
+
+def _has_more(wanted: Manifest, found: Manifest) -> bool:
+    """Whether a study asks for runs that a folder of its settings lacks: further dates, or what a time limit
+    left out."""
+    names = {run["name"] for run in found["runs"]}
+    return found["version"] == VERSION and any(run["name"] not in names for run in wanted["runs"])
+
+
+def joined_runs(out: Path) -> list[dict[str, Any]]:
+    """The runs that an earlier command finished, and whose rows are now only in the joined tables."""
+    for folder in (out, out / layout.UNFINISHED / layout.EARLIER):
+        if (folder / layout.MANIFEST).is_file() and is_complete(found := read_manifest(folder)):
+            return list(found["runs"])
+    return []
 
 
 def _check_links(out: Path) -> None:
@@ -126,7 +148,9 @@ def _differences(found: Manifest, wanted: Manifest) -> Iterator[str]:
         yield f"made by {found['kind']}, not {wanted['kind']}"
         return
     for key, value in wanted["settings"].items():
-        if (old := found["settings"].get(key)) != value:
+        old = found["settings"].get(key)
+        # Other dates extend a study of dates.
+        if old != value and not (key == "dates" and old and value):
             yield f"{key} is {shown(old)} there and {shown(value)} here"
     for label, case in wanted["cases"].items():
         if found["cases"].get(label, case)["hash"] != case["hash"]:
@@ -144,15 +168,43 @@ def is_done(place: Path) -> bool:
     return (place / layout.DONE).exists()
 
 
-def finish(out: Path, manifest: Manifest, errors: Mapping[str, str]) -> None:
-    """Join the runs' parts in the plan's order. While any run has failed the parts stay, for the next try."""
+def _whole_tables(folder: Path) -> list[str]:
+    """The files of a finished folder's tables. Reading each one refuses it if it is damaged."""
+    results = open_tables(folder)
+    for name in layout.TABLES:
+        results.table(name, ["seed"], seed=-1)
+    return [file for name in layout.TABLES if (file := f"{name}.parquet") in results.manifest["tables"]]
+
+
+def _set_aside(out: Path) -> None:
+    """Copy the tables that are about to be extended, so that a kill during the join loses none of them."""
+    draft = out / layout.UNFINISHED / layout.DRAFT
+    remove(draft)
+    draft.mkdir(parents=True)
+    for file in (*_whole_tables(out), layout.MANIFEST):
+        shutil.copyfile(out / file, draft / file)
+    publish(draft, out / layout.UNFINISHED / layout.EARLIER)
+
+
+def finish(out: Path, manifest: Manifest, errors: Mapping[str, str], pending: Collection[str] = ()) -> None:
+    """Join the runs' parts in the plan's order, after any tables that they extend. The `pending` runs, for
+    which there was no time, are left out. While any run has failed the parts stay, for the next try."""
     work = out / layout.UNFINISHED
+    joined = {run["name"] for run in joined_runs(out)}
+    if is_complete(read_manifest(out)):
+        _set_aside(out)
+    elif joined:
+        _whole_tables(work / layout.EARLIER)
+    runs = [run for run in manifest["runs"] if run["name"] not in pending]
+    errors = {name: error for name, error in errors.items() if name not in pending}
     write_manifest(out, manifest | {"tables": None})
     remove(out / layout.FAILURES)
-    parts = []
+    parts = [work / layout.EARLIER] if joined else []
     benchmarks = {}
-    for run in manifest["runs"]:
+    for run in runs:
         name = run["name"]
+        if name in joined:
+            continue
         if name in errors:
             copy_files(work / name / layout.FAILED, out / layout.FAILURES / name)
             if not (text := out / layout.FAILURES / name / "error.txt").exists():
@@ -163,7 +215,7 @@ def finish(out: Path, manifest: Manifest, errors: Mapping[str, str]) -> None:
             kept = out if manifest["kind"] == "train" else out / layout.POLICIES / name
             check_inside(kept, out)
             copy_files(done / layout.POLICY, kept)
-        shared = tuple(benchmark_keys(run)[key] for key in KEYS)
+        shared = (*(benchmark_keys(run)[key] for key in KEYS), run.get("date"))
         if shared not in benchmarks:
             benchmarks[shared] = done / layout.BENCHMARK_PART
             parts.append(benchmarks[shared])
@@ -173,6 +225,16 @@ def finish(out: Path, manifest: Manifest, errors: Mapping[str, str]) -> None:
         if paths := [part / file for part in parts if (part / file).exists()]:
             join(paths, out / file)
             tables[file] = file_digest(out / file)
-    write_manifest(out, manifest | {"failures": dict(errors), "tables": tables})
+    ending = {"runs": runs, "pending": len(pending), "failures": errors, "tables": tables}
+    write_manifest(out, manifest | ending)
     if not errors:
+        _remove_parts(out, runs)
+
+
+def _remove_parts(out: Path, joined: Sequence[Mapping[str, Any]]) -> None:
+    """What runs that are not in the tables have done so far stays, for the command that asks for them."""
+    work = out / layout.UNFINISHED
+    for name in (layout.EARLIER, layout.DRAFT, *(run["name"] for run in joined)):
+        remove(work / name)
+    if work.is_dir() and not any(work.iterdir()):
         remove(work)

@@ -9,6 +9,7 @@ LOCK = ".lock"
 TABLES = (
     "days",
     "participants",
+    "zones",
     "prices",
     "reserve_prices",
     "dispatch",
@@ -23,6 +24,9 @@ TABLES = (
 
 UNFINISHED = "unfinished"
 """A folder for each run, until all are done. A run writes a `DRAFT`, which becomes `DONE` or `FAILED`."""
+
+EARLIER = "earlier"
+"""In `UNFINISHED`, a copy of the tables that further dates or seeds are being added to."""
 
 DRAFT = "draft"
 DONE = "done"

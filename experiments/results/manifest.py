@@ -18,7 +18,7 @@ from market.validation.messages import CaseError, shown
 from market.writers.safely import write_text
 
 FORMAT = "unravel-results"
-VERSION = 3
+VERSION = 4
 Manifest = dict[str, Any]
 
 FIRST_SETTINGS = {"burn_in": 0, "friction": 0.0, "plans_at": "floor", "reward": "benchmark", "regret_days": 0}

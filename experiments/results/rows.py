@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from experiments.results.columns import BENCHMARK
+from experiments.results.zones import zone_rows
 from market.case import Case
 from market.case.arrays import Array
 from market.case.offers import CLAIMS, Mode
@@ -36,7 +37,8 @@ class DayRows:
             "participant": pa.array([p.name for p in everyone]),
             "kind": pa.array([type(p).__name__.lower() for p in everyone]),
             "technology": pa.array([p.technology for p in everyone]),
-            "owner": pa.array([p.owner for p in everyone]),
+            "owner": pa.array([p.owner or p.name for p in everyone]),
+            "zone": pa.array([case.network.zone(p.bus) for p in everyone]),
             "strategy": pa.array([followed.get(g, BENCHMARK) for g in range(len(everyone))]),
         }
         self.buses = pa.array(case.network.buses, pa.string())
@@ -82,6 +84,14 @@ class DayRows:
             "dispatch": _by_period("participant", self.who["participant"], on=on, power=outcome.power),
             "scarcity": self._scarcity(record),
         }
+        tables["zones"] = zone_rows(
+            case,
+            record.energy_price,
+            case.demand[:, :periods] - outcome.unserved + outcome.surplus,
+            outcome.power,
+            float(outcome.uplift.sum()),
+            outcome.totals["consumer_payment"],
+        )
         return {name: _on_day(record.day, pa.table(columns)) for name, columns in tables.items()}
 
     def _scarcity(self, record: Record) -> dict[str, Any]:

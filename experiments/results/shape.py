@@ -1,5 +1,6 @@
 """What a manifest must hold. Its checksum shows damage, but anyone can compute one."""
 
+import datetime
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -17,6 +18,18 @@ class _Kind:
 
 def _or_null(kind: _Kind) -> _Kind:
     return _Kind(f"{kind.words} or null", lambda value: value is None or kind.holds(value))
+
+
+def _is_date(text: str) -> bool:
+    try:
+        return datetime.date.fromisoformat(text).isoformat() == text
+    except ValueError:
+        return False
+
+
+def _is_year(days: Any) -> bool:
+    counts = isinstance(days, list) and all(_NUMBER.holds(count) and 0 <= count <= 366 for count in days)
+    return counts and len(days) == 12 and sum(days) > 0
 
 
 _TEXT = _Kind("text", lambda value: isinstance(value, str))
@@ -56,6 +69,14 @@ _MANIFEST = {
     "failures": (_RUN_NAME, _TEXT),
 }
 _SINCE_FORMAT_2 = {"cases": (_TEXT, {"burn_in": _COUNT, "lookahead": _COUNT})}
+_DATE = _Kind("a date", lambda value: isinstance(value, str) and _is_date(value))
+_SAMPLE = {
+    "available": _COUNT,
+    "separate": _FLAG,
+    "chosen": _FLAG,
+    "month_days": _Kind("12 counts of days", _is_year),
+}
+_WITH_DATES = {"cases": (_TEXT, {"sample": _SAMPLE}), "runs": [{"date": _DATE, "first_day": _COUNT}]}
 _SINCE_FORMAT_3 = {"runs": [{"actions": _TEXT}]}
 
 
@@ -77,6 +98,9 @@ def shape_problems(manifest: dict[str, Any]) -> Iterator[str]:
         yield from _mismatches(manifest, _SINCE_FORMAT_2, "")
     if manifest["version"] not in (1, 2):
         yield from _mismatches(manifest, _SINCE_FORMAT_3, "")
+    if manifest["settings"].get("dates") is not None:
+        yield from _mismatches(manifest, _WITH_DATES, "")
+    yield from _mismatches(manifest.get("pending", 0), _COUNT, "pending")
     if manifest.get("tables", {}) is not None:
         yield from _mismatches(manifest, {"tables": (_TEXT, _TEXT)}, "")
     yield from _mismatches(manifest.get("resumed_with", {}), (_TEXT, _TEXT), "resumed_with")

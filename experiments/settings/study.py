@@ -1,5 +1,6 @@
 """What a study asks for."""
 
+import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +12,17 @@ from market.case import Case
 from sim.settings import Settings, setting
 
 Kind = Literal["compare", "simulate", "train"]
+
+
+@dataclass(frozen=True)
+class Dates:
+    """The dates that a study asks for: a sample of `count`, those that are `listed`, or with neither all."""
+
+    count: int | None = None
+    listed: tuple[datetime.date, ...] = ()
+
+    def __str__(self) -> str:
+        return ",".join(map(str, self.listed)) or str(self.count or "all")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,6 +58,12 @@ class Study:
     actions: tuple[str, ...] = (Settings.actions,)
     seeds: tuple[int, ...] = setting(
         tuple(range(defaults.SEEDS)), f"how many seeds (default {defaults.SEEDS})", "study"
+    )
+    dates: Dates | None = setting(
+        None,
+        "estimate a year from N dates of the calendar, from all, or from a list. Each date has its own "
+        "burn-in and, by default, one evaluated day, one seed, no noise, no audit and no regret",
+        "study",
     )
     train_days: int = setting(defaults.TRAIN_DAYS, "days on which agents that learn are trained", "study")
     days: int = setting(defaults.DAYS, "days evaluated", "study")

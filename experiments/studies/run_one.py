@@ -1,19 +1,23 @@
 """One run from start to end, in this process: train, evaluate, and write its part of the tables."""
 
+import copy
 import errno
-import itertools
 import shutil
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.compute as pc
 from filelock import FileLock
 from threadpoolctl import threadpool_limits
 
 from agents.policy import Policy
 from agents.population import OWN, assign
+from agents.strategy import Maker
 from experiments.results import rows
 from experiments.results.columns import benchmark_keys
 from experiments.results.layout import BENCHMARK_PART, DONE, DRAFT, OWN_PART, POLICY
@@ -23,14 +27,40 @@ from experiments.studies.evaluate import evaluate
 from experiments.studies.failure import save_failure
 from experiments.studies.planning.attachments import load_population, load_rule
 from experiments.studies.planning.run import Advanced, Ended, Event, Run
+from market.case.fingerprint import fingerprint
 from market.writers.safely import publish, remove
-from sim.learning.training import train_population
+from sim.learning.training import Trained, train_population
 from sim.model import Market
+from sim.settings import Settings
 
 # Seeds of torch and numpy, and the cache of clearings, belong to the whole process.
 _ONE_AT_A_TIME = threading.Lock()
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+_trained: dict[str, Trained] = {}
+"""In a study of dates, the populations that this process has trained. Training is deterministic, so every
+process evaluates the same agents, and none trains them twice."""
+
+_MOST_KEPT = 64
+
+
+class _Steps:
+    """Called after each step of a run, it tells how many there have been and how long the last took."""
+
+    def __init__(self, run: Run, tell: Callable[[Event], object]) -> None:
+        self.number = run.number
+        self.tell = tell
+        self.count = 0
+        self.restart()
+
+    def restart(self) -> None:
+        self.since = time.perf_counter()
+
+    def __call__(self) -> None:
+        self.count += 1
+        self.tell(Advanced(self.number, self.count, time.perf_counter() - self.since))
+        self.restart()
 
 
 def run_one(
@@ -46,7 +76,6 @@ def run_one(
     """
     folder.mkdir(parents=True, exist_ok=True)
     draft = folder / DRAFT
-    days = itertools.count(1)
     # A worker can outlive a command that was killed by a moment, and must not meet its successor here.
     with _ONE_AT_A_TIME, FileLock(folder / ".lock"), threadpool_limits(1):
         if (folder / DONE).exists():
@@ -54,7 +83,7 @@ def run_one(
         remove(draft)
         with closing(journals.Journal(folder, entry)) as journal:
             try:
-                _train_and_evaluate(run, folder, journal, lambda: tell(Advanced(run.number, next(days))))
+                _train_and_evaluate(run, folder, journal, _Steps(run, tell))
             except (Exception, SystemExit) as error:
                 if _is_the_disks(error, folder):
                     shutil.rmtree(draft, ignore_errors=True)
@@ -73,31 +102,13 @@ def _is_the_disks(error: BaseException, folder: Path) -> bool:
     return error.errno in _NO_ROOM or str(error.filename).startswith(str(folder))
 
 
-def _train_and_evaluate(
-    run: Run, folder: Path, journal: journals.Journal, after_day: Callable[[], object]
-) -> None:
+def _train_and_evaluate(run: Run, folder: Path, journal: journals.Journal, after_day: _Steps) -> None:
     draft = folder / DRAFT
     settings = replace(run.settings, rule=load_rule(run.rule, run.attachments.get(run.rule), folder))
     agents, named = load_population(run.agents, run.attachments, folder)
 
-    def keep(policy: Policy, place: Path) -> None:
-        described = policy.about["settings"] | {"rule": run.rule}
-        replace(policy, about={**policy.about, "settings": described}).save(place)
-
-    trained = train_population(
-        run.case,
-        agents,
-        settings,
-        run.train_days,
-        run.seed,
-        named=named,
-        held_out=run.days,
-        journal=journal,
-        after_day=after_day,
-        checkpoint=lambda day, policy: keep(policy, draft / POLICY / "checkpoints" / f"day-{day:06}"),
-    )
-    if trained.policy is not None:
-        keep(trained.policy, draft / POLICY)
+    trained = _train(run, agents, settings, named, draft, journal, after_day)
+    after_day.restart()
     with (
         closing(Part(draft / OWN_PART, run.keys)) as own,
         closing(Part(draft / BENCHMARK_PART, benchmark_keys(run.keys))) as benchmark,
@@ -114,4 +125,62 @@ def _train_and_evaluate(
             for g, name in assign(run.case, agents, settings.learners, run.seed).items()
         }
         for is_benchmark, name, table in evaluate(run, market, followed, journal, after_day):
-            (benchmark if is_benchmark else own).add(name, table)
+            (benchmark if is_benchmark else own).add(name, _on_its_date(run, table))
+    after_day()
+
+
+def _train(
+    run: Run,
+    agents: str,
+    settings: Settings,
+    named: Mapping[str, Maker],
+    draft: Path,
+    journal: journals.Journal,
+    after_day: _Steps,
+) -> Trained:
+    """Only the first date's run leaves the policy and has the learning curve."""
+
+    def keep(policy: Policy, place: Path) -> None:
+        if not run.place:
+            described = policy.about["settings"] | {"rule": run.rule}
+            replace(policy, about={**policy.about, "settings": described}).save(place)
+
+    def train() -> Trained:
+        trained = train_population(
+            run.training_case,
+            agents,
+            replace(settings, date=None) if run.date else settings,
+            run.train_days,
+            run.seed,
+            named=named,
+            held_out=0 if run.date else run.days,
+            journal=journal,
+            after_day=after_day.restart if run.place else after_day,
+            checkpoint=lambda day, policy: keep(policy, draft / POLICY / "checkpoints" / f"day-{day:06}"),
+        )
+        if trained.policy is not None:
+            keep(trained.policy, draft / POLICY)
+        return trained
+
+    if run.date is None or not run.train_days:
+        return train()
+    files = [attachment.digest for attachment in run.attachments.values()]
+    key = fingerprint(
+        run.training_case, repr(replace(run.settings, date=None)), run.agents, run.seed, run.train_days, files
+    )
+    if not run.place or key not in _trained:
+        if len(_trained) >= _MOST_KEPT:
+            del _trained[next(iter(_trained))]
+        _trained[key] = train()
+    trained = _trained[key]
+    return Trained(copy.deepcopy(trained.strategies), trained.policy, [] if run.place else trained.curve)
+
+
+def _on_its_date(run: Run, rows: pa.Table) -> pa.Table:
+    """With the days of all dates counted through, and a separate day's own date."""
+    names = rows.column_names
+    if run.first_day and "day" in names:
+        rows = rows.set_column(names.index("day"), "day", pc.add(rows["day"], run.first_day))
+    if run.date and not run.case.start and "date" in names:
+        rows = rows.set_column(names.index("date"), "date", pa.repeat(run.date, len(rows)))
+    return rows

@@ -1,11 +1,13 @@
 """A plan as the manifest records it, and as a dry run lists it."""
 
 import json
+import textwrap
 from typing import Any
 
 from experiments.results.columns import EVERYONE, varying
 from experiments.settings.keys import KEYS
 from experiments.studies.planning.plan import Plan
+from experiments.studies.planning.run import Run
 from experiments.text import table
 from market.case.fingerprint import fingerprint
 from market.validation import lasting_notes
@@ -33,8 +35,9 @@ def describe(plan: Plan) -> dict[str, Any]:
             "burn_in": series[label].burn_in,
             "period_minutes": case.period_minutes,
             "calendar_days": case.periods // case.periods_per_day if case.start else None,
-            "notes": lasting_notes(case),
+            "notes": case_notes(plan, label),
         }
+        | ({"sample": plan.samples[label].description()} if plan.samples else {})
         for label, case in plan.cases.items()
     }
     description = {
@@ -43,18 +46,38 @@ def describe(plan: Plan) -> dict[str, Any]:
         "settings": settings,
         "cases": cases,
         "files": {name: attachment.digest for name, attachment in plan.attachments.items()},
-        "runs": [{"name": run.name, **run.keys, "train_days": run.train_days} for run in plan.runs],
+        "runs": [_entry(run) for run in plan.runs],
     }
     return json.loads(json.dumps(description, default=str))
 
 
+def case_notes(plan: Plan, label: str) -> list[str]:
+    """Separate days are not run as the calendar that their folder reads as, so its notes do not apply."""
+    sample = plan.samples.get(label)
+    cases = sample.separate.values() if sample and sample.separate else [plan.cases[label]]
+    return list(dict.fromkeys(note for case in cases for note in lasting_notes(case)))
+
+
+def _entry(run: Run) -> dict[str, Any]:
+    entry = {"name": run.name, **run.keys, "train_days": run.train_days}
+    return entry | ({"date": run.date, "first_day": run.first_day} if run.date else {})
+
+
 def listing(plan: Plan) -> str:
-    keys = [run.keys for run in plan.runs]
+    """The runs of a study of dates are listed for its first date, and then the dates."""
+    runs = [run for run in plan.runs if not run.place]
+    keys = [run.keys for run in runs]
     shown = [key for key in keys[0] if key in {"case", "rule", "agents", "seed", *varying(keys)}]
     rows = [
         [str(run.number), *(str(run.keys[key]) for key in shown), str(run.train_days), str(run.days)]
-        for run in plan.runs
+        for run in runs
     ]
-    total = f"{len(rows):,} runs, {sum(run.total_days for run in plan.runs):,} market days"
-    listed = table(["run", *shown, "train days", "days"], rows, len(shown) + 1)
-    return f"{listed}\n\n{total}, each beside its truthful benchmark"
+    parts = [table(["run", *shown, "train days", "days"], rows, len(shown) + 1)]
+    for label, sample in plan.samples.items():
+        dates = ", ".join(map(str, sample.dates))
+        count = f"{len(sample.dates):,} of the {len(sample.order):,} dates of {label}"
+        parts.append(
+            textwrap.fill(f"Each is run on {count}, in this order: {dates}", 100, break_on_hyphens=False)
+        )
+    total = f"{len(plan.runs):,} runs, {sum(run.total_days for run in plan.runs):,} market days"
+    return "\n\n".join([*parts, f"{total}, each beside the same day with truthful offers"])

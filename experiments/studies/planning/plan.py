@@ -4,20 +4,23 @@ import itertools
 import math
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from agents.policy import Policy
 from agents.population import assign, groups
 from agents.strategy import Maker, Strategy, learns
 from experiments.days.priced import run_day
-from experiments.days.sources import open_case
+from experiments.days.sources import open_case, separate_days
 from experiments.results.columns import BENCHMARK
 from experiments.settings import defaults
 from experiments.settings.study import Study
 from experiments.studies.planning.attachments import Attachment, attach, load_population, load_rule
+from experiments.studies.planning.dates import Sample, sample_of
 from experiments.studies.planning.run import Run
 from experiments.studies.planning.values import MOST_RUNS
 from market.case import Case
@@ -28,6 +31,7 @@ from market.validation import validate
 from sim.learning.training import ALGORITHMS, algorithm_of
 from sim.model import populate
 from sim.scenario import Scenario
+from sim.settings import parse_date
 
 _MARKET_AXES = ("noise", "forecast_error", "seeds", "actions", "uplift", "rules")
 _AXES = ("cases", *_MARKET_AXES, "agents", "learners", "hide_loc")
@@ -35,12 +39,32 @@ _AXES = ("cases", *_MARKET_AXES, "agents", "learners", "hide_loc")
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`cases` are by their names in the results, and `attachments` by the study's words for them."""
+    """Attributes:
+    cases, samples: by the cases' names in the results. There are samples only if the study asks for dates.
+    attachments: by the study's words for them.
+    trains: by population, whether it has anything to train.
+    """
 
     study: Study
     cases: Mapping[str, Case]
+    samples: Mapping[str, Sample]
     attachments: Mapping[str, Attachment]
-    runs: tuple[Run, ...]
+    trains: Mapping[str, bool]
+
+    @cached_property
+    def runs(self) -> tuple[Run, ...]:
+        runs = list(_runs(self.study, self.cases, self.trains, self.attachments))
+        return tuple(_on_dates(runs, self.samples) if self.samples else runs)
+
+    def after(self, finished: Sequence[Mapping[str, Any]]) -> "Plan":
+        """The plan that extends a folder, whose manifest lists these `finished` runs."""
+        samples = {
+            label: sample.after(
+                [parse_date(r["date"]) for r in finished if r["case"] == label and "date" in r]
+            )
+            for label, sample in self.samples.items()
+        }
+        return replace(self, samples=samples) if samples else self
 
 
 def make_plan(study: Study, dry: bool = False) -> Plan:
@@ -51,7 +75,12 @@ def make_plan(study: Study, dry: bool = False) -> Plan:
     if count > 1 and study.kind != "compare":
         raise InputError(f"{study.kind} takes one value for each setting; compare takes several")
     with _about(study, "cases"):
-        cases = _cases(study)
+        sources = _cases(study)
+    cases = {label: case for label, (_, case) in sources.items()}
+    with _about(study, "dates"):
+        samples = {label: _sample(study, *found) for label, found in sources.items() if study.dates}
+    if (count := count * max((len(sample.dates) for sample in samples.values()), default=1)) > MOST_RUNS:
+        raise InputError(f"the study has {count:,} runs; the limit is {MOST_RUNS:,}")
     with _about(study, "learners"):
         for case, learners in itertools.product(cases.values(), study.learners):
             if not assign(case, BENCHMARK, learners, 0) and study.agents != (BENCHMARK,):
@@ -75,7 +104,7 @@ def make_plan(study: Study, dry: bool = False) -> Plan:
             stand_in = _MayLearn if dry else None
             loaded = {name: load_population(name, attachments, Path(scratch), stand_in) for name in names}
             trains = {name: _trains(study, name, cases, *loaded[name]) for name in names}
-    return Plan(study, cases, attachments, tuple(_runs(study, cases, trains, attachments)))
+    return Plan(study, cases, samples, attachments, trains)
 
 
 def _announce(source: Path | None, attachments: Mapping[str, Attachment], dry: bool) -> None:
@@ -116,10 +145,12 @@ def _about(study: Study, key: str) -> Iterator[None]:
         raise InputError(f"{study.origin[key]}: {key}: {error}") from None
 
 
-def _cases(study: Study) -> dict[str, Case]:
-    cases: dict[str, Case] = {}
+def _cases(study: Study) -> dict[str, tuple[str | Path | None, Case]]:
+    """By their names in the results, each with the place that it was read from."""
+    cases: dict[str, tuple[str | Path | None, Case]] = {}
     profile = study.load_profile and study.folder("load_profile") / Path(study.load_profile).expanduser()
     for source in study.cases:
+        path = None
         if isinstance(source, Case):
             if study.n_1 or study.single_node or profile:
                 raise InputError("n_1, single_node and load_profile apply to a case's file, not to a Case")
@@ -134,8 +165,16 @@ def _cases(study: Study) -> dict[str, Case]:
             raise InputError(
                 f"{case.name}: holding out {study.days} of its {auctions} days leaves none to train on"
             )
-        cases[case.name if case.name not in cases else f"{case.name} ({len(cases) + 1})"] = case
+        cases[case.name if case.name not in cases else f"{case.name} ({len(cases) + 1})"] = path, case
     return cases
+
+
+def _sample(study: Study, source: str | Path | None, case: Case) -> Sample:
+    assert study.dates is not None
+    if (study.settings.periods or 0) > case.periods_per_day:
+        raise InputError(f"each date is one auction, so periods must be at most {case.periods_per_day}")
+    separate = {} if source is None else separate_days(source, n_1=study.n_1, single_node=study.single_node)
+    return sample_of(case, separate, study.dates)
 
 
 def _attach_agents(study: Study, number: int, attachments: dict[str, Attachment]) -> str:
@@ -195,6 +234,7 @@ def _runs(
                 kind=study.kind,
                 label=label,
                 case=cases[label],
+                training_case=cases[label],
                 settings=replace(market, learners=learners, hide_loc=hide_loc),
                 agents=agents,
                 seed=seed,
@@ -205,3 +245,21 @@ def _runs(
                 audits_benchmark=i == 0,
                 attachments={name: files for name, files in attachments.items() if name in needed},
             )
+
+
+def _on_dates(runs: Sequence[Run], samples: Mapping[str, Sample]) -> Iterator[Run]:
+    """Each run on each date. The dates come one after the other, so that more of them renumber no run."""
+    numbers = itertools.count(1)
+    for place in range(max(len(sample.dates) for sample in samples.values())):
+        for run in runs:
+            sample = samples[run.label]
+            if place < len(sample.dates):
+                date = sample.dates[place]
+                yield replace(
+                    run,
+                    number=next(numbers),
+                    case=sample.separate.get(date, run.case),
+                    settings=replace(run.settings, date=None if sample.separate else date),
+                    date=date,
+                    place=place,
+                )

@@ -1,5 +1,6 @@
 """One run of a study, with all that a worker needs for it, and what a worker has to tell."""
 
+import datetime
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,15 +13,25 @@ from experiments.studies.planning.attachments import Attachment
 from market.case import Case
 from sim.settings import Settings
 
+Replicate = int
+"""A date's place in the sample, or else a seed. A study can stop between two of them."""
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Run:
-    """`label` is the case's name in the results. Of the runs that share a benchmark, one examines it."""
+    """Attributes:
+    label: the case's name in the results.
+    case: the one that is evaluated. For one of a set of separate days it is that day alone.
+    training_case: the whole case.
+    audits_benchmark: of the runs that share a truthful market, one examines it.
+    date, place: in a study of sampled dates, the run's date and its place in the sample, from 0.
+    """
 
     number: int
     kind: Kind
     label: str
     case: Case
+    training_case: Case
     settings: Settings
     agents: str
     seed: int
@@ -30,6 +41,8 @@ class Run:
     regret_days: int
     audits_benchmark: bool
     attachments: Mapping[str, Attachment]
+    date: datetime.date | None = None
+    place: int = 0
 
     @property
     def rule(self) -> str:
@@ -40,7 +53,7 @@ class Run:
     def name(self) -> str:
         """Fit to name a folder on any system."""
         words = (re.sub(r"[^A-Za-z0-9-]+", "_", Path(text).name)[:30] for text in (self.rule, self.agents))
-        return f"{self.number:03}-{'-'.join(words)}-seed{self.seed}"
+        return f"{self.number:03}-{'-'.join(words)}-seed{self.seed}" + (f"-{self.date}" if self.date else "")
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -59,21 +72,37 @@ class Run:
         }
 
     @property
-    def scenario(self) -> tuple[str, float, float, int]:
+    def scenario(self) -> tuple[object, ...]:
         """Runs that have it in common have the same truthful clearings."""
-        return self.label, self.settings.noise, self.settings.forecast_error, self.seed
+        return self.label, self.settings.noise, self.settings.forecast_error, self.seed, self.date
+
+    @property
+    def replicate(self) -> Replicate:
+        return self.seed if self.date is None else self.place
+
+    @property
+    def first_day(self) -> int:
+        """The number of its first day in the tables, where the days of all dates are counted through."""
+        return self.place * self.days
+
+    @property
+    def own_train_days(self) -> int:
+        """All dates are evaluated with the same trained agents, and the first date's run records them."""
+        return 0 if self.place else self.train_days
 
     @property
     def total_days(self) -> int:
-        return self.train_days + (0 if self.kind == "train" else self.days)
+        return self.own_train_days + (0 if self.kind == "train" else self.days)
 
 
 @dataclass(frozen=True)
 class Advanced:
-    """The run of that `number` has so many `days` behind it."""
+    """The run of that `number` has so many `days` behind it, of which the last took `seconds`. The
+    measurement of regret at its end counts as one more."""
 
     number: int
     days: int
+    seconds: float
 
 
 @dataclass(frozen=True)

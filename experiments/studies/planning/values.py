@@ -1,7 +1,8 @@
 """Reading the values of a study's keys: the same in a file, on the command line and in Python."""
 
 import datetime
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from agents.policy import Policy
 from experiments.results.columns import EVERYONE
 from experiments.settings import defaults
 from experiments.settings.keys import KEYS, Key
-from experiments.settings.study import Kind, Study
+from experiments.settings.study import Dates, Kind, Study
 from market.case import Case
 from market.errors import InputError
 from market.readers.source import is_network, read_case
@@ -94,6 +95,28 @@ def _seeds(value: Any) -> tuple[int, ...]:
     return tuple(range(value))
 
 
+def _dates(value: Any) -> Dates:
+    if isinstance(value, str) and value.strip().lower() == "all":
+        return Dates()
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?\d{1,7}\s*", value):
+        value = int(value)
+    if isinstance(value, Real):
+        if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= MOST_RUNS:
+            raise InputError(
+                f"the number of dates must be a whole number from 1 to {MOST_RUNS:,}, not {value}"
+            )
+        return Dates(count=int(value))
+    listed = value.split(",") if isinstance(value, str) else value if isinstance(value, Iterable) else [value]
+    return Dates(listed=_axis(_date)(list(listed)))
+
+
+def _date(value: Any) -> datetime.date:
+    try:
+        return parse_date(value.date() if isinstance(value, datetime.datetime) else str(value).strip())
+    except InputError as error:
+        raise InputError(f"{error}; give a number of dates, all, or dates with commas between") from None
+
+
 _BY_TYPE: dict[type, Reader] = {
     bool: _flag,
     int: _whole,
@@ -110,6 +133,7 @@ _BY_NAME: dict[str, Reader] = {
     "learners": _axis(_learners),
     "actions": _axis(_actions),
     "seeds": _seeds,
+    "dates": _dates,
 }
 """The keys that take more forms than their type tells."""
 
@@ -125,7 +149,7 @@ def _read(key: Key, given: Any) -> Any:
 
 def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] | None = None) -> Study:
     """Raises one `InputError` with all that is wrong. A value of None stands for the default."""
-    read = {}
+    read: dict[str, Any] = {}
     problems = []
     origin = origin or {}
     for key, value in values.items():
@@ -139,17 +163,21 @@ def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] |
                 problems.append((key, str(error) if str(error).startswith(key) else f"{key}: {error}"))
     if read.get("days") == 0 and kind != "train":
         problems.append(("days", "days must be at least 1, not 0"))
+    if "dates" in read and "date" in read:
+        problems.append(("date", "give date, for days in a row from it, or dates, for a sample; not both"))
     if problems:
         place = next((str(origin[key]) for key, _ in problems if key in origin), kind)
         raise CaseError(place, [text for _, text in problems])
     read.setdefault("reward", defaults.REWARD)
+    if "dates" in read:
+        read = defaults.WITH_DATES | read
     shared = {key: read.pop(key) for key in list(read) if KEYS[key].is_shared}
     return Study(kind=kind, settings=Settings(**shared), origin=origin, **read)
 
 
 def one_run(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings of `simulate` or `train`, where a list of learners or actions is one value."""
-    for key in ("cases", "rules", "seeds", "train_days"):
+    for key in ("cases", "rules", "seeds", "dates", "train_days"):
         if key in settings:
             raise InputError(f"{key} is a setting of compare only")
     actions = settings.get("actions")

@@ -4,6 +4,7 @@ A worker gets a run with its journal so far, sends back each new entry as it is 
 run's files. So what was finished on a cluster is as safe as what was finished here.
 """
 
+import math
 import queue
 import tempfile
 import uuid
@@ -16,6 +17,7 @@ from experiments.results.layout import DONE, DRAFT, FAILED
 from experiments.studies import journal as journals
 from experiments.studies.planning.run import Advanced, Ended, Event, Run
 from experiments.studies.run_one import run_one
+from experiments.studies.timing import TimeLimit
 from market.errors import InputError
 from market.writers.safely import publish, remove
 
@@ -33,16 +35,25 @@ def connect(address: str) -> Any:
         raise InputError(f"{address}: no Dask scheduler answers there: {error}") from None
 
 
-def run_on_cluster(folders: Mapping[Run, Path], client: Any, tell: Callable[[Event], object]) -> None:
+def run_on_cluster(
+    folders: Mapping[Run, Path], client: Any, limit: TimeLimit, tell: Callable[[Event], object]
+) -> None:
     topic = f"unravel-{uuid.uuid4().hex}"
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     client.subscribe_topic(topic, lambda event: inbox.put(event[1]))
     places = {run.number: folder for run, folder in folders.items()}
-    futures = {}
+    futures: dict[int, Any] = {}
     open_journals = dict[int, journals.Journal]()
-    try:
-        for run, folder in folders.items():
-            known = {path.name: path.read_bytes() for path in folder.glob(f"{journals.FILE}*")}
+    waiting = list(folders)
+
+    def submit() -> None:
+        """With a time limit, no more than the cluster can work on at once."""
+        room = len(folders) if limit.end == math.inf else max(sum(client.nthreads().values()), 1)
+        while len(futures) < room and (admitted := limit.admitted(waiting)):
+            run = admitted[0]
+            waiting.remove(run)
+            limit.begin(run)
+            known = {path.name: path.read_bytes() for path in folders[run].glob(f"{journals.FILE}*")}
             futures[run.number] = client.submit(
                 _work,
                 _Order(run, known),
@@ -52,12 +63,15 @@ def run_on_cluster(folders: Mapping[Run, Path], client: Any, tell: Callable[[Eve
                 priority=-run.number,
             )
             futures[run.number].add_done_callback(lambda _, number=run.number: inbox.put({"run": number}))
+
+    try:
+        submit()
         while futures:
             message = inbox.get()
             if (number := message["run"]) not in futures:
                 continue
             if "days" in message:
-                tell(Advanced(number, message["days"]))
+                tell(Advanced(number, message["days"], message["seconds"]))
             elif "key" in message:
                 if number not in open_journals:
                     open_journals[number] = journals.Journal(places[number])
@@ -66,6 +80,8 @@ def run_on_cluster(folders: Mapping[Run, Path], client: Any, tell: Callable[[Eve
                 if number in open_journals:
                     open_journals.pop(number).close()
                 tell(_receive(number, futures.pop(number), places[number]))
+                limit.end_run(number)
+                submit()
     finally:
         for journal in open_journals.values():
             journal.close()
@@ -96,7 +112,7 @@ def _work(order: _Order, topic: str, wanted: str) -> tuple[str | None, dict[str,
         if task.state == "cancelled":
             raise _Abandoned
         if isinstance(event, Advanced):
-            worker.log_event(topic, {"run": run.number, "days": event.days})
+            worker.log_event(topic, {"run": run.number, "days": event.days, "seconds": event.seconds})
 
     def entry(key: str, content: bytes) -> None:
         worker.log_event(topic, {"run": run.number, "key": key, "content": content})

@@ -16,6 +16,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from experiments.studies.planning.run import Ended, Event, Run
+from experiments.studies.run_one import run_one
+from experiments.studies.timing import TimeLimit
 from market.clearing import Effort, clear
 from market.readers import read_case
 
@@ -29,21 +31,38 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_on_workers(folders: Mapping[Run, Path], count: int, tell: Callable[[Event], object]) -> None:
-    # Compiled once here, the kernel and the search are in numba's cache for all workers.
+def warm_up() -> None:
+    """Once they are compiled here, the kernel and the search are in numba's cache for all workers."""
     clear(read_case("demo"), effort=Effort(gap=0.0, nodes=3))
-    pool = _Pool(folders)
+
+
+def run_here(folders: Mapping[Run, Path], limit: TimeLimit, tell: Callable[[Event], object]) -> None:
+    waiting = list(folders)
+    while admitted := limit.admitted(waiting):
+        run = admitted[0]
+        waiting.remove(run)
+        limit.begin(run)
+        tell(run_one(run, folders[run], tell))
+        limit.end_run(run.number)
+
+
+def run_on_workers(
+    folders: Mapping[Run, Path], count: int, limit: TimeLimit, tell: Callable[[Event], object]
+) -> None:
+    warm_up()
+    pool = _Pool(folders, limit)
     threads = [threading.Thread(target=pool.serve, args=(slot,), daemon=True) for slot in range(count)]
     try:
         for thread in threads:
             thread.start()
-        left = len(folders)
-        while left:
+        while count:
             event = pool.events.get()
             if isinstance(event, BaseException):
                 raise event
-            left -= isinstance(event, Ended)
-            tell(event)
+            if event is None:
+                count -= 1
+            else:
+                tell(event)
     finally:
         pool.stop()
         for thread in filter(threading.Thread.is_alive, threads):
@@ -60,10 +79,13 @@ def next_run(waiting: Sequence[Run], last: Run | None, others: Sequence[Run]) ->
 
 
 class _Pool:
-    def __init__(self, folders: Mapping[Run, Path]) -> None:
+    """Its `events` end with a None from each worker, when that has nothing more to do."""
+
+    def __init__(self, folders: Mapping[Run, Path], limit: TimeLimit) -> None:
+        self.limit = limit
         self.folders = folders
         self.waiting = list(folders)
-        self.events: queue.SimpleQueue[Event | BaseException] = queue.SimpleQueue()
+        self.events: queue.SimpleQueue[Event | BaseException | None] = queue.SimpleQueue()
         self.latest: dict[int, Run] = {}
         self.processes: dict[int, subprocess.Popen[bytes]] = {}
         self.lock = threading.Lock()
@@ -73,6 +95,9 @@ class _Pool:
         try:
             while (run := self._take(slot)) is not None:
                 self.events.put(self._see_through(slot, run))
+                with self.lock:
+                    self.limit.end_run(run.number)
+            self.events.put(None)
         except BaseException as error:
             self.events.put(error)
         finally:
@@ -87,11 +112,12 @@ class _Pool:
 
     def _take(self, slot: int) -> Run | None:
         with self.lock:
-            if self.stopped or not self.waiting:
+            if self.stopped or not (admitted := self.limit.admitted(self.waiting)):
                 return None
             last = self.latest.pop(slot, None)
-            run = self.latest[slot] = next_run(self.waiting, last, list(self.latest.values()))
+            run = self.latest[slot] = next_run(admitted, last, list(self.latest.values()))
             self.waiting.remove(run)
+            self.limit.begin(run)
             return run
 
     def _see_through(self, slot: int, run: Run) -> Ended | OSError:

@@ -38,7 +38,8 @@ def test_a_manifest_is_checked_for_every_key(here, key):
     assert next(shape_problems(manifest)).startswith(f"settings.{key}: ")
 
 
-def test_a_dry_run_lists_every_combination_and_writes_nothing(unravel, here):
+def test_a_dry_run_lists_every_combination_and_writes_nothing(unravel, here, monkeypatch):
+    monkeypatch.setattr("experiments.studies.dry_run.SAMPLE_SECONDS", 0)
     (here / "wide.toml").write_text(
         'cases = "case.json"\nrules = ["mp", "chp"]\nuplift = ["none", "loc:0.5"]\nseeds = [4, 7]\n'
         'agents = ["truthful", "ppo@50%+threshold", "threshold"]\nlearners = ["50%", ["block1", "peak"]]\n'
