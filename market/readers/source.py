@@ -14,10 +14,11 @@ from market.readers.findings import Findings
 from market.readers.json_files.case import checked_document, parse
 from market.readers.json_files.days import read_days
 from market.readers.peers.recognition import container, gunzipped, is_pypsa_folder, json_dialect
+from market.readers.peers.unread import unread_file, unread_folder, unread_tables
 from market.validation.messages import suggestion
 
 _FORMATS = (
-    "a case is a .json, .xlsx or MATPOWER .m file; a folder of CSV tables, JSON days or RTS-GMLC; "
+    "a case is a .json, .xlsx or MATPOWER .m file; a folder of CSV tables, JSON days, RTS-GMLC or Prescient; "
     "a model of PyPSA, Egret or UnitCommitment.jl; "
     "'demo'; or 'pglib:' and a name"
 )
@@ -113,6 +114,8 @@ def _pglib_path(source: str) -> Path:
 
 def _read_file(path: Path, name: str, load_profile: str | Path | None, findings: Findings) -> Case:
     suffix = path.suffix.lower()
+    if refusal := unread_file(path):
+        raise findings.refusal(refusal)
     kind = container(path)
     if kind == "netcdf":
         return _read_pypsa(path, name, findings)
@@ -128,7 +131,10 @@ def _read_file(path: Path, name: str, load_profile: str | Path | None, findings:
         from market.readers.sheets.workbook import read_workbook
         from market.readers.tables.document import tables_document
 
-        return build_case(tables_document(read_workbook(path, findings), findings), name, findings)
+        sheets = read_workbook(path, findings)
+        if refusal := unread_tables([sheet.name for sheet in sheets]):
+            raise findings.refusal(refusal)
+        return build_case(tables_document(sheets, findings), name, findings)
     if suffix in (".xls", ".ods", ".xlsb", ".numbers"):
         raise findings.refusal("this kind of workbook cannot be read; save it as .xlsx")
     if suffix in (".csv", ".tsv"):
@@ -156,10 +162,12 @@ def _read_folder(folder: Path, name: str, findings: Findings) -> Case:
     from market.readers.sheets.delimited import csv_sheets
     from market.readers.tables.document import tables_document
 
+    if is_pypsa_folder(folder) and not source_folder(folder):
+        return _read_pypsa(folder, name, findings)
+    if refusal := unread_folder(folder):
+        raise findings.refusal(refusal)
     if rts := source_folder(folder):
         return read_rts(rts, name, findings)
-    if is_pypsa_folder(folder):
-        return _read_pypsa(folder, name, findings)
     days = [path for path in visible(folder) if path.suffix.lower() == ".json"]
     sheets = csv_sheets(folder, findings)
     if sheets and (not days or locate(folder, "load.csv")):

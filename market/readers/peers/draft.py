@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import networkx as nx
@@ -12,6 +13,7 @@ import numpy as np
 
 from market.case import Case, Product, State
 from market.case.arrays import Array
+from market.case.calendar import MINUTE, reading_of, zone_of
 from market.case.network import Interface, Line, Link, Network
 from market.case.participants import Bid, Participant, Renewable, Store, Unit
 from market.readers.findings import Findings
@@ -28,6 +30,7 @@ _Named = TypeVar("_Named", bound=Participant)
 class Draft:
     """Attributes:
     tool: its name, for messages.
+    labels: of the periods. If they are times, they date a model that is too long for one auction.
     load: by bus, in the order of the buses.
     before: by unit: whether it is on before the first period, for how many hours, and its output.
     refused: by kind of entry and cause, the entries' names.
@@ -38,6 +41,7 @@ class Draft:
     findings: Findings
     periods: int = 1
     minutes: int = 60
+    labels: list[Any] = field(default_factory=list)
     load: dict[str, Array] = field(default_factory=dict)
     zones: dict[str, str] = field(default_factory=dict)
     participants: dict[str, Participant] = field(default_factory=dict)
@@ -73,6 +77,23 @@ class Draft:
             raise Unusable("it has no periods")
         self.periods = periods
         self.minutes = int(minutes)
+
+    def set_dates(self, labels: Iterable[Any], hours: Iterable[float]) -> bool:
+        """Make it a calendar, if the `labels` are times that run from a local midnight in steps of so many
+        `hours`. Their offsets from UTC, if they have any, say where the clocks change."""
+        try:
+            times = [datetime.datetime.fromisoformat(str(label)) for label in labels]
+        except ValueError:
+            return False
+        offsets = [(time.utcoffset() or datetime.timedelta()) // MINUTE for time in times]
+        instants = [reading_of(time) - offset for time, offset in zip(times, offsets, strict=True)]
+        steps = zip(pairwise(instants), hours, strict=False)
+        if times[0].time() != datetime.time() or any(b - a != 60 * length for (a, b), length in steps):
+            return False
+        self.settings["start"] = times[0].date()
+        if len(set(offsets)) > 1:
+            self.settings["time_zone"] = zone_of(zip(instants, offsets, strict=True)).name
+        return True
 
     def check_size(self, **counts: int) -> None:
         """Stop before anything too large is built. The `counts` are those of `count_problems`."""
@@ -176,9 +197,10 @@ class Draft:
             if keys
         ]
         if self.periods * self.hours > MAX_AUCTION_HOURS and "start" not in self.settings:
-            self.settings["start"] = _UNDATED
+            if not (self.labels and self.set_dates(self.labels, [self.hours] * self.periods)):
+                self.settings["start"] = _UNDATED
             self.findings.notes.append(
-                f"it is longer than an auction can be, so it is a calendar from {_UNDATED}, "
+                f"it is longer than an auction can be, so it is a calendar from {self.settings['start']}, "
                 f"whose days are cleared one by one where {self.tool} solves all together"
             )
         on, hours, power = np.array(list(self.before.values()), dtype=float).reshape(-1, 3).T

@@ -89,6 +89,10 @@ class Entry:
             self.refuse(f"a {key!r} that varies by period")
         return any(given)
 
+    def stated_flag(self, key: str) -> bool | None:
+        """A flag that has no default."""
+        return None if self.get(key) is None else self.flag(key)
+
     def refuse(self, what: str, remedy: str = "") -> None:
         self.refusals.append(f"{what} cannot be modelled" + (f"; {remedy}" if remedy else ""))
 

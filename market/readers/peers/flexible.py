@@ -26,7 +26,7 @@ def add_span(draft: Draft, entry: Entry, who: Participant, span: Span) -> None:
     if (crossed := span.low > span.high + TOLERANCE).any():
         raise Unusable(f"its least output is above its most in {when(crossed)}")
     low = np.minimum(span.low, span.high)
-    where: dict[str, Any] = {"bus": who.bus, "technology": who.technology}
+    where: dict[str, Any] = {"bus": who.bus, "owner": who.owner, "technology": who.technology}
     if low.min() >= 0 and not varies(span.cost):
         draft.add(Renewable(who.name, minimum=low, maximum=span.high, cost=float(span.cost[0]), **where))
     elif low.max() > 0:
@@ -74,10 +74,15 @@ def add_store(draft: Draft, entry: Entry, who: Participant, store: Reservoir) ->
     if store.charge_cost and abs(final - store.initial) > TOLERANCE:
         entry.refuse("a cost of charging, in a store whose final level is not its initial one,")
     efficiency = store.charge_efficiency * store.discharge_efficiency
+    if store.discharge_cost + store.charge_cost / efficiency < 0:
+        entry.refuse(
+            "a negative cost of storage, which pays it to waste energy,", "set the cost to 0 or more"
+        )
     added = draft.add(
         Store(
             who.name,
             bus=who.bus,
+            owner=who.owner,
             technology=who.technology,
             charge_limit=store.charge_limit,
             discharge_limit=store.discharge_limit,

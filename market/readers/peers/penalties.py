@@ -4,7 +4,10 @@ They miss a limit whenever its penalty is cheaper, and we only on a day that can
 on energy becomes a participant that offers the slack at that price, and one on reserve a demand curve.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
+
+import numpy as np
 
 from market.case import Product, ShortageStep
 from market.case.arrays import Array
@@ -16,10 +19,22 @@ PENALTY = "penalty"
 """The technology of the participants that stand for penalties."""
 
 
-def add_shedding(draft: Draft, price: Array) -> None:
-    """Each bus's load may go unserved."""
+def withdrawals(draft: Draft) -> dict[str, Array]:
+    """By bus, the most that the stores and the buyers read so far can take."""
+    most = {bus: np.zeros(draft.periods) for bus in draft.load}
+    for buyer in draft.participants.values():
+        if isinstance(buyer, Store):
+            most[buyer.bus] += buyer.charge_limit
+        elif isinstance(buyer, Bid) and buyer.side == "buy":
+            most[buyer.bus] += buyer.quantity.sum(axis=0)
+    return most
+
+
+def add_shedding(draft: Draft, price: Array, beyond_load: Mapping[str, Array] | None = None) -> None:
+    """Each bus's load may go unserved, and so may what is withdrawn there `beyond_load`."""
     for bus, load in draft.load.items():
-        _add_slack(draft, f"unserved at {bus}", bus, "sell", load.clip(min=0), price)
+        quantity = load.clip(min=0) + (beyond_load[bus] if beyond_load else 0)
+        _add_slack(draft, f"unserved at {bus}", bus, "sell", quantity, price)
     if price.max() > 0:
         draft.settings["price_cap"] = float(price.max())
     draft.findings.notes.append(
@@ -36,6 +51,8 @@ def add_dumping(draft: Draft, price: Array) -> None:
             most[supplier.bus] += draft.availability.get(supplier.name, supplier.maximum)
         elif isinstance(supplier, Store):
             most[supplier.bus] += supplier.discharge_limit
+        elif isinstance(supplier, Bid) and supplier.side == "sell" and supplier.technology != PENALTY:
+            most[supplier.bus] += supplier.quantity.sum(axis=0)
     for bus, quantity in most.items():
         _add_slack(draft, f"surplus at {bus}", bus, "buy", quantity, -price)
     draft.findings.notes.append("the bids 'surplus at BUS' take output that is thrown away at that penalty")

@@ -1,29 +1,33 @@
-"""RTS-GMLC's whole year as one calendar."""
+"""RTS-GMLC's whole year as one calendar, and the folders in its format that people write for Prescient.
 
-from collections.abc import Sequence
+Prescient reads its folders through Egret, so where the format leaves room, they are read as Egret reads them.
+"""
+
+from collections.abc import Iterator, Sequence
 from math import inf
 from pathlib import Path
 
 import numpy as np
 
-from market.case import Case, Product, initial_state
+from market.case import Case, Product
 from market.case.arrays import Array
 from market.case.network import Line, Link, Network
-from market.case.participants import Participant
+from market.readers.files import locate
 from market.readers.findings import Findings
 from market.readers.rts import generators
-from market.readers.rts.folder import Row, rows
+from market.readers.rts.folder import INITIAL_STATUS, Row, rows
+from market.readers.rts.initial import read_state
+from market.readers.rts.reserves import read_products
 from market.readers.rts.series import DayAhead
 from market.readers.sheets.table import bare
 from market.validation.limits import count_problems
-
-_BASE_LOAD_HOURS = 8
-"""Units with at least this minimum up time are on at the start: coal, combined cycles and nuclear."""
+from market.validation.messages import some
 
 
 def read_rts(source: Path, name: str, findings: Findings) -> Case:
     buses = list(rows(source, "bus.csv", findings))
     plants = list(rows(source, "gen.csv", findings))
+    prescient = bool(locate(source, INITIAL_STATUS)) or not any(row.has("Category") for row in plants)
     series = DayAhead(source, findings)
     findings.stop_on(count_problems(participants=len(plants), buses=len(buses), periods=series.periods))
     heads = {
@@ -53,42 +57,56 @@ def read_rts(source: Path, name: str, findings: Findings) -> Case:
         elif kind == "STORAGE":
             findings.problems.append(f"storage.csv: it has no row for the store {plant!r}")
         elif kind in ("WIND", "PV", "RTPV", "HYDRO", "ROR"):
-            if (maximum := series.get(plant, "PMax MW")) is None:
-                findings.problems.append(
-                    f"timeseries_pointers.csv: no DAY_AHEAD row gives 'PMax MW' of {plant!r}"
-                )
-            else:
-                renewables.append(generators.renewable(row, maximum, series))
+            renewables.append(generators.renewable(row, series, prescient))
         else:
-            units.append(generators.thermal_unit(row, series.minutes / 60))
+            units.append(generators.thermal_unit(row, series.minutes / 60, prescient))
+            if (least := series.get(plant, "PMin MW")) is not None and (least != units[-1].minimum).any():
+                findings.problems.append(
+                    f"unit {plant!r}: a 'PMin MW' that varies by period cannot be modelled"
+                )
             if (available := series.get(plant, "PMax MW")) is not None:
                 availability[plant] = available
-    network = _network(source, buses, findings)
-    # Any day may be the first. At minimum output a unit that this day does not need can stop at once.
-    running = [unit for unit in units if unit.must_run or unit.min_up >= _BASE_LOAD_HOURS]
-    findings.notes.append(
-        f"RTS-GMLC has no initial state: the {len(running)} units with a minimum up time of "
-        f"{_BASE_LOAD_HOURS} h or more have long been on at minimum output, the others off"
-    )
+    network = _network(source, buses, prescient, findings)
+    products = read_products(source, [*units, *renewables], network, series, prescient)
+    if prescient:
+        findings.notes[:0] = _beside_egret(plants, products)
     return Case(
         name=name,
-        demand=_demand(buses, series, findings),
+        demand=_demand(buses, series, prescient, findings),
         units=tuple(units),
         renewables=tuple(renewables),
         stores=tuple(stores),
-        products=tuple(
-            _product(row, [*units, *renewables], network, series)
-            for row in rows(source, "reserves.csv", findings, optional=True)
-        ),
+        products=products,
         network=network,
-        state=initial_state(units, stores, power={unit.name: unit.minimum for unit in running}, level=levels),
+        state=read_state(source, units, stores, levels, prescient, findings),
         availability=availability,
         period_minutes=series.minutes,
         start=series.start,
+        time_zone=series.time_zone,
     )
 
 
-def _network(source: Path, buses: list[Row], findings: Findings) -> Network:
+def _beside_egret(plants: list[Row], products: Sequence[Product]) -> Iterator[str]:
+    """What the folder holds that is modelled here, and that Egret leaves out or models otherwise."""
+    yield "read as a folder of Prescient's"
+    features = {
+        "leaves out these stores and CSP plants": lambda row: (
+            row.text("Unit Type").upper() in ("CSP", "STORAGE")
+        ),
+        "leaves out the 'VOM' of": lambda row: row.number("VOM", 0.0),
+        "leaves out the shut-down cost of": lambda row: row.number("Non Fuel Shutdown Cost $", 0.0),
+    }
+    for what, has in features.items():
+        if names := [repr(row.text("GEN UID")) for row in plants if has(row)]:
+            yield f"can differ from Egret, which {what}: {some(names)}"
+    if products:
+        yield (
+            "can differ from Egret, which has its own rules on who can give reserve, and misses it at a "
+            f"penalty: {some([repr(product.name) for product in products])}"
+        )
+
+
+def _network(source: Path, buses: list[Row], prescient: bool, findings: Findings) -> Network:
     lines = tuple(
         Line(
             row.text("UID"),
@@ -97,7 +115,9 @@ def _network(source: Path, buses: list[Row], findings: Findings) -> Network:
             # In a DC flow a transformer's ratio scales its reactance; a line has the ratio 0.
             reactance=row.number("X") * (row.number("Tr Ratio", 0.0) or 1.0),
             limit=row.number("Cont Rating") or inf,
-            emergency_limit=row.number("LTE Rating", 0.0) or None,
+            emergency_limit=(row.number("STE Rating", 0.0) or inf)
+            if prescient
+            else row.number("LTE Rating", 0.0) or None,
         )
         for row in rows(source, "branch.csv", findings)
     )
@@ -109,7 +129,7 @@ def _network(source: Path, buses: list[Row], findings: Findings) -> Network:
     return Network(tuple(row.text("Bus ID") for row in buses), lines, links, zones=zones)
 
 
-def _demand(buses: list[Row], series: DayAhead, findings: Findings) -> Array:
+def _demand(buses: list[Row], series: DayAhead, prescient: bool, findings: Findings) -> Array:
     """Each area's load, split among its buses as their `MW Load` is."""
     areas = np.array([row.text("Area") for row in buses])
     weights = np.array([row.number("MW Load") for row in buses])
@@ -119,29 +139,14 @@ def _demand(buses: list[Row], series: DayAhead, findings: Findings) -> Array:
         total = weights[areas == area].sum()
         if load is not None and total:
             demand[areas == area] = np.outer(weights[areas == area] / total, load)
+        elif total and prescient:
+            demand[areas == area] = weights[areas == area, None]
+            findings.repairs["areas without a series of load keep their buses' 'MW Load'"].append(area)
         elif total:
             findings.problems.append(
                 f"timeseries_pointers.csv: no DAY_AHEAD row gives the load of area {area}"
             )
         elif load is not None:
             findings.problems.append(f"bus.csv: no bus of area {area} has a 'MW Load' to split its load by")
-    return demand
-
-
-def _product(row: Row, providers: Sequence[Participant], network: Network, series: DayAhead) -> Product:
-    name = row.text("Reserve Product")
-    zones = row.names("Eligible Regions")
-    requirement = series.get(name, "Requirement")
-    listed = row.names("Eligible Device SubCategories")
-    present = {provider.technology for provider in providers}
-    if (direction := bare(row.text("Direction"))) not in ("up", "down"):
-        row.findings.problems.append(f"reserves.csv, row {row.line}: Direction must be Up or Down")
-    return Product(
-        name,
-        np.full(series.periods, row.number("Requirement (MW)")) if requirement is None else requirement,
-        direction="down" if direction == "down" else "up",
-        response_minutes=row.number("Timeframe (sec)") / 60,
-        zones=() if set(zones) == set(network.zones.values()) else zones,
-        # A fleet may lack some of the listed technologies; if it lacks all, validation says so.
-        eligible=tuple(technology for technology in listed if technology in present) or listed,
-    )
+    # At nominal voltage a shunt's conductance is a load.
+    return demand + np.array([row.number("MW Shunt G", 0.0) for row in buses])[:, None]

@@ -12,11 +12,12 @@ import numpy as np
 
 from market.case import Case
 from market.case.arrays import Array
+from market.case.calendar import UTC
 from market.readers.files import locate
 from market.readers.findings import Findings
 from market.readers.rts.folder import rows, source_folder
 from market.readers.sheets.delimited import csv_sheet
-from market.readers.sheets.series import read_series
+from market.readers.sheets.series import Series, read_series
 from market.readers.sheets.table import bare
 
 Pointers = dict[tuple[str, str], str]
@@ -25,11 +26,17 @@ Pointers = dict[tuple[str, str], str]
 
 @dataclass(frozen=True)
 class Columns:
-    """One file's series by `bare` heading."""
+    """One file's series by `bare` heading, with the `times` that its rows state."""
 
-    start: dt.date
+    times: Series
     minutes: int
     values: dict[str, Array]
+
+    @property
+    def beginning(self) -> str:
+        """The first period's date, and its offset from UTC if the file has one."""
+        zone = self.times.zone
+        return str(zone.time(self.times.first or 0) if zone else self.times.start)
 
     def column(self, *names: str) -> Array | None:
         """The series under one of `names`. A file with a row for each day has one, without a name."""
@@ -54,8 +61,8 @@ def read_columns(path: Path, findings: Findings) -> Columns:
     values = {bare(table.header[column]): table.series(column, findings) for column in series.columns}
     if series.minutes in (None, 24 * 60) and list(values) == [str(n + 1) for n in range(len(values))]:
         by_day = np.column_stack(list(values.values()))
-        return Columns(series.start, 24 * 60 // len(values), {"": by_day.ravel()})
-    return Columns(series.start, series.minutes or 60, values)
+        return Columns(series, 24 * 60 // len(values), {"": by_day.ravel()})
+    return Columns(series, series.minutes or 60, values)
 
 
 class DayAhead:
@@ -70,7 +77,9 @@ class DayAhead:
         if not loads:
             raise findings.refusal("timeseries_pointers.csv: no DAY_AHEAD row points to a 'MW Load'")
         load = self._file(loads[0])
-        self.start = load.start
+        self.start = load.times.start
+        self.time_zone = load.times.time_zone
+        self.beginning = load.beginning
         self.minutes = load.minutes
         self.periods = len(next(iter(load.values.values())))
 
@@ -93,10 +102,10 @@ class DayAhead:
         values = file.column(name, *other_headings)
         if values is None:
             self.findings.problems.append(f"{pointer}: it has no column {name!r}")
-        elif (file.start, file.minutes) != (self.start, self.minutes) or len(values) < self.periods:
+        elif (file.beginning, file.minutes) != (self.beginning, self.minutes) or len(values) < self.periods:
             self.findings.problems.append(
-                f"{pointer}: it has {len(values)} periods of {file.minutes} minutes from {file.start}, "
-                f"but the load has {self.periods} of {self.minutes} from {self.start}"
+                f"{pointer}: it has {len(values)} periods of {file.minutes} minutes from {file.beginning}, "
+                f"but the load has {self.periods} of {self.minutes} from {self.beginning}"
             )
         else:
             return values[: self.periods]
@@ -136,7 +145,7 @@ def real_time_wind(folder: str | Path, case: Case) -> tuple[dict[str, Array], tu
 
 def _averaged(file: Columns, case: Case, start: dt.date, path: Path, findings: Findings) -> Columns:
     steps, rest = divmod(case.period_minutes, file.minutes)
-    first = (start - file.start).days * case.periods_per_day * steps
+    first = ((file.times.zone or UTC).midnight(start) - (file.times.first or 0)) // file.minutes
     last = first + case.periods * steps
     if rest or first < 0 or any(len(values) < last for values in file.values.values()):
         raise findings.refusal(

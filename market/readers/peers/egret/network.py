@@ -1,26 +1,21 @@
 """Buses, branches, contingencies and interfaces, as in Egret's default network model, by PTDF."""
 
 from collections.abc import Collection
-from math import inf, radians
+from math import radians
 from typing import Any
 
-import networkx as nx
-
-from market.case.network import Interface, Line, Link
+from market.case.network import Line, Link
+from market.readers.peers import interfaces
 from market.readers.peers.draft import Draft
 from market.readers.peers.egret.keys import BRANCH, BUS
 from market.readers.peers.entry import Entry, Unusable, as_text
 from market.readers.peers.penalties import hold_hard
-from market.validation.messages import shown, suggestion
-
-_UNLIMITED = 1e9
-"""MW that stand for no limit on an interface, which needs a finite one."""
 
 
 def read_bus(draft: Draft, entry: Entry) -> None:
     draft.add_bus(entry.name)
-    if area := entry.text("area", ""):
-        draft.zones[entry.name] = area
+    if zone := entry.text("area", "") or entry.text("zone", ""):
+        draft.zones[entry.name] = zone
     entry.skip(BUS)
 
 
@@ -67,39 +62,20 @@ def _penalty(draft: Draft, entry: Entry) -> None:
         hold_hard(draft, entry, "violation_penalty", entry.number("violation_penalty"))
 
 
-def _line_named(draft: Draft, listed: Collection[str], name: str) -> Line | None:
-    """The line, or nothing for one that is `listed` in the file but out of service."""
-    if name not in listed:
-        raise Unusable(f"unknown branch {shown(name)}{suggestion(name, listed)}")
-    branch = draft.branches.get(name)
-    return branch if isinstance(branch, Line) else None
-
-
 def read_contingency(listed: Collection[str], draft: Draft, entry: Entry) -> None:
     outage = entry.need("branch_contingency")
     if isinstance(outage, list) and len(outage) != 1:
         raise Unusable("the outage of several branches at once cannot be modelled")
     name = as_text("branch_contingency", outage[0] if isinstance(outage, list) else outage)
-    if _line_named(draft, listed, name):
+    if interfaces.line_named(draft, listed, name):
         draft.contingencies.append(name)
     _penalty(draft, entry)
     entry.skip({"id", "name", "monitored_branches"})
 
 
-def set_zones(draft: Draft, interfaces: dict[str, Any]) -> None:
-    """Our interfaces lie between zones, so the zones become the parts that all interfaces cut apart."""
-    lists = [entry.get("lines") for entry in interfaces.values() if isinstance(entry, dict)]
-    cut = {str(name) for names in lists if isinstance(names, list) for name in names}
-    if cut:
-        graph = draft.graph(without=cut)
-        first: dict[str, str] = {}
-        for bus in draft.load:
-            if bus not in first:
-                first |= dict.fromkeys(nx.node_connected_component(graph, bus), bus)
-        draft.zones = {bus: first[bus] for bus in draft.load}
-        draft.findings.notes.append(
-            "the zones are the parts between the interfaces, each named after its first bus"
-        )
+def set_zones(draft: Draft, entries: dict[str, Any]) -> None:
+    lists = [entry.get("lines") for entry in entries.values() if isinstance(entry, dict)]
+    interfaces.set_zones(draft, {str(name) for names in lists if isinstance(names, list) for name in names})
 
 
 def read_interface(listed: Collection[str], draft: Draft, entry: Entry) -> None:
@@ -107,25 +83,7 @@ def read_interface(listed: Collection[str], draft: Draft, entry: Entry) -> None:
     signs = entry.items("line_orientation")
     if len(signs) != len(names) or any(sign not in (-1, 0, 1) for sign in signs):
         raise Unusable("'line_orientation' needs 1, 0 or -1 for each of its 'lines'")
-    crossings = {
-        line.name: (draft.zones[line.source], draft.zones[line.target])[:: int(sign)]
-        for name, sign in zip(names, signs, strict=True)
-        if (line := _line_named(draft, listed, name)) and sign
-    }
-    most = min(entry.limit("maximum_limit"), _UNLIMITED)
-    least = -_UNLIMITED if entry.get("minimum_limit") == -inf else entry.number("minimum_limit", -_UNLIMITED)
+    by_line = dict(zip(names, map(int, signs), strict=True))
+    interfaces.add_interface(draft, entry, listed, by_line, ("minimum_limit", "maximum_limit"))
     _penalty(draft, entry)
     entry.skip({"id", "name", "pf", "pf_violation"})
-    if not least <= 0 <= most:
-        entry.refuse("an interface that forces a flow")
-    if not crossings:
-        return
-    source, target = next(iter(crossings.values()))
-    between = {
-        branch.name: (source, target)
-        for branch in draft.branches.values()
-        if {draft.zones[branch.source], draft.zones[branch.target]} == {source, target}
-    }
-    if source == target or crossings != between:
-        entry.refuse("an interface that is not all the branches from one part of the network to another")
-    draft.interfaces.append(Interface(entry.name, source, target, most, abs(least)))

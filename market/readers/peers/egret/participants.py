@@ -31,9 +31,15 @@ _LACKING = {
 }
 
 
-def read_generator(providers: Providers, draft: Draft, entry: Entry) -> None:
+def _participant(draft: Draft, entry: Entry) -> Participant:
+    """Egret's optimum depends on neither owner nor technology, but firms' offers and renewables' noise do."""
     technology = entry.text("unit_type", "") or entry.text("fuel", "")
-    who = Participant(entry.name, bus=draft.bus(entry, "bus"), technology=technology)
+    owner = entry.text("owner", "")
+    return Participant(entry.name, bus=draft.bus(entry, "bus"), owner=owner, technology=technology)
+
+
+def read_generator(providers: Providers, draft: Draft, entry: Entry) -> None:
+    who = _participant(draft, entry)
     kind = entry.text("generator_type")
     if kind == "thermal":
         _thermal(providers, draft, entry, who)
@@ -56,6 +62,7 @@ def _thermal(providers: Providers, draft: Draft, entry: Entry, who: Participant)
     unit = Unit(
         who.name,
         bus=who.bus,
+        owner=who.owner,
         technology=who.technology,
         curve=cost_curve(entry, low, high),
         startup=startup_costs(entry, draft.hours),
@@ -66,6 +73,7 @@ def _thermal(providers: Providers, draft: Draft, entry: Entry, who: Participant)
         shutdown_limit=low + _above_minimum(entry, "shutdown_capacity", low, fall) * draft.hours,
         min_up=entry.number("min_up_time", 0.0),
         min_down=entry.number("min_down_time", 0.0),
+        fast_start=_fast_start(entry),
     )
     history = _in_whole_periods(entry, unit, _history(entry, low), draft.hours)
     unit, allowed = with_status(entry, "fixed_commitment", unit, history)
@@ -76,6 +84,12 @@ def _thermal(providers: Providers, draft: Draft, entry: Entry, who: Participant)
     unit = spinning_terms(providers, entry, unit, area, history.on)
     unit = add_unit(draft, entry, unit, history, np.minimum(high, allowed))
     providers.areas[unit.name] = area
+
+
+def _fast_start(entry: Entry) -> bool | None:
+    """Egret's model has the first key, and its plots the second."""
+    stated = entry.stated_flag("fast_start")
+    return entry.stated_flag("quickstart_capable") if stated is None else stated
 
 
 def _above_minimum(entry: Entry, key: str, low: float, ramp: float) -> float:
@@ -143,7 +157,7 @@ def read_storage(draft: Draft, entry: Entry) -> None:
         charge_cost=entry.number("charge_cost", 0.0),
         discharge_cost=entry.number("discharge_cost", 0.0),
     )
-    add_store(draft, entry, Participant(entry.name, bus=draft.bus(entry, "bus")), store)
+    add_store(draft, entry, _participant(draft, entry), store)
     entry.skip(STORAGE)
 
 
@@ -151,8 +165,17 @@ def read_load(providers: Providers, draft: Draft, entry: Entry) -> None:
     load = entry.series("p_load")
     place = entry.get("bus")
     if entry.get("p_price") is not None:
-        bus = draft.bus(entry, "bus")
-        draft.add(Bid(entry.name, bus=bus, side="buy", quantity=load, price=entry.series("p_price")))
+        who = _participant(draft, entry)
+        draft.add(
+            Bid(
+                who.name,
+                bus=who.bus,
+                owner=who.owner,
+                side="buy",
+                quantity=load,
+                price=entry.series("p_price"),
+            )
+        )
         if providers.reserve:
             entry.refuse("a load with a 'p_price', which Egret counts towards 'reserve_requirement',")
     elif isinstance(place, dict) and isinstance(place.get("values"), dict):

@@ -53,6 +53,10 @@ def read_passive(derived: Mapping[str, Any], carriers: Mapping[str, str], draft:
     if row["x_pu_eff"] and angle < inf and row.get("carrier", "AC") == "AC":
         reach = radians(angle) / row["x_pu_eff"]
         line = replace(line, min_flow=line.shift - reach, max_flow=line.shift + reach)
+    if line.limit == 0:
+        # PyPSA holds its flow at 0, which still ties the angles of its ends together.
+        line = replace(line, limit=inf, min_flow=0.0, max_flow=0.0)
+        draft.note("lines of no capacity carry no flow, and hold their ends at one angle", entry.name)
     entry.asked.update({key, *_DERIVED})
     draft.add_branch(line)
 

@@ -16,6 +16,7 @@ from market.readers.peers.pypsa.generators import read_generator
 from market.readers.peers.pypsa.library import READ, UNUSED, failures_refused, pypsa_library
 from market.readers.peers.pypsa.netcdf import load_netcdf
 from market.readers.peers.pypsa.snapshots import read_snapshots
+from market.readers.peers.pypsa.unlimited import more_than_needed, with_finite_size
 from market.validation.messages import shown, some
 
 Reader = Callable[[Draft, Entry], None]
@@ -58,7 +59,10 @@ def _draft(pypsa: Any, network: Any, findings: Findings) -> Draft:
     read("Bus", partial(_bus, len(set(carriers.values())) > 1))
     draft.require_buses()
     read("Load", _load)
-    read("Generator", partial(read_generator, draft.periods > len(network.snapshots)))
+    plenty = more_than_needed(network, draft)
+    read(
+        "Generator", partial(_sized, plenty, partial(read_generator, draft.periods > len(network.snapshots)))
+    )
     read("StorageUnit", storage.read_storage_unit)
     read("Store", storage.read_store)
     if len(static["Line"]) or len(static["Transformer"]):
@@ -67,7 +71,7 @@ def _draft(pypsa: Any, network: Any, findings: Findings) -> Draft:
         for kind in ("Line", "Transformer"):
             derived = dict(grid.components[kind].static.iterrows())
             read(kind, partial(branches.read_passive, derived, carriers))
-    read("Link", branches.read_link)
+    read("Link", partial(_sized, plenty, branches.read_link))
     branches.fill_radial_reactances(draft)
     return draft
 
@@ -87,6 +91,11 @@ def _asset(reader: Reader, draft: Draft, entry: Entry) -> None:
     entry.skip(UNUSED_ATTRIBUTES)
 
 
+def _sized(size: float, reader: Reader, draft: Draft, entry: Entry) -> None:
+    with_finite_size(draft, entry, size)
+    reader(draft, entry)
+
+
 def _bus(mixed: bool, draft: Draft, entry: Entry) -> None:
     draft.add_bus(entry.name)
     carrier = entry.text("carrier", "AC")
@@ -94,6 +103,9 @@ def _bus(mixed: bool, draft: Draft, entry: Entry) -> None:
         entry.refuse(
             f"sector coupling (the carrier {shown(carrier)})", "a bus of electricity has 'AC' or 'DC'"
         )
+    if zone := entry.text("zone", "") or entry.text("country", ""):
+        draft.zones[entry.name] = zone
+    entry.skip({"country"})
     entry.asked.add("v_nom")
 
 

@@ -5,6 +5,7 @@ from typing import Any
 from market.case.arrays import Array
 from market.readers.peers.draft import Draft
 from market.readers.peers.pypsa.library import results
+from market.readers.sheets.cells import text
 from market.readers.sheets.table import bare
 from market.validation.messages import shown, some
 
@@ -17,6 +18,14 @@ _SWITCHED_OFF = """maintenance_duration maintenance_pu maintenance_events cyclic
     e_cyclic_per_period"""
 UNUSED_ATTRIBUTES = frozenset([*f"{_LABELS} {_POWER_FLOW} {_INVESTMENT} {_SWITCHED_OFF}".split(), *_SIZES])
 """Those that have no effect on a dispatch, unless through what is read or refused."""
+
+OURS = {
+    "Generator": ("owner", "fast_start"),
+    "StorageUnit": ("owner",),
+    "Store": ("owner",),
+    "Bus": ("zone", "country"),
+}
+"""Users' own columns that PyPSA does not look at, but our rules and agents do."""
 
 
 def entries(component: Any, snapshot: Array, draft: Draft) -> dict[str, dict[str, Any]]:
@@ -34,6 +43,10 @@ def entries(component: Any, snapshot: Array, draft: Draft) -> dict[str, dict[str
         column = static[key]
         for name, value in column[column.notna() & (column != defaults.at[key, "default"])].items():
             values[name][key] = value
+    for key in static.columns.intersection(OURS.get(component.name, ())):
+        for name, value in static[key].dropna().items():
+            if value != "":
+                values[name][key] = value if key == "fast_start" else text(value)
     for key, frame in component.dynamic.items():
         if key not in defaults.index or key in outputs or frame.empty:
             continue
@@ -58,7 +71,7 @@ def _own_columns(component: Any, draft: Draft) -> None:
     known = {bare(key): key for key in component.defaults.index}
     varying = [key for key, frame in component.dynamic.items() if not frame.empty]
     for key in [*component.static.columns, *varying]:
-        if key in component.defaults.index or key in UNUSED_ATTRIBUTES:
+        if key in component.defaults.index or key in UNUSED_ATTRIBUTES or key in OURS.get(component.name, ()):
             continue
         if meant := known.get(bare(key)):
             draft.findings.problems.append(

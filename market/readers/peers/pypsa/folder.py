@@ -63,7 +63,7 @@ def _static_tables(
             if _table(path, ("objective", "years"), findings).rows:
                 findings.problems.append(f"{path.name}: investment periods cannot be modelled")
         elif component is not None and (component.name not in UNUSED or component.name in _TYPES):
-            types = component.defaults["typ"].to_dict()
+            types = component.defaults["typ"].to_dict() | {"fast_start": bool}
             tables[kind] = _typed(_table(path, types, findings), types, findings)
             findings.problems += _name_problems(tables[kind], [cells[0] for _, cells in tables[kind].rows])
         elif component is not None:
@@ -160,6 +160,7 @@ def _typed(table: Table, types: Mapping[str, Any], findings: Findings) -> Table:
     for column, kind in enumerate(kinds):
         if kind not in (float, int, bool):
             continue
+        _note_missing(table, column, findings)
         for index, cell in enumerate(columns[column]):
             try:
                 columns[column][index] = _value(table, kind, cell)
@@ -170,6 +171,14 @@ def _typed(table: Table, types: Mapping[str, Any], findings: Findings) -> Table:
         findings.problems.append(f"{table.place}: the column {shown(twice[0])} comes more than once")
     rows = [(number, list(cells)) for (number, _), *cells in zip(table.rows, *columns, strict=True)]
     return replace(table, rows=rows)
+
+
+def _note_missing(table: Table, column: int, findings: Findings) -> None:
+    """PyPSA writes a default as an empty cell. A word such as n/a is more likely a gap in the data."""
+    what = f"{table.place}: {table.header[column]!r} holds a word for a missing value, read as left out"
+    for _, cells in table.rows:
+        if cells[column] and is_blank(cells[column]):
+            findings.repairs[what].append(repr(cells[0]))
 
 
 def _value(table: Table, kind: type, cell: str) -> Any:

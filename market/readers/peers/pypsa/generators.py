@@ -39,9 +39,16 @@ def is_set(entry: Entry, key: str) -> bool:
     return not np.isnan(entry.get(key, np.nan)).all()
 
 
+def participant(draft: Draft, entry: Entry) -> Participant:
+    bus = draft.bus(entry, "bus")
+    return Participant(
+        entry.name, bus=bus, owner=entry.text("owner", ""), technology=entry.text("carrier", "")
+    )
+
+
 def read_generator(repeated: bool, draft: Draft, entry: Entry) -> None:
     """`repeated` says that a snapshot spans several periods."""
-    who = Participant(entry.name, bus=draft.bus(entry, "bus"), technology=entry.text("carrier", ""))
+    who = participant(draft, entry)
     entry.refuse_any(
         {"marginal_cost_quadratic": "a quadratic cost", "maintainable": "scheduling maintenance"}
     )
@@ -55,6 +62,8 @@ def read_generator(repeated: bool, draft: Draft, entry: Entry) -> None:
         entry.refuse("commitment or a ramp limit under snapshot weightings other than all 1, 0.5 or 0.25")
     span = _span(entry)
     if committable:
+        if not span.high.any():
+            draft.note("committable generators that have no capacity", entry.name)
         _committable(draft, entry, who, span)
     elif not span.low.any() and not span.high.any():
         draft.note("left out, as they have no capacity", entry.name)
@@ -62,7 +71,7 @@ def read_generator(repeated: bool, draft: Draft, entry: Entry) -> None:
         _always_on(draft, entry, who, span)
     else:
         add_span(draft, entry, who, span)
-    entry.skip(COMMITMENT)
+    entry.skip({*COMMITMENT, "fast_start"})
 
 
 def _span(entry: Entry) -> Span:
@@ -94,12 +103,14 @@ def _unit(draft: Draft, entry: Entry, who: Participant, span: Span, no_load: flo
     return Unit(
         who.name,
         bus=who.bus,
+        owner=who.owner,
         technology=who.technology,
         curve=linear_curve(low, max(low, float(span.high.max())), cost, no_load),
         ramp_up=rise / draft.hours,
         ramp_down=fall / draft.hours,
         startup_limit=start,
         shutdown_limit=stop,
+        fast_start=entry.stated_flag("fast_start"),
     )
 
 

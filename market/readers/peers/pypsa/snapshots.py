@@ -1,9 +1,9 @@
 """Snapshots as periods. A snapshot lasts as many hours as its weighting, whatever its label says."""
 
+import re
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from market.case.arrays import Array
 from market.readers.peers.draft import Draft
@@ -40,18 +40,13 @@ def read_snapshots(network: Any, draft: Draft) -> Array:
 
 
 def _set_calendar(snapshots: Any, weights: Array, draft: Draft) -> None:
-    if snapshots.dtype.kind not in "MO":
+    if snapshots.dtype.kind not in "MO" or not re.match(r"\d{4}-\d\d-\d\d", str(snapshots[0])):
         return
-    times = pd.to_datetime(snapshots.astype(str), format="ISO8601", errors="coerce", utc=True)
-    if times.hasnans or snapshots[0] == "now":
-        return
-    steps = (times[1:] - times[:-1]) / pd.Timedelta(hours=1)
-    if times[0] != times[0].normalize() or (steps != weights[:-1]).any():
+    if not draft.set_dates(snapshots, weights.tolist()):
         draft.findings.notes.append(
             "the snapshots' dates are left out, as they do not run from midnight in steps of their weightings"
         )
         return
-    draft.settings["start"] = times[0].date()
     if draft.periods * draft.hours > 24:
         most = min(draft.periods, int(MAX_AUCTION_HOURS / draft.hours))
         draft.findings.notes.append(

@@ -1,10 +1,14 @@
 """Storage units, and stores on a bus of electricity."""
 
-from market.case.participants import Participant
+from dataclasses import replace
+
+import numpy as np
+
+from market.case.participants import Bid, Participant
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry
 from market.readers.peers.flexible import Reservoir, add_store
-from market.readers.peers.pypsa.generators import is_set
+from market.readers.peers.pypsa.generators import is_set, participant
 
 _LACKING = {
     "standing_loss": "self-discharge",
@@ -27,7 +31,7 @@ def _participant(
     if entry.number("sign", 1.0) != 1:
         entry.refuse("a 'sign' other than 1")
     entry.skip({"p_nom_mod", "e_nom_mod"})
-    return Participant(entry.name, bus=draft.bus(entry, "bus"), technology=entry.text("carrier", ""))
+    return participant(draft, entry)
 
 
 def read_storage_unit(draft: Draft, entry: Entry) -> None:
@@ -45,7 +49,19 @@ def read_storage_unit(draft: Draft, entry: Entry) -> None:
         discharge_efficiency=entry.number("efficiency_dispatch", 1.0),
         discharge_cost=entry.number("marginal_cost", 0.0),
     )
+    if store.charge_efficiency == 0:
+        _add_useless_pump(draft, who, store.charge_limit)
+        store = replace(store, charge_limit=0.0, charge_efficiency=1.0)
     add_store(draft, entry, who, store)
+
+
+def _add_useless_pump(draft: Draft, who: Participant, size: float) -> None:
+    """A pump that stores nothing, as a reservoir is often given, can still take energy for nothing."""
+    if size:
+        quantity = np.full(draft.periods, size)
+        name = f"{who.name} (pumping)"
+        draft.add(Bid(name, bus=who.bus, owner=who.owner, side="buy", quantity=quantity, price=0 * quantity))
+        draft.note("pumps with an 'efficiency_store' of 0 are bids to buy at a price of 0", who.name)
 
 
 def read_store(draft: Draft, entry: Entry) -> None:

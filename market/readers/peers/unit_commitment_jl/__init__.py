@@ -1,1 +1,1 @@
-"""UnitCommitment.jl's JSON, versions 0.3 and 0.4, as its documented formulation reads it."""
+"""UnitCommitment.jl's JSON, versions 0.3 to 0.5, as its documented formulation reads it."""

@@ -27,6 +27,14 @@ def read_generator(eligible: Eligible, draft: Draft, entry: Entry) -> None:
         add_span(draft, entry, who, Span(low, entry.series("Maximum power (MW)"), cost))
     else:
         raise Unusable(f"its 'Type' must be 'Thermal' or 'Profiled', not {shown(kind)}")
+    _without_investment_or_reactive_power(entry)
+
+
+def _without_investment_or_reactive_power(entry: Entry) -> None:
+    entry.refuse_any({"Investment cost ($)": "investment"})
+    entry.skip(
+        {"Minimum reactive power (MVAr)", "Maximum reactive power (MVAr)", "Apparent power limit (MVA)"}
+    )
 
 
 def _thermal(eligible: Eligible, draft: Draft, entry: Entry, who: Participant) -> None:
@@ -35,6 +43,7 @@ def _thermal(eligible: Eligible, draft: Draft, entry: Entry, who: Participant) -
         bus=who.bus,
         curve=_curve(draft, entry),
         startup=_startup(draft, entry),
+        shutdown_cost=entry.number("Shutdown cost ($)", 0.0),
         ramp_up=entry.limit("Ramp up limit (MW)") / draft.hours,
         ramp_down=entry.limit("Ramp down limit (MW)") / draft.hours,
         startup_limit=entry.limit("Startup limit (MW)"),
@@ -61,6 +70,8 @@ def _thermal(eligible: Eligible, draft: Draft, entry: Entry, who: Participant) -
     entry.refuse_any(
         {"Maximum daily energy (MWh)": "an energy limit", "Maximum daily starts": "a limit on starts"}
     )
+    # A reserve from units that are off is refused where it is required.
+    entry.skip({"Non-spinning reserve capacity (MW)"})
     unit = add_unit(draft, entry, unit, history, available)
     reserves = [as_text("Reserve eligibility", name) for name in entry.items("Reserve eligibility", [])]
     for name in dict.fromkeys(reserves):
@@ -154,3 +165,4 @@ def read_storage(draft: Draft, entry: Entry) -> None:
         discharge_cost=entry.number("Discharge cost ($/MW)") / draft.hours,
     )
     add_store(draft, entry, Participant(entry.name, bus=draft.bus(entry, "Bus")), store)
+    _without_investment_or_reactive_power(entry)

@@ -1,8 +1,10 @@
+import datetime
 import json
+import zoneinfo
 
 import pytest
 
-from market import read_case, write_case
+from market import clear, price, read_case, write_case
 from tests.market.readers.peers.egret_models import egret_optimum, model, series
 
 # By seed, from Egret 0.6.2 with CBC.
@@ -132,3 +134,48 @@ def test_it_converts_whole(target, saved, tmp_path, content):
     case = read_case(saved(data))
     write_case(case, tmp_path / target)
     assert content(read_case(tmp_path / target)) == content(case)
+
+
+def two_hours(load, generators, system=(), **elements):
+    def thermal(low, high, price, **more):
+        costs = {"cost_curve_type": "piecewise", "values": [[mw, price * mw] for mw in sorted({low, high})]}
+        limits = {"p_min": low, "p_max": high, "min_up_time": 1, "initial_status": -5}
+        return {"generator_type": "thermal", "bus": "a", "p_cost": costs, **limits, **more}
+
+    elements |= {"bus": {"a": {"zone": "north"}}, "load": {"town": {"bus": "a", "p_load": load}}}
+    elements["generator"] = {name: thermal(*limits, **more) for name, (*limits, more) in generators.items()}
+    return {"system": {"time_keys": ["1", "2"], "baseMVA": 100, **dict(system)}, "elements": elements}
+
+
+@pytest.mark.parametrize("key", ["fast_start", "quickstart_capable"])
+@pytest.mark.parametrize(("fast", "expected"), [(False, 10), (True, 100)])
+def test_what_only_our_rules_and_agents_depend_on_is_kept(key, fast, expected, saved):
+    units = {"base": (0, 100, 10, {"owner": "A"}), "peak": (50, 50, 100, {"owner": 7, key: fast})}
+    case = read_case(saved(two_hours(120, units)))
+    assert ([unit.owner for unit in case.units], case.network.zone("a")) == (["A", "7"], "north")
+    assert price(clear(case), "fast-start").energy[0] == pytest.approx([expected] * 2)
+
+
+def test_energy_for_a_store_is_shed_as_load_is(saved, optimum):
+    store = {"bus": "a", "energy_capacity": 100, "max_charge_rate": 50, "max_discharge_rate": 50}
+    store |= {"initial_state_of_charge": 0, "end_state_of_charge": 0.6}
+    data = two_hours(10, {"g": (0, 10, 10, {})}, {"load_mismatch_cost": 1000}, storage={"s": store})
+    assert optimum(read_case(saved(data))) == pytest.approx(60_200)
+
+
+def test_a_solution_changes_nothing(saved, content):
+    data = model(4)
+    unsolved = content(read_case(saved(data)))
+    solved = series([1.0] * 6)
+    data["system"] |= {"total_cost": 5, "p_balance_violation": solved, "p_price": solved}
+    data["elements"]["generator"]["g0"] |= dict.fromkeys(("pg", "commitment", "rg", "reg_provider"), solved)
+    data["elements"]["bus"]["a"] |= {"lmp": solved, "va": solved}
+    assert content(read_case(saved(data))) == unsolved
+
+
+def test_a_long_model_takes_its_calendar_from_its_time_keys(saved):
+    zone = zoneinfo.ZoneInfo("Europe/Berlin")
+    first = datetime.datetime(2030, 3, 28, tzinfo=zone).timestamp()
+    keys = [datetime.datetime.fromtimestamp(first + 3600 * hour, zone).isoformat() for hour in range(191)]
+    case = read_case(saved(two_hours(5, {"g": (0, 10, 10, {})}, {"time_keys": keys})))
+    assert (len(case.dates), case.window(date=datetime.date(2030, 3, 31)).periods) == (8, 23)

@@ -159,3 +159,37 @@ def test_a_small_netcdf_file_that_holds_too_much_is_refused(sizes, message, tmp_
         file.createVariable("loads_t_p_set", "f8", tuple(sizes), zlib=True)
     assert main(["check", str(tmp_path / "large.nc")]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_infinite_sizes_dead_lines_and_useless_pumps_cost_what_they_do_in_pypsa(optimum):
+    n = small(p_nom=40, marginal_cost=-5)
+    n.add("Bus", ["b", "c"])
+    n.add("Generator", "far", bus="b", p_nom=np.inf, marginal_cost=7)
+    n.add("Generator", "cut off", bus="c", p_nom=100, marginal_cost=-9)
+    n.add("Link", "lossy", bus0="b", bus1="a", p_nom=np.inf, efficiency=0.3)
+    n.add("Line", "dead", bus0="c", bus1="a", x=0.1)
+    n.add("Line", "beside it", bus0="c", bus1="a", x=0.1, s_nom=50)
+    reservoir = {"bus": "a", "p_nom": 4, "efficiency_store": 0, "state_of_charge_initial": 3}
+    n.add("StorageUnit", "dam", p_min_pu=0, **reservoir)
+    n.add("StorageUnit", "pump", **reservoir)
+    n.add("StorageUnit", "no tank", bus="a", p_nom=4, max_hours=0)
+    assert optimum(read_case(n)) == pytest.approx(pypsa_optimum(n))
+
+
+def test_an_infinite_commitment_and_a_store_that_is_paid_to_run_are_refused(refusal):
+    n = small(p_nom=np.inf, committable=True)
+    n.add("StorageUnit", "s", bus="a", p_nom=4, marginal_cost=-1)
+    message = refusal(n)
+    assert "Generator 'g': an infinite 'p_nom'" in message
+    assert "StorageUnit 's': a negative cost of storage" in message
+
+
+def test_own_columns_that_our_rules_read_are_kept_and_a_missing_value_is_named(tmp_path):
+    (tmp_path / "buses.csv").write_text("name,country\na,DE\n")
+    (tmp_path / "generators.csv").write_text(
+        "name,bus,p_nom,committable,owner,fast_start\ngas,a,9,True,7,no\nbig coal,a,n/a,True,,\n"
+    )
+    case = read_case(tmp_path)
+    assert [(unit.owner, unit.fast_start) for unit in case.units] == [("7", False), ("", None)]
+    assert case.network.zone("a") == "DE"
+    assert any("'p_nom'" in note and "'big coal'" in note for note in case.notes)

@@ -94,3 +94,30 @@ def test_any_damaged_value_is_read_or_refused(data, saved):
         except InputError:
             refused += 1
     assert 50 < refused < 150
+
+
+@pytest.mark.parametrize(
+    ("files", "source", "tool"),
+    [
+        (
+            {"powerplant_units.csv": "name\n", "demand_df.csv": "datetime\n", "config.yaml": "a:"},
+            "",
+            "ASSUME",
+        ),
+        ({"example_01/powerplant_units.csv": "name\n"}, "", "ASSUME"),
+        (
+            {"net.json": '{"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}'},
+            "net.json",
+            "pandapower",
+        ),
+        ({"net.json": '{"_module": "pandapower.auxiliary"}'}, "", "pandapower"),
+        ({"bus.csv": "name\n", "gen.csv": "name\n", "ext_grid.csv": "name\n"}, "", "pandapower"),
+        ({"model.xml": '<?xml version="1.0"?>\n<MasterDataSet xmlns="x">'}, "model.xml", "PLEXOS"),
+        ({"model.xml": "<MasterDataSet>", "Gas price.csv": "Year\n"}, "", "PLEXOS"),
+    ],
+)
+def test_a_tool_that_is_not_read_is_named(files, source, tool, tmp_path, refusal):
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert f"it is a model of {tool}, which Unravel does not read; " in refusal(tmp_path / source)

@@ -95,7 +95,13 @@ def test_a_published_instance_is_refused_by_what_we_lack(name, feature, publishe
             {"Charge cost ($/MW)": 1, "Initial level (MWh)": 20},
             "a cost of charging",
         ),
-        ("Interfaces", "i", {"Branches": {"ab": 1}}, "'Interfaces' cannot be modelled"),
+        ("Interfaces", "i", {"Branches": {"ab": 1}}, "not all the branches"),
+        ("Interfaces", "i", {"Branches": {"ab": 0.5}}, "a branch's weight other than 1 or -1"),
+        ("Generators", "g0", {"Investment cost ($)": 5}, "generator 'g0': investment"),
+        ("Reserves", "r1", {"Parent": "r2"}, "also counts towards another"),
+        ("Reserves", "r1", {"Type": "Non-spinning"}, "'Non-spinning'"),
+        ("Virtual transactions", "v", {"Type": "UTC"}, "the type 'UTC'"),
+        ("Fuels", "gas", {"Price": 1}, "'Fuels' cannot be modelled"),
     ],
 )
 def test_what_changes_the_answer_is_refused_by_name(section, name, change, message, saved, refusal):
@@ -107,7 +113,7 @@ def test_what_changes_the_answer_is_refused_by_name(section, name, change, messa
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"Version": "0.5"}, "only 0.3 and 0.4"),
+        ({"Version": "0.6"}, "only 0.3 to 0.5"),
         ({"Time step (min)": 5}, "periods of 5 minutes"),
         ({"Time horizon (min)": 6e10}, "periods; the limit is"),
     ],
@@ -134,3 +140,50 @@ def test_its_own_repairs_are_followed(saved):
     assert unit.curve == ((10, 100), (20, 400), (30, 700))
     assert unit.startup == ((1, 70), (2, 70))
     assert unit.startup_limit == 10
+
+
+def in_version_5(data):
+    """The same instance, with resistances that leave each susceptance x / (r² + x²) as it was."""
+    data = json.loads(json.dumps(data).replace("flow limit (MW)", "flow limit (MVA)"))
+    data["Parameters"] |= {"Version": "0.5", "Base MVA": 100}
+    data["Branches"] = data.pop("Transmission lines")
+    for ratio, branch in enumerate(data["Branches"].values()):
+        reactance = 1 / (branch.pop("Susceptance (S)") * (1 + ratio**2))
+        branch |= {"Reactance (p.u.)": reactance, "Resistance (p.u.)": ratio * reactance}
+        branch |= {"Tap ratio (p.u.)": 1.05, "Shunt susceptance (p.u.)": 0.01}
+    data["Contingencies"]["c1"] = {"Affected branches": data["Contingencies"]["c1"]["Affected lines"]}
+    data["Buses"]["a"] |= {"Load (MVAr)": 3, "Bus type": "Slack"}
+    data["Generators"]["g0"] |= {"Maximum reactive power (MVAr)": 9, "Investment cost ($)": 0}
+    return data
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_version_5_costs_what_the_same_instance_does_in_version_4(seed, saved, optimum):
+    data = instance(seed)
+    assert optimum(read_case(saved(in_version_5(data)))) == pytest.approx(Manual(data).optimum(), abs=0.01)
+
+
+def test_what_version_5_adds_has_its_cost_by_hand(saved, optimum):
+    unit = {"Type": "Thermal", "Initial status (h)": 5, "Initial power (MW)": 10}
+    curve = ("Production cost curve (MW)", "Production cost curve ($)")
+    data = {
+        "Parameters": {"Version": "0.5", "Base MVA": 200, "Time horizon (h)": 1},
+        "Buses": {"a": {"Load (MW)": 0}, "b": {"Load (MW)": 50}},
+        "Generators": {
+            "cheap": unit | {"Bus": "a", curve[0]: [0, 100], curve[1]: [0, 1000]},
+            "dear": unit | {"Bus": "b", curve[0]: [10, 100], curve[1]: [900, 9000], "Shutdown cost ($)": 7},
+        },
+        "Branches": {"ab": {"Source bus": "a", "Target bus": "b", "Reactance (p.u.)": 0.1}},
+        "Interfaces": {
+            "cut": {"Branches": {"ab": -1}, "Net flow lower limit (MW)": -40, "Flow limit penalty ($/MW)": -1}
+        },
+        "Shunt devices": {"s": {"Bus": "b", "Conductance (p.u.)": 0.01, "Susceptance (p.u.)": 0.2}},
+        "Virtual transactions": {
+            "inc": {"Type": "INC", "Bus": "b", "Offer price ($/MW)": 30, "Maximum quantity (MW)": 20},
+            "dec": {"Type": "DEC", "Bus": "a", "Bid price ($/MW)": 25, "Maximum quantity (MW)": 4},
+        },
+    }
+    data["Parameters"]["Power balance penalty ($/MW)"] = -1
+    case = read_case(saved(data))
+    assert [bid.name for bid in case.bids] == ["inc", "dec"]
+    assert optimum(case) == pytest.approx((40 + 4) * 10 + (50 + 2 - 40) * 30 - 4 * 25 + 7)
