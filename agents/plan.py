@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from market.case import Case
 from market.case.arrays import Array
-from market.case.fleet import costs_of, limits_of
+from market.case.fleet import by_period_of, costs_of, limits_of
 from market.case.offers import Mode
 from market.formulation.positions import coupling_of
 from market.solver.kernel import best_responses
@@ -21,7 +21,7 @@ class Plans:
 
     def modes(self, case: Case, unit: int) -> tuple[Mode, ...]:
         """Those that offer this unit's plan. A plan that never exceeds the minimum is the same in both."""
-        only_minimum = (self.power[unit] <= case.units[unit].minimum + 1e-9).all()
+        only_minimum = (self.power[unit] <= by_period_of(case).minimum[unit] + 1e-9).all()
         return (Mode.SELF_SCHEDULE,) if only_minimum else (Mode.SELF_COMMIT, Mode.SELF_SCHEDULE)
 
 
@@ -32,7 +32,7 @@ def make_plans(case: Case, price: Array) -> Plans:
     best = best_responses(limits, costs_of(case), earnings)
     return Plans(
         best.on,
-        best.above + limits.minimum[:, None] * best.on,
+        best.above + limits.minimum * best.on,
         earnings.energy / case.period_hours,
         best.profit,
     )

@@ -12,7 +12,7 @@ from market.solver.highs import Solver
 def unit_milps(auction: Auction, earnings: Earnings) -> Iterator[Solver]:
     """For each unit, a solver whose optimal objective is minus its best profit."""
     program = auction.program
-    minimum = auction.limits.minimum[:, None]
+    minimum = auction.limits.minimum
     columns = {name[5:]: numbers for name, numbers in program.columns.items() if name.startswith("unit.")}
     cost = program.cost.copy()
     upper = program.upper.copy()

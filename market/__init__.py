@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from market.case import Case, Cluster, Product, ShortageStep, State, initial_state
     from market.case.network import Interface, Line, Link, Network
     from market.case.offers import Action, Mode, Offers
-    from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
+    from market.case.participants import Bid, Block, Renewable, Status, Store, Unit, UnitSeries, linear_curve
     from market.case.schedule import Schedule
     from market.checker import violations
     from market.clearing import Clearing, Effort, clear
@@ -49,8 +49,10 @@ __all__ = [
     "ShortageStep",
     "SolverError",
     "State",
+    "Status",
     "Store",
     "Unit",
+    "UnitSeries",
     "allocate",
     "clear",
     "initial_state",

@@ -95,7 +95,7 @@ def outcome_of(day: Priced) -> Outcome:
     schedule = clearing.schedule.head(case.periods)
     prices = day.prices.head(case.periods)
     limits = clearing.auction.limits
-    available = (limits.minimum[:, None] + limits.cap[:, : case.periods]) * schedule.on
+    available = (limits.minimum + limits.cap)[:, : case.periods] * schedule.on
     at_floor = clearing.offers.at_floor(case)[:, : case.periods]
     totals = {
         "true_cost": books.production_cost,
@@ -110,7 +110,10 @@ def outcome_of(day: Priced) -> Outcome:
         "consumer_payment": books.consumer_payment,
         "headroom": float((available - schedule.power).sum(axis=0).mean()),
         "footroom": float(
-            (schedule.power - np.maximum(at_floor, limits.minimum[:, None])).clip(min=0).sum(axis=0).mean()
+            (schedule.power - np.maximum(at_floor, limits.minimum[:, : case.periods]))
+            .clip(min=0)
+            .sum(axis=0)
+            .mean()
         ),
     }
     arrays = {

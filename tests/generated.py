@@ -17,8 +17,10 @@ from market import (
     Product,
     Renewable,
     ShortageStep,
+    Status,
     Store,
     Unit,
+    UnitSeries,
     initial_state,
     linear_curve,
 )
@@ -194,6 +196,56 @@ def with_demand_curves(case, seed):
     return replace(case, products=products)
 
 
+def with_varying_offers(case, seed, days=1):
+    """Most units get costs, limits, a status or an energy limit that vary, or burn a fuel whose price does.
+
+    The horizon is cut into so many `days`. A unit that could not follow its offer gets another.
+    """
+    rng = np.random.default_rng(seed)
+    new_day = np.isin(np.arange(case.periods), np.arange(days) * case.periods // days)
+    case = replace(case, fuel_prices={"gas": rng.uniform(0, 3, case.periods)}, new_day=new_day)
+    for g, unit in enumerate(case.units):
+        for _ in range(20 * (unit.name != "flexible")):
+            changed, series = _varying_offer(rng, unit, case)
+            units = (*case.units[:g], changed, *case.units[g + 1 :])
+            trial = replace(case, units=units, unit_series={**case.unit_series, unit.name: series})
+            if not problems(trial) and _has_schedules(trial):
+                case = trial
+                break
+    return case
+
+
+def _has_schedules(case):
+    earnings = random_earnings(np.random.default_rng(0), case)
+    return np.isfinite(best_responses(limits_of(case), costs_of(case), earnings).profit).all()
+
+
+def _varying_offer(rng, unit, case):
+    periods = case.periods
+    mw, cost = np.array(unit.curve).T
+    series = {}
+    if rng.random() < 0.2:
+        starts = tuple(10.0 * (1 + s) for s in range(len(unit.startup)))
+        unit = replace(unit, fuel="gas", fuel_use=tuple(5 + 2 * mw + 0.01 * mw**2), startup_fuel=starts)
+    else:
+        if rng.random() < 0.7:
+            span = unit.maximum - unit.minimum
+            low = unit.minimum + span * rng.choice([0, 0, 0.2, 0.5], periods)
+            high = unit.maximum - span * rng.choice([0, 0, 0.2, 0.5], periods)
+            points = np.clip(mw[:, None], low, high)
+            costs = np.interp(points, mw, cost) * rng.uniform(0.7, 1.3, periods)
+            series["curve"] = np.stack([points, costs], axis=1)
+        if rng.random() < 0.5:
+            series["startup_cost"] = np.outer(np.array(unit.startup)[:, 1], rng.uniform(0, 2, periods))
+    if rng.random() < 0.4:
+        series["status"] = rng.choice(list(Status), periods, p=[0.7, 0.2, 0.1])
+    if rng.random() < 0.6:
+        day = np.cumsum(case.new_day) - 1
+        full = unit.maximum * np.bincount(day) * case.period_hours
+        series["daily_energy"] = (full * rng.uniform(0.1, 0.8, len(full))).round()[day]
+    return unit, UnitSeries(**series)
+
+
 def random_mesh(rng, secure):
     """A ring of three to eight buses with chords. Some lines have no limit, before or after an outage."""
     size = int(rng.integers(3, 9))
@@ -248,4 +300,4 @@ def random_offers(rng, case):
     """Each unit in a random mode, with its plan at random prices."""
     limits = limits_of(case)
     plan = best_responses(limits, costs_of(case), random_earnings(rng, case))
-    return Offers(rng.integers(0, 3, len(case.units)), plan.on, plan.above + limits.minimum[:, None])
+    return Offers(rng.integers(0, 3, len(case.units)), plan.on, plan.above + limits.minimum)

@@ -9,14 +9,27 @@ import numpy as np
 from scipy.optimize import linprog
 
 
-def commitment_cost(unit, was_on, held, power0, on):
+def offer_in(case, unit, t):
+    """The unit's curve, start-up costs and status (1: must run, 2: unavailable) in a period, from 0."""
+    curve, starts, status = np.array(unit.curve), np.array(unit.startup, dtype=float), 0
+    if unit.fuel:
+        curve[:, 1] += case.fuel_prices[unit.fuel][t] * np.array(unit.fuel_use)
+        starts[:, 1] += case.fuel_prices[unit.fuel][t] * np.array(unit.startup_fuel)
+    if series := case.unit_series.get(unit.name):
+        curve = curve if series.curve is None else series.curve[:, :, t]
+        starts[:, 1] = starts[:, 1] if series.startup_cost is None else series.startup_cost[:, t]
+        status = 0 if series.status is None else series.status[t]
+    return curve, starts, status or unit.must_run
+
+
+def commitment_cost(case, unit, was_on, held, power0, on):
     """Start-up cost of a commitment, or None if it breaks a rule. Periods count from 1, as in the model."""
     periods, u = len(on), [was_on, *on]
     v = [0] + [u[t] > u[t - 1] for t in range(1, periods + 1)]
     w = [0] + [u[t] < u[t - 1] for t in range(1, periods + 1)]
     up, down = int(unit.min_up), int(unit.min_down)
     kept = int((up if was_on else down) - held)
-    if any(x != was_on for x in on[: max(kept, 0)]) or (unit.must_run and not all(on)):
+    if any(x != was_on for x in on[: max(kept, 0)]):
         return None
     if w[1] and power0 > unit.shutdown_limit:
         return None
@@ -24,8 +37,11 @@ def commitment_cost(unit, was_on, held, power0, on):
     for t in range(1, periods + 1):
         if sum(v[max(t - up + 1, 1) : t + 1]) > u[t] or sum(w[max(t - down + 1, 1) : t + 1]) > 1 - u[t]:
             return None
+        _, starts, status = offer_in(case, unit, t - 1)
+        if status == (2 if u[t] else 1):
+            return None
         offline = 0 if u[t - 1] else offline + 1
-        total += v[t] * max(cost for lag, cost in unit.startup if lag <= max(offline, unit.startup[0][0]))
+        total += v[t] * max(cost for lag, cost in starts if lag <= max(offline, unit.startup[0][0]))
     return total
 
 
@@ -38,23 +54,29 @@ def dispatch_cost(case, commitment):
     cost, less, equal = np.zeros(count), [], []
     supply, reserve = np.eye(periods, count, first[-1]), np.zeros((periods, count))
     for g, (unit, on) in enumerate(zip(case.units, commitment, strict=True)):
-        mw, money = np.array(unit.curve).T
+        minimum = offer_in(case, unit, 0)[0][0, 0]
+        energy = np.zeros((periods, count))
         was_on = case.state.on[g]
-        previous, constant = np.zeros(count), was_on * (case.state.power[g] - unit.minimum)
+        previous, constant = np.zeros(count), was_on * (case.state.power[g] - minimum)
         for t in range(periods):
+            mw, money = offer_in(case, unit, t)[0].T
             points = first[g] + t * sizes[g] + np.arange(len(mw))
             weight, above, held = np.zeros((3, count))
             weight[points], above[points], held[points[-1] + 1], cost[points] = 1, mw - mw[0], 1, money
-            supply[t, points] = mw
+            supply[t, points] = energy[t, points] = mw
             reserve[t] += held
-            room = (unit.maximum - unit.minimum) * on[t]
+            room = (mw[-1] - mw[0]) * on[t]
             starts, stops = on[t] > (on[t - 1] if t else was_on), t + 1 < periods and on[t] > on[t + 1]
             equal.append((weight, on[t]))
-            less.append((above + held, room - starts * max(unit.maximum - unit.startup_limit, 0)))
-            less.append((above + held, room - stops * max(unit.maximum - unit.shutdown_limit, 0)))
+            less.append((above + held, room - starts * max(mw[-1] - unit.startup_limit, 0)))
+            less.append((above + held, room - stops * max(mw[-1] - unit.shutdown_limit, 0)))
+            constant -= (mw[0] - minimum) * (on[t] and not starts)
             less.append((above + held - previous, unit.ramp_up + constant))
             less.append((previous - above, unit.ramp_down - constant))
-            previous, constant = above, 0
+            previous, constant, minimum = above, 0, mw[0]
+        if (series := case.unit_series.get(unit.name)) and series.daily_energy is not None:
+            day = np.cumsum(case.new_day)
+            less += [(energy[day == day[t]].sum(axis=0), series.daily_energy[t]) for t in range(periods)]
     equal += zip(supply, case.demand[0], strict=True)
     less += zip(-reserve, -case.products[0].requirement, strict=True)
     bounds = [(0, None)] * first[-1] + [(0, most) for most in case.renewables[0].maximum]
@@ -71,7 +93,7 @@ def brute_force(case):
             if unit.convex and unit.name == "flexible"
             else product((0, 1), repeat=case.periods)
         )
-        costs = {on: commitment_cost(unit, int(state[0]), *state[1:], on) for on in patterns}
+        costs = {on: commitment_cost(case, unit, int(state[0]), *state[1:], on) for on in patterns}
         choices.append([(on, cost) for on, cost in costs.items() if cost is not None])
     best = np.inf
     for choice in product(*choices):

@@ -53,5 +53,5 @@ def _members(value: Any) -> Iterator[Any]:
             continue
         if not field.metadata.get("optional"):
             yield member
-        elif member != field.default:
+        elif isinstance(member, np.ndarray) or member not in (field.default, {}):
             yield field.name, member

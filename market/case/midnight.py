@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.fleet import fleet_of, limits_of
+from market.case.fleet import TOLERANCE, by_period_of, fleet_of, limits_of
+from market.case.participants import Status, UnitSeries
 from market.case.schedule import Schedule
 from market.case.system import Case, State
 
@@ -39,27 +40,96 @@ def final_state(case: Case, schedule: Schedule) -> State:
     )
 
 
+def remainder(case: Case, schedule: Schedule) -> Case:
+    """The periods of `case` that follow those of `schedule`, from the state that it leaves.
+
+    What a unit has given of a day's energy comes off that day's limit.
+    """
+    done = schedule.on.shape[1]
+    rest = case.map_series(lambda series: series[..., done:])
+    state = final_state(case, schedule)
+    if not case.unit_series:
+        return replace(rest, state=state)
+    day = case.day_of_period
+    given = schedule.power[:, day[:done] == day[done]].sum(axis=1) * case.period_hours
+    # The state does not say what the last minimum was, on which it depends whether a unit may stop at once.
+    above = state.power - by_period_of(case).minimum[:, done - 1]
+    cannot_stop = above > fleet_of(case).ramp_down + TOLERANCE
+    series = dict(rest.unit_series)
+    for g, unit in enumerate(case.units):
+        if (own := series.get(unit.name)) is None:
+            continue
+        if own.daily_energy is not None:
+            own = replace(own, daily_energy=(own.daily_energy - given[g] * (day[done:] == day[done])).clip(0))
+        if own.curve is not None and cannot_stop[g]:
+            status = np.zeros(rest.periods) if own.status is None else own.status
+            own = replace(own, status=np.append(Status.MUST_RUN, status[1:]))
+        series[unit.name] = own
+    return replace(rest, state=state, unit_series=series)
+
+
 def starting_from(case: Case, state: State) -> Case:
-    """`case` from `state`. Yesterday's auction did not know today's availability, so a unit that could not
-    ramp down to it drops at midnight to the highest output from which it can. If that does not help, it
-    trips."""
+    """`case` from `state`. Yesterday's auction did not know today's offers, and they take precedence.
+
+    A unit that could not ramp to its limits moves at midnight to the nearest output from which it can. If
+    that does not help, it trips. One that must run sooner than its minimum down time allows is taken to have
+    been off for long enough, and a limit on the day's energy leaves room for what the state forces.
+    """
     case = replace(case, state=state)
-    if not case.availability or not (stranded := _stranded(case)).any():
-        return case
+    if not case.unit_series:
+        return _not_stranded(case) if case.availability else case
+    return _with_forced_energy(_not_stranded(_able_to_run(case)))
+
+
+def _able_to_run(case: Case) -> Case:
+    state = case.state
     limits = limits_of(case)
+    barred = ~state.on & (limits.must_on & ~limits.may_on).any(axis=1)
+    running = np.logical_and.accumulate(limits.must_on, axis=1) & state.on[:, None]
+    lowest = limits.minimum - (1 + np.arange(case.periods)) * limits.ramp_up[:, None]
+    power = np.maximum(state.power, (lowest * running).max(axis=1))
+    hours = np.where(barred, np.maximum(state.hours, fleet_of(case).down_hours), state.hours)
+    return replace(case, state=replace(state, power=power, hours=hours))
+
+
+def _not_stranded(case: Case) -> Case:
+    if not (stranded := _stranded(case)).any():
+        return case
+    state = case.state
+    limits = limits_of(case)
+    fleet = fleet_of(case)
     steps = np.arange(case.periods)
     down = limits.ramp_down[:, None]
     available = np.cumprod(limits.may_on, axis=1) > 0
-    stopping = np.minimum(down, fleet_of(case).stop_cap[:, None]).clip(min=0) + steps * down
-    highest = limits.minimum + np.where(available, limits.cap + (steps + 1) * down, stopping).min(axis=1)
-    power = np.where(stranded, np.minimum(state.power, highest), state.power)
+    last_minimum = limits.minimum[:, (steps - 1).clip(min=0)]
+    last = np.minimum(last_minimum + down, (fleet.minimum + fleet.stop_cap.clip(min=0))[:, None])
+    highest = np.where(available, limits.minimum + limits.cap + down, last) + steps * down
+    power = np.where(stranded, np.minimum(state.power, highest.min(axis=1)), state.power)
     state = replace(state, power=power, reserve=state.reserve * ~stranded)
     running = state.on & ~_stranded(replace(case, state=state))
     hours = np.where(running == state.on, state.hours, 0.0)
-    return replace(case, state=State(running, hours, power * running, state.reserve * running, state.level))
+    case = replace(case, state=State(running, hours, power * running, state.reserve * running, state.level))
+    return _able_to_run(case) if case.unit_series else case
 
 
 def _stranded(case: Case) -> Array:
     limits = limits_of(case)
-    lowest = limits.was_above[:, None] - (1 + np.arange(case.periods)) * limits.ramp_down[:, None]
-    return case.state.on & (limits.must_on & (~limits.may_on | (lowest > limits.cap + 1e-6))).any(axis=1)
+    still_on = np.logical_and.accumulate(limits.must_on, axis=1)
+    return case.state.on & (still_on & (~limits.may_on | (limits.ramped_down > limits.cap + 1e-6))).any(
+        axis=1
+    )
+
+
+def _with_forced_energy(case: Case) -> Case:
+    limits = limits_of(case)
+    if not limits.energy_limited.any():
+        return case
+    still_on = np.logical_and.accumulate(limits.must_on, axis=1)
+    forced = limits.by_day(limits.minimum * limits.must_on + limits.ramped_down * still_on)
+    series: dict[str, UnitSeries] = dict(case.unit_series)
+    for g in np.flatnonzero((forced > limits.energy).any(axis=1)):
+        own = series[case.units[g].name]
+        assert own.daily_energy is not None
+        needed = forced[g, limits.day] * case.period_hours
+        series[case.units[g].name] = replace(own, daily_energy=np.maximum(own.daily_energy, needed))
+    return replace(case, unit_series=series)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.fleet import DOWN, Costs, Limits, costs_of, fleet_of, limits_of
+from market.case.fleet import DOWN, Costs, Limits, by_period_of, costs_of, fleet_of, limits_of
 from market.case.offers import Mode, Offers
 from market.case.schedule import start_costs
 from market.case.system import Case
@@ -28,19 +28,20 @@ def claimed_costs(case: Case, offers: Offers) -> Costs:
     fleet = fleet_of(case)
     limits = limits_of(case)
     cap = offers.cap_in(case) * case.period_hours
-    minimum = fleet.minimum[:, None]
-    maximum = minimum + fleet.span[:, None]
+    own = by_period_of(case)
+    minimum = own.minimum
+    maximum = minimum + own.span
     markup = offers.markup[:, None]
     fixed = offers.fixed_markup[:, None]
     energy = np.minimum(true.slope[:, 0] * minimum, true.on)
     on = _marked(energy, markup, cap * minimum) + _marked(true.on - energy, fixed, cap * maximum)
     slope = _marked(true.slope, markup[:, None], cap)
-    forced = np.cumsum(true.width, axis=1) - true.width < _ramped_down(limits)[:, None] - 1e-6
-    start = _marked(true.start, fixed, cap * maximum * fleet.min_up[:, None])
+    forced = np.cumsum(true.width, axis=1) - true.width < limits.ramped_down[:, None] - 1e-6
+    start = _marked(true.start, fixed[:, None], (cap * maximum * fleet.min_up[:, None])[:, None])
     return true._replace(
         on=np.where(limits.must_on | ~offers.marks_up[:, None], true.on, on),
         slope=np.maximum.accumulate(np.where(forced, true.slope, slope), axis=1),
-        start=np.where(fleet.must_run[:, None], true.start, start),
+        start=np.where(own.must_run[:, None], true.start, start),
     )
 
 
@@ -49,12 +50,6 @@ def _marked(cost: Array, share: Array, cap: Array | float) -> Array:
     to_cap = np.isinf(share)
     wanted = np.where(to_cap, np.inf, cost + np.abs(cost) * np.where(to_cap, 0.0, share))
     return np.minimum(wanted, np.maximum(cap, cost))
-
-
-def _ramped_down(limits: Limits) -> Array:
-    """The least MW above its minimum that each unit can have reached, by period."""
-    periods = 1 + np.arange(limits.cap.shape[1])
-    return (limits.was_above[:, None] - periods * limits.ramp_down[:, None]).clip(min=0)
 
 
 def offered_limits(case: Case, true: Limits, offers: Offers) -> Limits:
@@ -67,8 +62,8 @@ def offered_limits(case: Case, true: Limits, offers: Offers) -> Limits:
         return true
     needed = {name for c in case.clusters if c.min_online or c.min_output for name in c.units}
     share = (offers.withheld * [unit.name not in needed for unit in case.units])[:, None]
-    minimum = true.minimum[:, None]
-    kept = np.maximum((1 - share) * (minimum + true.cap) - minimum, _ramped_down(true))
+    minimum = true.minimum
+    kept = np.maximum((1 - share) * (minimum + true.cap) - minimum, true.ramped_down)
     most = np.where(share > 0, kept, np.inf)
     return true._replace(
         cap=np.minimum(true.cap, most),
@@ -80,7 +75,7 @@ def offered_limits(case: Case, true: Limits, offers: Offers) -> Limits:
 
 def still_offered(limits: Limits, units: Array, on: Array, power: Array, reserve: Array) -> Array:
     """Whether each schedule, which its unit could keep, uses nothing that is withheld in these `limits`."""
-    used = power - limits.minimum[units, None] * on + reserve[:, limits.reserve_kind != DOWN].sum(axis=1)
+    used = power - limits.minimum[units] * on + reserve[:, limits.reserve_kind != DOWN].sum(axis=1)
     return np.asarray(((used <= limits.cap[units] + 1e-6) & (on <= limits.may_on[units])).all(axis=1))
 
 
@@ -93,11 +88,11 @@ def offered_costs(case: Case, offers: Offers) -> Costs:
     claimed = claimed_costs(case, offers)
     if not offers.mode.any():
         return claimed
-    fleet = fleet_of(case)
+    own = by_period_of(case)
     floor = offers.plan_price(case) * case.period_hours
     cap = case.price_cap * case.period_hours
-    minimum = fleet.minimum[:, None]
-    planned = np.clip(offers.power - minimum, 0, fleet.span[:, None])[:, None, :]
+    minimum = own.minimum
+    planned = np.clip(offers.power - minimum, 0, own.span)[:, None, :]
 
     # The plan's output splits one segment in two; those above it move up into the spare one.
     ends = np.cumsum(claimed.width, axis=1)[:, :-1]
@@ -141,7 +136,7 @@ def least_change(old: Costs, new: Costs) -> Array:
     above_minimum = (at_corners(new) - at_corners(old)).min(axis=1, initial=0)
     least[g] = np.minimum(new.on[g] - old.on[g] + above_minimum, 0).sum(axis=1)
     most_starts = (old.on.shape[1] + 1) // 2
-    return least + most_starts * (new.start - old.start).min(axis=1, initial=0)
+    return least + most_starts * (new.start - old.start).min(axis=(1, 2), initial=0)
 
 
 def _sunk_starts(case: Case, claimed: Costs, plan: Array) -> Array:

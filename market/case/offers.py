@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from market.case.arrays import Array, freeze
-from market.case.fleet import fleet_of
+from market.case.fleet import by_period_of
 from market.case.system import Case
 from market.errors import InputError
 
@@ -207,5 +207,5 @@ class Offers:
 
     def at_floor(self, case: Case) -> Array:
         """MW offered at the plans' price, unit × period."""
-        committed = self.on * fleet_of(case).minimum[:, None]
+        committed = self.on * by_period_of(case).minimum
         return np.where((self.mode == Mode.SELF_SCHEDULE)[:, None], self.power, committed)

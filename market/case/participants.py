@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from enum import IntEnum
 from math import inf
 from typing import Literal
 
@@ -39,6 +40,11 @@ class Unit(Participant):
         reserve_prices: offer per MW and hour, by product; 0 where none is given.
         start_time: hours from notice to minimum output.
         fast_start: whether fast-start pricing admits it; by default its start and minimum up times decide.
+        fuel: the name of its fuel, whose price by period is in the case's `fuel_prices`.
+        fuel_use, startup_fuel: fuel per hour at each point of `curve`, and for each start in `startup`.
+            What that fuel costs is added to the costs there.
+
+    What else varies in time is in the case's `unit_series`.
     """
 
     curve: Curve
@@ -55,6 +61,9 @@ class Unit(Participant):
     reserve_prices: Mapping[str, float] = field(default_factory=dict)
     start_time: float = field(default=0.0, metadata={"optional": True})
     fast_start: bool | None = field(default=None, metadata={"optional": True})
+    fuel: str = field(default="", metadata={"optional": True})
+    fuel_use: tuple[float, ...] = field(default=(), metadata={"optional": True})
+    startup_fuel: tuple[float, ...] = field(default=(), metadata={"optional": True})
 
     def __post_init__(self) -> None:
         for name in ("curve", "startup"):
@@ -63,6 +72,8 @@ class Unit(Participant):
             with suppress(TypeError):
                 listed = points.tolist() if isinstance(points, np.ndarray) else points
                 object.__setattr__(self, name, tuple(map(tuple, listed)))
+        for name in ("fuel_use", "startup_fuel"):
+            object.__setattr__(self, name, tuple(map(float, getattr(self, name))))
 
     @property
     def minimum(self) -> float:
@@ -76,7 +87,48 @@ class Unit(Participant):
     def convex(self) -> bool:
         """Being on costs nothing and forces nothing, so the commitment is no decision."""
         costless = self.curve[0] == (0, 0) and all(cost == 0 for _, cost in self.startup)
-        return costless and not self.startup_ignores_ramp
+        burns_nothing = not any(self.fuel_use[:1] + self.startup_fuel)
+        return costless and burns_nothing and not self.startup_ignores_ramp
+
+
+class Status(IntEnum):
+    """How a unit is offered for commitment in a period."""
+
+    ECONOMIC = 0
+    MUST_RUN = 1
+    UNAVAILABLE = 2
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", "-")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class UnitSeries:
+    """The parts of a unit's offer that vary in time. Periods are the last axis; what is None does not vary.
+
+    Attributes:
+        curve: point × (MW, cost per hour) × period, in place of the unit's own. Its first and last points are
+            the period's minimum and maximum output, which must lie within those of the unit's own curve.
+            A period with fewer points than others repeats one.
+        startup_cost: by start-up category of the unit, and period.
+        status: a `Status` by period. A unit with the flag `must_run` runs whenever it is not unavailable.
+        daily_energy: the most MWh that the unit gives in a day, or inf. A day's first period decides.
+    """
+
+    curve: Array | None = None
+    startup_cost: Array | None = None
+    status: Array | None = None
+    daily_energy: Array | None = None
+
+    def __post_init__(self) -> None:
+        for name in self.given:
+            freeze(self, name, getattr(self, name), ndim=2 if name == "startup_cost" else 1)
+
+    @property
+    def given(self) -> list[str]:
+        """The names of the series that it has."""
+        return [name for name, series in vars(self).items() if series is not None]
 
 
 def linear_curve(minimum: float, maximum: float, marginal_cost: float, no_load: float = 0.0) -> Curve:

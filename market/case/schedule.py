@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.fleet import Costs, Limits, fleet_of
+from market.case.fleet import Costs, Limits, by_period_of
 from market.case.participants import direction
 from market.case.system import Case
 
@@ -71,7 +71,7 @@ class Schedule:
 
 def schedule_from(case: Case, columns: Mapping[str, Array], x: Array) -> Schedule:
     on = x[columns["unit.on"]] > 0.5
-    power = (fleet_of(case).minimum[:, None] + x[columns["unit.segment"]].sum(axis=1)) * on
+    power = (by_period_of(case).minimum + x[columns["unit.segment"]].sum(axis=1)) * on
     reserve = x[columns["unit.reserve"]] * on[:, None, :]
     others = {field: x[columns[name]] for field, name in _COLUMNS.items()}
     return Schedule(on, power, reserve, missing=x[columns["slack.missing"]].sum(axis=1), **others)
@@ -96,7 +96,7 @@ def unit_costs(
     """The cost of each schedule in each period. Row i belongs to unit `units[i]`, by default to unit i."""
     g = np.arange(len(on)) if units is None else units
     width = costs.width[g]
-    above = (power - limits.minimum[g, None])[:, None, :]
+    above = (power - limits.minimum[g])[:, None, :]
     filled = np.clip(above - (np.cumsum(width, axis=1) - width), 0, width)
     total = on * (costs.on[g] + (filled * costs.slope[g]).sum(axis=1))
     total += (reserve * costs.reserve[g, :, None]).sum(axis=1)
@@ -110,8 +110,8 @@ def start_costs(limits: Limits, costs: Costs, on: Array, units: Array) -> Array:
     period = np.arange(on.shape[1])
     off_since = np.maximum.accumulate(np.where(was_on, period, -limits.was_off[units, None]), axis=1)
     offline = period - off_since
-    cost = np.repeat(costs.start[units, -1:], len(period), axis=1)
+    cost = costs.start[units, -1, : len(period)]
     for category in reversed(range(limits.hot_until.shape[1])):
         until = limits.hot_until[units, category, None]
-        cost = np.where(offline < until, costs.start[units, category, None], cost)
+        cost = np.where(offline < until, costs.start[units, category, : len(period)], cost)
     return (on & ~was_on) * cost

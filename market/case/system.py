@@ -10,7 +10,7 @@ import numpy as np
 from market.case.arrays import Array, freeze, with_series
 from market.case.calendar import day_starts, reading_of, time_zone
 from market.case.network import OPTIONAL, SINGLE_NODE, Network
-from market.case.participants import Bid, Block, Participant, Renewable, Store, Unit
+from market.case.participants import Bid, Block, Participant, Renewable, Store, Unit, UnitSeries
 from market.errors import InputError
 
 LONG_AGO = 10_000.0
@@ -131,6 +131,11 @@ class Case:
         demand: inelastic load in MW, bus × period.
         state: by default all units have long been off and all stores are empty.
         availability: by unit name, its most output in each period. Below its minimum it is out.
+        unit_series: by unit name, the costs, output limits, status and energy limit that vary in time.
+        fuel_prices: by the name of a fuel, its price in each period.
+        new_day: by period, whether a day's energy limit begins anew. `map_series` sets it, so that a part of
+            a case keeps its midnights. By default they are those of `day_starts`.
+        must_run_uplift: whether a unit that must run, throughout or in any period, is paid uplift.
         start: date of the first period. A case with one is a calendar: its days are auctioned one by one.
         time_zone: the calendar's local time, such as `Europe/Berlin`. Its days then have 23, 24 or 25 hours.
         reserve_shortage_price: what a missing MW of firm reserve costs per hour, on an unservable day.
@@ -158,13 +163,18 @@ class Case:
     must_offer: bool = True
     name: str = "case"
     notes: tuple[str, ...] = ()
+    unit_series: Mapping[str, UnitSeries] = field(default_factory=dict, metadata=OPTIONAL)
+    fuel_prices: Mapping[str, Array] = field(default_factory=dict, metadata=OPTIONAL)
+    new_day: Array | None = field(default=None, metadata=OPTIONAL)
+    must_run_uplift: bool = field(default=True, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         freeze(self, "demand", self.demand, ndim=2)
         for name in ("units", "renewables", "stores", "bids", "blocks", "products", "clusters"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
-        series = {name: np.array(values, dtype=float) for name, values in self.availability.items()}
-        object.__setattr__(self, "availability", series)
+        for name in ("availability", "fuel_prices"):
+            series = {key: np.array(values, dtype=float) for key, values in getattr(self, name).items()}
+            object.__setattr__(self, name, series)
         if self.state is _COLD:
             object.__setattr__(self, "state", initial_state(self.units, self.stores))
 
@@ -210,6 +220,24 @@ class Case:
         return (readings - reading_of(self.start)) // self.period_minutes
 
     @property
+    def limits_energy(self) -> bool:
+        """Whether any unit has a limit on its daily energy."""
+        return any(series.daily_energy is not None for series in self.unit_series.values())
+
+    @property
+    def begins_day(self) -> Array:
+        """By period, whether the limits on daily energy begin anew."""
+        return np.isin(np.arange(self.periods), self.day_starts) if self.new_day is None else self.new_day
+
+    @property
+    def day_of_period(self) -> Array:
+        """By period, the number of its day from 0. A case without energy limits counts as one day."""
+        if not self.limits_energy:
+            return np.zeros(self.periods, dtype=np.int64)
+        begins = self.begins_day
+        return np.cumsum(begins, dtype=np.int64) - int(begins[0])
+
+    @property
     def participants(self) -> tuple[Participant, ...]:
         """Everyone who is settled, in the order of a settlement's arrays."""
         return self.units + self.renewables + self.stores + self.bids + self.blocks
@@ -224,6 +252,9 @@ class Case:
             blocks=tuple(with_series(b, change, "quantity") for b in self.blocks),
             products=tuple(replace(p, requirement=change(p.requirement)) for p in self.products),
             availability={name: change(series) for name, series in self.availability.items()},
+            unit_series={name: with_series(s, change, *s.given) for name, s in self.unit_series.items()},
+            fuel_prices={name: change(series) for name, series in self.fuel_prices.items()},
+            new_day=change(self.begins_day) if self.limits_energy else None,
         )
 
     def window(self, periods: int | None = None, date: datetime.date | None = None) -> "Case":
@@ -239,7 +270,9 @@ class Case:
         if periods == self.periods:
             return self
         part = self.map_series(lambda x: x[..., first : first + periods])
-        return replace(part, start=date or self.start, stores=self.stores_until(first + periods))
+        new_day = None if self.new_day is None else part.new_day
+        stores = self.stores_until(first + periods)
+        return replace(part, start=date or self.start, stores=stores, new_day=new_day)
 
     def stores_until(self, end: int) -> tuple[Store, ...]:
         """The stores for an auction that stops before period `end`. A final level is due at the end of the

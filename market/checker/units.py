@@ -6,6 +6,7 @@ import numpy as np
 
 from market.case import Case
 from market.case.arrays import Array
+from market.case.participants import Status, UnitSeries
 from market.case.schedule import Schedule
 from market.checker.excess import exceeding
 
@@ -26,19 +27,21 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
     on = schedule.on
     power = schedule.power
     reserve = schedule.reserve
-    minimum = column("minimum")
+    minimum, maximum, status, daily_energy = _by_period(case)
     is_up = np.array([p.direction == "up" for p in case.products], dtype=bool)
     is_ramped = is_up & np.array([p.response_minutes is None for p in case.products], dtype=bool)
     upward = reserve[:, is_up].sum(axis=1)
     available = np.minimum(
-        column("maximum"), [case.availability.get(u.name, np.full(case.periods, np.inf)) for u in units]
+        maximum, [case.availability.get(u.name, np.full(case.periods, np.inf)) for u in units]
     )
     was_on = before(state.on, on)
     starts = on & ~was_on
     stops = was_on & ~on
     above = power - minimum * on
     was_above = before(np.where(state.on, state.power - minimum[:, 0], 0), above)
-    rise = above + reserve[:, is_ramped].sum(axis=1) - was_above
+    # A unit that stays on ramps its whole output. A start or stop ramps only what is above the minimum.
+    change = np.where(on & was_on, power - before(state.power, power), above - was_above)
+    rise = change + reserve[:, is_ramped].sum(axis=1)
     uncut = starts & (column("startup_ignores_ramp") > 0)
 
     # Hours since the last change of status, at the start of each period.
@@ -46,8 +49,10 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
     changed = np.maximum.accumulate(np.where(starts | stops, time, -np.inf), axis=1)
     held = time - np.maximum(before(-state.hours, changed), -state.hours[:, None])
 
+    unavailable = status == Status.UNAVAILABLE
     checks = {
-        "is off but must run": (column("must_run") > 0) & ~on,
+        "is off but must run": ((column("must_run") > 0) & ~unavailable | (status == Status.MUST_RUN)) & ~on,
+        "is on but unavailable": unavailable & on,
         "stops within its minimum up time": stops & (held < column("min_up") - 1e-9),
         "starts within its minimum down time": starts & (held < column("min_down") - 1e-9),
         "output, less downward reserve, is below minimum": reserve[:, ~is_up].sum(axis=1) - above,
@@ -56,8 +61,9 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
         "stops from above its shut-down limit": np.where(
             stops, before(state.power + state.reserve, power + upward) - column("shutdown_limit"), 0
         ),
-        "ramps up too fast": np.where(uncut, 0, rise - column("ramp_up") * hours),
-        "ramps down too fast": was_above - above - column("ramp_down") * hours,
+        "ramps up too fast": np.where(uncut | ~on, 0, rise - column("ramp_up") * hours),
+        "ramps down too fast": -change - column("ramp_down") * hours,
+        "exceeds its limit on the day's energy": _beyond_energy(case, power, daily_energy),
     }
     response = np.array([p.response_minutes or case.period_minutes for p in case.products])
     for k, product in enumerate(case.products):
@@ -73,3 +79,30 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
     names = [f"unit {unit.name}" for unit in units]
     for what, excess in checks.items():
         yield from exceeding(what, names, excess)
+
+
+def _by_period(case: Case) -> Array:
+    """Minimum and maximum output, status and daily energy limit, each by unit and period."""
+    values = np.empty((4, len(case.units), case.periods))
+    values[:] = np.array([(u.minimum, u.maximum, Status.ECONOMIC, np.inf) for u in case.units]).T[:, :, None]
+    for g, unit in enumerate(case.units if case.unit_series else ()):
+        series = case.unit_series.get(unit.name) or UnitSeries()
+        if series.curve is not None:
+            values[:2, g] = series.curve[[0, -1], 0]
+        if series.status is not None:
+            values[2, g] = series.status
+        if series.daily_energy is not None:
+            values[3, g] = series.daily_energy
+    return values
+
+
+def _beyond_energy(case: Case, power: Array, daily_energy: Array) -> Array:
+    """By unit and period, the MWh by which the day's energy so far is above its limit."""
+    excess = np.zeros_like(power)
+    if case.limits_energy:
+        begins_day = case.begins_day
+        left = daily_energy[:, 0]
+        for t in range(case.periods):
+            left = (daily_energy[:, t] if begins_day[t] else left) - power[:, t] * case.period_hours
+            excess[:, t] = -left
+    return excess

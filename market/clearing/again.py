@@ -135,7 +135,7 @@ class Neighbourhood:
         earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
         best = best_responses(auction.limits, costs, earnings, regret=True)
         needed = best.on & (best.regret > day.solution.objective - hull.bound)
-        power = best.above + auction.limits.minimum[:, None] * best.on
+        power = best.above + auction.limits.minimum * best.on
         holds = day.offers.held_by(day.case, needed, np.minimum(power, schedule.power))
         return at_its_best & holds
 
@@ -144,7 +144,7 @@ class Neighbourhood:
         day = self.day
         changed = day.offers.differing(auction.offers)
         width = auction.costs.width[changed]
-        above = (day.schedule.power - auction.limits.minimum[:, None] * day.schedule.on)[changed, None, :]
+        above = (day.schedule.power - auction.limits.minimum * day.schedule.on)[changed, None, :]
         x = day.solution.x.copy()
         x[auction.columns["unit.segment"][changed]] = np.clip(
             above - (np.cumsum(width, axis=1) - width), 0, width

@@ -65,7 +65,8 @@ class Auction:
             # What that state forces was the operator's own choice, and stays marked up.
             on = self.true_costs.on[:, first:].copy()
             slope = self.true_costs.slope[:, :, first:].copy()
-            vars(rest)["true_costs"] = rest.true_costs._replace(on=on, slope=slope)
+            start = self.true_costs.start[:, :, first:].copy()
+            vars(rest)["true_costs"] = rest.true_costs._replace(on=on, slope=slope, start=start)
         return rest
 
     def _sharing(self, auction: "Auction", names: Sequence[str]) -> "Auction":
@@ -97,7 +98,7 @@ class Auction:
     @cached_property
     def convex(self) -> Array:
         """By unit: whether it is convex as offered. A markup can give fixed costs to a unit that has none."""
-        free = (self.costs.on <= 0).all(axis=1) & (self.costs.start <= 0).all(axis=1)
+        free = (self.costs.on <= 0).all(axis=1) & (self.costs.start <= 0).all(axis=(1, 2))
         return fleet_of(self.case).convex & free
 
     @cached_property

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from market.case import Case
 from market.case.arrays import Array
-from market.case.fleet import fleet_of
+from market.case.fleet import by_period_of
 from market.case.participants import Participant, direction
 from market.formulation.positions import Coupling
 
@@ -39,10 +39,12 @@ def _terms(
         return np.array([coupling.grid.bus[participant.bus] for participant in participants], dtype=int)
 
     if "unit.on" in columns:
-        minimum = fleet_of(case).minimum[:, None]
-        by_status = coupling.by_power * minimum + coupling.by_commitment
-        g, c = np.nonzero(by_status)
-        yield columns["unit.on"][g], c, by_status[g, c, None]
+        minimum = by_period_of(case).minimum
+        g, c = np.nonzero(
+            (coupling.by_power * minimum.any(axis=1)[:, None] != 0) | (coupling.by_commitment != 0)
+        )
+        by_status = coupling.by_power[g, c, None] * minimum[g] + coupling.by_commitment[g, c, None]
+        yield columns["unit.on"][g], c, by_status
         g, c = np.nonzero(coupling.by_power)
         yield columns["unit.segment"][g], c[:, None], coupling.by_power[g, c, None, None]
         yield columns["unit.relief"][g], c, -coupling.by_power[g, c, None]

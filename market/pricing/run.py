@@ -41,11 +41,7 @@ def prices_as_offered(auction: Auction, solution: Solution) -> Prices:
     x = solution.x
     columns = auction.columns
     on = x[columns["unit.on"]]
-    power = (
-        auction.limits.minimum[:, None] * on
-        + x[columns["unit.segment"]].sum(axis=1)
-        - x[columns["unit.relief"]]
-    )
+    power = auction.limits.minimum * on + x[columns["unit.segment"]].sum(axis=1) - x[columns["unit.relief"]]
     prices = prices_from_duals(auction, solution.rows, solution.duals)
     return replace(prices, supplied=(on > 1 - 1e-9, power), unused=on.max(axis=1, initial=0) < 1e-9)
 

@@ -85,7 +85,7 @@ def _with_hulls(clearing: Clearing, program: Program, units: Array) -> Prices:
             return prices
         on = best.on[new]
         reserve = best.reserve[new]
-        power = (best.above[new] + auction.limits.minimum[new, None]) * on
+        power = (best.above[new] + auction.limits.minimum[new]) * on
         supply = (
             coupling.by_power[new, :, None] * power[:, None]
             + coupling.by_commitment[new, :, None] * on[:, None]

@@ -7,6 +7,7 @@ import numpy as np
 
 from market.case import Case
 from market.case.arrays import Array
+from market.case.fleet import by_period_of
 from market.case.offers import Mode, Offers
 from market.case.participants import buyers
 from market.clearing import Clearing
@@ -106,6 +107,8 @@ class Settlement:
         """The same schedule and prices, with what is carried and paid as these offers' modes allow."""
         eligible = np.ones(len(self.loc), dtype=bool)
         eligible[: len(offers.mode)] = offers.mode == Mode.ECONOMIC
+        if not self.case.must_run_uplift:
+            eligible[: len(offers.mode)] &= ~by_period_of(self.case).must_run.any(axis=1)
         stated = self.claimed or self
         own = stated.revenue - stated.cost - self.inherited
         carried = carry(own, stated.ahead, eligible)

@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.midnight import final_state
+from market.case.midnight import remainder
 from market.case.schedule import unit_costs
 from market.clearing import Clearing
 from market.formulation.auction import Auction
@@ -83,8 +83,7 @@ def _new_rest(clearing: Clearing, periods: int) -> Auction:
     case = clearing.case
     targets = zip(case.stores, final_levels(case).tolist(), strict=True)
     rest = replace(
-        case.map_series(lambda series: series[..., periods:]),
-        state=final_state(case, clearing.schedule.head(periods)),
+        remainder(case, clearing.schedule.head(periods)),
         stores=tuple(replace(store, final_level=level) for store, level in targets),
     )
     return clearing.auction.from_period(periods, rest)

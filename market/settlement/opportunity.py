@@ -8,19 +8,28 @@ from market.case.arrays import Array
 from market.case.offered import offered_costs
 from market.case.offers import Mode, Offers
 from market.case.schedule import Schedule, unit_costs
+from market.errors import SolverError
 from market.formulation.auction import Auction
 from market.formulation.compiler.program import Program
 from market.settlement.others import best_values, by_participant
 from market.solver.kernel import best_responses
 
+CENT = 0.01
+
 
 def best_profits(auction: Auction, price: Array, others: Program | None = None) -> Array:
     """By participant. `others` replaces the auction's own program of all but the units."""
     earnings = auction.coupling.earnings(price)
-    units = best_responses(auction.true_limits, auction.true_costs, earnings).profit
+    best = best_responses(auction.true_limits, auction.true_costs, earnings)
+    if best.doubt.max(initial=0) > CENT:
+        g = int(best.doubt.argmax())
+        raise SolverError(
+            f"{auction.case.name}: the best profit of unit {auction.case.units[g].name} within its daily "
+            f"energy limit is known only to within {best.doubt[g]:,.2f}, so its LOC is not"
+        )
     others = others or auction.others
     margin = others.supply.T @ price.ravel() - others.cost
-    return np.concatenate([units, by_participant(others, margin * best_values(others, margin))])
+    return np.concatenate([best.profit, by_participant(others, margin * best_values(others, margin))])
 
 
 def best_profits_from_more(auction: Auction, price: Array, schedule: Schedule) -> Array:
@@ -44,6 +53,6 @@ def best_profits_from_more(auction: Auction, price: Array, schedule: Schedule) -
 
     earnings = auction.coupling.earnings(price)
     best = best_responses(limits, costs, earnings)
-    power = best.above + limits.minimum[:, None] * best.on
+    power = best.above + limits.minimum * best.on
     cost = unit_costs(limits, true, best.on, power, best.reserve).sum(axis=1)
     return earnings.revenue(best.on, power, best.reserve) - cost

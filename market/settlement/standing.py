@@ -4,7 +4,7 @@ import numpy as np
 
 from market.case import Case
 from market.case.arrays import Array
-from market.case.fleet import limits_of
+from market.case.fleet import fleet_of, limits_of
 from market.case.schedule import unit_costs
 from market.clearing import Clearing
 from market.formulation.storage import final_levels
@@ -17,7 +17,7 @@ from market.settlement.verdict import break_even_margin
 def convex(case: Case) -> Array:
     """By participant: its feasible set and cost are convex."""
     others = [True] * len(case.renewables + case.stores + case.bids)
-    return np.array([u.convex for u in case.units] + others + [b.min_ratio == 0 for b in case.blocks], bool)
+    return np.array(fleet_of(case).convex.tolist() + others + [b.min_ratio == 0 for b in case.blocks], bool)
 
 
 def may_stay_off(case: Case) -> Array:
@@ -68,7 +68,7 @@ def fixed_cost_allocation(clearing: Clearing, prices: Prices) -> Array:
     costs = auction.true_costs
     limits = auction.limits
     # A unit with one output level has its average cost as its slope, so only its starts count as fixed.
-    at_minimum = np.minimum(costs.slope[:, 0] * limits.minimum[:, None], costs.on)
+    at_minimum = np.minimum(costs.slope[:, 0] * limits.minimum, costs.on)
     variable = costs._replace(on=at_minimum, start=0 * costs.start, stop=0 * costs.stop)
     revenue = earned(clearing, prices) if prices.payments is None else prices.payments.revenue
     return revenue[: len(limits.minimum)] - unit_costs(

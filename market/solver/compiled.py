@@ -30,6 +30,12 @@ def inlined(function: F) -> F:
     return _for_any_value(function, forceinline=True, **_INNER)
 
 
+def merged(function: F) -> F:
+    """Like `inlined`, but before compilation. Each compiled function optimises anew all that it calls, so
+    this saves seconds wherever a function stands between the kernel and its caller."""
+    return cast(F, njit(inline="always", **_INNER)(function))
+
+
 def vectorised(function: F) -> F:
     """Like `inlined`, for loops whose sums may be reordered."""
     return _for_any_value(function, forceinline=True, fastmath={"reassoc", "contract", "nsz"}, **_INNER)

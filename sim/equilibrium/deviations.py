@@ -96,7 +96,7 @@ class Trial:
         limits = limits_of(case)
         plan = self.plans[option.bold]
         scheduled = option.action.mode == Mode.SELF_SCHEDULE
-        planned = plan.power if scheduled else plan.on * limits.minimum[:, None]
+        planned = plan.power if scheduled else plan.on * limits.minimum
         earnings = coupling_of(case).earnings(record.outcome.price)
         no_reserve = np.zeros((units, len(case.products), periods))
 

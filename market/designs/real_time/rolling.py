@@ -45,6 +45,7 @@ def operate(
     missed = _by_unit(case, deviations or {})
     deviation, damages = np.zeros((2, *plan.on.shape))
     state = case.state
+    power = plan.power.copy()
     runs = []
     for now in range(case.periods):
         window = outlook(case, actual, now, lookahead)
@@ -54,6 +55,7 @@ def operate(
             for s, level in zip(case.stores, plan.level[:, span.stop - 1], strict=True)
         )
         window = replace(window, state=state, stores=tuple(stores))
+        window = _with_energy_left(window, case, power, now)
         offers = ahead.offers.during(span)
         given = Given(plan.on[:, span], plan.block_ratio, np.full(len(missed), np.nan))
         run = signal = run_window(window, offers, given)
@@ -63,6 +65,7 @@ def operate(
             run = run_window(window, offers, replace(given, output=output))
             damages[:, now] = max(run.solution.objective - signal.solution.objective, 0.0) * size / size.sum()
         state = final_state(window.window(1), run.schedule.head(1))
+        power[:, span] = run.schedule.power
         runs.append(run)
     # A store that could not get back to its day-ahead level has ended where it did.
     stores = (
@@ -73,6 +76,23 @@ def operate(
     if broken := violations(clearing.case, clearing.schedule):
         raise SolverError(f"{case.name}: the real-time dispatch fails the checker: {'; '.join(broken[:3])}")
     return Operation(clearing, deviation, damages)
+
+
+def _with_energy_left(window: Case, case: Case, power: Array, now: int) -> Case:
+    """A run may use what a day's energy limit leaves after the `power` of the periods outside the run: what
+    was given before it, and what the day-ahead auction planned for later."""
+    if not case.limits_energy:
+        return window
+    day = case.day_of_period
+    span = slice(now, now + window.periods)
+    elsewhere = power * case.period_hours
+    elsewhere[:, span] = 0
+    series = dict(window.unit_series)
+    for g, unit in enumerate(case.units):
+        if (own := series.get(unit.name)) is not None and own.daily_energy is not None:
+            left = own.daily_energy - np.bincount(day, elsewhere[g])[day[span]]
+            series[unit.name] = replace(own, daily_energy=left.clip(min=0))
+    return replace(window, unit_series=series)
 
 
 def _by_unit(case: Case, deviations: Mapping[str, float]) -> Array:
@@ -88,7 +108,7 @@ def _reachable(signal: Clearing, missed: Array) -> Array:
     """The part of each deviation that the unit's limits allow, now and on its way down to any outage."""
     limits = signal.auction.limits
     schedule = signal.schedule
-    above = schedule.power[:, 0] - limits.minimum
+    above = schedule.power[:, 0] - limits.minimum[:, 0]
     rise = np.where(
         limits.was_on,
         limits.was_above + limits.ramp_up,
@@ -97,8 +117,12 @@ def _reachable(signal: Clearing, missed: Array) -> Array:
     leaving = np.append(~limits.may_on[:, 1:], np.zeros((len(above), 1), dtype=bool), axis=1)
     last = np.minimum(limits.stop_cap, limits.ramp_down[:, None])
     later = np.where(leaving, last, limits.cap) + np.arange(signal.case.periods) * limits.ramp_down[:, None]
+    later += limits.minimum - limits.minimum[:, :1]
     most = np.maximum(np.minimum(rise, later.min(axis=1)), above)
     least = np.minimum((limits.was_above - limits.ramp_down).clip(min=0), above)
+    if limits.energy.size:
+        unused = limits.energy[:, 0] - limits.by_day(schedule.power)[:, 0]
+        most = np.minimum(most, above + unused.clip(min=0))
     change = (np.clip(above + missed, least, most) - above) * schedule.on[:, 0]
     return np.where(np.abs(change) > 1e-6, change, 0.0)
 

@@ -59,7 +59,7 @@ def _within(auction: Auction, given: Given) -> Program:
     least = np.zeros_like(most)
     for g in np.flatnonzero(np.isfinite(given.output)):
         width = most[g, :, 0]
-        filled = np.clip(given.output[g] - limits.minimum[g] - (np.cumsum(width) - width), 0, width)
+        filled = np.clip(given.output[g] - limits.minimum[g, 0] - (np.cumsum(width) - width), 0, width)
         least[g, :, 0] = filled
         most[g, :, 0] = filled
         must_on[g, 0] = True

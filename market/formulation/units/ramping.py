@@ -1,5 +1,8 @@
 """Ramp limits on output above minimum, in the two-period form of Damcı-Kurt et al., and the limits
-that they put on the periods after a start and before a stop (Pan and Guan)."""
+that they put on the periods after a start and before a stop (Pan and Guan).
+
+Where the minimum changes from one period to the next, that change uses up a part of the ramp.
+"""
 
 from typing import Any
 
@@ -27,7 +30,7 @@ def ramp_down(x: Any, k: Any, segments: int) -> Constraints:
     yield k.least * x.on[0] <= sum(x.segment[:segments, 0])
     for t in range(1, len(x.on)):
         fall = sum(x.segment[:segments, t - 1]) - sum(x.segment[:segments, t])
-        yield fall <= k.ramp * x.on[t - 1] - k.cut[t - 1] * x.stop[t]
+        yield fall <= k.ramp[t - 1] * x.on[t - 1] - k.cut[t - 1] * x.stop[t]
 
 
 def trajectory(x: Any, k: Any, shape: tuple[int, tuple[int, ...], int, int]) -> Constraints:
@@ -49,7 +52,10 @@ def families(limits: Limits, segments: Array, span: Array) -> list[Family]:
     cap = limits.cap
     first = np.minimum(limits.start_cap, limits.start_ramp[:, None]).clip(min=0)
     last = np.minimum(limits.stop_cap, down).clip(min=0)
-    ramp = np.repeat(up, cap.shape[1], axis=1)
+    rise = limits.minimum_rise
+    steady = ~rise.any(axis=1)
+    fall = down + np.roll(rise, -1, axis=1)
+    ramp = up - rise
     ramp[:, 0] += limits.was_above
     ramped = (limits.reserve_cap > 0) & (limits.reserve_kind == RAMPED)
     slow_up = limits.ramp_up < span
@@ -60,6 +66,9 @@ def families(limits: Limits, segments: Array, span: Array) -> list[Family]:
     before_stop = (cap[:, None] - (last.max(axis=1)[:, None, None] + lag * down[:, None])).clip(min=0)
     starts = np.minimum((after_start > 0).any(axis=2).sum(axis=1), limits.min_up)
     stops = np.minimum((before_stop > 0).any(axis=2).sum(axis=1), limits.min_up - np.minimum(starts, 1))
+    # These cuts only tighten the formulation, and they count the ramps from a minimum that stays put.
+    starts = starts * steady
+    stops = stops * steady
     # The ramp down does not limit reserve, so the row that holds reserve knows only the shut-down limit.
     reserved_stop = np.broadcast_to((cap - limits.stop_cap.clip(min=0))[:, None], before_stop.shape)
 
@@ -79,7 +88,7 @@ def families(limits: Limits, segments: Array, span: Array) -> list[Family]:
     least = (limits.was_above - limits.ramp_down).clip(min=0)
     return [
         Family(ramp_up, tuple(rising), {"ramp": ramp, "cut": ramp - first}),
-        Family(ramp_down, tuple(falling), {"ramp": limits.ramp_down, "cut": down - last, "least": least}),
+        Family(ramp_down, tuple(falling), {"ramp": fall, "cut": fall - last, "least": least}),
         Family(
             trajectory, tuple(after), {"cap": cap, "after_start": after_start, "before_stop": reserved_stop}
         ),

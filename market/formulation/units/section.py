@@ -5,7 +5,7 @@ import numpy as np
 from market.case.arrays import Array
 from market.case.fleet import Costs, Fleet, Limits
 from market.formulation.compiler.section import Section, Variable
-from market.formulation.units import commitment, output, ramping, reserves, startup
+from market.formulation.units import commitment, energy, output, ramping, reserves, startup
 
 
 def unit_section(fleet: Fleet, limits: Limits, costs: Costs, wanted: Array) -> Section:
@@ -15,12 +15,12 @@ def unit_section(fleet: Fleet, limits: Limits, costs: Costs, wanted: Array) -> S
     """
     may_stop = np.ones_like(limits.may_on)
     may_stop[:, 1:] = limits.stop_cap[:, :-1] >= 0
-    minimum = limits.minimum[:, None]
+    minimum = limits.minimum
     # Below minimum a unit saves its first marginal cost, but never more than it costs to be on.
     saving = np.minimum(costs.slope[:, 0], costs.on / np.where(minimum > 0, minimum, 1.0))
     variables = {
         "on": Variable(limits.may_on, costs.on, lower=limits.must_on, integer=True),
-        "start": Variable(limits.start_cap >= 0, costs.start[:, -1:]),
+        "start": Variable(limits.start_cap >= 0, costs.start[:, -1]),
         "stop": Variable(may_stop, costs.stop[:, None]),
         "hot": startup.hot(limits, costs),
         "segment": Variable(output.widths(limits, costs), costs.slope),
@@ -33,5 +33,6 @@ def unit_section(fleet: Fleet, limits: Limits, costs: Costs, wanted: Array) -> S
         *output.families(limits, costs, fleet.segments),
         *ramping.families(limits, fleet.segments, fleet.span),
         *reserves.families(limits, fleet.segments, fleet.span),
+        *energy.families(limits, fleet.segments),
     )
     return Section("unit", variables, families)

@@ -40,7 +40,7 @@ def hot(limits: Limits, costs: Costs) -> Variable:
     until = limits.hot_until[:, :, None]
     since = np.pad(until, ((0, 0), (1, 0), (0, 0)))[:, :-1].clip(min=1)
     allowed = (until > 0) & (_still_warm(limits) | (np.arange(limits.cap.shape[1]) >= since))
-    saving = (costs.start[:, -1:] - costs.start[:, :-1])[:, :, None]
+    saving = costs.start[:, -1:] - costs.start[:, :-1]
     return Variable(upper=allowed & (saving > 0), cost=-saving)
 
 

@@ -18,7 +18,7 @@ from market.pricing.runs.quick_units import QuickUnits
 def average_at_minimum(clearing: Clearing) -> Array:
     """Per MW and period, unit × period. Without a minimum, the first marginal cost."""
     costs = clearing.auction.costs
-    minimum = clearing.auction.limits.minimum[:, None]
+    minimum = clearing.auction.limits.minimum
     return np.divide(costs.on, minimum, out=costs.slope[:, 0].copy(), where=minimum > 0)
 
 
@@ -29,7 +29,7 @@ def prices_from_zero(clearing: Clearing, quick: QuickUnits, below_minimum: Array
     the unit has available, and added to every step.
     """
     auction = clearing.auction
-    minimum = auction.limits.minimum[:, None]
+    minimum = auction.limits.minimum
     fixed = auction.costs.on - below_minimum * minimum + quick.start
     maximum = minimum + auction.limits.cap
     adder = np.divide(fixed, maximum, out=np.zeros_like(fixed), where=maximum > 0)
@@ -59,8 +59,12 @@ def _with_standing_by(clearing: Clearing, program: Program, standing_by: Array, 
     auction = clearing.auction
     limits = auction.limits
     reach = np.minimum(limits.start_cap, limits.start_ramp[:, None])
+    minimum = limits.minimum
+    if limits.energy.size:
+        unused = limits.energy - limits.by_day(clearing.schedule.power)
+        reach = np.minimum(reach, unused[:, limits.day] - minimum)
+        standing_by = standing_by & (reach > -1e-9)
     above = widths(limits._replace(cap=reach), auction.costs)
-    minimum = np.broadcast_to(limits.minimum[:, None], reach.shape)
     size = np.concatenate([minimum[:, None], above], axis=1) * standing_by[:, None]
     g, step, t = np.nonzero(size > 1e-9)
     mw = size[g, step, t]

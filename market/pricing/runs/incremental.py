@@ -32,7 +32,7 @@ def _cleared_reserve(x: Any, k: Any, products: int) -> Constraints:
 def _relief(x: Any, k: Any, shape: tuple[()]) -> Constraints:
     """relief ≤ minimum·on[t], where `relief` takes the output below minimum"""
     for t in range(len(x.on)):
-        yield x.relief[t] <= k.minimum * x.on[t]
+        yield x.relief[t] <= k.minimum[t] * x.on[t]
 
 
 def check_epsilon(rule: str, epsilon: float) -> None:
@@ -51,7 +51,7 @@ def limit_units(clearing: Clearing, program: Program, epsilon: float, chosen: Ar
     schedule = clearing.schedule
     products = len(clearing.case.products)
     margin = np.full(len(fleet.minimum), epsilon)
-    above = schedule.power - fleet.minimum[:, None] * schedule.on
+    above = schedule.power - clearing.auction.limits.minimum * schedule.on
     held = np.ones(len(margin), dtype=bool) if chosen is None else chosen
     families = (
         Family(
@@ -70,9 +70,9 @@ def limit_units(clearing: Clearing, program: Program, epsilon: float, chosen: Ar
 
 def without_minimum(clearing: Clearing, program: Program) -> Program:
     """A unit that is on may give anything down to 0."""
-    minimum = fleet_of(clearing.case).minimum
+    minimum = clearing.auction.limits.minimum
     family = Family(_relief, ((),) * len(minimum), {"minimum": minimum})
-    return program.bounded({"unit.relief": (0, minimum[:, None])}).constrained("unit", (family,))
+    return program.bounded({"unit.relief": (0, minimum)}).constrained("unit", (family,))
 
 
 def limit_others(clearing: Clearing, program: Program, epsilon: float) -> Program:

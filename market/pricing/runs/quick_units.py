@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.fleet import fleet_of
+from market.case.fleet import by_period_of, fleet_of
 from market.case.participants import Unit
 from market.case.schedule import start_costs
 from market.clearing import Clearing
@@ -57,12 +57,12 @@ class QuickUnits:
 
 
 def quick_units(clearing: Clearing, terms: Terms) -> QuickUnits:
-    """In the periods of its plan a unit has committed itself, and takes no part."""
+    """In the periods of its plan or must-run status, a unit has committed itself, and takes no part."""
     on = clearing.schedule.on
     admitted = np.array([terms.admits(unit) for unit in clearing.case.units], dtype=bool)
     # A unit that is convex as offered has nothing to relax.
     admitted &= ~clearing.auction.convex
-    takes_part = admitted[:, None] & ~clearing.offers.on
+    takes_part = admitted[:, None] & ~_self_committed(clearing)
     could_start, next_start = _possible_starts(clearing)
     if terms.spread != "first":
         next_start = next_start / clearing.auction.limits.min_up[:, None]
@@ -74,15 +74,20 @@ def quick_units(clearing: Clearing, terms: Terms) -> QuickUnits:
     )
 
 
+def _self_committed(clearing: Clearing) -> Array:
+    return clearing.offers.on | by_period_of(clearing.case).must_run
+
+
 def _cleared_starts(clearing: Clearing, admitted: Array, spread: str) -> Array:
-    """A run that meets the unit's plan bears none: the offer has sunk that start."""
+    """A run in which the unit has committed itself bears none: it would have made that start anyway."""
     auction = clearing.auction
     on = clearing.schedule.on
     cost = start_costs(auction.limits, auction.costs, on, np.arange(len(on)))
+    committed = _self_committed(clearing)
     borne = np.zeros(on.shape)
     for g, first in np.argwhere((cost > 0) & admitted[:, None]):
         length = int(np.append(on[g, first:], False).argmin())
-        if not auction.offers.on[g, first : first + length].any():
+        if not committed[g, first : first + length].any():
             periods = {"minimum-run": auction.limits.min_up[g], "run": length, "first": 1}[spread]
             borne[g, first : first + periods] = cost[g, first] / periods
     return borne
@@ -101,5 +106,5 @@ def _possible_starts(clearing: Clearing) -> tuple[Array, Array]:
     rested = ~has_run | (offline * case.period_hours >= fleet_of(case).down_hours[:, None] - 1e-9)
     until = limits.hot_until[:, :, None]
     category = ((until > 0) & (offline[:, None] >= until)).sum(axis=1)
-    cost = np.take_along_axis(clearing.auction.costs.start, category, axis=1)
+    cost = np.take_along_axis(clearing.auction.costs.start, category[:, None], axis=1)[:, 0]
     return limits.may_on & (limits.start_cap >= 0) & rested, cost

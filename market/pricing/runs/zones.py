@@ -4,17 +4,21 @@ It knows no commitment, minimum output, ramp, reserve or cluster, and no line wi
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from market.case import Case, initial_state
 from market.case.arrays import Array
+from market.case.fleet import Limits
 from market.case.network import Link, Network
 from market.case.offers import Mode, Offers
 from market.case.participants import Bid
 from market.clearing import Clearing
 from market.errors import SolverError
 from market.formulation.auction import Auction
+from market.formulation.compiler.section import Constraints, Family
+from market.formulation.units.energy import Days, limited_days
 from market.formulation.units.output import widths
 from market.pricing.accounts import earned, offered, rent
 from market.pricing.run import marginal_prices
@@ -44,7 +48,7 @@ class ZonalMarket:
 def zonal_market(nodal: Clearing) -> ZonalMarket:
     case = nodal.case
     convex = _convex_case(nodal.auction)
-    zonal = _clear(convex)
+    zonal = _clear(convex, nodal.auction.limits)
     prices = marginal_prices(zonal)
     place = {participant.name: i for i, participant in enumerate(convex.participants)}
     order = [place[participant.name] for participant in case.participants]
@@ -58,10 +62,21 @@ def zonal_market(nodal: Clearing) -> ZonalMarket:
     )
 
 
-def _clear(case: Case) -> Clearing:
+def _steps_within_energy(x: Any, k: Any, days: Days) -> Constraints:
+    """Σ step[s, t] over a day's periods ≤ the day's limit"""
+    for day, first, stop in days:
+        yield sum(x.step[:, first:stop].flat) <= k.limit[day]
+
+
+def _clear(case: Case, limits: Limits) -> Clearing:
+    """The case's first bids stand for the units, and keep their energy `limits`."""
+    others = len(case.bids) - len(limits.energy)
+    shapes = tuple(days or None for days in limited_days(limits)) + (None,) * others
+    energy = Family(_steps_within_energy, shapes, {"limit": np.pad(limits.energy, ((0, others), (0, 0)))})
     for soft in (False, True):
         auction = Auction(case, Offers.truthful(case), soft)
-        if solution := solve_lp(auction.program, auction.coupling, auction.coupling.fixed_rows):
+        program = auction.program.constrained("bid", [energy]) if limits.energy.size else auction.program
+        if solution := solve_lp(program, auction.coupling, auction.coupling.fixed_rows):
             return Clearing(auction, solution, solution.objective, None)
     raise SolverError(f"{case.name}: the zonal market has no solution")
 
@@ -83,6 +98,8 @@ def _convex_case(auction: Auction) -> Case:
         products=(),
         clusters=(),
         availability={},
+        unit_series={},
+        fuel_prices={},
         state=replace(initial_state(()), level=case.state.level),
     )
 
@@ -94,7 +111,7 @@ def _as_steps(auction: Auction) -> tuple[Bid, ...]:
     limits = auction.limits
     costs = auction.costs
     offers = auction.offers
-    minimum = np.repeat(limits.minimum[:, None], case.periods, axis=1)
+    minimum = limits.minimum
     average = costs.on / np.where(minimum > 0, minimum, 1.0)
     planned = offers.on | ((offers.mode != Mode.ECONOMIC)[:, None] & (not case.must_offer))
     first = np.where(planned, average, np.minimum(costs.slope[:, 0], average))

@@ -43,8 +43,10 @@ def cut(auction: Auction, columns: Columns, keys: Columns) -> tuple[Columns, Arr
         np.take_along_axis(recommitted, (edge + shift).clip(0, periods), axis=1) for shift in (-reach, reach)
     )
     moved = columns.power != key.power
-    ramps_free = np.minimum(limits.ramp_up, limits.ramp_down) >= limits.cap.max(axis=1)
+    ramps_free = np.minimum(limits.ramp_up, limits.ramp_down) >= limits.reach - 1e-9
     independent = (before == after) & (ramps_free[g, None] | ~moved[:, edge - 1])
+    # A limit on a day's energy ties all of that day's periods together.
+    independent &= ~limits.energy_limited[g, None] | (limits.day[edge] != limits.day[edge - 1])
 
     part = np.pad(np.cumsum(independent, axis=1), ((0, 0), (1, 0)))
     by_period = part[:, np.arange(periods) // WINDOW]

@@ -87,6 +87,6 @@ def _as_values(auction: Auction, schedules: Columns, others: Array) -> Array:
     x = others.copy()
     x[columns["unit.on"]] = schedules.on
     x[columns["unit.segment"]] = 0
-    x[columns["unit.segment"][:, 0]] = schedules.power - auction.limits.minimum[:, None] * schedules.on
+    x[columns["unit.segment"][:, 0]] = schedules.power - auction.limits.minimum * schedules.on
     x[columns["unit.reserve"]] = schedules.reserve
     return x

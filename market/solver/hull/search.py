@@ -234,9 +234,9 @@ def kernel_responses(auction: Auction, price: Array) -> tuple[Columns, float]:
         stuck = auction.case.units[int(best.profit.argmin())].name
         raise InputError(
             f"{auction.case.name}: unit {stuck} has no schedule: from its initial state, its minimum times "
-            "and ramps cannot follow its availability or must-run status"
+            "and ramps cannot follow its output limits and status, or not within its daily energy limit"
         )
-    power = best.above + limits.minimum[:, None] * best.on
+    power = best.above + limits.minimum * best.on
     cost = earnings.revenue(best.on, power, best.reserve) - best.profit
     return Columns(np.arange(len(power)), cost, best.on, power, best.reserve), float(best.profit.sum())
 
@@ -248,7 +248,7 @@ def _merit_order(auction: Auction) -> Array:
     costs = auction.costs
     if not case.units:
         return np.zeros(case.periods)
-    size = limits.minimum[:, None] + limits.cap
+    size = limits.minimum + limits.cap
     average = (costs.on + (costs.width * costs.slope).sum(axis=1)) / np.maximum(size, 1e-9)
     load = case.demand.sum(axis=0) - sum(plant.maximum for plant in case.renewables)
     order = np.argsort(average, axis=0, kind="stable")
@@ -264,7 +264,9 @@ def _dearest(auction: Auction) -> float:
     costs = auction.costs
     others = auction.others
     running = costs.on.clip(min=0).sum() + (costs.width * costs.slope.clip(min=0)).sum()
-    by_period = costs.start[:, -1].sum() + costs.stop.sum() + (costs.reserve * limits.reserve_cap).sum()
+    by_period = (
+        costs.start[:, -1].max(axis=1).sum() + costs.stop.sum() + (costs.reserve * limits.reserve_cap).sum()
+    )
     rest = np.maximum(others.cost * others.lower, others.cost * others.upper).sum()
     return float(running + by_period * auction.case.periods + rest) + 1.0
 

@@ -59,7 +59,7 @@ class UnitLps:
         columns = self.auction.columns
         spent = self.auction.program.cost[self.columns] * x[self.columns]
         on = x[columns["unit.on"][units]]
-        power = self.auction.limits.minimum[units, None] * on + x[columns["unit.segment"][units]].sum(axis=1)
+        power = self.auction.limits.minimum[units] * on + x[columns["unit.segment"][units]].sum(axis=1)
         cost = np.bincount(self.place, spent, minlength=len(units))
         return Columns(units, cost, on, power, x[columns["unit.reserve"][units]])
 
@@ -82,13 +82,18 @@ class RelaxedFleet:
         return in_place_of(whole, [lps.best(price) for lps in self.lps])
 
     def _most(self, price: Array) -> Array:
-        """No unit's LP earns more. Without ramps, limits on starts and stops, and colder starts, only the
-        minimum times link its periods, and their rows have whole vertices (Rajan and Takriti)."""
+        """No unit's LP earns more. Without ramps, limits on starts, stops and energy, and colder starts,
+        only the minimum times link its periods, and their rows have whole vertices (Rajan and Takriti)."""
         limits = self.auction.limits
         costs = self.auction.costs
-        reach = np.maximum(limits.cap.max(axis=1), limits.was_above)
+        reach = limits.reach
         unramped = limits._replace(
-            ramp_up=reach, ramp_down=reach, start_ramp=reach, start_cap=limits.cap, stop_cap=limits.cap
+            ramp_up=reach,
+            ramp_down=reach,
+            start_ramp=reach,
+            start_cap=limits.cap,
+            stop_cap=limits.cap,
+            energy=limits.energy[:, :0].copy(),
         )
         hottest = np.repeat(costs.start.min(axis=1, keepdims=True), costs.start.shape[1], axis=1)
         return best_responses(

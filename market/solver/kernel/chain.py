@@ -11,25 +11,25 @@ TIE = 1e-9
 
 
 @inlined
-def _start_cost(limits: Limits, costs: Costs, g: int, offline: int) -> float:
-    """The cost of a start after so many periods offline."""
+def _start_cost(limits: Limits, costs: Costs, g: int, t: int, offline: int) -> float:
+    """The cost of a start in period `t` after so many periods offline."""
     for category in range(limits.hot_until.shape[1]):
         if offline < limits.hot_until[g, category]:
-            return costs.start[g, category]
-    return costs.start[g, -1]
+            return costs.start[g, category, t]
+    return costs.start[g, -1, t]
 
 
 @inlined
-def _gap_cost(limits: Limits, costs: Costs, g: int, stop: int, start: int) -> float:
+def gap_cost(limits: Limits, costs: Costs, g: int, stop: int, start: int) -> float:
     """The cost of being off from `stop` until `start`; inf if that is too short."""
     periods = limits.cap.shape[1]
     if stop == 0 and not limits.was_on[g]:
-        return 0.0 if start == periods else _start_cost(limits, costs, g, limits.was_off[g] + start)
+        return 0.0 if start == periods else _start_cost(limits, costs, g, start, limits.was_off[g] + start)
     if start == periods:
         return 0.0 if stop == periods else costs.stop[g]
     if start - stop < limits.min_down[g]:
         return np.inf
-    return costs.stop[g] + _start_cost(limits, costs, g, start - stop)
+    return costs.stop[g] + _start_cost(limits, costs, g, start, start - stop)
 
 
 @inner
@@ -53,7 +53,7 @@ def chain(limits: Limits, costs: Costs, g: int, s: Scratch) -> None:
         source = 0
         for stop in range(earliest, t + 1):
             if s.end[stop] > best:
-                value = s.end[stop] - _gap_cost(limits, costs, g, stop, t)
+                value = s.end[stop] - gap_cost(limits, costs, g, stop, t)
                 if value > best + TIE:
                     best = value
                     source = stop
@@ -86,7 +86,7 @@ def regrets(limits: Limits, costs: Costs, g: int, s: Scratch, out: Responses) ->
         while latest < periods and not limits.must_on[g, latest]:
             latest += 1
         for start in range(latest, t - 1, -1):
-            value = max(value, from_start[start] - _gap_cost(limits, costs, g, t, start))
+            value = max(value, from_start[start] - gap_cost(limits, costs, g, t, start))
             if start > t and out.on[g, start - 1]:
                 best[start - 1] = max(best[start - 1], s.end[t] + value)
         from_stop[t] = value

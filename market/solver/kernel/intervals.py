@@ -8,7 +8,7 @@ from market.case.fleet import DOWN, RAMPED, Costs, Earnings, Limits
 from market.solver.compiled import inner
 from market.solver.kernel.memory import Responses, Scratch
 from market.solver.kernel.piecewise import NEVER, peak_of, point, same_shape
-from market.solver.kernel.stage import STARTS, STOPS, cap_of, stage_row, step
+from market.solver.kernel.stage import STARTS, STOPS, cap_of, ramps_of, stage_row, step
 
 
 @inner
@@ -87,8 +87,8 @@ def dispatch(
         s.peaks[t] = step(limits, costs, earnings, g, t, edge, 0, 0, s)
     output = peak_of(s.path, 0)[1]
     for t in range(stop - 1, first - 1, -1):
-        up = limits.start_ramp[g] if t == a else limits.ramp_up[g]
-        previous = min(max(s.peaks[t], output - up), output + limits.ramp_down[g]) if t > first else initial
+        up, down = ramps_of(limits, g, t, t == a)
+        previous = min(max(s.peaks[t], output - up), output + down) if t > first else initial
         out.on[g, t] = True
         out.above[g, t] = output
         headroom = cap_of(limits, g, t, STARTS * (t == a) + STOPS * (t + 1 == stop < periods)) - output

@@ -1,72 +1,36 @@
-"""A unit's best response, from its parts."""
+"""A unit's best response, within all its limits."""
 
 from collections.abc import Callable
 
-import numpy as np
+from numba.extending import overload
 
 from market.case.fleet import Costs, Earnings, Limits
 from market.formulation.compiler.stamp import source_stamp
-from market.solver.compiled import compiled, inner
-from market.solver.kernel.chain import chain, regrets
-from market.solver.kernel.intervals import dispatch, free_intervals, ramped_intervals
-from market.solver.kernel.memory import Responses, Scratch, new_responses, new_scratch
-from market.solver.kernel.piecewise import NEVER, peak_of
+from market.solver.compiled import compiled
+from market.solver.kernel.energy import respond_within_limit
+from market.solver.kernel.memory import Memory, Responses, Scratch, new_responses, new_scratch
 from market.solver.kernel.spare import hold_spare
-from market.solver.kernel.stage import rank_reserves, stage_row
+from market.solver.kernel.unlimited import respond_unlimited
 
 
-@inner
-def _stays_off(limits: Limits, costs: Costs, earnings: Earnings, g: int, s: Scratch) -> bool:
-    """True if even its best periods, free of ramps, would not pay for one start."""
-    if limits.was_on[g]:
-        return False
-    total = 0.0
-    for t in range(len(s.peaks)):
-        if limits.must_on[g, t]:
-            return False
-        total += max(peak_of(s.stage, stage_row(limits, costs, earnings, g, t, 0, s))[0], 0.0)
-    return total <= costs.start[g, 0]
-
-
-@inner
 def respond(
-    limits: Limits, costs: Costs, earnings: Earnings, g: int, regret: bool, s: Scratch, out: Responses
+    limits: Limits, costs: Costs, earnings: Earnings, g: int, regret: bool, s: Memory, out: Responses
 ) -> None:
     """Write unit `g`'s row of `out`."""
-    periods = len(s.peaks)
-    reach = limits.was_above[g]
-    idle = not limits.was_on[g]
-    for t in range(periods):
-        reach = max(reach, limits.cap[g, t])
-        idle &= not (limits.may_on[g, t] or limits.must_on[g, t])
-        out.on[g, t] = False
-        out.above[g, t] = 0.0
-        out.regret[g, t] = np.inf if regret else 0.0
-        for k in range(out.reserve.shape[1]):
-            out.reserve[g, k, t] = 0.0
-    out.profit[g] = 0.0
-    if idle:
-        return
-    for row in range(4 * periods):
-        s.built[row] = False
-    rank_reserves(limits, costs, earnings, g, s)
-    if not regret and _stays_off(limits, costs, earnings, g, s):
-        return
-    if min(limits.ramp_up[g], limits.ramp_down[g]) >= reach:
-        free_intervals(limits, costs, earnings, g, s)
+    if isinstance(s, Scratch):
+        respond_unlimited(limits, costs, earnings, g, regret, s, out)
     else:
-        ramped_intervals(limits, costs, earnings, g, s)
-    chain(limits, costs, g, s)
-    out.profit[g] = s.begin[periods]
-    if out.profit[g] == NEVER:
-        return
-    stop = s.came_from[1, periods]
-    while stop > 0:
-        a = s.came_from[0, stop]
-        dispatch(limits, costs, earnings, g, a, stop, s, out)
-        stop = 0 if a == periods else s.came_from[1, a]
-    if regret:
-        regrets(limits, costs, g, s, out)
+        respond_within_limit(limits, costs, earnings, g, regret, s, out)
+
+
+@overload(respond, inline="always")
+def _compiled_respond(limits, costs, earnings, g, regret, s, out):  # type: ignore[no-untyped-def]
+    """The choice is made in compiling, so the search within energy limits is compiled only for cases that
+    have some."""
+    chosen = respond_unlimited if s.instance_class is Scratch else respond_within_limit
+    return lambda limits, costs, earnings, g, regret, s, out: chosen(
+        limits, costs, earnings, g, regret, s, out
+    )
 
 
 def _entry(stamp: int) -> Callable[..., int]:
@@ -77,7 +41,7 @@ def _entry(stamp: int) -> Callable[..., int]:
         earnings: Earnings,
         regret: bool,
         spare: bool,
-        s: Scratch,
+        s: Memory,
         out: Responses,
     ) -> int:
         for g in range(len(out.profit)):
@@ -89,7 +53,7 @@ def _entry(stamp: int) -> Callable[..., int]:
     return respond_all
 
 
-_respond_all = _entry(source_stamp("solver/kernel/*.py", "case/fleet.py", "solver/compiled.py"))
+_respond_all = _entry(source_stamp("solver/kernel/*.py", "case/fleet/values.py", "solver/compiled.py"))
 
 
 def best_responses(

@@ -9,7 +9,7 @@ import numpy as np
 from market.case.fleet import DOWN, RAMPED, Costs, Earnings, Limits
 from market.solver.compiled import inlined, inner
 from market.solver.kernel.memory import Responses
-from market.solver.kernel.stage import STARTS, STOPS, cap_of
+from market.solver.kernel.stage import STARTS, STOPS, cap_of, ramps_of
 
 ROOM = -1
 """The limit that all products of one direction share. Each of the others is a product's own."""
@@ -36,7 +36,7 @@ def hold_spare(limits: Limits, costs: Costs, earnings: Earnings, g: int, out: Re
         output = out.above[g, t]
         headroom = cap_of(limits, g, t, STARTS * starts + STOPS * stops) - output
         previous = out.above[g, t - 1] if t else limits.was_above[g]
-        ramp = (limits.start_ramp[g] if starts else limits.ramp_up[g]) + previous - output
+        ramp = ramps_of(limits, g, t, starts)[0] + previous - output
         for k in range(len(kind)):
             if caps[g, k] <= 0 or earnings.reserve[k, t] != costs.reserve[g, k]:
                 continue

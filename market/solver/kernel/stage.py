@@ -72,6 +72,15 @@ def cap_of(limits: Limits, g: int, t: int, edge: int) -> float:
 
 
 @inlined
+def ramps_of(limits: Limits, g: int, t: int, starts: bool) -> tuple[float, float]:
+    """How far output above minimum may rise and fall into period `t`, given the change of minimum."""
+    if starts:
+        return limits.start_ramp[g], limits.ramp_down[g]
+    rise = limits.minimum[g, t] - limits.minimum[g, max(t - 1, 0)]
+    return limits.ramp_up[g] - rise, limits.ramp_down[g] + rise
+
+
+@inlined
 def stage_row(limits: Limits, costs: Costs, earnings: Earnings, g: int, t: int, edge: int, s: Scratch) -> int:
     """The row with period `t`'s profit by output, as if the ramp left reserve all the headroom."""
     f = s.stage
@@ -87,7 +96,7 @@ def stage_row(limits: Limits, costs: Costs, earnings: Earnings, g: int, t: int, 
         return row
     top = min(cap, limits.ramp_down[g]) if edge & STOPS else cap
     price = earnings.energy[g, t]
-    value = price * limits.minimum[g] + earnings.online[g, t] - costs.on[g, t]
+    value = price * limits.minimum[g, t] + earnings.online[g, t] - costs.on[g, t]
     # At no output, the headroom is filled with upward reserve. Output then displaces the cheapest first.
     up = -1
     rank = 0
@@ -142,8 +151,8 @@ def stage_row(limits: Limits, costs: Costs, earnings: Earnings, g: int, t: int, 
 
 
 @inlined
-def _unreachable(kind: Array, offers: Array, t: int, reach: float, f: Array, k: int) -> bool:
-    """Row `k` becomes the reserve revenue lost, by previous output, to headroom beyond the ramp.
+def _unreachable(kind: Array, offers: Array, t: int, lowest: float, reach: float, f: Array, k: int) -> bool:
+    """Row `k` becomes the reserve revenue lost, by previous output from `lowest`, to headroom beyond the ramp.
 
     From a previous output of `reach` the ramp reaches all headroom. Products dearer than the ramped one
     use unreachable headroom at no loss, and cheaper ones make up part of it. False if nothing is lost.
@@ -153,7 +162,7 @@ def _unreachable(kind: Array, offers: Array, t: int, reach: float, f: Array, k: 
         if kind[int(offers[t, rank, 2])] != DOWN:
             reach -= offers[t, rank, 1]
         rank += 1
-    if reach <= 0:
+    if reach <= lowest:
         return False
     price = offers[t, rank, 0]
     last = rank
@@ -164,7 +173,7 @@ def _unreachable(kind: Array, offers: Array, t: int, reach: float, f: Array, k: 
         if kind[int(offers[t, last, 2])] != DOWN:
             x -= offers[t, last, 1]
             value -= (price - offers[t, last, 0]) * offers[t, last, 1]
-    point(f, k, min(x, 0.0), value - price * max(x, 0.0))
+    point(f, k, min(x, lowest), value - price * max(x - lowest, 0.0))
     extend(f, k, price, x)
     for at in range(last, rank, -1):
         if kind[int(offers[t, at, 2])] != DOWN:
@@ -181,13 +190,15 @@ def step(
     """Carry path `i` through period `t` into path `k`. Returns the best previous output."""
     f = s.path
     spare = s.path.shape[0] - 2
-    up = limits.start_ramp[g] if edge & STARTS else limits.ramp_up[g]
+    up, down = ramps_of(limits, g, t, edge & STARTS > 0)
     if s.ramped_price[t] > 0:
         lost = s.stage.shape[0] - 1
         reach = cap_of(limits, g, t, edge) - up
-        if reach > f[i, 2] and _unreachable(limits.reserve_kind, s.offers, t, reach, s.stage, lost):
+        # Before the first period, a unit can have been below a minimum that has since risen.
+        lowest = min(f[i, 2], 0.0)
+        if reach > f[i, 2] and _unreachable(limits.reserve_kind, s.offers, t, lowest, reach, s.stage, lost):
             add(f, i, s.stage, lost, f, spare)
             i = spare
-    peak = ramp(f, i, up, limits.ramp_down[g], spare + 1)
+    peak = ramp(f, i, up, down, spare + 1)
     add(s.stage, stage_row(limits, costs, earnings, g, t, edge, s), f, spare + 1, f, k)
     return peak

@@ -27,10 +27,11 @@ class Classes:
 
 def classify(limits: Limits, costs: Costs) -> Classes:
     """Split the fleet again and again, where it parts best by size, offer, flexibility or minimum time."""
-    size = np.maximum(limits.minimum + limits.cap.max(axis=1), 1e-3)
+    size = np.maximum((limits.minimum + limits.cap).max(axis=1), 1e-3)
     average = (costs.on + (costs.width * costs.slope).sum(axis=1)).max(axis=1) / size
+    least = limits.minimum.max(axis=1)
     features = np.column_stack(
-        [np.log(size), np.arcsinh(average), 2 * limits.minimum / size, 0.3 * np.log(limits.min_up)]
+        [np.log(size), np.arcsinh(average), 2 * least / size, 0.3 * np.log(limits.min_up)]
     )
     order = np.arange(len(size))
     ranges = [(0, len(size))]

@@ -11,7 +11,7 @@ from market.formulation.compiler.stamp import source_stamp
 from market.solver.compiled import compiled, inlined, inner
 from market.solver.hull.box import FREE, TRACE, imbalance, set_box
 from market.solver.hull.simplex import COLUMNS, ROWS, Lp, factorise, net_cost, optimise
-from market.solver.kernel.memory import Responses, Scratch
+from market.solver.kernel.memory import Memory, Responses
 from market.solver.kernel.response import respond
 from market.solver.kernel.spare import hold_spare
 
@@ -54,7 +54,7 @@ def _add_schedule(limits: Limits, out: Responses, lp: Lp, board: Board, duals: A
     revenue = 0.0
     for r in range(lp.size[ROWS]):
         t = board.period[r]
-        entry = board.by_power[g, r] * (out.above[g, t] + limits.minimum[g]) + board.by_commitment[g, r]
+        entry = board.by_power[g, r] * (out.above[g, t] + limits.minimum[g, t]) + board.by_commitment[g, r]
         entry = entry if out.on[g, t] else 0.0
         if board.product[r] >= 0:
             entry += out.reserve[g, board.product[r], t]
@@ -170,7 +170,7 @@ def _sweep(
     limits: Limits,
     costs: Costs,
     earnings: Earnings,
-    s: Scratch,
+    s: Memory,
     out: Responses,
     lp: Lp,
     board: Board,
@@ -216,7 +216,7 @@ def _entry(stamp: int) -> Callable[..., tuple[float, float, int]]:
         limits: Limits,
         costs: Costs,
         earnings: Earnings,
-        s: Scratch,
+        s: Memory,
         out: Responses,
         lp: Lp,
         board: Board,
@@ -292,7 +292,7 @@ relax = _entry(
         "solver/kernel/*.py",
         "solver/hull/simplex.py",
         "solver/hull/box.py",
-        "case/fleet.py",
+        "case/fleet/values.py",
         "solver/compiled.py",
     )
 )

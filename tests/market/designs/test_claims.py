@@ -69,7 +69,7 @@ def test_no_markup_passes_the_cap_and_none_lowers_an_offer():
     offers = replace(Offers.truthful(case), markup=[np.inf, 9.0], fixed_markup=np.inf, cap=25.0)
     claimed, true = claimed_costs(case, offers), costs_of(case)
     assert claimed.slope[:, 0, 0].tolist() == [25, 30]
-    assert claimed.start[1, -1] == 25 * 60
+    assert claimed.start[1, -1, 0] == 25 * 60
     assert claimed.on[1, 0] == 1200 + 25 * 60
     assert all((mine >= real).all() for mine, real in zip(claimed, true, strict=True))
 

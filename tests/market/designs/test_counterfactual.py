@@ -121,7 +121,7 @@ def test_no_schedule_changes_its_cost_by_less_than_the_least_change(seed):
     old, new = (offered_costs(case, random_offers(rng, case)) for _ in range(2))
     for _ in range(20):
         on = rng.random(old.on.shape) < 0.7
-        power = (auction.limits.minimum[:, None] + rng.random(on.shape) * auction.limits.cap) * on
+        power = (auction.limits.minimum + rng.random(on.shape) * auction.limits.cap) * on
         reserve = np.zeros((len(on), len(case.products), case.periods))
         before, after = (unit_costs(auction.limits, c, on, power, reserve).sum(axis=1) for c in (old, new))
         assert (after - before >= least_change(old, new) - 1e-6).all()

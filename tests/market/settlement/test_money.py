@@ -66,7 +66,7 @@ def test_every_commitment_pays_the_starts_of_the_reference(seed):
     limits, costs, state = limits_of(case), costs_of(case), case.state
     compared = 0
     for (g, unit), on in product(enumerate(case.units), product((0, 1), repeat=7)):
-        expected = commitment_cost(unit, int(state.on[g]), state.hours[g], state.power[g], on)
+        expected = commitment_cost(case, unit, int(state.on[g]), state.hours[g], state.power[g], on)
         if expected is not None:
             assert start_costs(limits, costs, np.array([on], dtype=bool), np.array([g])).sum() == expected
             compared += 1

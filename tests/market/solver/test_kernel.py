@@ -9,12 +9,14 @@ from market.case.schedule import Schedule, unit_costs
 from market.checker.units import unit_violations
 from market.formulation.auction import Auction
 from market.solver.kernel import best_responses
-from tests.generated import random_case, random_earnings, random_offers
+from tests.generated import random_case, random_earnings, random_offers, with_varying_offers
 
 
-def drawn(seed):
+def drawn(seed, varying=False):
     rng = np.random.default_rng(seed)
     case = random_case(seed, units=6, periods=int(rng.integers(1, 13)), extended=seed % 4 > 0)
+    if varying:
+        case = with_varying_offers(case, seed, days=1 + seed % 3)
     offers = random_offers(rng, case) if seed % 3 == 0 else Offers.truthful(case)
     return Auction(case, offers), random_earnings(rng, case)
 
@@ -41,7 +43,7 @@ def test_kernel_equals_the_milp_on_the_demo():
 def test_its_schedule_is_feasible_and_earns_that_profit(seed):
     auction, earnings = drawn(seed)
     best = best_responses(auction.limits, auction.costs, earnings)
-    power = best.above + auction.limits.minimum[:, None] * best.on
+    power = best.above + auction.limits.minimum * best.on
     cost = unit_costs(auction.limits, auction.costs, best.on, power, best.reserve).sum(axis=1)
     assert earnings.revenue(best.on, power, best.reserve) - cost == pytest.approx(best.profit, abs=1e-5)
     assert not list(unit_violations(auction.case, Schedule(best.on, power, best.reserve, *[None] * 11)))
@@ -57,7 +59,7 @@ def test_spare_reserve_is_feasible_and_changes_no_profit():
         earnings = earnings._replace(reserve=earnings.reserve * paid)
         plain = best_responses(limits, costs, earnings)
         best = best_responses(limits, costs, earnings, spare=True)
-        power = best.above + limits.minimum[:, None] * best.on
+        power = best.above + limits.minimum * best.on
         cost = unit_costs(limits, costs, best.on, power, best.reserve).sum(axis=1)
         assert earnings.revenue(best.on, power, best.reserve) - cost == pytest.approx(plain.profit, abs=1e-5)
         assert not list(unit_violations(auction.case, Schedule(best.on, power, best.reserve, *[None] * 11)))
@@ -76,6 +78,25 @@ def test_regret_is_the_loss_from_reversing_one_period(seed):
         may_on[:, t] &= ~best.on[:, t]
         reversed_ = best_responses(limits._replace(must_on=must_on, may_on=may_on), auction.costs, earnings)
         assert best.regret[:, t] == pytest.approx(best.profit - reversed_.profit, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_with_offers_that_vary_it_equals_the_milp_and_passes_the_checker(seed):
+    auction, earnings = drawn(seed, varying=True)
+    limits = auction.limits
+    best = best_responses(limits, auction.costs, earnings, regret=True, spare=True)
+    assert best.profit == pytest.approx(milp_profits(auction, earnings), rel=1e-8, abs=1e-4)
+    assert not best.doubt.any()
+    power = best.above + limits.minimum * best.on
+    cost = unit_costs(limits, auction.costs, best.on, power, best.reserve).sum(axis=1)
+    assert earnings.revenue(best.on, power, best.reserve) - cost == pytest.approx(best.profit, abs=1e-5)
+    assert not list(unit_violations(auction.case, Schedule(best.on, power, best.reserve, *[None] * 11)))
+    for t in range(auction.case.periods):
+        must_on, may_on = limits.must_on.copy(), limits.may_on.copy()
+        must_on[:, t] |= ~best.on[:, t]
+        may_on[:, t] &= ~best.on[:, t]
+        reversed_ = best_responses(limits._replace(must_on=must_on, may_on=may_on), auction.costs, earnings)
+        assert (best.regret[:, t] <= best.profit - reversed_.profit + 1e-5).all()
 
 
 def test_a_unit_that_would_just_break_even_stays_off():
