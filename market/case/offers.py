@@ -206,6 +206,6 @@ class Offers:
         return case.price_floor if self.plans_at == "floor" else max(case.price_floor, 0.0)
 
     def at_floor(self, case: Case) -> Array:
-        """MW offered at the plans' price, unit × period."""
-        committed = self.on * by_period_of(case).minimum
-        return np.where((self.mode == Mode.SELF_SCHEDULE)[:, None], self.power, committed)
+        """MW offered at the plans' price, by unit and period of `case`, which may end before the offers."""
+        committed = self.on[:, : case.periods] * by_period_of(case).minimum
+        return np.where((self.mode == Mode.SELF_SCHEDULE)[:, None], self.power[:, : case.periods], committed)
