@@ -40,9 +40,8 @@ def _terms(
 
     if "unit.on" in columns:
         minimum = by_period_of(case).minimum
-        g, c = np.nonzero(
-            (coupling.by_power * minimum.any(axis=1)[:, None] != 0) | (coupling.by_commitment != 0)
-        )
+        has_minimum = np.asarray(minimum.any(axis=1))[:, None]
+        g, c = np.nonzero(np.logical_or(coupling.by_power * has_minimum, coupling.by_commitment))
         by_status = coupling.by_power[g, c, None] * minimum[g] + coupling.by_commitment[g, c, None]
         yield columns["unit.on"][g], c, by_status
         g, c = np.nonzero(coupling.by_power)

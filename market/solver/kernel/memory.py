@@ -89,11 +89,13 @@ def new_scratch(limits: Limits, costs: Costs) -> Memory:
     """All the memory that the kernel needs for these units."""
     scratch = _for_intervals(limits, costs)
     if days := limits.energy.shape[1]:
-        return LimitedScratch(scratch, *_for_energy_limits(*limits.cap.shape, len(limits.response), days))
+        return LimitedScratch(scratch, *_for_energy_limits(limits, days))
     return scratch
 
 
-def _for_energy_limits(units: int, periods: int, products: int, days: int) -> tuple[Mix, Search]:
+def _for_energy_limits(limits: Limits, days: int) -> tuple[Mix, Search]:
+    (units, periods) = limits.cap.shape
+    products = len(limits.response)
     rows = 1 + 3 * days
     pool = 8 * rows
     # Each branching fixes a period, or narrows the range of a day's count of periods on.

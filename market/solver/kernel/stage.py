@@ -152,7 +152,7 @@ def stage_row(limits: Limits, costs: Costs, earnings: Earnings, g: int, t: int, 
 
 @inlined
 def _unreachable(kind: Array, offers: Array, t: int, lowest: float, reach: float, f: Array, k: int) -> bool:
-    """Row `k` becomes the reserve revenue lost, by previous output from `lowest`, to headroom beyond the ramp.
+    """Row `k` becomes the reserve revenue lost, by previous output from `lowest`, to the ramp limit.
 
     From a previous output of `reach` the ramp reaches all headroom. Products dearer than the ramped one
     use unreachable headroom at no loss, and cheaper ones make up part of it. False if nothing is lost.
