@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
-from market.case.offers import CLAIMS, KINDS, OFFER_CAP, Action, Mode
+from market.case.offers import KINDS, OFFER_CAP, Action, Mode
 from market.errors import InputError
 from market.pricing.plugins import split_options, with_options
 from market.validation.messages import suggestion
@@ -40,23 +40,9 @@ class ActionSet:
         return Mode.SELF_SCHEDULE in self.choices
 
     @property
-    def misstatements(self) -> tuple[Action, ...]:
-        """The choices that mark up or withhold."""
+    def grid(self) -> tuple[Action, ...]:
+        """The choices that need no plan, such as markups and withholding."""
         return tuple(choice for choice in self.choices if isinstance(choice, Action))
-
-    def steps_from(self, action: Action) -> tuple[Action, ...]:
-        """The `misstatements` that are one step of one grid away."""
-
-        def place(of: Action, name: str) -> int:
-            return len(
-                {step for a in self.misstatements if 0 < (step := getattr(a, name)) <= getattr(of, name)}
-            )
-
-        return tuple(
-            other
-            for other in self.misstatements
-            if sum(abs(place(other, name) - place(action, name)) for name in CLAIMS) == 1
-        )
 
     def require(self, action: Action, who: str) -> None:
         if missing := [kind for kind in action.kinds if kind not in self.kinds]:

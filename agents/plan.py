@@ -2,12 +2,34 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from market.case import Case
 from market.case.arrays import Array
-from market.case.fleet import by_period_of, costs_of, limits_of
+from market.case.fleet import Earnings, costs_of, limits_of
 from market.case.offers import Mode
 from market.formulation.positions import coupling_of
 from market.solver.kernel import best_responses
+
+RISES = (0.1, 0.5, 2.0)
+"""The shares by which prices are raised for the bolder plans."""
+
+PEAK_HOURS = 4
+
+OWN_PLAN = "its plan"
+"""The best response to the prices as they are."""
+
+_AT_HIGHER_PRICES = {f"its plan at prices {rise:.0%} higher": rise for rise in RISES}
+_EITHER_MODE = (Mode.SELF_SCHEDULE, Mode.SELF_COMMIT)
+
+PLAN_NAMES: dict[str, tuple[Mode, ...]] = {
+    OWN_PLAN: _EITHER_MODE,
+    **dict.fromkeys(_AT_HIGHER_PRICES, _EITHER_MODE),
+    "all day": (Mode.SELF_COMMIT,),
+    "over the peak": (Mode.SELF_COMMIT,),
+    "full output": (Mode.SELF_SCHEDULE,),
+}
+"""The plans that a unit may choose from, each with the modes in which it is offered."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,16 +41,56 @@ class Plans:
     price: Array
     profit: Array
 
-    def modes(self, case: Case, unit: int) -> tuple[Mode, ...]:
-        """Those that offer this unit's plan. A plan that never exceeds the minimum is the same in both."""
-        only_minimum = (self.power[unit] <= by_period_of(case).minimum[unit] + 1e-9).all()
-        return (Mode.SELF_SCHEDULE,) if only_minimum else (Mode.SELF_COMMIT, Mode.SELF_SCHEDULE)
-
 
 def make_plans(case: Case, price: Array) -> Plans:
     """At `price` (commodity × period, per period). Each unit's plan reads only that unit's data."""
-    limits = limits_of(case)
+    return _best_at(case, coupling_of(case).earnings(price))
+
+
+def named_plans(case: Case, price: Array, net_load: Array) -> dict[str, Plans]:
+    """Each of `PLAN_NAMES`. `net_load` is by settled period.
+
+    Every plan is a best response to some prices, so the unit can keep it. Only the settled periods' prices
+    are raised: nobody is held to the look-ahead, and a bold plan there would be a bluff that costs nothing.
+    """
     earnings = coupling_of(case).earnings(price)
+    costs = costs_of(case)
+    settled = np.arange(case.periods) < len(net_load)
+    level = np.maximum(np.abs(earnings.energy), np.median(np.abs(price[: len(case.demand)])))
+    # More than any cost or price, so that a unit gives up everything else for it.
+    dearest = max(np.abs(costs.slope).max(initial=0), np.abs(price).max())
+    per_mw = 1 + 2 * case.periods * dearest
+    capacity = np.array([unit.maximum for unit in case.units])
+    switching = (
+        costs.start.max(axis=(1, 2), initial=0) + costs.stop + case.periods * np.abs(costs.on).max(axis=1)
+    )
+    per_period = (1 + 2 * switching + per_mw * capacity)[:, None]
+    all_day = earnings._replace(online=earnings.online + per_period * settled)
+    peak = Earnings(0 * earnings.energy, per_period * _peak(case, net_load), 0 * earnings.reserve)
+    raised = {
+        name: earnings._replace(energy=earnings.energy + rise * level * settled)
+        for name, rise in _AT_HIGHER_PRICES.items()
+    }
+    wanted = {
+        OWN_PLAN: earnings,
+        **raised,
+        "all day": all_day,
+        "over the peak": peak,
+        "full output": all_day._replace(energy=earnings.energy + per_mw * settled),
+    }
+    return {name: _best_at(case, own) for name, own in wanted.items()}
+
+
+def _peak(case: Case, net_load: Array) -> Array:
+    """By period: whether it lies in the `PEAK_HOURS` in a row with the highest net load."""
+    length = min(max(round(PEAK_HOURS / case.period_hours), 1), len(net_load))
+    first = np.convolve(net_load, np.ones(length), "valid").argmax()
+    period = np.arange(case.periods)
+    return np.asarray((first <= period) & (period < first + length))
+
+
+def _best_at(case: Case, earnings: Earnings) -> Plans:
+    limits = limits_of(case)
     best = best_responses(limits, costs_of(case), earnings)
     return Plans(
         best.on,

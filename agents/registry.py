@@ -1,5 +1,6 @@
 """Strategies by name."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from agents.policy import Policy
@@ -13,9 +14,9 @@ def strategy_names() -> list[str]:
     return plugin_names(_PACKAGE)
 
 
-def find_strategy(name: str) -> Maker:
+def find_strategy(name: str, others: Sequence[str] = ()) -> Maker:
     """A built-in strategy such as `threshold:share=0.02`, a `.py` file that defines `strategy`, or the
-    folder of a trained policy."""
+    folder of a trained policy. The message about an unknown name lists the `others` too."""
     if name not in strategy_names() and (Path(name).is_dir() or ("/" in name and ".py" not in name)):
         return Policy.load(name)
-    return find_plugin(name, _PACKAGE, "strategy", "strategy")[1]
+    return find_plugin(name, _PACKAGE, "strategy", "strategy", others)[1]

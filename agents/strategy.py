@@ -53,5 +53,8 @@ class Fixed(Strategy):
 Maker = Callable[[np.random.Generator], Strategy]
 
 
-def learns(strategy: Strategy) -> bool:
-    return type(strategy).learn is not Strategy.learn
+def learns(strategy: object) -> bool:
+    """Whether it is a strategy that defines `learn`, and so is trained before it is evaluated."""
+    return (
+        hasattr(strategy, "choose") and getattr(type(strategy), "learn", Strategy.learn) is not Strategy.learn
+    )

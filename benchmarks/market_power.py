@@ -71,7 +71,7 @@ def outcome(case: Case, agents: str, seed: int, days: int = 200) -> tuple[float,
         assert market.record is not None
         actions = [market.record.offers.action(g) for g in range(len(case.units))]
         left, truthful = (
-            regrets(case, own, choices, market.what_if.friction).sum()
+            regrets(case, own, choices, market.what_if.evaluator.deviation_cost).sum()
             for own in (actions, [Action()] * len(actions))
         )
         found.append((market.record.energy_price.item(), left, truthful))

@@ -20,7 +20,7 @@ from market.solver.hull.search import solve_hull
 from market.solver.kernel import best_responses
 from market.solver.lp import Coupled
 from market.solver.reduction import reduce
-from sim import auctioneer
+from sim.auctions import auctioneer
 
 
 def _auction(name: str) -> Auction:

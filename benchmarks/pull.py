@@ -32,7 +32,7 @@ def _next_day(market: Market) -> tuple[float, float]:
     assert market.record is not None
     started = market.record.measures()
     cold = replace(
-        market.record, outcome=market.auctioneer.run(replace(market.record.tender, start=None))
+        market.record, outcome=market.auctioneer.run(replace(market.record.auction, start=None))
     ).measures()
     displaced = started["displaced_energy"] - cold["displaced_energy"]
     return 100 * (started["true_cost"] / cold["true_cost"] - 1), 100 * displaced / cold["energy"]

@@ -9,7 +9,7 @@ import pandas as pd
 from experiments.analysis.equilibrium import distance
 from experiments.analysis.headline import Estimate, within_range
 from experiments.results.columns import SETTING, setting_label, varying
-from sim.equilibrium.gains import interval
+from sim.deviations.gains import interval
 
 _Measure = Callable[[pd.DataFrame], pd.Series]
 

@@ -13,7 +13,7 @@ def movers(market: Market) -> pd.DataFrame:
     """Each unit that left the offer at cost on the last day, against that day with it alone back at cost."""
     record = market.record
     assert record is not None
-    days = market.auctioneer.counterfactuals(record.tender)
+    days = market.evaluator(record).counterfactuals(record.offers)
     rows = {}
     for g in np.flatnonzero(record.offers.deviates).tolist():
         answer = days.ask(record.offers.with_unit(g, AT_COST))

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from market.case.midnight import starting_from
 from market.case.offers import KINDS
-from sim.auctioneer import tender_beside
 
 if TYPE_CHECKING:
     from sim.model import Market
@@ -41,10 +40,8 @@ class Attribution:
         for kind, past in self.pasts.items():
             case = starting_from(day.case, past.midnight.state)
             offers = record.offers.only(kind)
-            tender = tender_beside(
-                record.benchmark_tender, record.benchmark, case, offers, past.midnight.carried
-            )
-            outcome = market.auctioneer.run(tender)
+            own_day = replace(record.day_auction, case=case, inherited=past.midnight.carried)
+            outcome = market.auctioneer.run(own_day.given(offers))
             self.pasts[kind] = replace(past, midnight=outcome.midnight)
             cost, payment = (outcome.totals[name] - record.benchmark.totals[name] for name in _TOTALS)
             shares.append(Share(kind, cost + (market.cost_left(self.pasts[kind]) if last else 0.0), payment))

@@ -6,10 +6,12 @@ import numpy as np
 
 from agents.forecast import PriceHistory
 from agents.observation import Memory, Observation, Yardsticks, observe, smoothed
+from agents.offer import Offer
 from agents.plan import Plans, make_plans
 from market.case import Case
 from market.case.arrays import Array
-from sim.outcome import Outcome
+from market.case.offers import Action
+from sim.auctions.outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,10 @@ class Outlook:
     def scale(self) -> Array:
         """By unit, a day's turnover."""
         return self.observations[:, Observation._fields.index("scale")]
+
+    def offer(self, unit: int, action: Action) -> Offer:
+        """The action with that unit's plan."""
+        return Offer(action, self.plans.on[unit], self.plans.power[unit])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +48,11 @@ class Knowledge:
             price=float(np.median(np.abs(outcome.price[: len(case.demand)]))) / case.period_hours,
             load=max(float(case.demand[:, :periods].sum(axis=0).mean()), 1e-9),
         )
-        history = PriceHistory.of_day(outcome.price, _net_load(case, periods))
+        history = PriceHistory.of_day(outcome.price, net_load_of(case, periods))
         return cls(history, _remember(None, case, np.zeros(len(case.units)), outcome), typical)
 
     def after(self, case: Case, modes: Array, outcome: Outcome) -> "Knowledge":
-        history = self.history.after(outcome.price, _net_load(case, outcome.price.shape[1]))
+        history = self.history.after(outcome.price, net_load_of(case, outcome.price.shape[1]))
         return Knowledge(history, _remember(self.memory, case, modes, outcome), self.typical)
 
     def outlook(self, case: Case, forecast: Array, hide_loc: bool) -> Outlook:
@@ -60,7 +66,8 @@ class Knowledge:
         return Outlook(plans, observe(case, memory, plans, self.typical, load_change))
 
 
-def _net_load(case: Case, periods: int) -> Array:
+def net_load_of(case: Case, periods: int | None) -> Array:
+    """Load less renewables in the first `periods`."""
     return (case.demand.sum(axis=0) - sum(plant.maximum for plant in case.renewables))[:periods]
 
 

@@ -1,54 +1,39 @@
 """The Mesa model: one auction a day, beside a benchmark in which everyone is truthful."""
 
-from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import mesa
 import numpy as np
 
 from agents.actions import action_set
 from agents.generator import Generator
-from agents.observation import Observation
-from agents.population import OWN, assign
-from agents.registry import find_strategy
-from agents.strategies.best_response import BestResponse
-from agents.strategy import Maker, Strategy, learns
+from agents.offer import unit_numbers, with_offers
 from market.case import Case
 from market.case.arrays import Array
 from market.case.midnight import starting_from
-from market.case.offers import AT_COST, Action, Offers
+from market.case.offers import Offers
 from market.readers import read_case
 from market.validation import validate
-from sim.auctioneer import Auctioneer, Journal, Tender, tender_beside
-from sim.equilibrium.best_response import Players, respond
+from sim.auctions.auctioneer import Auctioneer
+from sim.auctions.cache import Journal
+from sim.auctions.inputs import AuctionInput, DayAuction
+from sim.auctions.outcome import Midnight
+from sim.bidders.interface import Submission, View
+from sim.bidders.population import Population, bidders_of, populate
+from sim.deviations.evaluator import Evaluator
+from sim.deviations.players import Ownership
+from sim.deviations.rewards import Rewards
 from sim.knowledge import Knowledge, Outlook
-from sim.outcome import Midnight
 from sim.record import Past, Record
-from sim.rewards import Rewards
 from sim.scenario import Day, Scenario
 from sim.settings import Settings
 
-Population = str | Maker | Mapping[int, Strategy]
 
-
-def populate(
-    case: Case, agents: Population, settings: Settings, seed: int, named: Mapping[str, Maker] | None = None
-) -> dict[int, Strategy]:
-    """Each learner's own strategy, by unit. `named` gives strategies that cannot be found by name."""
-    strategies = dict(agents) if isinstance(agents, Mapping) else _made(case, agents, settings, seed, named)
-    for strategy in strategies.values():
-        if isinstance(strategy, Strategy):
-            strategy.use_action_set(action_set(settings.actions))
-    return strategies
-
-
-def _made(
-    case: Case, agents: str | Maker, settings: Settings, seed: int, named: Mapping[str, Maker] | None
-) -> dict[int, Strategy]:
-    makers = dict(named or {}) if isinstance(agents, str) else {OWN: agents}
-    names = assign(case, agents if isinstance(agents, str) else OWN, settings.learners, seed)
-    makers |= {name: find_strategy(name) for name in set(names.values()) - set(makers)}
-    return {g: makers[name](np.random.default_rng([seed, 11, g])) for g, name in names.items()}
+class _Morning(NamedTuple):
+    number: int
+    day: Day
+    outlook: Outlook
 
 
 class Market(mesa.Model):
@@ -80,42 +65,37 @@ class Market(mesa.Model):
         # Not `scenario`: later versions of Mesa keep that name for themselves.
         self.series = Scenario(case, self.settings, seed, training, held_out)
         super().__init__(rng=seed)
-        self.auctioneer = Auctioneer(self.settings, self.series, journal)
-        for g, strategy in populate(case, agents, self.settings, seed).items():
-            Generator(self, g, case.units[g].name, strategy)
+        self.run_seed = seed
+        self.auctioneer = Auctioneer.of(self.settings, self.series, journal)
+        self.ownership = Ownership(case, self.settings.portfolio)
+        traders = populate(case, agents, self.settings, seed)
+        self.bidders = bidders_of(case, traders)
+        for g in traders:
+            Generator(self, g, case.units[g].name)
         # Mesa 3.3 numbers agents in a table that would keep every model alive.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        self.order = np.random.default_rng([seed, 17]).permutation(len(case.units))
         self.day = 0
         self.past = self._burn_in(case)
         self.benchmark_past = self.past
         self.record: Record | None = None
+        self._morning: _Morning | None = None
 
     def step(self) -> None:
-        past = self.past
-        day = self.series.day(self.day)
-        case = starting_from(day.case, past.midnight.state)
-        outlook = past.knowledge.outlook(case, day.forecast, self.settings.hide_loc)
-        offers = self._offers(case, outlook)
-        offers, responses = self._best_responses(day, past, outlook, offers)
-        record = self._clear_price_and_settle(day, past, case, offers)
-
-        self.record = replace(record, responses=responses)
-        self.what_if = Rewards(self.auctioneer, record, outlook, self.settings.friction)
+        view = self._observe()
+        offers, submissions = self._offer(view)
+        self.record = self._clear_and_settle(view, offers, submissions)
+        self.what_if = Rewards(view.today, self.record, view.outlook)
         self._learn()
-
-        self.day += 1
-        self.past = past.after(record.tender, record.outcome)
-        self.benchmark_past = self.benchmark_past.after(record.benchmark_tender, record.benchmark)
+        self._collect(self.record)
 
     @property
     def rewards(self) -> Array:
         """By unit, for the last day."""
+        units = range(len(self.series.case.units))
         if self.record is None:
-            return np.zeros(len(self.order))
+            return np.zeros(len(units))
         if self.settings.reward == "benchmark":
             return self.what_if.over_benchmark()
-        units = range(len(self.order))
         return self.what_if.over_economic(units, [self.record.offers.action(g) for g in units])
 
     @property
@@ -126,19 +106,119 @@ class Market(mesa.Model):
     @property
     def observations(self) -> Array:
         """What the next step shows the units, one a row."""
-        day = self.series.day(self.day)
-        case = starting_from(day.case, self.past.midnight.state)
-        return self.past.knowledge.outlook(case, day.forecast, self.settings.hide_loc).observations
+        return self._this_morning().outlook.observations.copy()
+
+    def evaluator(self, record: Record) -> Evaluator:
+        """The game of a day that has been run."""
+        outlook = record.before.knowledge.outlook(record.case, record.forecast, self.settings.hide_loc)
+        return self._evaluator(record.day_auction, outlook)
 
     def cost_left(self, past: Past | None = None) -> float:
         """What the state that the days so far have left will cost, beyond the benchmark's state: the next
         auction with everyone truthful, cleared from each. Serving less load saves nothing."""
-        past = past or self.past
         day = self.series.day(self.day)
-        case = starting_from(day.case, past.midnight.state)
-        record = self._clear_price_and_settle(day, past, case, self._truthful(case))
-        cost, unserved = (record.outcome.horizon - record.benchmark.horizon).tolist()
+        auction = self._day_auction(day.case, day.periods, past or self.past)
+        own, benchmark = map(
+            self.auctioneer.run, (auction.given(auction.reference.offers), auction.reference)
+        )
+        cost, unserved = (own.horizon - benchmark.horizon).tolist()
         return max(cost, 0.0) if unserved > 1e-6 else cost
+
+    def _observe(self) -> View:
+        _, day, outlook = self._this_morning()
+
+        def game_of(case: Case) -> Evaluator:
+            return self._evaluator(self._day_auction(case, day.periods, self.past), outlook)
+
+        today = game_of(day.case)
+        benchmark = today.day.reference
+        twin = self._evaluator(DayAuction.around(benchmark, today.day.start), outlook)
+        return View(
+            number=self.day,
+            seed=self.run_seed,
+            learning=self.learning,
+            actions=self.action_set,
+            outlook=outlook,
+            submitted=benchmark.offers,
+            yesterday=None if self.record is None else self.record.offers,
+            today=today,
+            truthful=today if today.day.has_reference_past else twin,
+            foreseen=lambda: [game_of(case) for case in day.foreseen()],
+        )
+
+    def _offer(self, view: View) -> tuple[Offers, list[Submission]]:
+        """Bidders of the same turn submit at once, and see only the offers of earlier turns."""
+        submissions = list[Submission]()
+        for turn in sorted({bidder.turn for bidder in self.bidders}):
+            made = [
+                bidder.offer(view, names) for bidder, names in self.bidders.items() if bidder.turn == turn
+            ]
+            offers = {name: offer for submission in made for name, offer in submission.offers.items()}
+            view = replace(view, submitted=with_offers(view.today.case, view.submitted, offers))
+            submissions += made
+        return view.submitted, submissions
+
+    def _clear_and_settle(self, view: View, offers: Offers, submissions: list[Submission]) -> Record:
+        day = view.today.day
+        auction = day.given(offers)
+        last = submissions[-1] if submissions else Submission({})
+        return Record(
+            day=self.day,
+            forecast=self._this_morning().day.forecast,
+            before=self.past,
+            auction=auction,
+            outcome=self.auctioneer.run(auction),
+            benchmark_before=self.benchmark_past,
+            benchmark_auction=day.reference,
+            benchmark=self.auctioneer.run(day.reference),
+            responses={name: value for each in submissions for name, value in each.responses.items()},
+            certificate=last.certificate,
+            benchmark_certificate=last.benchmark_certificate,
+        )
+
+    def _learn(self) -> None:
+        learners = {bidder: names for bidder, names in self.bidders.items() if bidder.learns}
+        if self.learning and learners:
+            rewards = self.rewards
+            numbers = unit_numbers(self.series.case)
+            for bidder, names in learners.items():
+                bidder.learn({name: float(rewards[numbers[name]]) for name in names})
+
+    def _collect(self, record: Record) -> None:
+        """Hand the day on: to the agents, and to tomorrow."""
+        outcome = record.outcome
+        for agent in self.agents:
+            g = agent.index
+            agent.action = record.offers.action(g)
+            agent.profit, agent.uplift, agent.loc = (
+                float(amounts[g]) for amounts in (outcome.profit, outcome.uplift, outcome.loc)
+            )
+        self.past = self.past.after(record.auction, outcome)
+        self.benchmark_past = self.benchmark_past.after(record.benchmark_auction, record.benchmark)
+        self.day += 1
+
+    def _this_morning(self) -> _Morning:
+        """It is made once, though an environment asks for its observations before the step."""
+        if self._morning is None or self._morning.number != self.day:
+            day = self.series.day(self.day)
+            case = starting_from(day.case, self.past.midnight.state)
+            outlook = self.past.knowledge.outlook(case, day.forecast, self.settings.hide_loc)
+            self._morning = _Morning(self.day, day, outlook)
+        return self._morning
+
+    def _evaluator(self, day: DayAuction, outlook: Outlook) -> Evaluator:
+        return Evaluator(self.auctioneer, day, self.ownership, self.settings.friction * outlook.scale)
+
+    def _day_auction(self, case: Case, periods: int, past: Past) -> DayAuction:
+        """The benchmark is cleared first, since the day's own search starts from its commitment."""
+        benchmark = self._truthful_auction(case, periods, self.benchmark_past.midnight)
+        start = self.auctioneer.run(benchmark).commitment
+        return DayAuction(starting_from(case, past.midnight.state), past.midnight.carried, benchmark, start)
+
+    def _truthful_auction(self, case: Case, periods: int, midnight: Midnight) -> AuctionInput:
+        case = starting_from(case, midnight.state)
+        offers = replace(Offers.truthful(case), plans_at=self.settings.plans_at, cap=self.action_set.cap)
+        return AuctionInput(case, offers, periods, inherited=midnight.carried)
 
     def _burn_in(self, case: Case) -> Past:
         """Truthful days before the first. Agents need a yesterday to observe, so without a burn-in there
@@ -146,67 +226,8 @@ class Market(mesa.Model):
         initial = Midnight(case.state, np.zeros(len(case.participants)))
         midnight = initial
         for number in range(-max(self.series.burn_in, 1), 0):
-            case = starting_from(self.series.day(number).case, midnight.state)
-            outcome = self.auctioneer.run(Tender(case, self._truthful(case), inherited=midnight.carried))
+            day = self.series.day(number)
+            auction = self._truthful_auction(day.case, day.periods, midnight)
+            outcome = self.auctioneer.run(auction)
             midnight = outcome.midnight if self.series.burn_in else initial
-        return Past(midnight, Knowledge.of_day(case, outcome))
-
-    def _truthful(self, case: Case) -> Offers:
-        return replace(Offers.truthful(case), plans_at=self.settings.plans_at, cap=self.action_set.cap)
-
-    def _offers(self, case: Case, outlook: Outlook) -> Offers:
-        actions = [AT_COST] * len(case.units)
-        for agent in self.agents:
-            seen = Observation(*outlook.observations[agent.index].tolist())
-            actions[agent.index] = agent.offer(seen, self.learning, self.action_set)
-            if isinstance(agent.strategy, BestResponse):
-                actions[agent.index] = self._standing(agent.index)
-        return self._truthful(case).with_actions(actions, outlook.plans.on, outlook.plans.power)
-
-    def _standing(self, unit: int) -> Action:
-        """Yesterday's markup or withholding. A plan is made anew each day."""
-        if self.record is None or not self.record.offers.misstates[unit]:
-            return AT_COST
-        return self.record.offers.action(unit)
-
-    def _best_responses(
-        self, day: Day, past: Past, outlook: Outlook, offers: Offers
-    ) -> tuple[Offers, dict[str, float]]:
-        """The offers once the units that give best responses have given them, and how that ended."""
-        responding = {a.index: a.strategy for a in self.agents if isinstance(a.strategy, BestResponse)}
-        if not responding:
-            return offers, {}
-        order = self.order[np.isin(self.order, list(responding))]
-        reviewing = [
-            g
-            for turn, g in enumerate(order.tolist())
-            if not self.day or (self.day + turn) % responding[g].review == 0
-        ]
-        players = Players(
-            order=order,
-            rounds=max(strategy.rounds for strategy in responding.values()),
-            friction=self.settings.friction * outlook.scale,
-            actions=self.action_set,
-            reviewing=tuple(reviewing) if self.action_set.misstatements else (),
-        )
-        cases = (starting_from(case, past.midnight.state) for case in day.foreseen())
-        foreseen = [Tender(case, offers, inherited=past.midnight.carried) for case in cases]
-        responses = respond(self.auctioneer, foreseen, players)
-        return responses.on_day(self.day), responses.measures()
-
-    def _clear_price_and_settle(self, day: Day, past: Past, case: Case, offers: Offers) -> Record:
-        """The benchmark first, since the day's own search starts from its commitment."""
-        before = self.benchmark_past
-        twin = starting_from(day.case, before.midnight.state)
-        truthful = Tender(twin, self._truthful(twin), inherited=before.midnight.carried)
-        benchmark = self.auctioneer.run(truthful)
-        tender = tender_beside(truthful, benchmark, case, offers, past.midnight.carried)
-        outcome = self.auctioneer.run(tender)
-        return Record(self.day, day.forecast, past, tender, outcome, before, truthful, benchmark)
-
-    def _learn(self) -> None:
-        learners = [agent for agent in self.agents if self.learning and learns(agent.strategy)]
-        if learners:
-            rewards = self.rewards
-            for agent in learners:
-                agent.learn(float(rewards[agent.index]))
+        return Past(midnight, Knowledge.of_day(auction.case, outcome))

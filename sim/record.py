@@ -9,9 +9,10 @@ from market.case import Case
 from market.case.arrays import Array
 from market.case.offers import Mode, Offers
 from market.pricing.prices import load_weights
-from sim.auctioneer import Tender
+from sim.auctions.certificate import Certificate
+from sim.auctions.inputs import AuctionInput, DayAuction
+from sim.auctions.outcome import Midnight, Outcome
 from sim.knowledge import Knowledge
-from sim.outcome import Midnight, Outcome
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,42 +22,58 @@ class Past:
     midnight: Midnight
     knowledge: Knowledge
 
-    def after(self, tender: Tender, outcome: Outcome) -> "Past":
-        return Past(outcome.midnight, self.knowledge.after(tender.case, tender.offers.mode, outcome))
+    def after(self, auction: AuctionInput, outcome: Outcome) -> "Past":
+        return Past(outcome.midnight, self.knowledge.after(auction.case, auction.offers.mode, outcome))
 
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """The day's `tender` and `outcome`, from the past `before` that the agents themselves made. The
-    `benchmark` had the same series, and a past in which everyone was truthful. `forecast` is the public one.
-    `responses` tell how best responses ended, if any unit gives them."""
+    """One day.
+
+    Attributes:
+        forecast: the public forecast of load less renewables.
+        before, auction, outcome: the past that the agents themselves made, the day's auction, and its result.
+        benchmark_before, benchmark_auction, benchmark: the same for the truthful market, which had the same
+            series, and a past in which everyone offered at cost.
+        responses: how the search of best responses ended, if any unit gives them.
+        certificate, benchmark_certificate: what the players could still gain, if they play an equilibrium.
+    """
 
     day: int
     forecast: Array
     before: Past
-    tender: Tender
+    auction: AuctionInput
     outcome: Outcome
     benchmark_before: Past
-    benchmark_tender: Tender
+    benchmark_auction: AuctionInput
     benchmark: Outcome
     responses: Mapping[str, float] = field(default_factory=dict)
+    certificate: Certificate | None = None
+    benchmark_certificate: Certificate | None = None
 
     @property
     def case(self) -> Case:
-        return self.tender.case
+        return self.auction.case
 
     @property
     def offers(self) -> Offers:
-        return self.tender.offers
+        return self.auction.offers
 
     @property
     def start(self) -> Array | None:
         """The commitment from which the day's search began."""
-        return self.tender.start
+        return self.auction.start
 
     @property
     def benchmark_case(self) -> Case:
-        return self.benchmark_tender.case
+        return self.benchmark_auction.case
+
+    @property
+    def day_auction(self) -> DayAuction:
+        """The day's auction under any offers."""
+        return DayAuction(
+            self.case, self.auction.inherited, self.benchmark_auction, self.benchmark.commitment
+        )
 
     @property
     def of_benchmark(self) -> "Record":
@@ -64,9 +81,10 @@ class Record:
         return replace(
             self,
             before=self.benchmark_before,
-            tender=self.benchmark_tender,
+            auction=self.benchmark_auction,
             outcome=self.benchmark,
             responses={},
+            certificate=self.benchmark_certificate,
         )
 
     @property

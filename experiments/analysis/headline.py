@@ -174,7 +174,12 @@ def answer_of(results: Tables) -> list[Setting]:
         truthful = tuple(benchmark_keys(keys).values())
         hindsight = None
         if truthful in audits:
-            by_seed = audits[truthful].groupby(["seed", "day"])["gain"].sum().groupby("seed").mean()
+            by_day = audits[truthful].groupby(["seed", "day"])["gain"].sum()
+        else:
+            certified = results.table("certificate", ["seed", "truthful_gain"], **keys)
+            by_day = certified.set_index("seed")["truthful_gain"]
+        if len(by_day):
+            by_seed = by_day.groupby("seed").mean()
             hindsight = within_range(*(float(end.clip(0)) for end in statistics.interval(by_seed.to_numpy())))
         return Line(line.rule, line.measures, found.get(tuple(keys.values())), found.get(truthful), hindsight)
 

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from agents.actions import action_set
+from experiments.analysis.equilibrium import has_gained
 from experiments.analysis.headline import Estimate, Setting, within_range
 from experiments.analysis.statistics import interval
 from experiments.results.columns import benchmark_keys
@@ -41,8 +42,9 @@ def split(results: Tables, setting: Setting, rule: str) -> dict[str, dict[str, E
             ("regret left", own.merge(movers)),
         ):
             of_kind = rows["kind"].where(rows["kind"].isin(KINDS), REST)
+            gains = rows["gain"].where(has_gained(rows), 0.0)
             for kind in found if len(rows) else ():
-                found[kind][name] = _mean(rows["gain"].where(of_kind == kind, 0.0), rows, least=0.0)
+                found[kind][name] = _mean(gains.where(of_kind == kind, 0.0), rows, least=0.0)
     allowed = action_set(setting.keys["actions"]).kinds
     return {kind: found[kind] for kind in (*allowed, REST)}
 

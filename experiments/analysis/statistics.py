@@ -16,7 +16,7 @@ from experiments.analysis.measures import CENT, MEASURES, MONEY, PRICE, measure,
 from experiments.results.columns import ARM, BENCHMARK, KEYS, benchmark_keys
 from market.case.arrays import Array
 from market.errors import InputError
-from sim.equilibrium.gains import CONFIDENCE, interval
+from sim.deviations.gains import CONFIDENCE, interval
 
 RESOLVED = "resolved"
 NO_DIFFERENCE = "no difference"

@@ -1,6 +1,7 @@
 """A results folder, with its statistics, report and exports."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -14,6 +15,7 @@ from experiments.report.charts.chart import Chart
 from experiments.report.export import export
 from experiments.results import layout
 from experiments.results.reader import Tables, open_tables
+from experiments.studies.replay import ReplayedDay, replay
 
 
 class Results(Tables):
@@ -34,6 +36,15 @@ class Results(Tables):
     def kinds(self) -> pd.DataFrame:
         """Extra cost, payment and regret by kind of action, where units may do more than self-schedule."""
         return split_frame(self, answer_of(self))
+
+    @property
+    def certificate(self) -> pd.DataFrame:
+        """For each day of `equilibrium` agents, and its truthful twin: what the players could still gain."""
+        return self.table("certificate")
+
+    def replay(self, day: int = 0, **keys: Any) -> ReplayedDay:
+        """Clear, price and settle a recorded day again. `keys`, such as `rule` and `seed`, choose the run."""
+        return replay(self, day, keys)
 
     def figures(self, setting: str | None = None) -> dict[str, Chart]:
         """The report's charts by name, for one of the settings that it lists; by default the first."""

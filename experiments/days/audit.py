@@ -7,24 +7,28 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from agents.actions import DEFAULT, ActionSet, action_set
-from agents.plan import Plans, make_plans
-from experiments.analysis.measures import CENT
 from market.case import Case
 from market.case.arrays import Array
 from market.case.fingerprint import fingerprint
-from market.case.offers import AT_COST, Action, Offers
-from market.clearing import Clearing, Effort, clear_valid
-from market.designs.counterfactual import Answer, Counterfactuals
+from market.case.offers import Action, Offers
+from market.clearing import Effort
+from market.designs.counterfactual import Answer
 from market.designs.day_ahead import Priced, Terms
 from market.designs.mitigation import Screen
-from market.designs.replay import replayable
 from market.errors import InputError
 from market.pricing import Rule, find_rule
 from market.pricing.accounts import earned
 from market.readers import read_case
 from market.settlement import Uplift
 from market.validation import validate
-from sim.auctioneer import owners
+from sim.auctions.auctioneer import Auctioneer
+from sim.auctions.inputs import AuctionInput, DayAuction
+from sim.deviations.evaluator import Evaluator
+from sim.deviations.gains import CENT
+from sim.deviations.menu import Entry, Menu
+from sim.deviations.players import Ownership, Player
+from sim.deviations.shortlist import shortlist
+from sim.knowledge import net_load_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +37,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Deviation:
+class BestDeviation:
     """One unit's best way to offer otherwise, while all others offer as before.
 
     Attributes:
@@ -64,7 +68,7 @@ class Audit:
     """`deviations` by falling LOC, of some or all of the case's `units`."""
 
     rule: str
-    deviations: tuple[Deviation, ...]
+    deviations: tuple[BestDeviation, ...]
     units: int
 
     @property
@@ -75,7 +79,9 @@ class Audit:
     def frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame(map(asdict, self.deviations), columns=[field.name for field in fields(Deviation)])
+        return pd.DataFrame(
+            map(asdict, self.deviations), columns=[field.name for field in fields(BestDeviation)]
+        )
 
 
 @dataclass(frozen=True)
@@ -86,66 +92,46 @@ class Dynamics:
     """
 
     first_cost: float
-    moves: tuple[tuple[Deviation, float], ...]
+    moves: tuple[tuple[BestDeviation, float], ...]
     ending: str
 
 
-@dataclass(frozen=True, eq=False)
-class _Auditor:
-    terms: Terms
-    actions: ActionSet
-    portfolio: bool
-    most: int | None
-    after_unit: Callable[[], object] | None
-
-    def __post_init__(self) -> None:
-        if self.most is not None and self.most < 1:
-            raise InputError(f"an audit takes at least 1 unit, not {self.most}")
-
-    def deviations(self, clearing: Clearing) -> Iterator[tuple[Deviation, Clearing]]:
-        """By falling LOC, each with the day that it leads to."""
-        terms = self.terms
-        case = clearing.case
-        days = Counterfactuals(
-            clearing,
-            terms.rule,
-            terms.uplift,
-            periods=terms.periods,
-            inherited=terms.inherited,
-            mitigation=terms.screen,
+def _audited(
+    game: Evaluator,
+    offers: Offers,
+    actions: ActionSet,
+    most: int | None,
+    after_unit: Callable[[], object] | None,
+) -> Iterator[tuple[BestDeviation, Offers]]:
+    """By falling LOC, each unit's best entry of the menu, and the offers to which it leads."""
+    if most is not None and most < 1:
+        raise InputError(f"an audit takes at least 1 unit, not {most}")
+    case = game.case
+    day = game.priced(offers)
+    net_load = net_load_of(case, game.day.reference.periods)
+    menu = Menu(case, offers, actions, day.prices.of_positions(case), net_load)
+    units = np.argsort(-day.books.loc[: len(case.units)], kind="stable")[:most].tolist()
+    players = [Player(case.units[g].name, (g,), False) for g in units]
+    listed = shortlist(
+        case, menu.entries, game.prospects(offers, menu), players, np.random.default_rng(0)
+    ).items
+    for g in units:
+        # A unit that can gain by nothing is shown with the first entry after the return to cost.
+        entries = sorted(item.entry for item in listed if item.units == (g,)) or [1]
+        gains = np.array([game.screen(offers, menu.deviation((g,), entry)) for entry in entries])
+        best = entries[int(np.argmax(gains >= gains.max() - CENT))]
+        deviation = menu.deviation((g,), best)
+        own = game.ownership.accounts_of(g)
+        found = _described(game.answer(offers, deviation), own, menu.entries[best], offers.action(g))
+        yield (
+            replace(found, unit=case.units[g].name, loc=float(day.books.loc[g])),
+            deviation.applied(case, offers),
         )
-        with replayable(case, clearing.offers, clearing.effort, clearing.schedule.on):
-            base = days.day
-        plans = make_plans(case, base.prices.of_positions(case))
-        owner = owners(case, self.portfolio)
-        for g in np.argsort(-base.books.loc[: len(case.units)], kind="stable")[: self.most].tolist():
-            own = owner == owner[g]
-            offers = clearing.offers
-            answers = {
-                action: days.ask(offers.with_unit(g, action, plans.on[g], plans.power[g]))
-                for action in self._options(clearing, plans, g)
-            }
-            most = max(answer.gain[own].sum() for answer in answers.values())
-            best = next(action for action, answer in answers.items() if answer.gain[own].sum() >= most - CENT)
-            found = _deviation(answers[best], own, best, offers.action(g))
-            yield (
-                replace(found, unit=case.units[g].name, loc=float(base.books.loc[g])),
-                answers[best].clearing,
-            )
-            if self.after_unit is not None:
-                self.after_unit()
-
-    def _options(self, clearing: Clearing, plans: Plans, g: int) -> Iterator[Action]:
-        """Of equally good ones the first is named. A self-schedule gives the plan as it stands."""
-        now = clearing.offers.action(g)
-        if self.actions.has_plans:
-            yield from map(Action, reversed(plans.modes(clearing.case, g)))
-        if now != AT_COST:
-            yield AT_COST
-        yield from (action for action in self.actions.misstatements if action != now)
+        if after_unit is not None:
+            after_unit()
 
 
-def _deviation(answer: Answer, own: Array, action: Action, present: Action) -> Deviation:
+def _described(answer: Answer, own: Array, entry: Entry, present: Action) -> BestDeviation:
     """For the participants that are its `own`; without the unit's name and LOC."""
     before = answer.before
     after = answer.after
@@ -160,12 +146,12 @@ def _deviation(answer: Answer, own: Array, action: Action, present: Action) -> D
     uplift = float((after.books.uplift - before.books.uplift)[own].sum())
     gaps = sum(day.clearing.cost - day.clearing.bound for day in (before, after))
     pays = change > CENT
-    return Deviation(
+    return BestDeviation(
         unit="",
         loc=0.0,
         gain=change if pays else 0.0,
-        mode=(action if pays else present).label,
-        deviation=action.label,
+        mode=(entry.action if pays else present).label,
+        deviation=entry.label,
         change=change,
         at_old_prices=change - price_move - uplift,
         price_move=price_move,
@@ -174,16 +160,22 @@ def _deviation(answer: Answer, own: Array, action: Action, present: Action) -> D
     )
 
 
-def _cleared(
-    case: Case | str, offers: Offers | None, effort: Effort | None, start: Array | None, cap: float
-) -> Clearing:
+def _game(auctioneer: Auctioneer, auction: AuctionInput, portfolio: bool) -> Evaluator:
+    """An audit counts no deviation cost."""
+    day = DayAuction.around(auction, auctioneer.clearing(auction).schedule.on)
+    return Evaluator(auctioneer, day, Ownership(auction.case, portfolio), np.zeros(len(auction.case.units)))
+
+
+def _auctioneer(rule: str | Rule, uplift: str, mitigation: str, effort: Effort | None) -> Auctioneer:
+    terms = Terms(find_rule(rule), Uplift.named(uplift), screen=Screen.named(mitigation))
+    return Auctioneer(terms, effort or Effort())
+
+
+def _auction(case: Case | str, offers: Offers | None, actions: ActionSet) -> AuctionInput:
     case = case if isinstance(case, Case) else read_case(case)
     validate(case)
     offers = offers or Offers.truthful(case)
-    offers = offers if offers.marks_up.any() else replace(offers, cap=cap)
-    effort = effort or Effort()
-    with replayable(case, offers, effort, start):
-        return clear_valid(case, offers, effort, start)
+    return AuctionInput(case, offers if offers.marks_up.any() else replace(offers, cap=actions.cap))
 
 
 def audit(
@@ -202,13 +194,23 @@ def audit(
     mitigation: str = "none",
     portfolio: bool = False,
 ) -> Audit:
-    """Let each unit, or the `most` with the greatest LOC, take each of the `actions` alone. Its plan is made
-    at the cleared prices. The last three arguments are as in `sim.Settings`."""
-    terms = Terms(find_rule(rule), Uplift.named(uplift), periods, inherited, Screen.named(mitigation))
-    auditor = _Auditor(terms, action_set(actions), portfolio, most, after_unit)
-    clearing = _cleared(case, offers, effort, start, auditor.actions.cap)
-    deviations = tuple(found for found, _ in auditor.deviations(clearing))
-    return Audit(auditor.terms.rule.name, deviations, len(clearing.case.units))
+    """Let each unit, or the `most` with the greatest LOC, try its menu of the `actions` alone. Its plans are
+    made at the cleared prices. The last three arguments are as in `sim.Settings`."""
+    auctioneer = _auctioneer(rule, uplift, mitigation, effort)
+    allowed = action_set(actions)
+    auction = replace(_auction(case, offers, allowed), periods=periods, start=start, inherited=inherited)
+    return _audit(_game(auctioneer, auction, portfolio), auction.offers, allowed, most, after_unit)
+
+
+def _audit(
+    game: Evaluator,
+    offers: Offers,
+    actions: ActionSet,
+    most: int | None,
+    after_unit: Callable[[], object] | None,
+) -> Audit:
+    deviations = tuple(found for found, _ in _audited(game, offers, actions, most, after_unit))
+    return Audit(game.auctioneer.terms.rule.name, deviations, len(game.case.units))
 
 
 def audit_day(market: "Market", benchmark: bool = False, most: int | None = None) -> Audit:
@@ -216,21 +218,8 @@ def audit_day(market: "Market", benchmark: bool = False, most: int | None = None
     if market.record is None:
         raise InputError("the market has not run a day yet")
     record = market.record.of_benchmark if benchmark else market.record
-    auctioneer = market.auctioneer
-    return audit(
-        record.case,
-        auctioneer.rule,
-        uplift=market.settings.uplift,
-        effort=auctioneer.effort,
-        offers=record.offers,
-        most=most,
-        periods=auctioneer.periods,
-        start=record.start,
-        inherited=record.tender.inherited,
-        actions=market.settings.actions,
-        mitigation=market.settings.mitigation,
-        portfolio=market.settings.portfolio,
-    )
+    game = replace(market.evaluator(record), deviation_cost=np.zeros(len(record.case.units)))
+    return _audit(game, record.offers, market.action_set, most, None)
 
 
 def best_response_dynamics(
@@ -247,17 +236,20 @@ def best_response_dynamics(
     portfolio: bool = False,
 ) -> Dynamics:
     """From truthful offers, let the unit with the greatest resolved gain deviate, again and again."""
-    terms = Terms(find_rule(rule), Uplift.named(uplift), screen=Screen.named(mitigation))
-    auditor = _Auditor(terms, action_set(actions), portfolio, most, after_unit)
-    clearing = _cleared(case, None, effort, None, auditor.actions.cap)
-    first_cost = clearing.cost
-    made: list[tuple[Deviation, float]] = []
+    auctioneer = _auctioneer(rule, uplift, mitigation, effort)
+    allowed = action_set(actions)
+    auction = _auction(case, None, allowed)
+    game = _game(auctioneer, auction, portfolio)
+    offers = auction.offers
+    first_cost = game.priced(offers).books.production_cost
+    made: list[tuple[BestDeviation, float]] = []
     seen: set[str] = set()
-    while (state := fingerprint(clearing.offers)) not in seen:
+    while (state := fingerprint(offers)) not in seen:
         seen.add(state)
-        paying = [pair for pair in auditor.deviations(clearing) if pair[0].gain and pair[0].resolved]
+        found = _audited(game, offers, allowed, most, after_unit)
+        paying = [pair for pair in found if pair[0].gain and pair[0].resolved]
         if not paying or len(made) == moves:
             return Dynamics(first_cost, tuple(made), "goes on" if paying else "settles")
-        deviation, clearing = max(paying, key=lambda pair: pair[0].gain)
-        made.append((deviation, clearing.cost))
+        deviation, offers = max(paying, key=lambda pair: pair[0].gain)
+        made.append((deviation, game.priced(offers).books.production_cost))
     return Dynamics(first_cost, tuple(made), "cycles")

@@ -11,7 +11,7 @@ from experiments.analysis import statistics
 from experiments.analysis.headline import answer_of
 from experiments.report import study
 from experiments.report.charts.on_paper import check_format
-from experiments.results.layout import TABLES
+from experiments.results.layout import AUCTIONS, TABLES
 from experiments.results.reader import Tables
 from market.errors import InputError
 from market.readers.tables.escape import FORMULA_SIGNS, guarded_within
@@ -30,7 +30,7 @@ def export(results: Tables, folder: Path | None, figures: str | None) -> list[Pa
     tables: dict[str, Iterable[pd.DataFrame]] = {
         name: itertools.chain([results.table(name, seed=-1)], results.chunks(name))
         for name in TABLES
-        if f"{name}.parquet" in results.manifest["tables"]
+        if f"{name}.parquet" in results.manifest["tables"] and name != AUCTIONS
     }
     if "days" in tables:
         tables |= {

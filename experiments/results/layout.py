@@ -6,10 +6,15 @@ POLICIES = "policies"
 FAILURES = "failures"
 LOCK = ".lock"
 
+AUCTIONS = "auctions"
+"""The table that keeps each day for a replay. It holds compressed files, and is not exported."""
+
 TABLES = (
     "days",
     "participants",
     "zones",
+    "certificate",
+    AUCTIONS,
     "prices",
     "reserve_prices",
     "dispatch",

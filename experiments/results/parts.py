@@ -15,7 +15,7 @@ CHUNK_DAYS = 500
 
 
 class Part:
-    """Parquet files in `folder`, whose rows all begin with `keys`."""
+    """Parquet files in `folder`, whose rows all begin with `keys`, or with their own value of one."""
 
     def __init__(self, folder: Path, keys: Mapping[str, Any]) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -41,7 +41,9 @@ class Part:
         table = pa.concat_tables(self.held.pop(name)).combine_chunks()
         del self.rows[name]
         for position, (key, value) in enumerate(self.keys.items()):
-            table = table.add_column(position, key, pa.repeat(value, len(table)))
+            own = key in table.column_names
+            column = table[key] if own else pa.repeat(value, len(table))
+            table = (table.drop_columns(key) if own else table).add_column(position, key, column)
         if name not in self.writers:
             self.writers[name] = _writer(self.folder / f"{name}.parquet", table.schema)
         self.writers[name].write_table(table)

@@ -1,6 +1,6 @@
 """A day's record as rows of the results' tables. `docs/results.md` defines each column."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,6 @@ from market.case.arrays import Array
 from market.case.offers import CLAIMS, Mode
 from market.formulation.positions import coupling_of
 from sim.attribution import Share
-from sim.equilibrium.regret import Regret
 from sim.record import Record
 
 _MODES = pa.array([mode.label for mode in Mode])
@@ -122,34 +121,6 @@ def spread(day: int, changes: Mapping[str, float]) -> pa.Table:
 
 def kinds(day: int, shares: Sequence[Share]) -> pa.Table:
     return _on_day(day, pa.Table.from_pylist([share._asdict() for share in shares]))
-
-
-def regret(case: Case, found: Regret, movers: Iterable[int]) -> dict[str, pa.Table]:
-    """`movers` are the units that were free to choose their offers."""
-    free = set(movers)
-    names = [unit.name for unit in case.units]
-    who = {
-        "participant": pa.array([player.name for player in found.players], pa.string()),
-        "learner": pa.array([not free.isdisjoint(player.units) for player in found.players], pa.bool_()),
-        "kind": pa.array([chosen.kind if chosen else "none" for chosen in found.deviations], pa.string()),
-    }
-    mean, low, high = found.interval()
-    labels = [
-        chosen.label(names if player.is_firm else None) if chosen else "none"
-        for player, chosen in zip(found.players, found.deviations, strict=True)
-    ]
-    totals = {
-        "regret": mean,
-        "low": low,
-        "high": high,
-        "placebo": found.placebo.mean(axis=0),
-        "deviation": pa.array(labels, pa.string()),
-    }
-    by_day = [
-        _on_day(day, pa.table(who | {"gain": gain, "placebo": placebo}))
-        for day, gain, placebo in zip(found.days, found.gain, found.placebo, strict=True)
-    ]
-    return {"regret": pa.table(who | totals), "regret_days": pa.concat_tables(by_day)}
 
 
 def _by_period(column: str, names: pa.Array, **values: Array) -> dict[str, Any]:

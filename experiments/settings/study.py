@@ -46,8 +46,8 @@ class Study:
     uplift: tuple[str, ...] = (Settings.uplift,)
     agents: tuple[str | Policy, ...] = setting(
         ("ppo",),
-        "ppo (default), best-response, a2c, dqn, bandit, threshold, truthful, a policy's folder, "
-        "a .py file, or a mix like ppo@50%+threshold",
+        "ppo (default), equilibrium, best-response, a2c, dqn, bandit, threshold, truthful, "
+        "a policy's folder, a .py file, or a mix like ppo@50%+threshold",
         "study",
         "NAME",
     )

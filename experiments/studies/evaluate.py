@@ -8,13 +8,16 @@ import pyarrow as pa
 
 from agents.actions import DEFAULT
 from experiments.days.audit import audit_day
-from experiments.results import rows
+from experiments.results import game_rows, rows
 from experiments.results.columns import BENCHMARK
+from experiments.results.layout import AUCTIONS
 from experiments.settings import defaults
 from experiments.studies.planning.run import Run
+from experiments.studies.replay import auction_row
 from sim.attribution import Attribution
-from sim.auctioneer import Journal
-from sim.equilibrium.regret import measure_regret
+from sim.auctions.cache import Journal
+from sim.bidders.population import is_certified
+from sim.deviations.regret import Trial, measure_regret
 from sim.equilibrium.spread import spread_of
 from sim.model import Market
 from sim.record import Record
@@ -41,8 +44,12 @@ def evaluate(
         assert market.record is not None
         for is_benchmark, side in sides.items():
             cost_left = market.cost_left() if day == run.days - 1 and not is_benchmark else 0.0
-            for name, table in side.of(_side(market.record, is_benchmark), cost_left).items():
-                yield Rows(is_benchmark, name, table)
+            record = _side(market.record, is_benchmark)
+            tables = side.of(record, cost_left)
+            tables[AUCTIONS] = auction_row(day, record.auction, market.auctioneer.effort, record.outcome)
+            yield from (Rows(is_benchmark, name, table) for name, table in tables.items())
+        if (own := market.record.certificate) and (twin := market.record.benchmark_certificate):
+            yield Rows(False, "certificate", game_rows.certificates(day, run.agents, own, twin))
         if run.agents != BENCHMARK and run.settings.actions != DEFAULT:
             yield Rows(False, "kinds", rows.kinds(day, attribution.of_day(last=day == run.days - 1)))
         for is_benchmark in examined if day < run.audit_days else ():
@@ -51,16 +58,17 @@ def evaluate(
             yield Rows(
                 True, "spread", rows.spread(day, spread_of(market.auctioneer, market.record.of_benchmark))
             )
-        if day >= run.days - run.regret_days:
+        if day >= run.days - run.regret_days and not is_certified(run.agents):
             last_days.append(market.record)
         after_day()
     for is_benchmark in examined if last_days else ():
         records = [_side(record, is_benchmark) for record in last_days]
-        regret = measure_regret(market.auctioneer, records, market.settings)
+        trials = [Trial(market.evaluator(record), record, market.action_set) for record in records]
+        regret = measure_regret(trials, market.ownership.players())
         movers = (
             range(len(run.case.units)) if is_benchmark else [g for g in followed if followed[g] != BENCHMARK]
         )
-        for name, table in rows.regret(run.case, regret, movers).items():
+        for name, table in game_rows.regret(run.case, regret, movers).items():
             yield Rows(is_benchmark, name, table)
 
 

@@ -17,7 +17,6 @@ from threadpoolctl import threadpool_limits
 
 from agents.policy import Policy
 from agents.population import OWN, assign
-from agents.strategy import Maker
 from experiments.results import rows
 from experiments.results.columns import benchmark_keys
 from experiments.results.layout import BENCHMARK_PART, DONE, DRAFT, OWN_PART, POLICY
@@ -29,6 +28,7 @@ from experiments.studies.planning.attachments import load_population, load_rule
 from experiments.studies.planning.run import Advanced, Ended, Event, Run
 from market.case.fingerprint import fingerprint
 from market.writers.safely import publish, remove
+from sim.bidders.population import Maker
 from sim.learning.training import Trained, train_population
 from sim.model import Market
 from sim.settings import Settings

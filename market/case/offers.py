@@ -137,6 +137,11 @@ class Offers:
         return self.marks_up | (self.withheld > 0)
 
     @property
+    def asks_for_more(self) -> Array:
+        """By unit: against its offer at cost, no schedule of its own has become cheaper or newly possible."""
+        return self.mode == Mode.ECONOMIC
+
+    @property
     def deviates(self) -> Array:
         """By unit: whether it does anything but offer at cost."""
         return self.misstates | (self.mode != Mode.ECONOMIC)
@@ -153,7 +158,7 @@ class Offers:
     def head(self, periods: int) -> "Offers":
         return self.during(slice(periods))
 
-    def with_actions(self, actions: Sequence[Action], on: Array, power: Array) -> "Offers":
+    def with_actions(self, actions: Sequence[Action] | Array, on: Array, power: Array) -> "Offers":
         """An action and a plan for each unit, on the terms of these offers."""
         mode, *claims = np.reshape(actions, (-1, len(Action._fields))).T
         return Offers(mode, on, power, self.plans_at, claims[0], claims[1], claims[2], self.cap)

@@ -13,7 +13,7 @@ from market.clearing.again import Neighbourhood
 from market.designs.day_ahead import Priced, Terms, price_and_settle
 from market.designs.mitigation import Screen
 from market.designs.replay import ReachedFrom, noting, replayable
-from market.pricing import Rule, find_rule
+from market.pricing import Prices, Rule, find_rule
 from market.settlement import Uplift
 from market.settlement.midnight import look_ahead
 
@@ -45,6 +45,22 @@ class Answer:
         return np.zeros_like(self.gain) if self._placebo is None else self._placebo()
 
 
+def payoff(day: Priced, uplift: Uplift, valuation: Prices) -> Array:
+    """By participant, its profit with uplift. What it carries over midnight is replaced by the worth of its
+    state at the look-ahead's prices of `valuation`. Those are never paid, so days that are compared take the
+    same ones.
+
+    A forced loss that is not set aside today is made whole tomorrow, unless the unit chose it by
+    self-scheduling.
+    """
+    books = day.books
+    own_prices = valuation is day.prices
+    worth = (books.ahead if own_prices else look_ahead(day.clearing, valuation, books.case.periods)).best
+    made_whole = (books.carried.clip(max=0) - worth.clip(max=0)).clip(min=0) * uplift.make_whole
+    made_whole[np.flatnonzero(day.clearing.offers.mode)] = 0
+    return books.profit - books.carried + books.uplift + worth + made_whole
+
+
 class Counterfactuals:
     """Answers questions about one cleared day. No answer depends on those before it.
 
@@ -71,6 +87,20 @@ class Counterfactuals:
             find_rule(rule), Uplift.named(uplift), periods, inherited, Screen.named(mitigation)
         )
         self._near = Neighbourhood(clearing, prove)
+        self._valuation: Prices | None = None
+        self._day_payoff: Array | None = None
+
+    @classmethod
+    def on_terms(
+        cls, clearing: Clearing, terms: Terms, valuation: Prices | None = None, day: Priced | None = None
+    ) -> "Counterfactuals":
+        """With the `valuation` of `payoff`, and the `day` itself if that has been priced already."""
+        days = cls(clearing, terms.rule)
+        days._terms = terms
+        days._valuation = valuation
+        if day is not None:
+            days.day = day
+        return days
 
     @cached_property
     def day(self) -> Priced:
@@ -87,25 +117,35 @@ class Counterfactuals:
             clearing = self._near.clear(offers)
             if self._prices_hold(clearing):
                 after = self._at_days_prices(clearing)
-                worth = self.day.books.ahead.best
-                gain = self._income(after, worth) - self._income(self.day, worth)
-                return Answer(self.day, after, gain, clearing, solved=False)
+                return Answer(self.day, after, self._gain(self.day, after), clearing, solved=False)
             return self._compare(clearing)
 
     def following(self, answer: Answer) -> "Counterfactuals":
         """Questions about the day that `answer` leads to."""
-        terms = self._terms
-        days = Counterfactuals(
-            answer.clearing,
-            terms.rule,
-            terms.uplift,
-            periods=terms.periods,
-            inherited=terms.inherited,
-            prove=self._near.prove,
-            mitigation=terms.screen,
-        )
-        days.day = answer.after
+        days = Counterfactuals.on_terms(answer.clearing, self._terms, self._valuation, answer.after)
+        days._near.prove = self._near.prove
         return days
+
+    def cannot_gain(self, offers: Offers, alone: Array) -> Array:
+        """By unit: a proof shows, without a solver, that it gains nothing if only it changes to its offer in
+        `offers`. `alone` marks the units whose owners count no other participant's income.
+
+        A unit that offers at cost only gives up its uplift by a plan that both the schedule and the pricing
+        run hold already. One that is never on stays off, with nothing, if it asks for more; but where LOC
+        is paid that changes its uplift, and its owner's other plants can gain by the price.
+        """
+        day = self.day
+        case = self.clearing.case
+        at_cost = ~self.clearing.offers.deviates
+        proven = np.zeros(len(at_cost), dtype=bool)
+        if not self._terms.uplift.loc_share:
+            idle: Array = ~np.any(self.clearing.schedule.on | day.clearing.schedule.on, axis=1)
+            proven |= idle & (alone | self._stay_unused(offers, idle)) & offers.asks_for_more
+        if day.prices.supplied is not None and case.must_offer and not self._terms.screens(self.clearing):
+            schedule = self.clearing.schedule
+            held = offers.held_by(case, schedule.on, schedule.power) & ~offers.misstates
+            proven |= held & offers.held_by(case, *day.prices.supplied)
+        return at_cost & proven
 
     def _prices_hold(self, clearing: Clearing) -> bool:
         """The schedule is kept, and the pricing run's duals stay optimal: it had every changed unit supply
@@ -116,7 +156,8 @@ class Counterfactuals:
         if self._terms.screens(clearing) or self._terms.screens(self.clearing):
             return False
         if old.claims_otherwise(new).any():
-            return self._stay_unused(clearing, changed)
+            idle = ~clearing.schedule.on.any(axis=1) & ~old.deviates
+            return clearing.near is not None and bool(self._stay_unused(new, idle)[changed].all())
         if not changed.any():
             return self._terms.rule.allocate is None
         supplied = self.day.prices.supplied
@@ -124,14 +165,13 @@ class Counterfactuals:
             return False
         return bool(new.held_by(clearing.case, *supplied)[changed].all())
 
-    def _stay_unused(self, clearing: Clearing, changed: Array) -> bool:
-        """Neither the schedule nor the pricing run had use for the changed units, which now ask for more.
-        Their LOC as offered falls, so where that is paid the day is settled again."""
+    def _stay_unused(self, offers: Offers, idle: Array) -> Array:
+        """By unit: it is `idle`, the pricing run had no use for it either, and it now asks for more. Its LOC
+        as offered falls, so where that is paid the day must be settled again."""
         unused = self.day.prices.unused
-        if unused is None or clearing.near is None or self._terms.uplift.loc_share:
-            return False
-        idle = unused & ~clearing.schedule.on.any(axis=1)
-        return bool((idle & ~self.clearing.offers.deviates & (clearing.offers.mode == 0))[changed].all())
+        if unused is None or self._terms.uplift.loc_share or self._terms.screen is not None:
+            return np.zeros_like(idle)
+        return idle & unused & offers.asks_for_more
 
     def _at_days_prices(self, clearing: Clearing) -> Priced:
         books = self.day.books.under_offers(clearing.offers, self._terms.uplift)
@@ -155,16 +195,8 @@ class Counterfactuals:
             return self._gain(self.day, price_and_settle(other, self._terms))
 
     def _gain(self, before: Priced, after: Priced) -> Array:
-        """The look-ahead's prices are never paid, so a change in them is no gain."""
-        worth = look_ahead(after.clearing, before.prices, before.books.case.periods).best
-        return self._income(after, worth) - self._income(before, before.books.ahead.best)
-
-    def _income(self, day: Priced, worth: Array) -> Array:
-        """With the `worth` of the state at midnight in place of what is carried over. A forced loss that is
-        not set aside today is made whole tomorrow, unless the unit chose it by self-scheduling."""
-        books = day.books
-        made_whole = (books.carried.clip(max=0) - worth.clip(max=0)).clip(
-            min=0
-        ) * self._terms.uplift.make_whole
-        made_whole[np.flatnonzero(day.clearing.offers.mode)] = 0
-        return books.profit - books.carried + books.uplift + worth + made_whole
+        valuation = self._valuation or before.prices
+        if self._day_payoff is None:
+            self._day_payoff = payoff(self.day, self._terms.uplift, self._valuation or self.day.prices)
+        was = self._day_payoff if before is self.day else payoff(before, self._terms.uplift, valuation)
+        return payoff(after, self._terms.uplift, valuation) - was

@@ -6,7 +6,7 @@ import inspect
 import pkgutil
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from types import ModuleType
@@ -27,15 +27,21 @@ def split_options(text: str) -> tuple[str, dict[str, str]]:
     return name, {key.replace("-", "_"): value for key, value in (option.split("=", 1) for option in options)}
 
 
-def find_plugin(text: str, package: str, kind: str, attribute: str) -> tuple[ModuleType, Callable[..., Any]]:
-    """The module that `text` names, and its `attribute` with the options in `text` filled in."""
+def find_plugin(
+    text: str, package: str, kind: str, attribute: str, others: Sequence[str] = ()
+) -> tuple[ModuleType, Callable[..., Any]]:
+    """The module that `text` names, and its `attribute` with the options in `text` filled in.
+
+    `others` are names that the caller looks up elsewhere, and that a message about an unknown one lists too.
+    """
     name, options = split_options(text)
     if name.endswith(".py"):
         module = _import_file(Path(name), kind)
     elif name in (known := plugin_names(package)):
         module = importlib.import_module(f"{package}.{name.replace('-', '_')}")
     else:
-        raise InputError(f"there is no {kind} '{name}'{_hint(name, known)}, or a .py file of your own")
+        hint = _hint(name, sorted([*known, *others]))
+        raise InputError(f"there is no {kind} '{name}'{hint}, or a .py file of your own")
     if not callable(target := getattr(module, attribute, None)):
         raise InputError(f"{name}: a {kind}'s file must define `{attribute}`")
     return module, with_options(target, options, f"{kind} {name}")

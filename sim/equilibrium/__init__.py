@@ -1,1 +1,1 @@
-"""How far a market is from equilibrium, and the reference that plays until it is at one."""
+"""The game of a day: the search for its equilibrium, and how firm that is."""

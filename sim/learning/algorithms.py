@@ -12,7 +12,7 @@ from stable_baselines3.common.logger import Logger
 
 from agents.policy import Policy
 from market.case.offers import Mode
-from sim.learning.probed import ProbedMarket
+from sim.learning.sampled import SampledMarket
 from sim.learning.vector_env import MarketVecEnv
 
 GAMMA = 0.3
@@ -26,12 +26,12 @@ BATCH = 128
 """Samples between updates, as far as the least and most days between them allow."""
 
 DAYS_BETWEEN = (4, 16)
-PROBED_DAYS_BETWEEN = (2, 4)
+SAMPLED_DAYS_BETWEEN = (2, 4)
 """Rewards that hold no rival's noise can be learned from in small batches."""
 
 CONVICTION = 1.0
-"""After training by probes, a unit leaves the economic offer only for a mode whose logit leads by this much.
-The friction is a faint signal, and without this a unit that gains nothing drifts into self-scheduling."""
+"""After training on counterfactual samples, a unit leaves the economic offer only for a mode whose logit
+leads by this much. The deviation cost is a faint signal, and a unit that gains nothing would drift."""
 
 LAYERS = [32, 32]
 
@@ -41,16 +41,16 @@ def build(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
     model = _model(name, env, days, seed)
     # The default logger leaves a temporary folder behind for every training.
     model.set_logger(Logger(None, []))
-    if isinstance(env.core, ProbedMarket):
+    if isinstance(env.core, SampledMarket):
         env.core.standing = lambda inputs: extract(model, {}).scores(inputs).argmax(axis=1)
     return model
 
 
 def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
     slots = env.num_envs
-    probed = isinstance(env.core, ProbedMarket)
+    sampled = isinstance(env.core, SampledMarket)
     shared: dict[str, Any] = {
-        "gamma": 0.0 if probed else GAMMA,
+        "gamma": 0.0 if sampled else GAMMA,
         "seed": seed,
         "device": "cpu",
         "policy_kwargs": {"net_arch": LAYERS},
@@ -71,7 +71,7 @@ def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
             exploration_final_eps=0.1,
             **shared,
         )
-    between = int(np.clip(BATCH // slots, *(PROBED_DAYS_BETWEEN if probed else DAYS_BETWEEN)))
+    between = int(np.clip(BATCH // slots, *(SAMPLED_DAYS_BETWEEN if sampled else DAYS_BETWEEN)))
     steps = max(min(between, days), 2)
     model: PPO | A2C
     if name == "a2c":
@@ -89,12 +89,12 @@ def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
             "MlpPolicy",
             env,
             # Rivals learn too. A step that falls to 0 lets them come to rest.
-            learning_rate=(lambda days_left: 2e-3 * max(days_left, 0.0)) if probed else 2e-3,
+            learning_rate=(lambda days_left: 2e-3 * max(days_left, 0.0)) if sampled else 2e-3,
             n_steps=steps,
             batch_size=steps * slots,
             n_epochs=8,
             # Scaled to each small batch, a friction would weigh as much as a crash of the price.
-            normalize_advantage=not probed,
+            normalize_advantage=not sampled,
             ent_coef=0.01,
             **shared,
         )
@@ -114,7 +114,7 @@ def extract(model: Any, about: Mapping[str, Any]) -> Policy:
         (layer.weight.detach().numpy().copy(), layer.bias.detach().numpy().copy()) for layer in linear
     )
     core = model.get_env().core
-    if isinstance(core, ProbedMarket) and not is_dqn:
+    if isinstance(core, SampledMarket) and not is_dqn:
         layers[-1][1][Mode.ECONOMIC] += CONVICTION
     return Policy(layers, "relu" if is_dqn else "tanh", core.inputs_named, about, core.action_set.name)
 

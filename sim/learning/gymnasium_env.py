@@ -10,14 +10,14 @@ from market.case.arrays import Array
 from market.errors import InputError
 from market.readers import read_case
 from market.validation.messages import suggestion
-from sim.learning.steered import SteeredMarket, action_space, observation_space
+from sim.learning.controlled import ControlledMarket, action_space, observation_space
 from sim.settings import Settings
 
 
 def _slots(case: Case, learner: str | None, settings: Settings) -> list[int]:
     names = [unit.name for unit in case.units]
     if learner is None:
-        learners = assign(case, "steered", settings.learners, 0)
+        learners = assign(case, "external", settings.learners, 0)
         by_cost = sorted(learners, key=lambda g: case.units[g].curve[-1][1] / (case.units[g].maximum or 1))
         return by_cost[len(by_cost) // 2 :][:1]
     if learner not in names:
@@ -40,7 +40,7 @@ class MarketEnv(gymnasium.Env[Array, Any]):
     ) -> None:
         case = case if isinstance(case, Case) else read_case(case)
         settings = settings or Settings()
-        self.core = SteeredMarket(case, settings, _slots(case, learner, settings))
+        self.core = ControlledMarket(case, settings, _slots(case, learner, settings))
         self.days = days
         self.observation_space = observation_space()
         self.action_space = action_space(self.core.action_set)

@@ -8,7 +8,7 @@ from pettingzoo import ParallelEnv
 
 from market.case import Case
 from market.case.arrays import Array
-from sim.learning.steered import SteeredMarket, action_space, observation_space
+from sim.learning.controlled import ControlledMarket, action_space, observation_space
 from sim.settings import Settings
 
 
@@ -18,7 +18,7 @@ class ParallelMarketEnv(ParallelEnv):
     def __init__(self, case: Case | str = "demo", settings: Settings | None = None, days: int = 30) -> None:
         self.metadata = {"name": "unravel_v0", "render_modes": []}
         self.render_mode = None
-        self.core = SteeredMarket(case, settings)
+        self.core = ControlledMarket(case, settings)
         self.days = days
         self.rng = np.random.default_rng()
         self.possible_agents = self.core.names

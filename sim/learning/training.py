@@ -8,14 +8,15 @@ import numpy as np
 from agents.policy import Policy
 from agents.population import assign, groups
 from agents.strategies.truthful import Truthful
-from agents.strategy import Maker, Strategy, learns
+from agents.strategy import learns
 from market.case import Case
 from market.case.offers import Action
 from market.errors import InputError
-from sim.auctioneer import Journal
+from sim.auctions.cache import Journal
+from sim.bidders.population import Maker, Trader, populate
+from sim.learning.controlled import ControlledMarket
 from sim.learning.curve import Curve
-from sim.learning.steered import SteeredMarket
-from sim.model import Market, populate
+from sim.model import Market
 from sim.settings import Settings
 
 ALGORITHMS = ("ppo", "a2c", "dqn")
@@ -26,7 +27,7 @@ CHECKPOINT_DAYS = 100
 class Trained:
     """Each learner's strategy by unit, the shared `policy` if any, and a `curve` row for each day."""
 
-    strategies: dict[int, Strategy]
+    strategies: dict[int, Trader]
     policy: Policy | None
     curve: list[dict[str, float]]
 
@@ -80,10 +81,10 @@ def train_population(
         return Trained(strategies, None, curve.rows)
 
     from sim.learning import algorithms
-    from sim.learning.probed import ProbedMarket
+    from sim.learning.sampled import SampledMarket
     from sim.learning.vector_env import MarketVecEnv
 
-    kind = ProbedMarket if settings.reward == "counterfactual" else SteeredMarket
+    kind = SampledMarket if settings.reward == "counterfactual" else ControlledMarket
     core = kind(case, settings, slots, strategies, held_out, journal)
     model = algorithms.build(algorithm, MarketVecEnv(core, seed=seed), days, seed)
     about = {"algorithm": algorithm, "case": case.name, "seed": seed, "settings": asdict(settings)}
@@ -100,4 +101,6 @@ def train_population(
     if days:
         model.learn(days * core.width, algorithms.EachDay(each_day))
     policy = algorithms.extract(model, about | {"days": days})
-    return Trained(strategies | {g: policy(strategies[g].rng) for g in slots}, policy, curve.rows)
+    return Trained(
+        strategies | {g: policy(np.random.default_rng([seed, 11, g])) for g in slots}, policy, curve.rows
+    )

@@ -7,7 +7,7 @@ from stable_baselines3.common.vec_env import VecEnv
 
 from market.case import Case
 from market.case.arrays import Array
-from sim.learning.steered import SteeredMarket, action_space, observation_space
+from sim.learning.controlled import ControlledMarket, action_space, observation_space
 from sim.settings import Settings
 
 
@@ -19,12 +19,12 @@ class MarketVecEnv(VecEnv):
 
     def __init__(
         self,
-        case: Case | str | SteeredMarket = "demo",
+        case: Case | str | ControlledMarket = "demo",
         settings: Settings | None = None,
         seed: int = 0,
         days: int = 30,
     ) -> None:
-        self.core = case if isinstance(case, SteeredMarket) else SteeredMarket(case, settings)
+        self.core = case if isinstance(case, ControlledMarket) else ControlledMarket(case, settings)
         self.days = days
         self.market_seed = seed
         self.render_mode = None

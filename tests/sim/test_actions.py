@@ -8,14 +8,13 @@ import pytest
 from agents import Policy
 from agents.actions import action_set
 from agents.features import FEATURES
-from agents.registry import strategy_names
 from benchmarks.games import entry
 from benchmarks.market_power import CAP, bertrand, outcome, pivotal, regrets
 from market import Action, Case, InputError, Mode, Unit, initial_state, linear_curve
 from sim import Market, MarketEnv, MarketVecEnv, ParallelMarketEnv, Settings
 from sim.attribution import Attribution
-from sim.equilibrium.regret import measure_regret
-from tests.sim.test_model import run
+from sim.bidders.population import agent_names
+from tests.sim.test_model import regret_of, run
 
 SETS = ["self-schedule", "markup", "withhold", "markup,withhold", "all"]
 
@@ -27,17 +26,6 @@ def test_a_set_has_one_name_however_it_is_written():
     own = action_set("markup:fixed=0:energy=0.2/0.05:cap=300")
     assert own.choices == (Mode.ECONOMIC, Action(markup=0.05), Action(markup=0.2))
     assert action_set(own.name) == action_set(own.spelt_out) == own
-
-
-def test_a_step_changes_one_grid_by_one_place():
-    actions = action_set("all")
-    assert set(actions.steps_from(Action())) == {
-        Action(markup=0.1),
-        Action(fixed_markup=0.5),
-        Action(withheld=0.25),
-    }
-    near = {Action(markup=0.1), Action(markup=np.inf), Action(markup=0.5, fixed_markup=0.5)}
-    assert set(actions.steps_from(Action(markup=0.5))) == near
 
 
 @pytest.mark.parametrize(
@@ -66,7 +54,7 @@ def test_a_bad_action_grid_or_option_gets_the_choices(setting, message):
 
 
 @pytest.mark.parametrize("actions", SETS)
-@pytest.mark.parametrize("agents", strategy_names())
+@pytest.mark.parametrize("agents", agent_names())
 def test_every_strategy_keeps_to_the_set_or_is_refused_at_once(agents, actions):
     settings = Settings(actions=actions, reward="counterfactual")
     kinds = action_set(actions).kinds
@@ -108,7 +96,7 @@ def test_a_policy_is_refused_by_name_with_other_actions(tmp_path):
             Market(entry(), str(tmp_path), Settings(actions=other))
 
 
-@pytest.mark.parametrize("agents", ["best-response", "bandit", "ppo"])
+@pytest.mark.parametrize("agents", ["equilibrium", "best-response", "bandit", "ppo"])
 def test_bertrand_ends_at_cost_and_a_pivotal_supplier_at_the_cap(agents):
     assert outcome(bertrand(), agents, 0, days=100) == pytest.approx((20, 0, 0), abs=1e-6)
     price, left, truthful = outcome(pivotal(), agents, 0, days=100)
@@ -124,8 +112,10 @@ def test_measured_regret_is_the_enumerated(case, agents):
     records = run(market, 2)
     taken = [records[-1].offers.action(g) for g in range(3)]
     choices = [Action.of(choice) for choice in action_set(settings.actions).choices]
-    found = measure_regret(market.auctioneer, records, settings)
-    assert found.gain[0] == pytest.approx(regrets(case, taken, choices, market.what_if.friction), abs=1e-4)
+    found = regret_of(market, records)
+    assert found.gain[0] == pytest.approx(
+        regrets(case, taken, choices, market.what_if.evaluator.deviation_cost), abs=1e-4
+    )
 
 
 def one_firm_of_two():
@@ -138,7 +128,7 @@ def one_firm_of_two():
 def test_a_firms_regret_is_over_its_joint_profit_and_takes_a_joint_deviation():
     settings = Settings(noise=0, actions="markup", portfolio=True, friction=0)
     market = Market(one_firm_of_two(), "truthful", settings)
-    found = measure_regret(market.auctioneer, run(market, 2), settings)
+    found = regret_of(market, run(market, 2))
     assert [player.name for player in found.players] == ["Big", "g2"]
     assert found.deviations[0].label(["g0", "g1"]) == "g0, g1: energy at the cap"
     # It had 100 MW at 0.5 above cost. At the cap its units share 30 MW.
@@ -148,9 +138,10 @@ def test_a_firms_regret_is_over_its_joint_profit_and_takes_a_joint_deviation():
 @pytest.mark.parametrize(
     ("portfolio", "mitigation", "most"), [(True, "none", CAP), (False, "none", 32), (True, "screen", 32)]
 )
-def test_the_reference_finds_a_firms_power_and_the_screen_takes_it_away(portfolio, mitigation, most):
+@pytest.mark.parametrize("agents", ["equilibrium", "best-response"])
+def test_a_firms_power_is_found_and_the_screen_takes_it_away(agents, portfolio, mitigation, most):
     settings = Settings(noise=0, actions="markup", portfolio=portfolio, mitigation=mitigation)
-    price = run(Market(one_firm_of_two(), "best-response", settings), 3)[-1].energy_price.item()
+    price = run(Market(one_firm_of_two(), agents, settings), 3)[-1].energy_price.item()
     assert price == pytest.approx(CAP) if most == CAP else price <= most
 
 

@@ -23,12 +23,19 @@ from market import (
     violations,
 )
 from market.case.midnight import final_state, starting_from
-from sim import Market, Settings, auctioneer
+from sim import Market, Settings
+from sim.auctions import auctioneer
+from sim.deviations.regret import Trial, measure_regret
 from sim.scenario import Scenario
 from tests.cases import two_blocks
 from tests.generated import random_case, random_offers
 
 BLIND = Settings(noise=0, lookahead=0, burn_in=0)
+
+
+def regret_of(market, records):
+    trials = [Trial(market.evaluator(record), record, market.action_set) for record in records]
+    return measure_regret(trials, market.ownership.players())
 
 
 def run(market, days):
@@ -114,10 +121,22 @@ def test_same_seed_same_result_whatever_is_cached(monkeypatch):
     first = results(3, journal)
     assert results(3) == first
     assert results(4) != first
-    monkeypatch.setattr(auctioneer, "_clearings", auctioneer._Recent(room=0))
+    monkeypatch.setattr(auctioneer, "_clearings", auctioneer.Recent(room=0))
     assert results(3) == first
     monkeypatch.setattr(auctioneer, "clear_valid", None)  # A replay needs no solver.
     assert results(3, journal) == first
+
+
+def test_what_is_cached_cannot_be_changed_in_place():
+    market = Market(two_blocks(), settings=Settings(noise=0))
+    (record,) = run(market, 1)
+    arrays = [value for value in vars(record.outcome).values() if isinstance(value, np.ndarray)]
+    assert [array.flags.writeable for array in arrays] == [False] * 15
+    with pytest.raises(ValueError, match="read-only"):
+        record.outcome.price[...] /= 2
+    market.observations[...] = 0
+    assert market.observations.any()
+    assert run(market, 1)[0].measures() == record.measures()
 
 
 def test_the_benchmark_is_the_truthful_run_of_the_same_seed():
@@ -312,8 +331,8 @@ def test_what_a_buyer_takes_besides_is_not_displaced_output():
     market = Market(case, settings=Settings(noise=0))
     market.step()
     offers = Offers([0, Mode.SELF_SCHEDULE], [[0], [1]], [[0], [50]])
-    tender = auctioneer.Tender(market.record.case, offers)
-    record = replace(market.record, tender=tender, outcome=market.auctioneer.run(tender))
+    auction = auctioneer.AuctionInput(market.record.case, offers)
+    record = replace(market.record, auction=auction, outcome=market.auctioneer.run(auction))
     assert record.outcome.power[:, 0] == pytest.approx([0, 50, -40])
     assert record.measures()["displaced_energy"] == pytest.approx(10)
 

@@ -7,7 +7,7 @@ import pytest
 
 from market import Case, Mode, Offers, Unit, initial_state, linear_curve, read_case
 from sim import Market, Settings
-from sim.auctioneer import Tender
+from sim.auctions.inputs import AuctionInput
 from sim.scenario import Scenario
 from tests.cases import two_blocks
 from tests.generated import random_case
@@ -100,7 +100,9 @@ def test_energy_is_counted_as_pushed_in_and_as_pushed_out():
     withheld = replace(record.case, must_offer=False)
     offers = Offers([Mode.SELF_SCHEDULE, 0, 0, 0], [[1], [0], [0], [0]], [[20], [0], [0], [0]])
     record = replace(
-        record, tender=Tender(withheld, offers), outcome=market.auctioneer.run(Tender(withheld, offers))
+        record,
+        auction=AuctionInput(withheld, offers),
+        outcome=market.auctioneer.run(AuctionInput(withheld, offers)),
     )
     assert record.measures()["pushed_out_share"] == pytest.approx(40 / 120)
 

@@ -12,7 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--agents",
         default="truthful",
         metavar="NAME",
-        help="truthful (default), best-response, bandit, threshold, a policy's folder, a .py file, or a mix",
+        help="truthful (default), equilibrium, best-response, bandit, threshold, a policy's folder, "
+        "a .py file, or a mix",
     )
     parser.add_argument("--audit-days", type=int, metavar="N", help="first days to audit (default 0)")
     parser.add_argument(

@@ -9,8 +9,7 @@ from typing import TypeVar
 
 from agents.policy import Policy
 from agents.population import OWN, groups
-from agents.registry import find_strategy, strategy_names
-from agents.strategy import Maker
+from agents.registry import find_strategy
 from market.clearing import Clearing
 from market.errors import InputError, SolverError
 from market.pricing import Rule, find_rule
@@ -18,6 +17,7 @@ from market.pricing.plugins import split_options
 from market.readers.files import read_bytes
 from market.readers.findings import Findings
 from market.validation.messages import CaseError
+from sim.bidders.population import Maker, agent_names, find_maker
 from sim.learning.training import ALGORITHMS
 
 T = TypeVar("T")
@@ -47,7 +47,7 @@ def attach(text: str, folder: Path, may_be_policy: bool = False) -> Attachment |
             raise InputError(f"{path}: it cannot be read: {cause}") from None
         _check_syntax(content, path)
         return Attachment({path.name: content}, path.absolute())
-    if may_be_policy and name not in strategy_names() and (path.is_dir() or "/" in name):
+    if may_be_policy and name not in agent_names() and (path.is_dir() or "/" in name):
         return Attachment(Policy.load(path).files())
     return None
 
@@ -71,7 +71,7 @@ def _built_in(text: str) -> Maker:
     """A Python file runs only as an attachment, since those are what a study announces."""
     if (name := split_options(text)[0]).endswith(".py"):
         raise InputError(f"{name}: the mix that names it is also the name of a file; rename that file")
-    return find_strategy(text)
+    return find_maker(text)
 
 
 def load_population(

@@ -13,7 +13,7 @@ from typing import Any
 
 from agents.policy import Policy
 from agents.population import assign, groups
-from agents.strategy import Maker, Strategy, learns
+from agents.strategy import Strategy, learns
 from experiments.days.priced import run_day
 from experiments.days.sources import open_case, separate_days
 from experiments.results.columns import BENCHMARK
@@ -28,8 +28,8 @@ from market.clearing import Effort
 from market.errors import InputError
 from market.readers import read_case
 from market.validation import validate
+from sim.bidders.population import Maker, is_certified, populate
 from sim.learning.training import ALGORITHMS, algorithm_of
-from sim.model import populate
 from sim.scenario import Scenario
 from sim.settings import parse_date
 
@@ -219,11 +219,14 @@ def _runs(
     run of their own only where there are no others."""
     others = [name for name in trains if name != BENCHMARK]
     populations = list(itertools.product(others, study.learners, study.hide_loc))
+    # A run with certificates measures no regret, so another examines the truthful market if there is one.
+    examiner = next((i for i, (agents, *_) in enumerate(populations) if not is_certified(agents)), 0)
     markets = itertools.product(cases, *(getattr(study, axis) for axis in _MARKET_AXES))
     numbers = itertools.count(1)
     for label, noise, error, seed, actions, uplift, rule in markets:
         small = len(cases[label].units) <= defaults.AUDITED_UP_TO_UNITS
-        audit_days = defaults.AUDIT_DAYS * small if study.audit_days is None else study.audit_days
+        usual = defaults.AUDIT_DAYS * (small and not (others and all(map(is_certified, others))))
+        audit_days = usual if study.audit_days is None else study.audit_days
         market = replace(
             study.settings, rule=rule, uplift=uplift, noise=noise, forecast_error=error, actions=actions
         )
@@ -242,7 +245,7 @@ def _runs(
                 days=study.days,
                 audit_days=min(audit_days, study.days),
                 regret_days=min(study.regret_days, study.days),
-                audits_benchmark=i == 0,
+                audits_benchmark=i == examiner,
                 attachments={name: files for name, files in attachments.items() if name in needed},
             )
 

@@ -3,13 +3,13 @@
 import pytest
 
 import experiments
-from sim.equilibrium import best_response
+from sim.bidders import best_response
 from tests.cases import two_blocks
 
 
-def compared(out, days):
+def compared(out, days, **more):
     keys = {"rules": "mp", "agents": "best-response", "seeds": 1, "audit_days": 0, "workers": 1}
-    return str(experiments.compare(two_blocks(), days=days, out=out, **keys))
+    return str(experiments.compare(two_blocks(), days=days, out=out, **keys, **more))
 
 
 @pytest.mark.parametrize(("days", "warned"), [(1, False), (2, True), (7, True), (8, False)])
@@ -21,6 +21,6 @@ def test_regret_from_few_days_is_said_to_miss_gains(tmp_path, days, warned):
 
 
 def test_responses_that_do_not_settle_are_counted(tmp_path, monkeypatch):
-    measures = best_response.Responses.measures
-    monkeypatch.setattr(best_response.Responses, "measures", lambda own: measures(own) | {"unsettled": 1.0})
-    assert "On 2 days, under mp, best responses cycled" in compared(tmp_path, 2)
+    respond = best_response.respond
+    monkeypatch.setattr(best_response, "respond", lambda *given: respond(*given)._replace(at_rest=False))
+    assert "On 2 days, under mp, best responses cycled" in compared(tmp_path, 2, noise=0)

@@ -172,7 +172,7 @@ def test_a_unit_that_asks_for_more_is_replaced_where_a_cold_clearing_replaces_it
     """That takes a commitment which neither the day nor the hull is near."""
     market = Market("pglib:rts_gmlc/2020-07-06")
     market.step()
-    days = market.auctioneer.counterfactuals(market.record.tender)
+    days = market.evaluator(market.record).counterfactuals(market.record.offers)
     day = days.clearing
     turbines = [
         g for g, unit in enumerate(day.case.units) if "_CT_" in unit.name and day.schedule.on[g].any()

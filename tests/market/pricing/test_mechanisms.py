@@ -32,7 +32,8 @@ from market import (
 from market.pricing.accounts import earned, offered
 from market.pricing.runs.rejection import rejectable
 from market.settlement.standing import fixed_cost_allocation, may_stay_off, split
-from sim.auctioneer import Auctioneer, Tender
+from sim.auctions.auctioneer import Auctioneer
+from sim.auctions.inputs import AuctionInput
 from sim.scenario import Scenario
 from sim.settings import Settings
 from tests.generated import random_case, random_offers
@@ -269,8 +270,8 @@ def test_under_zonal_a_self_scheduler_behind_a_constraint_is_paid_to_go_down():
 def test_a_rule_runs_in_a_simulation_with_a_lookahead(seed, rule):
     case = cleared(seed).case
     settings = Settings(rule=rule, periods=4, lookahead=case.periods - 4)
-    tender = Tender(case, random_offers(np.random.default_rng(seed), case))
-    outcome = Auctioneer(settings, Scenario(case, settings, 0)).run(tender)
+    auction = AuctionInput(case, random_offers(np.random.default_rng(seed), case), periods=4)
+    outcome = Auctioneer.of(settings, Scenario(case, settings, 0)).run(auction)
     sells = np.array([getattr(p, "side", "") != "buy" for p in case.participants])
     moved = outcome.profit - outcome.carried
     received = moved[sells].sum() + outcome.totals["true_cost"] + outcome.uplift.sum()

@@ -1,4 +1,4 @@
-"""The reference ends where enumeration finds nothing left to gain."""
+"""Iterated best response ends where enumeration finds nothing left to gain."""
 
 from dataclasses import replace
 
@@ -6,12 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks.games import entry, game_like_entry, regrets
-from market import Mode, Offers
 from sim import Market, Settings
-from sim.auctioneer import Tender
-from sim.equilibrium import best_response
-from sim.equilibrium.best_response import Players, respond
-from tests.cases import two_blocks
+from sim.deviations.evaluator import Evaluator
+from tests.cases import trap, two_blocks
 from tests.generated import random_case
 from tests.sim.test_model import run
 
@@ -49,28 +46,27 @@ def test_it_knows_the_forecast_and_not_the_day():
     assert np.array_equal(records[0].offers.mode, records[1].offers.mode)
 
 
+def test_it_finds_the_gain_of_a_unit_without_loc():
+    for record in run(Market(trap(), "best-response", Settings(noise=0.002, learners="small")), 3):
+        assert record.offers.deviates.nonzero()[0].tolist() == [3]
+        assert record.outcome.profit[3] == pytest.approx(1000)
+
+
 def test_a_cycle_is_reported_and_its_offers_take_turns(monkeypatch):
     """`block2` is made to go in and out."""
-    case = two_blocks()
-    market = Market(case, settings=Settings(noise=0))
 
-    def switch(auctioneer, days, players, content):
-        (day,) = days
-        mode = Mode.ECONOMIC if day.clearing.offers.mode[3] else Mode.SELF_SCHEDULE
-        return [day.following(day.ask(day.clearing.offers.with_unit(3, mode, [1], [50])))]
+    def restless(game, offers, deviation):
+        return 9.0 * deviation.applied(game.case, offers).differing(offers)[3]
 
-    monkeypatch.setattr(best_response, "_round", switch)
-    found = respond(
-        market.auctioneer,
-        [Tender(case, Offers.truthful(case))],
-        Players(np.arange(4), 8, np.zeros(4), market.action_set, ()),
-    )
-    assert found.measures() == pytest.approx({"rounds": 2, "unsettled": 1, "cycle_cost_range": 100})
-    assert [found.on_day(day).mode[3] for day in range(3)] == [0, 2, 0]
+    for name in ("screen", "confirm"):
+        monkeypatch.setattr(Evaluator, name, restless)
+    records = run(Market(two_blocks(), "best-response", Settings(noise=0, learners="block2")), 3)
+    assert records[0].responses == pytest.approx({"rounds": 1, "unsettled": 1, "cycle_cost_range": 100})
+    assert [record.offers.mode[3] for record in records] == [0, 2, 0]
 
 
 def test_it_resumes_from_its_journal_without_a_solver(monkeypatch):
-    case, journal = replace(random_case(4, units=5), products=()), {}
+    case, journal = replace(random_case(4, periods=3, units=4), products=()), {}
 
     def measures():
         market = Market(case, "best-response", Settings(rule="aic"), journal=journal)

@@ -7,12 +7,14 @@ import pytest
 
 from agents import Strategy
 from benchmarks.games import entry, game_like_entry, regrets
-from market import Case, Mode, Unit, linear_curve
+from market import Action, Case, Mode, Unit, linear_curve
 from sim import Market, Settings
-from sim.equilibrium import regret
-from sim.equilibrium.deviations import PLAN_OPTIONS
-from sim.equilibrium.regret import measure_regret
-from tests.sim.test_model import run
+from sim.deviations.menu import Entry
+from sim.deviations.players import Player
+from sim.deviations.prospects import Prospects
+from sim.deviations.regret import measure_regret
+from tests.cases import trap
+from tests.sim.test_model import regret_of, run
 
 
 def fixed(mode):
@@ -21,7 +23,7 @@ def fixed(mode):
 
 def measured(case, agents, settings, days):
     market = Market(case, agents, settings, learning=False)
-    return measure_regret(market.auctioneer, run(market, days), settings)
+    return regret_of(market, run(market, days))
 
 
 @pytest.mark.parametrize("modes", [(0, 0, 0, 0), (0, 0, 2, 0), (0, 0, 2, 2), (2, 2, 0, 0), (1, 0, 0, 2)])
@@ -55,31 +57,49 @@ def test_it_finds_nothing_in_a_convex_market(seed):
     assert not found.gain.any()
 
 
-def test_the_interval_covers_and_the_choice_adds_no_bias(monkeypatch):
-    """Options gain a known mean in heavy noise: 30 for 200 units, and 0 for 200 others."""
+def test_it_finds_the_gain_of_a_unit_without_loc():
+    found = measured(trap(), "truthful", Settings(noise=0, friction=0), 2)
+    assert found.gain[0] == pytest.approx([9000, 0, 0, 1000] + [0] * 9)
+    assert found.deviations[3].label() == "self-commit all day"
+    assert found.tried.all()
+
+
+class NoisyDay:
+    """Each of three entries gains a known mean, by unit, in heavy noise."""
+
+    def __init__(self, day, means):
+        self.record = SimpleNamespace(day=day)
+        case = SimpleNamespace(units=means, periods=1)
+        self.menu = SimpleNamespace(case=case, entries=(Entry(), *[Entry(Action(Mode.SELF_COMMIT))] * 3))
+        self.promise = np.zeros(len(means))
+        self.gain = means + np.random.default_rng(day).normal(0, 20, (4, len(means)))
+
+    def prospects(self):
+        is_open = np.ones(self.gain.shape, dtype=bool) & (np.arange(4) > 0)[:, None]
+        return Prospects(is_open, is_open, *np.ones((3, *self.gain.shape)))
+
+    def gains(self, changes, placebo=False):
+        taken = [self.gain[entry, g] * (above < 0) for ((g, entry, above),) in changes]
+        return np.column_stack([taken, np.zeros(len(taken))])
+
+
+def noisy_regret(means, days):
+    players = [Player(str(g), (g,), False) for g in range(len(means))]
+    return measure_regret([NoisyDay(day, means) for day in range(days)], players)
+
+
+def test_the_interval_covers_and_the_choice_adds_no_bias():
     means = np.repeat([30.0, 0.0], 200)
-
-    class NoisyDay:
-        def __init__(self, auctioneer, record, settings):
-            self.record = record
-            self.promise = np.zeros(len(means))
-            self.noise = np.random.default_rng(record.day).normal(0, 20, (len(means), len(PLAN_OPTIONS)))
-
-        def at_posted_prices(self, option):
-            return np.ones(len(means))
-
-        def gains(self, deviations, placebo=False):
-            return np.array([[self.gain(*deviation.conducts[0]), 0] for deviation in deviations], float)
-
-        def gain(self, g, option, above):
-            return means[g] + self.noise[g, PLAN_OPTIONS.index(option)] if option in PLAN_OPTIONS else 0
-
-    monkeypatch.setattr(regret, "Trial", NoisyDay)
-    truthful = SimpleNamespace(mode=np.zeros(len(means)))
-    case = SimpleNamespace(units=[SimpleNamespace(name=g, owner="") for g in range(len(means))])
-    records = [SimpleNamespace(day=day, offers=truthful, case=case) for day in range(20)]
-    found = measure_regret(None, records, Settings())
+    found = noisy_regret(means, 20)
     _, low, high = found.interval()
     assert ((low <= means) & (means <= high))[:200].mean() == pytest.approx(0.95, abs=0.035)
     # The best of three means over ten days would be about 5.
     assert found.gain[:, 200:].mean() == pytest.approx(0, abs=1)
+
+
+def test_a_gain_that_few_days_cannot_tell_from_noise_is_said_to_be_possible():
+    found = noisy_regret(np.full(200, 5.0), 6)
+    missed = np.array([chosen is None for chosen in found.deviations])
+    assert 20 < missed.sum() < 180
+    assert (found.possible[missed] >= 5).mean() > 0.75
+    assert not found.possible[~missed].any()

@@ -1,4 +1,4 @@
-"""What a learner is rewarded with: a gain net of friction, as a share of a day's turnover."""
+"""What a learner is rewarded with: a gain net of the deviation cost, as a share of a day's turnover."""
 
 from collections.abc import Sequence
 
@@ -6,27 +6,26 @@ import numpy as np
 
 from market.case.arrays import Array
 from market.case.offers import AT_COST, Action
-from sim.auctioneer import Auctioneer, Move
+from sim.deviations.evaluator import Evaluator
+from sim.deviations.menu import Deviation
 from sim.knowledge import Outlook
 from sim.record import Record
 
 
 class Rewards:
-    """Of one day that has been run."""
+    """The generators' rewards for one settled day."""
 
-    def __init__(self, auctioneer: Auctioneer, record: Record, outlook: Outlook, friction: float) -> None:
-        self.auctioneer = auctioneer
+    def __init__(self, evaluator: Evaluator, record: Record, outlook: Outlook) -> None:
+        self.evaluator = evaluator
         self.record = record
-        self.plans = outlook.plans
-        self.friction = friction * outlook.scale
-        self.owner = auctioneer.owner[: len(outlook.scale)]
-        self.turnover = np.bincount(self.owner, outlook.scale)[self.owner]
+        self.outlook = outlook
+        self.turnover = evaluator.ownership.pooled(outlook.scale)
 
     def over_benchmark(self) -> Array:
         """By unit: its income less that in the benchmark, which is mostly its rivals' doing."""
         record = self.record
-        gain = np.bincount(self.auctioneer.owner, record.outcome.income - record.benchmark.income)[self.owner]
-        return (gain - self.friction * record.offers.deviates) / self.turnover
+        gain = self.evaluator.ownership.pooled(record.outcome.income - record.benchmark.income)
+        return (gain - self.evaluator.deviation_cost * record.offers.deviates) / self.turnover
 
     def over_economic(self, units: Sequence[int], actions: Sequence[Action]) -> Array:
         """For each unit and action: its income with that, less its income at cost, against the rivals' offers
@@ -40,5 +39,6 @@ class Rewards:
 
     def of_switching(self, switches: Sequence[tuple[int, Action]]) -> Array:
         """In money, what each unit would have gained by taking that action in place of its own."""
-        moves = [[Move(g, action, self.plans.on[g], self.plans.power[g])] for g, action in switches]
-        return self.auctioneer.gains(self.record.tender, moves, self.friction)[:, 0]
+        units = self.record.case.units
+        deviations = [Deviation({units[g].name: self.outlook.offer(g, action)}) for g, action in switches]
+        return self.evaluator.screen_all(self.record.offers, deviations)[:, 0]

@@ -9,9 +9,6 @@ from market.case.arrays import Array
 CENT = 0.005
 CONFIDENCE = 0.95
 
-TRIED_IN_FULL = 10
-"""In a fleet of at most so many units, every action is tried."""
-
 
 def interval(samples: Array) -> tuple[Array, Array, Array]:
     """The mean over the first axis, and the ends of its t-interval, which are NaN with one sample."""
@@ -26,6 +23,10 @@ def interval(samples: Array) -> tuple[Array, Array, Array]:
 def counted_on(gains: ArrayLike) -> float:
     """The mean less its standard error. Prices jump between near schedules, so by the mean alone one lucky
     day would pick a move that loses on the others."""
+    return float(np.asarray(gains).mean() - standard_error(gains))
+
+
+def standard_error(gains: ArrayLike) -> float:
+    """Of their mean; 0 for a single one."""
     gains = np.asarray(gains)
-    error = gains.std(ddof=1) / np.sqrt(gains.size) if gains.size > 1 else 0.0
-    return float(gains.mean() - error)
+    return float(gains.std(ddof=1) / np.sqrt(gains.size)) if gains.size > 1 else 0.0

@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from gymnasium import spaces
 
-from agents.actions import ActionSet, Choice, action_set
+from agents.actions import ActionSet, action_set
 from agents.features import FEATURES, LIMIT, features
-from agents.observation import Observation
 from agents.population import assign
-from agents.strategy import Strategy
 from market.case import Case
 from market.case.arrays import Array
-from market.case.offers import Action, Mode
+from market.case.offers import Action
 from market.errors import InputError
 from market.readers import read_case
-from sim.auctioneer import Journal
+from sim.auctions.cache import Journal
+from sim.bidders.external import External
+from sim.bidders.population import Trader
 from sim.model import Market
 from sim.settings import Settings
 
@@ -31,15 +31,9 @@ def action_space(actions: ActionSet) -> spaces.Discrete:
     return spaces.Discrete(len(actions.choices))
 
 
-class _Steered(Strategy):
-    choice: Choice = Mode.ECONOMIC
-
-    def choose(self, seen: Observation, learning: bool) -> Choice:
-        return self.choice
-
-
-class SteeredMarket:
-    """The units `slots` (by default `settings.learners`) are steered; `others` follow their strategies."""
+class ControlledMarket:
+    """The units `slots` (by default `settings.learners`) are controlled from outside, and `others` follow
+    their strategies."""
 
     inputs_named = FEATURES
 
@@ -48,7 +42,7 @@ class SteeredMarket:
         case: Case | str,
         settings: Settings | None,
         slots: Sequence[int] | None = None,
-        others: Mapping[int, Strategy] | None = None,
+        others: Mapping[int, Trader] | None = None,
         held_out: int = 0,
         journal: Journal | None = None,
     ) -> None:
@@ -58,11 +52,13 @@ class SteeredMarket:
         self.others = others or {}
         self.held_out = held_out
         self.journal = journal
-        self.slots = list(assign(self.case, "steered", self.settings.learners, 0) if slots is None else slots)
+        self.slots = list(
+            assign(self.case, "external", self.settings.learners, 0) if slots is None else slots
+        )
         if not self.slots:
             raise InputError(f"{self.case.name}: there is no unit that could learn")
         self.names = [self.case.units[g].name for g in self.slots]
-        self.steered = [_Steered(np.random.default_rng(0)) for _ in self.slots]
+        self.caller = External()
 
     @property
     def width(self) -> int:
@@ -70,7 +66,7 @@ class SteeredMarket:
         return len(self.slots)
 
     def start(self, seed: int) -> Array:
-        population = {**self.others, **dict(zip(self.slots, self.steered, strict=True))}
+        population = {**self.others, **dict.fromkeys(self.slots, self.caller)}
         self.market = Market(
             self.case,
             population,
@@ -102,8 +98,7 @@ class SteeredMarket:
         return REWARD_SCALE * rewards, infos
 
     def _step(self, actions: Sequence[int] | Array) -> None:
-        for strategy, action in zip(self.steered, self._meant(actions), strict=True):
-            strategy.choice = action
+        self.caller.actions = dict(zip(self.names, self._meant(actions), strict=True))
         self.market.step()
 
     def _meant(self, actions: Sequence[int] | Array) -> list[Action]:

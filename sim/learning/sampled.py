@@ -11,9 +11,9 @@ import numpy as np
 from agents.features import ALL_FEATURES, features
 from agents.observation import Observation
 from market.case.arrays import Array
-from sim.learning.steered import REWARD_SCALE, SteeredMarket
+from sim.learning.controlled import REWARD_SCALE, ControlledMarket
 
-PROBES = 64
+SAMPLES = 64
 """Units asked about on a day. Most answers take no solver, and the others a fraction of a day's clearing.
 Prices jump, so a unit needs some fifty answers to tell a gain from luck."""
 
@@ -22,7 +22,7 @@ KEEN = 6.0
 mark up or withhold."""
 
 
-class ProbedMarket(SteeredMarket):
+class SampledMarket(ControlledMarket):
     """`standing` gives the likeliest action for each row of inputs; set it before the first day."""
 
     inputs_named = ALL_FEATURES
@@ -30,7 +30,7 @@ class ProbedMarket(SteeredMarket):
 
     @property
     def width(self) -> int:
-        return min(len(self.slots), PROBES)
+        return min(len(self.slots), SAMPLES)
 
     def start(self, seed: int) -> Array:
         self.rng = np.random.default_rng([seed, 13])
@@ -44,17 +44,17 @@ class ProbedMarket(SteeredMarket):
         keen = np.greater(seen.mean_loc - seen.last_uplift, self.settings.friction * seen.scale)
         if self.market.record is not None:
             keen |= self.market.record.offers.deviates[self.slots]
-        if self.action_set.misstatements:
+        if self.action_set.grid:
             keen |= seen.last_load_factor > 0
         weight = np.where(keen, KEEN, 1.0)
-        self.probed = np.sort(
+        self.sampled = np.sort(
             self.rng.choice(len(weight), self.width, replace=False, p=weight / weight.sum())
         )
-        return self.everyone[self.probed]
+        return self.everyone[self.sampled]
 
     def play(self, actions: Sequence[int] | Array) -> tuple[Array, list[dict[str, float]]]:
         self._step(self.standing(self.everyone))
-        units = [self.slots[slot] for slot in self.probed]
+        units = [self.slots[slot] for slot in self.sampled]
         meant = self._meant(actions)
         rewards = self.market.what_if.over_economic(units, meant)
         self.tried = list(zip(units, meant, rewards.tolist(), strict=True))

@@ -1,0 +1,50 @@
+"""What the players could still gain, as rows of the results. `docs/results.md` defines each column."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+
+import pyarrow as pa
+
+from experiments.results.columns import BENCHMARK
+from market.case import Case
+from sim.auctions.certificate import Certificate
+from sim.deviations.regret import Regret
+
+
+def certificates(day: int, agents: str, own: Certificate, truthful: Certificate) -> pa.Table:
+    """The day's row, and its truthful twin's. Both have the run's `learners`, who are the players."""
+    rows = [
+        {"agents": name, "day": day, "verdict": found.verdict, **asdict(found), "fragile": found.fragile}
+        for name, found in ((agents, own), (BENCHMARK, truthful))
+    ]
+    return pa.Table.from_pylist(rows)
+
+
+def regret(case: Case, found: Regret, movers: Iterable[int]) -> dict[str, pa.Table]:
+    """`movers` are the units that were free to choose their offers."""
+    free = set(movers)
+    names = [unit.name for unit in case.units]
+    who = {
+        "participant": pa.array([player.name for player in found.players], pa.string()),
+        "learner": pa.array([not free.isdisjoint(player.units) for player in found.players], pa.bool_()),
+        "kind": pa.array([chosen.kind if chosen else "none" for chosen in found.deviations], pa.string()),
+    }
+    mean, low, high = found.interval()
+    labels = [
+        chosen.label(names if player.is_firm else None) if chosen else "none"
+        for player, chosen in zip(found.players, found.deviations, strict=True)
+    ]
+    totals = {
+        "regret": mean,
+        "low": low,
+        "high": high,
+        "placebo": found.placebo.mean(axis=0),
+        "deviation": pa.array(labels, pa.string()),
+        "tried": pa.array(found.tried, pa.int64()),
+        "possible": found.possible,
+    }
+    by_day = [
+        pa.table({"day": pa.array([day] * len(gain), pa.int64()), **who, "gain": gain, "placebo": placebo})
+        for day, gain, placebo in zip(found.days, found.gain, found.placebo, strict=True)
+    ]
+    return {"regret": pa.table(who | totals), "regret_days": pa.concat_tables(by_day)}
