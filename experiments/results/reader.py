@@ -12,6 +12,7 @@ import pyarrow.dataset as ds
 
 from experiments.results import layout
 from experiments.results.manifest import ONLY_ACTION, Manifest, file_digest, read_manifest
+from experiments.results.size import bounded, is_swollen
 from market.errors import InputError
 from market.validation.messages import shown, suggestion
 from market.writers.safely import is_inside
@@ -25,18 +26,22 @@ class Tables:
 
     folder: Path
     manifest: Manifest
-    _checked: set[str] = field(default_factory=set, init=False)
+    _swollen: dict[str, bool] = field(default_factory=dict, init=False)
+    """Of each table that has been checked."""
 
     @cached_property
     def days(self) -> pd.DataFrame:
         if "days.parquet" not in self.manifest["tables"]:
             cause = "it holds a policy" if self.manifest["kind"] == "train" else "all of its runs failed"
             raise InputError(f"{self.folder}: it has no evaluated days: {cause}")
-        if unknown := set(self.table("days", ["case"])["case"]).difference(self.manifest["cases"]):
+        days = self.table("days")
+        if "case" not in days:
+            raise InputError(f"{self.folder}: the table days has no column 'case'")
+        if unknown := set(days["case"]).difference(self.manifest["cases"]):
             raise InputError(
                 f"{self.folder}: its manifest lacks the case {shown(min(unknown))} of its tables"
             )
-        return self.table("days")
+        return days
 
     @property
     def failures(self) -> dict[str, str]:
@@ -48,8 +53,17 @@ class Tables:
 
         It is empty if the study made no such table, as `curves` where nobody learns.
         """
-        scanner = self._scanner(name, columns, equal)
-        return pd.DataFrame(columns=columns) if scanner is None else scanner.to_table().to_pandas()
+        if (scanner := self._scanner(name, columns, equal)) is None:
+            return pd.DataFrame(columns=columns)
+        batches = scanner.to_batches()
+        if self._swollen[name]:
+            batches = bounded(batches, self.folder / f"{name}.parquet")
+        try:
+            return pa.Table.from_batches(batches, scanner.projected_schema).to_pandas()
+        except MemoryError:
+            raise InputError(
+                f"{self.folder}: the table {name} does not fit in memory; read it by `chunks`"
+            ) from None
 
     def chunks(self, name: str, columns: Sequence[str] | None = None, **equal: Any) -> Iterator[pd.DataFrame]:
         """As `table`, piece by piece, for one that is too large for memory."""
@@ -78,14 +92,10 @@ class Tables:
         path = self.folder / f"{name}.parquet"
         if path.name not in self.manifest["tables"]:
             return None
-        if name not in self._checked:
-            if not path.is_file() or file_digest(path) != self.manifest["tables"][path.name]:
-                raise InputError(
-                    f"{path}: it is {'damaged' if path.exists() else 'missing'}; "
-                    "restore it from a copy, or run the study again into a new folder"
-                )
-            self._checked.add(name)
         try:
+            if name not in self._swollen:
+                _check_digest(path, self.manifest["tables"][path.name])
+                self._swollen[name] = is_swollen(path)
             dataset = ds.dataset(path)
         except pa.ArrowException:
             raise InputError(f"{path}: it is no Parquet table") from None
@@ -100,6 +110,14 @@ class Tables:
             condition = test if condition is None else condition & test
         wanted = {column: known[column][0] for column in columns or known}
         return dataset.scanner(wanted, filter=condition, batch_readahead=1)
+
+
+def _check_digest(path: Path, digest: str) -> None:
+    if not path.is_file() or file_digest(path) != digest:
+        raise InputError(
+            f"{path}: it is {'damaged' if path.exists() else 'missing'}; "
+            "restore it from a copy, or run the study again into a new folder"
+        )
 
 
 def _scalar(value: Any, column: pa.Field) -> pa.Scalar:

@@ -9,6 +9,8 @@ from typing import Any
 
 FILE = "journal.sqlite"
 VERSION = 2
+MOST_BYTES = 256 * 2**20
+"""An entry that inflates to more counts as damaged."""
 
 
 class Journal(MutableMapping[str, bytes]):
@@ -23,10 +25,15 @@ class Journal(MutableMapping[str, bytes]):
             self._start_again()
 
     def __getitem__(self, key: str) -> bytes:
+        inflater = zlib.decompressobj()
         try:
-            return zlib.decompress(self._ask("SELECT content FROM entries WHERE key = ?", key)[0][0])
+            packed = self._ask("SELECT content FROM entries WHERE key = ?", key)[0][0]
+            content = inflater.decompress(packed, MOST_BYTES)
         except (IndexError, TypeError, zlib.error):
             raise KeyError(key) from None
+        if not inflater.eof:
+            raise KeyError(key)
+        return content
 
     def __setitem__(self, key: str, content: bytes) -> None:
         self._ask("INSERT OR REPLACE INTO entries VALUES (?, ?)", key, zlib.compress(content, 1))

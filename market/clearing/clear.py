@@ -7,6 +7,7 @@ from market.case.arrays import Array
 from market.case.offers import Offers
 from market.case.schedule import unit_costs
 from market.checker import violations
+from market.clearing import stranded
 from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.external import search_external
 from market.clearing.finer import search_finer
@@ -18,6 +19,7 @@ from market.formulation.auction import Auction
 from market.solver.hull.search import Hull, Unservable, solve_hull
 from market.validation import validate
 from market.validation.limits import MAX_AUCTION_HOURS, auction_problems
+from market.validation.messages import some
 
 
 def clear(case: Case, offers: Offers | None = None, effort: Effort | None = None) -> Clearing:
@@ -40,8 +42,16 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
     auction = Auction(case, offers)
     clearing = _clear(auction, effort, start) or _clear(auction.softened(), effort, start)
     if clearing is None:
+        _refuse_stranded_links(case, offers, effort)
         raise SolverError(f"{case.name}: no schedule was found, even with balance and reserves soft")
     return checked(clearing)
+
+
+def _refuse_stranded_links(case: Case, offers: Offers, effort: Effort) -> None:
+    if stranded.forced_links(case):
+        relaxed = _clear(Auction(stranded.with_optional_flows(case), offers).softened(), effort, None)
+        if relaxed is not None and (short := stranded.shortfalls(case, relaxed.schedule)):
+            raise InputError(f"{case.name}: {some(short, 3)}; lower its min_flow")
 
 
 def checked(clearing: Clearing) -> Clearing:

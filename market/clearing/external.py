@@ -10,6 +10,7 @@ from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
 from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
+from market.solver.highs import own_threads
 
 # Each solver's names for its absolute and its relative gap. Others run to their own default.
 _GAP_OPTIONS = {
@@ -44,6 +45,8 @@ def search_external(auction: Auction, progress: Progress, name: str, allowed: fl
         if family in name:
             solver.options[absolute] = allowed
             solver.options[relative] = 0.0
+    if "highs" in name:
+        solver.options["threads"] = 1
 
     program = auction.program
     coupling = auction.coupling
@@ -53,7 +56,8 @@ def search_external(auction: Auction, progress: Progress, name: str, allowed: fl
     while True:
         if not add_rows(model, program, coupling, new):
             return progress.prove(np.inf)
-        results = solver.solve(model, load_solutions=False)
+        with own_threads():
+            results = solver.solve(model, load_solutions=False)
         ending = str(results.solver.termination_condition)
         if "infeasible" in ending.lower():
             return progress.prove(np.inf)

@@ -1,5 +1,7 @@
 """HiGHS on arrays, on one thread, with every status checked."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +23,17 @@ BY_LARGEST_ENTRY = 4
 """How HiGHS is to scale rows and columns. Its default also weighs the costs, once any is below 0.1. A cost
 that is nearly 0, as the difference of two that tie is, then gives factors of a million, and sound bases
 seem singular."""
+
+
+@contextmanager
+def own_threads() -> Iterator[None]:
+    """A run fixes HiGHS's number of threads for the process, and a model with another number then fails.
+    So we neither inherit a user's number nor leave ours behind. That takes about a microsecond."""
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,10 +139,7 @@ class Solver:
         return True
 
     def _run(self) -> Any:
-        failed = self.highs.run() == highspy.HighsStatus.kError
-        if failed and self.highs.getModelStatus() == Status.kNotset:
-            # Another user of HiGHS in this process has fixed a different number of threads.
-            highspy.Highs.resetGlobalScheduler(True)
+        with own_threads():
             self.highs.run()
         return self.highs.getModelStatus()
 

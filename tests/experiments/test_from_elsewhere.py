@@ -6,13 +6,17 @@ import json
 import random
 import shutil
 import sys
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
-from experiments.results.manifest import write_manifest
+from experiments.results.manifest import file_digest, write_manifest
+from experiments.studies import journal
 from experiments.studies.planning.file import load_study
 from market import read_case, write_case
 from market.readers.tables.escape import escaped, unescaped
@@ -220,3 +224,22 @@ def test_any_name_comes_back_from_behind_its_apostrophes():
         name = "".join(rng.choices("a;\t\n'\" =-", k=rng.randint(1, 7)))
         assert unescaped(escaped(name)) == name
     assert unescaped("a;'=b") == "a;'=b"
+
+
+@pytest.mark.parametrize(
+    ("rows", "value"), [(20_000_000, None), (10_000, "x" * 100_000)], ids=["rows", "texts"]
+)
+def test_a_small_table_that_unpacks_to_too_much_is_refused(unravel, rows, value):
+    path = Path("results/days.parquet")
+    column = pa.DictionaryArray.from_arrays(pa.repeat(0, rows), [value]) if value else pa.nulls(rows)
+    table = pa.table({"case": column, "rule": column})
+    pq.write_table(table, path, compression="zstd", store_schema=False, row_group_size=rows)
+    rewrite("results", tables=rewrite("results")["tables"] | {path.name: file_digest(path)})
+    assert "far more than a study's table of that size" in unravel("report results", status=2).err
+
+
+def test_a_journal_entry_that_inflates_to_too_much_counts_as_missing(tmp_path, monkeypatch):
+    monkeypatch.setattr(journal, "MOST_BYTES", 1000)
+    with closing(journal.Journal(tmp_path)) as entries:
+        entries.update(large=bytes(1001), small=bytes(999))
+        assert (entries.get("large"), entries["small"]) == (None, bytes(999))

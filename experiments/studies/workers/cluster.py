@@ -8,7 +8,8 @@ import math
 import queue
 import tempfile
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -85,6 +86,21 @@ def run_on_cluster(
     finally:
         for journal in open_journals.values():
             journal.close()
+        _forget(client, topic, futures.values())
+
+
+def _forget(client: Any, topic: str, unfinished: Iterable[Any]) -> None:
+    """A scheduler keeps the last events of every topic until it stops, and ours hold whole auctions."""
+
+    def drop(dask_scheduler: Any) -> None:
+        # Dask has no public way. A function within a function is sent whole, so it needs no Unravel there.
+        dask_scheduler._broker._topics.pop(topic, None)
+
+    # The scheduler may be gone, or allow no code to be run on it. The study has ended either way.
+    with suppress(Exception):
+        if client.status == "running":
+            client.cancel(list(unfinished))
+            client.run_on_scheduler(drop)
 
 
 class _Order:

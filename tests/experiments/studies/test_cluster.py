@@ -79,3 +79,6 @@ def test_dask_equals_local_with_own_files_an_interruption_and_a_dead_worker(
     run_study(plan, here / "cluster", scheduler=address)
     assert not (here / "trap").exists()
     assert_same("local", "cluster")
+    with distributed.Client(address, set_as_default=False) as client:
+        # The interrupted study's worker may have sent a last event. That of the finished one sent dozens.
+        assert sum(len(events) for topic, events in client.get_events().items() if "unravel" in topic) < 10
