@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from market.case.midnight import starting_from
-from market.case.offers import KINDS
+from market.case.offers import all_kinds
 
 if TYPE_CHECKING:
     from sim.model import Market
@@ -27,7 +27,8 @@ class Attribution:
 
     def __init__(self, market: "Market") -> None:
         self.market = market
-        self.pasts = dict.fromkeys(KINDS, market.past)
+        kinds = [name for name, kind in all_kinds().items() if kind.in_all or name in market.action_set.kinds]
+        self.pasts = dict.fromkeys(kinds, market.past)
 
     def of_day(self, last: bool = False) -> list[Share]:
         """Call it after each step. The `REST` of the difference from the benchmark is what the kinds do

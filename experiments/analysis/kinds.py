@@ -11,7 +11,7 @@ from experiments.analysis.headline import Estimate, Setting, within_range
 from experiments.analysis.statistics import interval
 from experiments.results.columns import benchmark_keys
 from experiments.results.reader import Tables
-from market.case.offers import KINDS
+from market.case.offers import all_kinds
 from sim.attribution import REST
 
 COLUMNS = ("extra cost", "extra payment", "regret when truthful", "regret left")
@@ -31,7 +31,7 @@ def split(results: Tables, setting: Setting, rule: str) -> dict[str, dict[str, E
             "extra cost": _mean(days["extra_cost"].where(days["kind"] == kind, 0.0), days),
             "extra payment": _mean(days["extra_payment"].where(days["kind"] == kind, 0.0), days),
         }
-        for kind in (*KINDS, REST)
+        for kind in (*all_kinds(), REST)
     }
     own = results.table("regret_days", **keys)
     if len(own):
@@ -41,7 +41,7 @@ def split(results: Tables, setting: Setting, rule: str) -> dict[str, dict[str, E
             ("regret when truthful", truthful.merge(movers)),
             ("regret left", own.merge(movers)),
         ):
-            of_kind = rows["kind"].where(rows["kind"].isin(KINDS), REST)
+            of_kind = rows["kind"].where(rows["kind"].isin(list(all_kinds())), REST)
             gains = rows["gain"].where(has_gained(rows), 0.0)
             for kind in found if len(rows) else ():
                 found[kind][name] = _mean(gains.where(of_kind == kind, 0.0), rows, least=0.0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from market.case import Case
 from market.case.arrays import Array
-from market.case.offers import CLAIMS, OFFER_CAP, PLANS_AT, Mode, Offers
+from market.case.offers import CLAIMS, OFFER_CAP, PLANS_AT, Mode, Offers, is_share
 from market.readers.files import read_text
 from market.readers.findings import Findings
 from market.readers.json_files.case import parse
@@ -88,10 +88,9 @@ def _check_keys(entry: dict[str, Any]) -> None:
 
 
 def _share(value: Any, key: str) -> float:
-    most = 1 if key == "withheld" else 1e12
     if value == "cap" and key != "withheld":
         return np.inf
-    if type(value) not in (int, float) or not 0 <= value <= most:
+    if type(value) not in (int, float) or not (abs(value) <= 1e12 and is_share(key, value)):
         wanted = "from 0 to 1" if key == "withheld" else 'of at least 0, or "cap"'
         raise ValueError(f"`{key}` must be a share {wanted} (0.1 is 10%), not {shown(value)}")
     return float(value)

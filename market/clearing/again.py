@@ -44,7 +44,8 @@ class Neighbourhood:
         least = least_change(day.auction.costs, auction.costs)
         changed = day.offers.differing(offers)
         change = self._cost_of_schedule(auction.costs) - self._cost_of_schedule(day.auction.costs)
-        if (offers.withheld < day.offers.withheld).any():
+        limits = day.auction.limits
+        if (auction.limits.cap > limits.cap).any() or (auction.limits.may_on > limits.may_on).any():
             # More is on offer. No bound of the day's holds, and a day that could not be served now may be.
             cold = day.auction.soft
             return clear_valid(day.case, offers, day.effort) if cold else self._searched(auction, -np.inf)

@@ -61,7 +61,7 @@ class Auction:
     def from_period(self, first: int, case: Case) -> "Auction":
         """The auction of `case`, which is this one's from the period `first` on, with another state."""
         rest = Auction(case, self.offers.during(slice(first, None)), believed=self.believed)
-        if self.believed and self.offers.marks_up.any():
+        if self.believed and self.offers.misstates.any():
             # What that state forces was the operator's own choice, and stays marked up.
             on = self.true_costs.on[:, first:].copy()
             slope = self.true_costs.slope[:, :, first:].copy()

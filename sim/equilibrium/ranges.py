@@ -54,8 +54,8 @@ def across_orders(game: Game, opening: Offers, ending: Ending, rng: np.random.Ge
 
 
 def across_schedules(game: Game, offers: Offers, ending: Ending, tolerance: float, seed: int) -> Schedules:
-    """Over other schedules within the gap, under the same offers. The outcome holds on one if, from there, the
-    returns to cost and the deviations that are likely to pay gain no more than the `tolerance`."""
+    """Over other schedules within the gap, under the same offers. The outcome holds on one if, from there,
+    the returns to cost and the deviations that are likely to pay gain no more than the `tolerance`."""
     (day,) = game.days
     auction = day.day.given(offers)
     terms = day.auctioneer.terms_of(auction)

@@ -1,71 +1,19 @@
-"""How units offer. Only withholding changes what they can do; all else changes costs alone."""
+"""The offers of a whole fleet, as arrays."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
-from typing import NamedTuple
 
 import numpy as np
 
 from market.case.arrays import Array, freeze
 from market.case.fleet import by_period_of
+from market.case.offers.action import CLAIMS, Action, Mode
+from market.case.offers.kind import OFFER_CAP, all_kinds, is_share
 from market.case.system import Case
 from market.errors import InputError
 
-KINDS = ("self-schedule", "markup", "withhold")
-"""The ways to leave the offer at cost."""
-
-CLAIMS = ("markup", "fixed_markup", "withheld")
-"""What a unit may misstate, as `Action` and `Offers` name it."""
-
-OFFER_CAP = 1_000.0
-"""Per MWh. Above it, US markets ask a unit to prove its cost (FERC Order 831)."""
-
 PLANS_AT = ("floor", "zero")
 """The prices at which a plan may be offered."""
-
-
-class Mode(IntEnum):
-    """How a unit offers its plan."""
-
-    ECONOMIC = 0
-    SELF_COMMIT = 1
-    SELF_SCHEDULE = 2
-
-    @property
-    def label(self) -> str:
-        return self.name.lower().replace("_", "-")
-
-
-class Action(NamedTuple):
-    """One unit's way of offering; by default at cost. The shares are as in `Offers`."""
-
-    mode: Mode = Mode.ECONOMIC
-    markup: float = 0.0
-    fixed_markup: float = 0.0
-    withheld: float = 0.0
-
-    @classmethod
-    def of(cls, choice: "Mode | Action") -> "Action":
-        return choice if isinstance(choice, Action) else cls(Mode(choice))
-
-    @property
-    def kinds(self) -> tuple[str, ...]:
-        used = (self.mode, self.markup or self.fixed_markup, self.withheld)
-        return tuple(kind for kind, amount in zip(KINDS, used, strict=True) if amount)
-
-    @property
-    def label(self) -> str:
-        parts = [Mode(self.mode).label] if self.mode else []
-        for what, share in (("energy", self.markup), ("fixed costs", self.fixed_markup)):
-            if share:
-                parts.append(f"{what} at the cap" if np.isinf(share) else f"{what} +{100 * share:g}%")
-        if self.withheld:
-            parts.append(f"withhold {100 * self.withheld:g}%")
-        return ", ".join(parts) or Mode.ECONOMIC.label
-
-
-AT_COST = Action()
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +44,7 @@ class Offers:
             raise InputError(
                 f"offers: plans are offered at {' or '.join(PLANS_AT)}, not at {self.plans_at!r}"
             )
-        if not np.isin(self.mode, list(Mode)).all():
+        if not np.isin(self.mode, (0, 1, 2)).all():
             raise InputError("offers: a mode must be 0 (economic), 1 (self-commit) or 2 (self-schedule)")
         try:
             modes = np.atleast_1d(self.mode)[:, None]
@@ -114,10 +62,9 @@ class Offers:
                 freeze(self, name, np.broadcast_to(getattr(self, name), self.mode.shape))
             except ValueError:
                 raise InputError(f"offers: give `{name}` as one share, or one by unit") from None
-            if not (getattr(self, name) >= 0).all():
-                raise InputError(f"offers: `{name}` must be at least 0 (0.1 is 10%)")
-        if (self.withheld > 1).any():
-            raise InputError("offers: `withheld` must be at most 1 (0.1 is 10%)")
+            if not is_share(name, shares := getattr(self, name)):
+                wanted = "at most 1" if (shares >= 0).all() else "at least 0"
+                raise InputError(f"offers: `{name}` must be {wanted} (0.1 is 10%)")
         if not self.cap > 0:
             raise InputError(f"offers: the cap must be above 0, not {self.cap}")
 
@@ -133,13 +80,14 @@ class Offers:
 
     @property
     def misstates(self) -> Array:
-        """By unit: whether it marks up or withholds."""
-        return self.marks_up | (self.withheld > 0)
+        """By unit: whether it states other costs or another capacity than it has."""
+        return (self.markup != 0) | (self.fixed_markup != 0) | (self.withheld != 0)
 
     @property
     def asks_for_more(self) -> Array:
         """By unit: against its offer at cost, no schedule of its own has become cheaper or newly possible."""
-        return self.mode == Mode.ECONOMIC
+        lowering = [kind.used_by(self) for kind in all_kinds().values() if not kind.asks_for_more]
+        return ~np.max(lowering, axis=0)
 
     @property
     def deviates(self) -> Array:
@@ -177,13 +125,11 @@ class Offers:
         )
 
     def only(self, kind: str) -> "Offers":
-        """With every other one of the `KINDS` put back to cost."""
+        """With every other kind of action put back to cost."""
+        owns = all_kinds()[kind].owns
+        fields = {name: getattr(self, name) for name in Action._fields}
         return replace(
-            self,
-            mode=np.where(kind == "self-schedule", self.mode, 0),
-            markup=np.where(kind == "markup", self.markup, 0),
-            fixed_markup=np.where(kind == "markup", self.fixed_markup, 0),
-            withheld=np.where(kind == "withhold", self.withheld, 0),
+            self, **{name: np.where(owns(name, value), value, 0) for name, value in fields.items()}
         )
 
     def differing(self, other: "Offers") -> Array:
