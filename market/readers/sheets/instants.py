@@ -33,15 +33,14 @@ def instants_of(stamps: Stamps, rows: list[int], zone: TimeZone | None) -> Insta
     """Times without an offset are those of `zone`. The numbers of the `rows` are for messages."""
     readings = [day + minute for day, minute in zip(stamps.days, stamps.minutes, strict=True)]
     times = readings
-    first = local = min(readings)
+    written = local = (min(readings) % DAY, max(readings) % DAY)
     if stamps.offsets is not None:
         times = [reading - offset for reading, offset in zip(readings, stamps.offsets, strict=True)]
         zone = zone or zone_of(sorted(zip(times, stamps.offsets, strict=True)))
-        local = zone.reading(min(times))
+        local = (zone.reading(min(times)) % DAY, zone.reading(max(times)) % DAY)
     step = stamps.numbered or usual_step(times)
-    firsts = (first % DAY, local % DAY)
-    guessed = not stamps.edge and 0 not in firsts and step in firsts
-    back = (step or local % DAY) if guessed or stamps.edge == "end" else 0
+    guessed = not stamps.edge and _look_like_ends(written, local, step)
+    back = (step or local[0]) if guessed or stamps.edge == "end" else 0
     if stamps.offsets is not None or zone is None:
         return Instants([time - back for time in times], zone, guessed)
     by_day = defaultdict(list)
@@ -63,6 +62,14 @@ def instants_of(stamps: Stamps, rows: list[int], zone: TimeZone | None) -> Insta
         for row, label in zip(members, labels, strict=True):
             values[row] = midnight + label
     return Instants(values, zone, guessed)
+
+
+def _look_like_ends(written: tuple[int, int], local: tuple[int, int], step: int | None) -> bool:
+    """By the first and last time of day, as written and in the market's local time. Where those differ, a
+    first time just past midnight may be chance, so the last must be midnight too."""
+    if written[0] == local[0]:
+        return written[0] == step
+    return 0 not in (written[0], local[0]) and (step, 0) in (written, local)
 
 
 def _labellings(

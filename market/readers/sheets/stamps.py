@@ -15,6 +15,7 @@ from market.readers.sheets.table import Table
 
 _Read = TypeVar("_Read")
 _COUNT = re.compile(r"(?:HE?\s*)?(\d{1,6})(?:,0)?\s*([X*AB]?)", re.IGNORECASE)
+_FARTHEST_OFFSET = 14 * 60
 _SPREADSHEET_DATES = 20_000
 """From here on a whole number is a spreadsheet's date, and not the number of a period."""
 
@@ -96,7 +97,7 @@ def read_stamps(table: Table, layout: Layout, day_first: bool, clocks_change: bo
     elif other := next((x for x in layout.dated if x.in_utc != in_utc and x.edge == edge), None):
         beside = each(table, other.cells, dates.moment, day_first)
         if any(stamp.minute for stamp in beside):
-            stamps = _with_offsets(*((beside, stamps) if in_utc else (stamps, beside)))
+            stamps = _with_offsets(table, *((beside, stamps) if in_utc else (stamps, beside)))
             days = [reading_of(stamp.day) for stamp in stamps]
     marks = [stamp.mark for stamp in stamps]
     offsets = [0 if in_utc and stamp.offset is None else stamp.offset for stamp in stamps]
@@ -109,12 +110,15 @@ def read_stamps(table: Table, layout: Layout, day_first: bool, clocks_change: bo
     )
 
 
-def _with_offsets(local: list[Stamp], utc: list[Stamp]) -> list[Stamp]:
+def _with_offsets(table: Table, local: list[Stamp], utc: list[Stamp]) -> list[Stamp]:
     """A table that gives each time both locally and in UTC states its offsets."""
-    return [
-        one._replace(offset=(one.day - other.day).days * DAY + one.minute - other.minute)
-        for one, other in zip(local, utc, strict=True)
-    ]
+    offsets = [(a.day - b.day).days * DAY + a.minute - b.minute for a, b in zip(local, utc, strict=True)]
+    for (row, _), offset in zip(table.rows, offsets, strict=True):
+        if abs(offset) > _FARTHEST_OFFSET:
+            raise ValueError(
+                f"row {row}: its local time and its time in UTC are {abs(offset) / 60:,g} hours apart"
+            )
+    return [stamp._replace(offset=offset) for stamp, offset in zip(local, offsets, strict=True)]
 
 
 def _all_or_none(table: Table, offsets: list[int | None]) -> list[int] | None:

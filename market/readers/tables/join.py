@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from market.case.calendar import UTC, TimeZone, time_zone
+from market.case.calendar import DAY, UTC, TimeZone, time_zone
 from market.readers.document.fields import Document
 from market.readers.findings import Findings
 from market.readers.sheets.series import Series, late_start, read_timed
@@ -32,6 +32,9 @@ def joined_series(
         if tables[name].first is not None:
             dated.append(tables[name])
     if not dated:
+        if findings.problems:
+            # That times which could not be read leave the zone without a calendar is no second problem.
+            settings.pop("time_zone", None)
         return tables
     reference = dated[0]
     step = reference.minutes or settings.get("period_minutes") or 60
@@ -118,6 +121,8 @@ def _shared_span(dated: list[Series], step: int, findings: Findings) -> tuple[in
             "give shorter periods"
         )
     days = " to ".join(dict.fromkeys(str(zone.date(instant)) for instant in (first, end - 1)))
+    if zone.reading(spans[0][0]) % DAY == step:
+        covers += "; if the times mark the ends of periods, head their column interval_end"
     findings.notes.append(f"the case has only the days that every series table covers, {days}; {covers}")
     return first, end
 
