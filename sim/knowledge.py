@@ -43,26 +43,27 @@ class Knowledge:
     def of_day(cls, case: Case, outcome: Outcome) -> "Knowledge":
         """After one truthful day, which also sets the yardsticks."""
         periods = outcome.price.shape[1]
+        history = PriceHistory.of_day(outcome.price, net_load_of(case, periods), case.clock_periods)
         typical = Yardsticks(
-            hours=periods * case.period_hours,
+            hours=history.net_load.shape[1] * case.period_hours,
             price=float(np.median(np.abs(outcome.price[: len(case.demand)]))) / case.period_hours,
             load=max(float(case.demand[:, :periods].sum(axis=0).mean()), 1e-9),
         )
-        history = PriceHistory.of_day(outcome.price, net_load_of(case, periods))
         return cls(history, _remember(None, case, np.zeros(len(case.units)), outcome), typical)
 
     def after(self, case: Case, modes: Array, outcome: Outcome) -> "Knowledge":
-        history = self.history.after(outcome.price, net_load_of(case, outcome.price.shape[1]))
+        net_load = net_load_of(case, outcome.price.shape[1])
+        history = self.history.after(outcome.price, net_load, case.clock_periods)
         return Knowledge(history, _remember(self.memory, case, modes, outcome), self.typical)
 
     def outlook(self, case: Case, forecast: Array, hide_loc: bool) -> Outlook:
         """`forecast` is the public one of net load. Of `case`, each unit reads only its own data."""
-        plans = make_plans(case, self.history.forecast(forecast))
+        plans = make_plans(case, self.history.forecast(forecast, case.clock_periods))
         memory = self.memory
         if hide_loc:
             memory = replace(memory, loc=np.zeros_like(memory.loc), mean_loc=np.zeros_like(memory.loc))
         recent = self.history.net_load
-        load_change = float(forecast[: recent.shape[1]].mean() - recent.mean())
+        load_change = float(forecast[case.clock_periods < recent.shape[1]].mean() - recent.mean())
         return Outlook(plans, observe(case, memory, plans, self.typical, load_change))
 
 

@@ -8,6 +8,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from experiments.results.size import is_swollen
+from market.errors import InputError
 from market.writers.safely import replacing
 
 CHUNK_ROWS = 100_000
@@ -51,9 +53,11 @@ class Part:
 
 def is_whole(part: Path) -> bool:
     try:
+        # Parts are read by chunks, so only the error for rows that are far too long matters here.
+        is_swollen(part)
         with pq.ParquetFile(part, page_checksum_verification=True) as file:
             return sum(map(len, file.iter_batches())) == file.metadata.num_rows
-    except (pa.ArrowException, OSError):
+    except (pa.ArrowException, OSError, InputError):
         return False
 
 
@@ -62,8 +66,8 @@ def join(parts: Sequence[Path], target: Path) -> None:
         for path in parts:
             with pq.ParquetFile(path) as part:
                 for group in range(part.num_row_groups):
-                    if len(rows := part.read_row_group(group)):
-                        writer.write_table(rows)
+                    for rows in part.iter_batches(2 * CHUNK_ROWS, row_groups=[group]):
+                        writer.write_batch(rows)
 
 
 def _writer(path: Path, schema: pa.Schema) -> pq.ParquetWriter:

@@ -19,7 +19,9 @@ def prices(view: View) -> Chart:
     for rule, colour in view.rules():
         for benchmark, style in sides.items():
             price = _system_price(view, rule, benchmark)
-            mean = price.groupby("period").mean()
+            # On a day whose clocks change, the same period is another time of day.
+            length = price.groupby(["seed", "day"]).transform("size")
+            mean = price[length == length.mode()[0]].groupby("period").mean()
             profiles.append(Series(rule, colour, style, mean.index.to_numpy(), mean.to_numpy()))
             durations.append(
                 Series(rule, colour, style, 100 * _QUANTILES, np.quantile(price, 1 - _QUANTILES))

@@ -34,7 +34,7 @@ def describe(plan: Plan) -> dict[str, Any]:
             "lookahead": series[label].lookahead,
             "burn_in": series[label].burn_in,
             "period_minutes": case.period_minutes,
-            "calendar_days": case.periods // case.periods_per_day if case.start else None,
+            "calendar_days": len(case.dates) if case.start else None,
             "notes": case_notes(plan, label),
         }
         | ({"sample": plan.samples[label].description()} if plan.samples else {})

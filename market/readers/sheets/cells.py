@@ -98,9 +98,9 @@ def flag(cell: Any) -> bool:
     return word in _YES
 
 
-def names(cell: Any) -> tuple[str, ...]:
+def names(cell: str) -> tuple[str, ...]:
     """Names separated by commas, or else by semicolons. One that holds either is put in double quotes."""
-    line = " ".join(text(cell).splitlines())
+    line = re.sub(r"\r\n?|\n", " ", cell)
     delimiter = "," if "," in line or '"' in line else ";"
     try:
         items = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])

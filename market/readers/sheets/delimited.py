@@ -11,7 +11,7 @@ from pathlib import Path
 from market.readers.files import read_text, visible
 from market.readers.findings import Findings
 from market.readers.sheets.cells import trimmed
-from market.readers.sheets.table import HEADER_SEARCH, Rows, Sheet, header_score
+from market.readers.sheets.table import HEADER_SEARCH, Rows, Sheet, bare, header_score
 from market.validation.limits import LETTERS_PER_COLUMN, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 _DELIMITERS = "\t;|,"
@@ -33,7 +33,7 @@ def _load(path: Path, findings: Findings, known: Container[str]) -> tuple[Rows, 
     else:
         head = [line for line in content[:200_000].split("\n") if line.strip()][:HEADER_SEARCH]
         delimiter = max(_DELIMITERS, key=lambda candidate: _fit(head, candidate, known))
-        if not any(delimiter in line for line in head):
+        if not any(delimiter in line for line in head) or _is_one_column(head, known):
             delimiter = ","
     if content.count("\n") > MAX_ROWS or content.count(delimiter) > MAX_CELLS:
         raise findings.refusal(
@@ -60,6 +60,13 @@ def _load(path: Path, findings: Findings, known: Container[str]) -> tuple[Rows, 
         opened = rows[-2][0] + 1 if rows[1:] else 1
         raise findings.refusal(f"{path.name}, row {opened}: a double quote is opened and never closed")
     return rows, delimiter
+
+
+def _is_one_column(lines: list[str], known: Container[str]) -> bool:
+    """Whether the first line is one known heading, and no better header follows. Then a bar or a semicolon
+    further down is part of a name."""
+    alone = bool(lines) and not any(mark in lines[0] for mark in _DELIMITERS) and bare(lines[0]) in known
+    return alone and all(_fit(lines[1:], mark, known)[0] < 2 for mark in _DELIMITERS)
 
 
 def _fit(lines: list[str], delimiter: str, known: Container[str]) -> tuple[int, int]:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from market.case.calendar import DAY, UTC, TimeZone
 from market.readers.findings import Findings
 from market.readers.sheets import dates
+from market.readers.sheets.cells import text
 from market.readers.sheets.headings import TIME_HEADINGS, time_columns
 from market.readers.sheets.instants import instants_of, usual_step
 from market.readers.sheets.stamps import Layout, count, each, is_count, layout_of, read_stamps, time_of_day
@@ -129,7 +130,7 @@ def _dated(series: Series, layout: Layout, start: dt.date | None, zone: TimeZone
             days = len(set(stamps.days)) if stamps else 0
             spread = (max(stamps.days) - min(stamps.days)) // DAY - days if stamps else 0
             faults.append((stamps is None, spread, error))
-        if not isinstance(first_cell, str) or first_cell[:4].isdigit():
+        if all(text(column.cells[0])[:4].isdigit() for column in layout.dated):
             break
     if not readings:
         raise min(faults, key=lambda fault: fault[:2])[2]

@@ -152,14 +152,14 @@ def test_a_calendar_comes_back_also_where_clocks_change_at_midnight(
 
 def test_tables_are_joined_by_the_instant_and_cut_to_the_days_that_all_cover(folder):
     local = times(SPRING, days=4)
-    wind = table("time", local[20:-3], lambda t: f"{utc(t)}Z", "wind", first=20)
+    wind = table("time", local[18:-3], lambda t: f"{utc(t)}Z", "wind", first=18)
     rows = "period,spin\n" + "".join(f"{n + 1},{n}\n" for n in range(len(local)))
     load = table("time", local, dt.datetime.isoformat)
     case = read_case(folder(load=load, renewable_max=wind, reserve_requirements=rows))
     assert case.dates == (dt.date(2030, 3, 10), dt.date(2030, 3, 11))
     for series in (case.demand[0], case.renewables[0].maximum, case.products[0].requirement):
         assert series.tolist() == list(range(24, 24 + 23 + 24))
-    assert "renewable_max.csv from 2030-03-09 20:00 to 2030-03-12 21:00" in case.notes[0]
+    assert "renewable_max.csv from 2030-03-09 18:00 to 2030-03-12 21:00" in case.notes[0]
 
 
 def test_whole_days_in_utc_lose_the_local_days_that_they_only_touch(folder):
