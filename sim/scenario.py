@@ -69,10 +69,10 @@ def _auctions(case: Case, settings: Settings, periods: int) -> tuple[Array, Arra
     auction shorter than a day has each day's first periods. One of the auctions begins on the first date.
     """
     day = case.day_index(settings.date)
-    if not case.dates or (settings.periods == case.periods and not day):
+    midnights = case.day_starts
+    if case.start is None or case.periods < midnights[1] or (settings.periods == case.periods and not day):
         case.window(periods, settings.date)
         return np.array([0]), np.array([periods])
-    midnights = case.day_starts
     days, rest = divmod(periods, case.periods_per_day)
     if not days:
         starts, ends = midnights[:-1], np.minimum(midnights[:-1] + periods, midnights[1:])

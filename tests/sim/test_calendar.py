@@ -71,8 +71,8 @@ def test_the_burn_in_repeats_the_first_day_and_a_run_says_where_it_leaves_the_ca
     assert scenario.notes(3) == [
         "case: its calendar has no day before 2030-01-01, so the burn-in repeats that day",
         "case: its last 8 periods are less than an auction, and are not settled",
-        "case: its calendar's last auction is that of 2030-01-03, so after day 2 of 3 the run starts again at "
-        "2030-01-01",
+        "case: its calendar's last auction is that of 2030-01-03, so after day 2 of 3 the run starts again "
+        "at 2030-01-01",
     ]
     assert Scenario(case, Settings(date=dt.date(2030, 1, 2), burn_in=1), 0).notes(1) == []
     assert "other 56 are not used" in Scenario(replace(case, start=None), Settings(), 0).notes(1)[0]
