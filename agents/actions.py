@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from market.case.offers import OFFER_CAP, Action, Mode, all_kinds
 from market.case.offers.kind import Grid
@@ -13,8 +14,23 @@ from market.validation.messages import suggestion
 
 DEFAULT = "self-schedule"
 
-Choice = Mode | Action
-"""A mode stands for the action that has nothing else."""
+
+class Planned(NamedTuple):
+    """A mode with another `plan` than the unit's most profitable one, by its name in `agents.plan`."""
+
+    mode: Mode
+    plan: str
+
+
+OTHER_PLANS = (Planned(Mode.SELF_COMMIT, "over the peak"), Planned(Mode.SELF_SCHEDULE, "full output"))
+"""A unit without LOC can gain by moving a price, but only with plans that do not pay at its forecast."""
+
+Choice = Mode | Action | Planned
+"""A mode stands for the action that has nothing else, with the unit's most profitable plan."""
+
+
+def action_of(choice: Choice) -> Action:
+    return Action.of(choice.mode if isinstance(choice, Planned) else choice)
 
 
 @dataclass(frozen=True)
@@ -29,13 +45,18 @@ class ActionSet:
     name: str
     spelt_out: str
     kinds: tuple[str, ...]
-    choices: tuple[Choice, ...]
+    choices: tuple[Mode | Action, ...]
     cap: float
 
     @property
     def has_plans(self) -> bool:
         """Whether a unit may self-commit or self-schedule."""
         return Mode.SELF_SCHEDULE in self.choices
+
+    @property
+    def with_other_plans(self) -> tuple[Choice, ...]:
+        """The `choices` and, if a unit may self-schedule, the `OTHER_PLANS` after them."""
+        return (*self.choices, *OTHER_PLANS * self.has_plans)
 
     @property
     def grid(self) -> tuple[Action, ...]:

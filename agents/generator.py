@@ -18,3 +18,8 @@ class Generator(mesa.Agent):
         self.name = name
         self.action = AT_COST
         self.profit = self.uplift = self.loc = 0.0
+
+    @property
+    def offer(self) -> str:
+        """Its action in words."""
+        return self.action.label

@@ -11,7 +11,7 @@ from market.case.arrays import Array
 from market.case.fleet import fleet_of
 
 SMOOTHING = 0.2
-"""The weight of the newest day in `mean_loc` and `mean_income`."""
+"""The weight of the newest day in the fields that begin with `mean_`."""
 
 
 class Observation(NamedTuple):
@@ -26,6 +26,9 @@ class Observation(NamedTuple):
         plan_profit, plan_load_factor, plan_share_on: the plan, at the unit's own price forecast. It
             covers the auction's whole horizon, so with a look-ahead its profit is of more than a day.
         tag: from 0 to 1, the unit's own and the same every day. A shared policy tells like units apart by it.
+        last_upward_loc, mean_upward_loc: the unpaid LOC that the unit could have won by supplying more.
+        last_mode, last_self_scheduled_share, last_markup, last_fixed_markup, last_withheld: its own last
+            action. The share is what it offered at the floor price, of a day at full output.
     """
 
     scale: float
@@ -53,13 +56,41 @@ class Observation(NamedTuple):
     plan_load_factor: float
     plan_share_on: float
     tag: float = 0.0
+    last_upward_loc: float = 0.0
+    mean_upward_loc: float = 0.0
+    last_self_scheduled_share: float = 0.0
+    last_markup: float = 0.0
+    last_fixed_markup: float = 0.0
+    last_withheld: float = 0.0
+
+
+LOC_FIELDS = ("last_loc", "mean_loc", "last_upward_loc", "mean_upward_loc")
+
+PROXY_FIELDS = (
+    *("on", "hours", "load_factor", "last_load_factor"),
+    *("last_shortfall", "last_profit", "last_uplift", "mean_income"),
+    *("last_price", "forecast_price", "plan_profit", "plan_load_factor", "plan_share_on"),
+)
+"""Those from which a unit could work out its LOC: its dispatch, its earnings, the prices and its plan."""
+
+
+def columns_of(*names: str) -> list[int]:
+    """The places of these fields in a row of observations."""
+    return [Observation._fields.index(name) for name in names]
 
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    """Each unit's own past. `price` is the mean at its bus, `power` its mean output."""
+    """Each unit's own past. `price` is the mean at its bus, `power` its mean output, and `at_floor` the mean
+    MW that it offered at the floor price."""
 
     mode: Array
+    at_floor: Array
+    markup: Array
+    fixed_markup: Array
+    withheld: Array
+    upward_loc: Array
+    mean_upward_loc: Array
     loc: Array
     shortfall: Array
     profit: Array
@@ -118,6 +149,12 @@ def observe(case: Case, memory: Memory, plans: Plans, typical: Yardsticks, load_
         "plan_share_on": plans.on.mean(axis=1),
         # Steps of the golden ratio keep neighbours in the case, which are often alike, furthest apart.
         "tag": np.arange(len(capacity)) * (np.sqrt(5) - 1) / 2 % 1,
+        "last_upward_loc": memory.upward_loc,
+        "mean_upward_loc": memory.mean_upward_loc,
+        "last_self_scheduled_share": memory.at_floor / capacity,
+        "last_markup": memory.markup,
+        "last_fixed_markup": memory.fixed_markup,
+        "last_withheld": memory.withheld,
     }
     table = np.empty((len(capacity), len(Observation._fields)))
     for i, name in enumerate(Observation._fields):

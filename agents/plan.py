@@ -1,5 +1,6 @@
 """A generator's plan: its exact profit-maximising schedule at its price forecast, from its present state."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,8 +48,10 @@ def make_plans(case: Case, price: Array) -> Plans:
     return _best_at(case, coupling_of(case).earnings(price))
 
 
-def named_plans(case: Case, price: Array, net_load: Array) -> dict[str, Plans]:
-    """Each of `PLAN_NAMES`. `net_load` is by settled period.
+def named_plans(
+    case: Case, price: Array, net_load: Array, names: Iterable[str] = PLAN_NAMES
+) -> dict[str, Plans]:
+    """By default each of `PLAN_NAMES`. `net_load` is by settled period.
 
     Every plan is a best response to some prices, so the unit can keep it. Only the settled periods' prices
     are raised: nobody is held to the look-ahead, and a bold plan there would be a bluff that costs nothing.
@@ -78,7 +81,7 @@ def named_plans(case: Case, price: Array, net_load: Array) -> dict[str, Plans]:
         "over the peak": peak,
         "full output": all_day._replace(energy=earnings.energy + per_mw * settled),
     }
-    return {name: _best_at(case, own) for name, own in wanted.items()}
+    return {name: _best_at(case, wanted[name]) for name in names}
 
 
 def _peak(case: Case, net_load: Array) -> Array:

@@ -23,8 +23,9 @@ from market.validation.messages import CaseError
 from market.writers.safely import replacing
 
 FORMAT = "unravel-policy"
-VERSION = 2
-"""It adds `actions`. A policy that only self-schedules is still written as 1, which earlier releases read."""
+VERSION = 3
+"""Version 2 adds `actions`, and 3 `other_plans`. A policy is written in the lowest version that holds it, so
+that earlier releases read what they can."""
 
 DESCRIPTION = "policy.json"
 WEIGHTS = "policy.safetensors"
@@ -39,6 +40,7 @@ class Policy:
         layers: (weight, bias) of each layer.
         about: how it was trained; for the reader only.
         actions: those that its outputs stand for, as `Settings.actions` names them.
+        other_plans: it has two more outputs, to self-commit over the peak and to self-schedule full output.
     """
 
     layers: tuple[tuple[Array, Array], ...]
@@ -46,6 +48,13 @@ class Policy:
     inputs: tuple[str, ...] = FEATURES
     about: Mapping[str, Any] = field(default_factory=dict)
     actions: str = DEFAULT
+    other_plans: bool = False
+
+    @property
+    def choices(self) -> tuple[Choice, ...]:
+        """What its outputs stand for."""
+        actions = action_set(self.actions)
+        return actions.with_other_plans if self.other_plans else actions.choices
 
     def __call__(self, rng: np.random.Generator) -> Strategy:
         return _Trained(rng, self)
@@ -76,7 +85,9 @@ class Policy:
             "about": dict(self.about),
         }
         if self.actions != DEFAULT:
-            description |= {"version": VERSION, "actions": action_set(self.actions).spelt_out}
+            description |= {"version": 2, "actions": action_set(self.actions).spelt_out}
+        if self.other_plans:
+            description |= {"version": 3, "other_plans": True}
         return {
             WEIGHTS: weights,
             DESCRIPTION: (json.dumps(description, indent=2, default=str) + "\n").encode(),
@@ -120,11 +131,19 @@ class Policy:
             arrays = load(files[WEIGHTS])
             layers = tuple((arrays[f"{i}.weight"], arrays[f"{i}.bias"]) for i in range(len(arrays) // 2))
             actions = _stored_actions(text.get("actions", DEFAULT))
-            policy = cls(layers, text["activation"], tuple(text["inputs"]), dict(text["about"]), actions.name)
+            other_plans = text.get("other_plans") is True
+            policy = cls(
+                layers,
+                text["activation"],
+                tuple(text["inputs"]),
+                dict(text["about"]),
+                actions.name,
+                other_plans,
+            )
             _check_shapes(policy)
             _check_values(policy)
             scores = policy.scores(np.ones(len(policy.inputs)))
-            count = len(actions.choices)
+            count = len(policy.choices)
             if policy.activation not in _ACTIVATIONS or np.isfinite(scores).tolist() != [True] * count:
                 raise ValueError(f"the network does not score the {count} actions of {actions.name}")
         except InputError:
@@ -183,4 +202,4 @@ class _Trained(Strategy):
 
     def choose(self, seen: Observation, learning: bool) -> Choice:
         scores = self.policy.scores(features(np.array(seen), self.policy.inputs))
-        return self.action_set.choices[int(scores.argmax())]
+        return self.policy.choices[int(scores.argmax())]

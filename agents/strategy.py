@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from agents.actions import ActionSet, Choice, action_set
+from agents.actions import ActionSet, Choice, action_of, action_set
 from agents.observation import Observation
-from market.case.offers import Action
 
 
 class Strategy:
@@ -33,8 +32,8 @@ class Strategy:
         raise NotImplementedError
 
     def learn(self, seen: Observation, mode: Choice, reward: float) -> None:
-        """`mode` is what it chose. `reward` is the day's gain as `Settings.reward` defines it, net of
-        friction, over `seen.scale`."""
+        """`mode` is what it chose. `reward` is the day's gain as `Settings.reward` defines it, net of the
+        deviation cost, as a share of `seen.scale`."""
 
 
 class Fixed(Strategy):
@@ -43,7 +42,7 @@ class Fixed(Strategy):
     choice: Choice
 
     def use_action_set(self, actions: ActionSet) -> None:
-        actions.require(Action.of(self.choice), "a fixed strategy")
+        actions.require(action_of(self.choice), "a fixed strategy")
         super().use_action_set(actions)
 
     def choose(self, seen: Observation, learning: bool) -> Choice:

@@ -1,4 +1,4 @@
-"""Days in a row. Importing this package registers the Gymnasium environment `Unravel-v0`."""
+"""Days in a row. Importing this package registers the Gymnasium environments `Unravel-v0` and `-v1`."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -24,6 +24,7 @@ _MODULES = {
 }
 
 gymnasium.register("Unravel-v0", entry_point="sim.learning.gymnasium_env:MarketEnv")
+gymnasium.register("Unravel-v1", entry_point="sim.learning.gymnasium_env:MarketEnv", kwargs={"version": 1})
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,8 @@
 """The Mesa model: one auction a day, beside a benchmark in which everyone is truthful."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import mesa
@@ -18,7 +20,7 @@ from market.validation import validate
 from sim.auctions.auctioneer import Auctioneer
 from sim.auctions.cache import Journal
 from sim.auctions.inputs import AuctionInput, DayAuction
-from sim.auctions.outcome import Midnight
+from sim.auctions.outcome import Midnight, Outcome
 from sim.bidders.interface import Submission, View
 from sim.bidders.population import Population, bidders_of, populate
 from sim.deviations.evaluator import Evaluator
@@ -28,6 +30,30 @@ from sim.knowledge import Knowledge, Outlook
 from sim.record import Past, Record
 from sim.scenario import Day, Scenario
 from sim.settings import Settings
+
+DAY_MEASURES = (
+    *("true_cost", "benchmark_cost", "gap", "consumer_payment", "generator_profit", "mean_price", "unserved"),
+    *("loc", "unpaid_loc", "uplift", "self_scheduled_share", "displacing_share"),
+)
+AGENT_MEASURES = ("name", "offer", "profit", "uplift", "loc")
+"""What the `DataCollector` keeps."""
+
+
+@dataclass(frozen=True, eq=False)
+class SettledDay:
+    """A day's own auction and outcome. Its `record`, which needs the benchmark too, is made on demand."""
+
+    auction: AuctionInput
+    outcome: Outcome
+    make_record: Callable[[], Record]
+
+    @cached_property
+    def record(self) -> Record:
+        return self.make_record()
+
+
+def _measure(name: str, market: "Market") -> float:
+    return float(market._measures.get(name, np.nan))
 
 
 class _Morning(NamedTuple):
@@ -43,6 +69,13 @@ class Market(mesa.Model):
         agents: a strategy's name, a mix of them, a `Strategy` class, or a `Policy`.
         learning: whether strategies explore and learn.
         training, held_out: as in `Scenario`.
+        collect: whether Mesa's `datacollector` keeps a row for each day and agent, and so grows with the
+            days. Its row 0 is from before the first day, when no day's measure has a value.
+
+    Attributes:
+        follows_benchmark: a truthful market runs beside this one, with a past of its own. Training on own
+            profit needs none. There, `record` clears the truthful day only if it is asked for, and from the
+            state that the learners left.
     """
 
     def __init__(
@@ -56,6 +89,7 @@ class Market(mesa.Model):
         training: bool = False,
         held_out: int = 0,
         journal: Journal | None = None,
+        collect: bool = True,
     ) -> None:
         case = case if isinstance(case, Case) else read_case(case)
         validate(case)
@@ -75,28 +109,42 @@ class Market(mesa.Model):
         # Mesa 3.3 numbers agents in a table that would keep every model alive.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self.day = 0
-        self.past = self._burn_in(case)
+        self.past, self._first_income = self._burn_in(case)
         self.benchmark_past = self.past
-        self.record: Record | None = None
+        self.follows_benchmark = not (training and self.settings.reward == "profit")
+        self.last_day: SettledDay | None = None
         self._morning: _Morning | None = None
+        self.datacollector = mesa.DataCollector(
+            model_reporters={name: partial(_measure, name) for name in DAY_MEASURES},
+            agent_reporters={f"unit_{name}": name for name in AGENT_MEASURES},
+        )
+        self._collects = collect
+        self._collect()
 
     def step(self) -> None:
         view = self._observe()
         offers, submissions = self._offer(view)
-        self.record = self._clear_and_settle(view, offers, submissions)
-        self.what_if = Rewards(view.today, self.record, view.outlook)
+        self.last_day = day = self._clear_and_settle(view, offers, submissions)
+        self.what_if = Rewards(view.today, offers, day.outcome.income, view.outlook)
         self._learn()
-        self._collect(self.record)
+        self._hand_on(day)
+        self._collect()
+
+    @property
+    def record(self) -> Record | None:
+        """The last day beside its benchmark, or None before the first."""
+        return None if self.last_day is None else self.last_day.record
 
     @property
     def rewards(self) -> Array:
         """By unit, for the last day."""
-        units = range(len(self.series.case.units))
-        if self.record is None:
-            return np.zeros(len(units))
+        if self.last_day is None:
+            return np.zeros(len(self.series.case.units))
+        if self.settings.reward == "profit":
+            return self.what_if.over(self._first_income)
         if self.settings.reward == "benchmark":
-            return self.what_if.over_benchmark()
-        return self.what_if.over_economic(units, [self.record.offers.action(g) for g in units])
+            return self.what_if.over(self.last_day.record.benchmark.income)
+        return self.what_if.over_economic()
 
     @property
     def today(self) -> Case:
@@ -104,13 +152,18 @@ class Market(mesa.Model):
         return starting_from(self.series.day(self.day).case, self.past.midnight.state)
 
     @property
+    def outlook(self) -> Outlook:
+        """The units' forecasts, plans and observations for the next step."""
+        return self._this_morning().outlook
+
+    @property
     def observations(self) -> Array:
         """What the next step shows the units, one a row."""
-        return self._this_morning().outlook.observations.copy()
+        return self.outlook.observations.copy()
 
     def evaluator(self, record: Record) -> Evaluator:
         """The game of a day that has been run."""
-        outlook = record.before.knowledge.outlook(record.case, record.forecast, self.settings.hide_loc)
+        outlook = record.before.knowledge.outlook(record.case, record.forecast)
         return self._evaluator(record.day_auction, outlook)
 
     def cost_left(self, past: Past | None = None) -> float:
@@ -140,7 +193,7 @@ class Market(mesa.Model):
             actions=self.action_set,
             outlook=outlook,
             submitted=benchmark.offers,
-            yesterday=None if self.record is None else self.record.offers,
+            yesterday=None if self.last_day is None else self.last_day.auction.offers,
             today=today,
             truthful=today if today.day.has_reference_past else twin,
             foreseen=lambda: [game_of(case) for case in day.foreseen()],
@@ -158,23 +211,29 @@ class Market(mesa.Model):
             submissions += made
         return view.submitted, submissions
 
-    def _clear_and_settle(self, view: View, offers: Offers, submissions: list[Submission]) -> Record:
-        day = view.today.day
-        auction = day.given(offers)
+    def _clear_and_settle(self, view: View, offers: Offers, submissions: list[Submission]) -> SettledDay:
+        auction = view.today.day.given(offers)
+        outcome = self.auctioneer.run(auction)
+        forecast, before, benchmark_before = self._this_morning().day.forecast, self.past, self.benchmark_past
+        number, benchmark, run = self.day, view.today.day.reference, self.auctioneer.run
         last = submissions[-1] if submissions else Submission({})
-        return Record(
-            day=self.day,
-            forecast=self._this_morning().day.forecast,
-            before=self.past,
-            auction=auction,
-            outcome=self.auctioneer.run(auction),
-            benchmark_before=self.benchmark_past,
-            benchmark_auction=day.reference,
-            benchmark=self.auctioneer.run(day.reference),
-            responses={name: value for each in submissions for name, value in each.responses.items()},
-            certificate=last.certificate,
-            benchmark_certificate=last.benchmark_certificate,
-        )
+
+        def beside_benchmark() -> Record:
+            return Record(
+                day=number,
+                forecast=forecast,
+                before=before,
+                auction=auction,
+                outcome=outcome,
+                benchmark_before=benchmark_before,
+                benchmark_auction=benchmark,
+                benchmark=run(benchmark),
+                responses={name: value for each in submissions for name, value in each.responses.items()},
+                certificate=last.certificate,
+                benchmark_certificate=last.benchmark_certificate,
+            )
+
+        return SettledDay(auction, outcome, beside_benchmark)
 
     def _learn(self) -> None:
         learners = {bidder: names for bidder, names in self.bidders.items() if bidder.learns}
@@ -184,35 +243,47 @@ class Market(mesa.Model):
             for bidder, names in learners.items():
                 bidder.learn({name: float(rewards[numbers[name]]) for name in names})
 
-    def _collect(self, record: Record) -> None:
-        """Hand the day on: to the agents, and to tomorrow."""
-        outcome = record.outcome
+    def _hand_on(self, day: SettledDay) -> None:
+        """To the agents, and to tomorrow."""
+        outcome = day.outcome
         for agent in self.agents:
             g = agent.index
-            agent.action = record.offers.action(g)
+            agent.action = day.auction.offers.action(g)
             agent.profit, agent.uplift, agent.loc = (
                 float(amounts[g]) for amounts in (outcome.profit, outcome.uplift, outcome.loc)
             )
-        self.past = self.past.after(record.auction, outcome)
-        self.benchmark_past = self.benchmark_past.after(record.benchmark_auction, record.benchmark)
+        self.past = self.past.after(day.auction, outcome)
+        if self.follows_benchmark:
+            self.benchmark_past = self.benchmark_past.after(
+                day.record.benchmark_auction, day.record.benchmark
+            )
+        else:
+            self.benchmark_past = self.past
         self.day += 1
+
+    def _collect(self) -> None:
+        if self._collects:
+            self._measures = {} if self.record is None else self.record.measures()
+            self.datacollector.collect(self)
 
     def _this_morning(self) -> _Morning:
         """It is made once, though an environment asks for its observations before the step."""
         if self._morning is None or self._morning.number != self.day:
             day = self.series.day(self.day)
             case = starting_from(day.case, self.past.midnight.state)
-            outlook = self.past.knowledge.outlook(case, day.forecast, self.settings.hide_loc)
-            self._morning = _Morning(self.day, day, outlook)
+            outlook = self.past.knowledge.outlook(case, day.forecast)
+            rng = np.random.default_rng([self.run_seed, 19, int(self.series.training), self.day])
+            self._morning = _Morning(self.day, day, outlook.as_shown(self.settings, rng))
         return self._morning
 
     def _evaluator(self, day: DayAuction, outlook: Outlook) -> Evaluator:
         return Evaluator(self.auctioneer, day, self.ownership, self.settings.friction * outlook.scale)
 
     def _day_auction(self, case: Case, periods: int, past: Past) -> DayAuction:
-        """The benchmark is cleared first, since the day's own search starts from its commitment."""
+        """A benchmark that is followed is cleared first, and the day's own search starts from its
+        commitment."""
         benchmark = self._truthful_auction(case, periods, self.benchmark_past.midnight)
-        start = self.auctioneer.run(benchmark).commitment
+        start = self.auctioneer.run(benchmark).commitment if self.follows_benchmark else None
         return DayAuction(starting_from(case, past.midnight.state), past.midnight.carried, benchmark, start)
 
     def _truthful_auction(self, case: Case, periods: int, midnight: Midnight) -> AuctionInput:
@@ -220,9 +291,12 @@ class Market(mesa.Model):
         offers = replace(Offers.truthful(case), plans_at=self.settings.plans_at, cap=self.action_set.cap)
         return AuctionInput(case, offers, periods, inherited=midnight.carried)
 
-    def _burn_in(self, case: Case) -> Past:
+    def _burn_in(self, case: Case) -> tuple[Past, Array]:
         """Truthful days before the first. Agents need a yesterday to observe, so without a burn-in there
-        is still one, which leaves the case's initial state as it is."""
+        is still one, which leaves the case's initial state as it is.
+
+        Returns their past, and each participant's income on the last of them.
+        """
         initial = Midnight(case.state, np.zeros(len(case.participants)))
         midnight = initial
         for number in range(-max(self.series.burn_in, 1), 0):
@@ -230,4 +304,4 @@ class Market(mesa.Model):
             auction = self._truthful_auction(day.case, day.periods, midnight)
             outcome = self.auctioneer.run(auction)
             midnight = outcome.midnight if self.series.burn_in else initial
-        return Past(midnight, Knowledge.of_day(auction.case, outcome))
+        return Past(midnight, Knowledge.of_day(auction.case, outcome)), outcome.income

@@ -23,7 +23,7 @@ class Past:
     knowledge: Knowledge
 
     def after(self, auction: AuctionInput, outcome: Outcome) -> "Past":
-        return Past(outcome.midnight, self.knowledge.after(auction.case, auction.offers.mode, outcome))
+        return Past(outcome.midnight, self.knowledge.after(auction.case, auction.offers, outcome))
 
 
 @dataclass(frozen=True, eq=False)

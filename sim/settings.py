@@ -13,7 +13,11 @@ from market.errors import InputError
 if TYPE_CHECKING:
     from market.pricing import Rule
 
-REWARDS = ("benchmark", "counterfactual")
+REWARDS = ("benchmark", "counterfactual", "profit")
+
+TRUE_LOC, SHUFFLED_LOC, NO_LOC = "true-loc", "shuffled-loc", "no-loc"
+NO_PROXIES = ":proxies=no"
+INFORMATION = tuple(loc + rest for rest in ("", NO_PROXIES) for loc in (TRUE_LOC, SHUFFLED_LOC, NO_LOC))
 
 LOOKAHEAD_HOURS = 6
 BURN_IN_DAYS = 2
@@ -133,8 +137,9 @@ class Settings:
     )
     reward: str = setting(
         "benchmark",
-        "set a learner's income against its counterfactual, what it would have had at cost against the same "
-        "rivals' offers (a study's default), or against its own in the truthful benchmark",
+        "what learners are rewarded with: profit, their own income, which is all that a generator knows; "
+        "counterfactual (a study's default), their gain over offering at cost against the same rivals' "
+        "offers; or benchmark, their gain over the truthful market",
         "generators",
         "NAME",
         must_be=one_of(REWARDS),
@@ -149,6 +154,14 @@ class Settings:
     )
     mitigation: str = setting(
         "none", "none (default), or screen:share=0.25:price=5:uplift=1000", "auction", "NAME"
+    )
+    information: str = setting(
+        TRUE_LOC,
+        f"the lost opportunity cost that units are shown: {TRUE_LOC} (default), {SHUFFLED_LOC} (another "
+        f"unit's) or {NO_LOC}. Add {NO_PROXIES} to hide the inputs from which it can be worked out, too",
+        "generators",
+        "A,B",
+        must_be=one_of(INFORMATION),
     )
 
     def __post_init__(self) -> None:

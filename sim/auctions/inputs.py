@@ -51,16 +51,17 @@ class DayAuction:
         reference: the auction against which the day is measured; in a simulation, the same day with
             everyone truthful.
         start: the commitment that `reference` cleared. Every other search begins from it, so two sets of
-            offers that hardly differ get the same schedule, and not any two within the gap.
+            offers that hardly differ get the same schedule, and not any two within the gap. It is None
+            where `reference` has not been cleared.
     """
 
     case: Case
     inherited: Array | None
     reference: AuctionInput
-    start: Array
+    start: Array | None
 
     @classmethod
-    def around(cls, reference: AuctionInput, start: Array) -> "DayAuction":
+    def around(cls, reference: AuctionInput, start: Array | None) -> "DayAuction":
         """The day of `reference` itself."""
         return cls(reference.case, reference.inherited, reference, start)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from market.case.offers import Action
+from agents.actions import Choice
 from sim.bidders.interface import Bidder, Submission, View
 
 
@@ -10,7 +10,7 @@ class External(Bidder):
     """Set `actions`, by unit name, before each day."""
 
     def __init__(self) -> None:
-        self.actions: dict[str, Action] = {}
+        self.actions: dict[str, Choice] = {}
 
     def offer(self, view: View, names: Sequence[str]) -> Submission:
         return Submission({name: view.offer(name, self.actions[name]) for name in names})

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from agents.actions import ActionSet
+from agents.actions import ActionSet, Choice
 from agents.observation import Observation
 from agents.offer import Offer, unit_numbers
-from market.case.offers import Action, Offers
+from market.case.offers import Offers
 from sim.auctions.certificate import Certificate
 from sim.deviations.evaluator import Evaluator
 from sim.knowledge import Outlook
@@ -46,10 +46,10 @@ class View:
         (g,) = self.units([name])
         return Observation(*self.outlook.observations[g].tolist())
 
-    def offer(self, name: str, action: Action) -> Offer:
+    def offer(self, name: str, choice: Choice) -> Offer:
         """The action with the unit's plan at its own price forecast."""
         (g,) = self.units([name])
-        return self.outlook.offer(g, action)
+        return self.outlook.offer(g, choice)
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,11 +91,11 @@ class Trial:
     def __init__(self, evaluator: Evaluator, record: Record, actions: ActionSet) -> None:
         self.evaluator = evaluator
         self.record = record
-        price = record.before.knowledge.history.forecast(record.forecast)
+        outlook = record.before.knowledge.outlook(record.case, record.forecast)
         self.menu = Menu(
-            record.case, record.offers, actions, price, record.forecast[: record.auction.periods]
+            record.case, record.offers, actions, outlook.price, record.forecast[: record.auction.periods]
         )
-        self.promise = record.before.knowledge.outlook(record.case, record.forecast, False).plans.profit
+        self.promise = outlook.plans.profit
 
     def prospects(self) -> Prospects:
         return self.evaluator.prospects(self.record.offers, self.menu, journaled=True)

@@ -4,41 +4,47 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from agents.actions import Choice, action_of
 from market.case.arrays import Array
-from market.case.offers import AT_COST, Action
+from market.case.offers import AT_COST, Offers
 from sim.deviations.evaluator import Evaluator
 from sim.deviations.menu import Deviation
 from sim.knowledge import Outlook
-from sim.record import Record
 
 
 class Rewards:
-    """The generators' rewards for one settled day."""
+    """The generators' rewards for one settled day, on which `offers` gave each participant its `income`."""
 
-    def __init__(self, evaluator: Evaluator, record: Record, outlook: Outlook) -> None:
+    def __init__(self, evaluator: Evaluator, offers: Offers, income: Array, outlook: Outlook) -> None:
         self.evaluator = evaluator
-        self.record = record
+        self.offers = offers
+        self.income = income
         self.outlook = outlook
         self.turnover = evaluator.ownership.pooled(outlook.scale)
 
-    def over_benchmark(self) -> Array:
-        """By unit: its income less that in the benchmark, which is mostly its rivals' doing."""
-        record = self.record
-        gain = self.evaluator.ownership.pooled(record.outcome.income - record.benchmark.income)
-        return (gain - self.evaluator.deviation_cost * record.offers.deviates) / self.turnover
+    def over(self, baseline: Array) -> Array:
+        """By unit: its income less a `baseline`, which is by participant. This takes no solver."""
+        gain = self.evaluator.ownership.pooled(self.income - baseline)
+        return (gain - self.evaluator.deviation_cost * self.offers.deviates) / self.turnover
 
-    def over_economic(self, units: Sequence[int], actions: Sequence[Action]) -> Array:
-        """For each unit and action: its income with that, less its income at cost, against the rivals' offers
-        as they were. The action need not be the one that it took."""
-        leaves = np.array([action != AT_COST for action in actions], dtype=bool)
-        leaving = [(g, action) for g, action in zip(units, actions, strict=True) if action != AT_COST]
+    def over_economic(self) -> Array:
+        """By unit: its income less what it would have had at cost, against the same rivals' offers."""
+        away = np.flatnonzero(self.offers.deviates).tolist()
+        gains = np.zeros(len(self.turnover))
+        gains[away] -= self.of_switching([(g, AT_COST) for g in away])
+        return gains / self.turnover
+
+    def of_trying(self, units: Sequence[int], choices: Sequence[Choice]) -> Array:
+        """For each unit and choice: what `over_economic` would be, had the unit alone made that choice."""
+        leaves = np.array([action_of(choice) != AT_COST for choice in choices], dtype=bool)
+        leaving = [(g, choice) for g, choice, left in zip(units, choices, leaves, strict=True) if left]
         gains = self.of_switching([*leaving, *((g, AT_COST) for g, _ in leaving)])
         rewards = np.zeros(len(units))
         rewards[leaves] = gains[: len(leaving)] - gains[len(leaving) :]
         return rewards / self.turnover[list(units)]
 
-    def of_switching(self, switches: Sequence[tuple[int, Action]]) -> Array:
-        """In money, what each unit would have gained by taking that action in place of its own."""
-        units = self.record.case.units
-        deviations = [Deviation({units[g].name: self.outlook.offer(g, action)}) for g, action in switches]
-        return self.evaluator.screen_all(self.record.offers, deviations)[:, 0]
+    def of_switching(self, switches: Sequence[tuple[int, Choice]]) -> Array:
+        """In money, what each unit would have gained by making that choice in place of its own."""
+        units = self.evaluator.case.units
+        deviations = [Deviation({units[g].name: self.outlook.offer(g, choice)}) for g, choice in switches]
+        return self.evaluator.screen_all(self.offers, deviations)[:, 0]

@@ -116,7 +116,9 @@ def extract(model: Any, about: Mapping[str, Any]) -> Policy:
     core = model.get_env().core
     if isinstance(core, SampledMarket) and not is_dqn:
         layers[-1][1][Mode.ECONOMIC] += CONVICTION
-    return Policy(layers, "relu" if is_dqn else "tanh", core.inputs_named, about, core.action_set.name)
+    actions = core.action_set
+    activation = "relu" if is_dqn else "tanh"
+    return Policy(layers, activation, core.inputs_named, about, actions.name, core.choices != actions.choices)
 
 
 class EachDay(BaseCallback):

@@ -6,25 +6,46 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import ParallelEnv
 
+from agents.features import LIMIT
 from market.case import Case
 from market.case.arrays import Array
-from sim.learning.controlled import ControlledMarket, action_space, observation_space
+from market.errors import InputError
+from sim.learning.controlled import ControlledMarket, no_rendering
 from sim.settings import Settings
 
 
 class ParallelMarketEnv(ParallelEnv):
-    """All of `settings.learners` act at once, by unit name. An episode is cut off after `days`."""
+    """All of `settings.learners` act at once, by unit name. An episode is cut off after `days`.
 
-    def __init__(self, case: Case | str = "demo", settings: Settings | None = None, days: int = 30) -> None:
-        self.metadata = {"name": "unravel_v0", "render_modes": []}
+    `version` is as in `MarketEnv`.
+    """
+
+    def __init__(
+        self,
+        case: Case | str = "demo",
+        settings: Settings | None = None,
+        days: int = 30,
+        *,
+        version: int = 0,
+        render_mode: str | None = None,
+    ) -> None:
+        no_rendering(render_mode)
+        self.metadata = {"name": f"unravel_v{version}", "render_modes": []}
         self.render_mode = None
-        self.core = ControlledMarket(case, settings)
+        self.core = ControlledMarket(case, settings, version=version)
         self.days = days
         self.rng = np.random.default_rng()
         self.possible_agents = self.core.names
         self.agents = list[str]()
-        self.observation_spaces = {name: observation_space() for name in self.possible_agents}
-        self.action_spaces = {name: action_space(self.core.action_set) for name in self.possible_agents}
+        self.observation_spaces = {name: self.core.observation_space() for name in self.possible_agents}
+        self.action_spaces = {name: self.core.action_space() for name in self.possible_agents}
+        self.state_space = spaces.Box(
+            -LIMIT, LIMIT, (self.core.width * len(self.core.inputs_named),), np.float32
+        )
+
+    def state(self) -> Array:
+        """All learners' observations in a row, as a centralised critic takes them."""
+        return self.core.inputs().ravel()
 
     def observation_space(self, agent: str) -> spaces.Space[Any]:
         return self.observation_spaces[agent]
@@ -44,6 +65,8 @@ class ParallelMarketEnv(ParallelEnv):
 
     def step(self, actions: dict[str, Any]) -> tuple[Any, Any, Any, Any, Any]:
         names = self.possible_agents
+        if missing := [name for name in names if name not in actions]:
+            raise InputError(f"every learner needs an action, and '{missing[0]}' has none")
         rewards, infos = self.core.play([actions[name] for name in names])
         over = self.core.market.day >= self.days
         self.agents = [] if over else self.agents

@@ -5,10 +5,11 @@ have gained by another, so no unit's reward holds another's exploration.
 """
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
-from agents.features import ALL_FEATURES, features
+from agents.features import FEATURES, TAG_FEATURES
 from agents.observation import Observation
 from market.case.arrays import Array
 from sim.learning.controlled import REWARD_SCALE, ControlledMarket
@@ -25,8 +26,11 @@ mark up or withhold."""
 class SampledMarket(ControlledMarket):
     """`standing` gives the likeliest action for each row of inputs; set it before the first day."""
 
-    inputs_named = ALL_FEATURES
     standing: Callable[[Array], Array]
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.inputs_named = FEATURES + TAG_FEATURES
 
     @property
     def width(self) -> int:
@@ -37,10 +41,9 @@ class SampledMarket(ControlledMarket):
         return super().start(seed)
 
     def inputs(self) -> Array:
-        """Draws the next day's units."""
-        observations = self.market.observations[self.slots]
-        self.everyone = np.ascontiguousarray(features(observations, self.inputs_named))
-        seen = Observation(*observations.T)
+        """Draws the next day's units. The draw goes by the facts, whatever the units are shown of them."""
+        self.everyone = super().inputs()
+        seen = Observation(*self.market.outlook.facts[self.slots].T)
         keen = np.greater(seen.mean_loc - seen.last_uplift, self.settings.friction * seen.scale)
         if self.market.record is not None:
             keen |= self.market.record.offers.deviates[self.slots]
@@ -52,10 +55,10 @@ class SampledMarket(ControlledMarket):
         )
         return self.everyone[self.sampled]
 
-    def play(self, actions: Sequence[int] | Array) -> tuple[Array, list[dict[str, float]]]:
-        self._step(self.standing(self.everyone))
+    def play(self, actions: Sequence[Any] | Array) -> tuple[Array, list[dict[str, float]]]:
+        self._step(self._meant(self.standing(self.everyone)))
         units = [self.slots[slot] for slot in self.sampled]
         meant = self._meant(actions)
-        rewards = self.market.what_if.over_economic(units, meant)
-        self.tried = list(zip(units, meant, rewards.tolist(), strict=True))
+        rewards = self.market.what_if.of_trying(units, meant)
+        self.lessons = list(zip(units, meant, rewards.tolist(), strict=True))
         return REWARD_SCALE * rewards, [{} for _ in units]

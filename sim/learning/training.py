@@ -1,21 +1,23 @@
 """Training a population on days of its own, which evaluation never sees."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 
 import numpy as np
 
+from agents.offer import unit_numbers
 from agents.policy import Policy
 from agents.population import assign, groups
 from agents.strategies.truthful import Truthful
 from agents.strategy import learns
 from market.case import Case
-from market.case.offers import Action
 from market.errors import InputError
 from sim.auctions.cache import Journal
+from sim.bidders.independent import Independent
 from sim.bidders.population import Maker, Trader, populate
-from sim.learning.controlled import ControlledMarket
+from sim.learning.controlled import ControlledMarket, Lesson
 from sim.learning.curve import Curve
+from sim.learning.sampled import SampledMarket
 from sim.model import Market
 from sim.settings import Settings
 
@@ -42,6 +44,19 @@ def algorithm_of(agents: str) -> str | None:
     return next(iter(names), None)
 
 
+def _own_lessons(market: Market) -> list[Lesson]:
+    """Those of the units whose strategies learn by themselves."""
+    learners = [bidder for bidder in market.bidders if isinstance(bidder, Independent) and bidder.learns]
+    if not learners:
+        return []
+    rewards, numbers = market.rewards, unit_numbers(market.series.case)
+    return [
+        (numbers[name], choice, float(rewards[numbers[name]]))
+        for bidder in learners
+        for name, (_, choice) in bidder.chosen.items()
+    ]
+
+
 def train_population(
     case: Case,
     agents: str,
@@ -63,35 +78,31 @@ def train_population(
     slots = [g for g, name in assign(case, agents, settings.learners, seed).items() if name == algorithm]
     curve = Curve(list(strategies))
 
-    def lessons(market: Market, units: Iterable[int]) -> list[tuple[int, Action, float]]:
-        assert market.record is not None
-        own = [g for g in units if learns(strategies[g])]
-        rewards = market.rewards if own else np.zeros(0)
-        return [(g, market.record.offers.action(g), float(rewards[g])) for g in own]
+    kind = SampledMarket if slots and settings.reward == "counterfactual" else ControlledMarket
+    core = kind(
+        case, settings, slots, strategies, held_out, journal, version=int(settings.reward == "profit")
+    )
+
+    def end_day() -> None:
+        curve.add(core.market, [*core.lessons, *_own_lessons(core.market)])
+        after_day()
 
     if algorithm is None or not slots:
         if days and any(map(learns, strategies.values())):
-            market = Market(
-                case, strategies, settings, seed, training=True, held_out=held_out, journal=journal
-            )
+            core.start(seed)
             for _ in range(days):
-                market.step()
-                curve.add(market, lessons(market, strategies))
-                after_day()
+                core.play([])
+                end_day()
         return Trained(strategies, None, curve.rows)
 
     from sim.learning import algorithms
-    from sim.learning.sampled import SampledMarket
     from sim.learning.vector_env import MarketVecEnv
 
-    kind = SampledMarket if settings.reward == "counterfactual" else ControlledMarket
-    core = kind(case, settings, slots, strategies, held_out, journal)
     model = algorithms.build(algorithm, MarketVecEnv(core, seed=seed), days, seed)
     about = {"algorithm": algorithm, "case": case.name, "seed": seed, "settings": asdict(settings)}
 
     def each_day() -> bool:
-        curve.add(core.market, [*core.tried, *lessons(core.market, strategies)])
-        after_day()
+        end_day()
         done = len(curve.rows)
         if checkpoint is not None and done % CHECKPOINT_DAYS == 0:
             checkpoint(done, algorithms.extract(model, about | {"days": done}))

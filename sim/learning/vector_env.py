@@ -7,7 +7,7 @@ from stable_baselines3.common.vec_env import VecEnv
 
 from market.case import Case
 from market.case.arrays import Array
-from sim.learning.controlled import ControlledMarket, action_space, observation_space
+from sim.learning.controlled import ControlledMarket
 from sim.settings import Settings
 
 
@@ -15,6 +15,8 @@ class MarketVecEnv(VecEnv):
     """A day gives one sample for each of `settings.learners`.
 
     The market never ends. Every `days` the episode is cut off, and the next goes on from where it was.
+    The first `reset()`, and the first after `seed()`, starts the days of that seed. Each later one starts
+    other days. `version` is as in `MarketEnv`.
     """
 
     def __init__(
@@ -23,18 +25,24 @@ class MarketVecEnv(VecEnv):
         settings: Settings | None = None,
         seed: int = 0,
         days: int = 30,
+        *,
+        version: int = 0,
     ) -> None:
-        self.core = case if isinstance(case, ControlledMarket) else ControlledMarket(case, settings)
+        self.core = (
+            case if isinstance(case, ControlledMarket) else ControlledMarket(case, settings, version=version)
+        )
         self.days = days
-        self.market_seed = seed
         self.render_mode = None
-        spaces = observation_space(self.core.inputs_named), action_space(self.core.action_set)
-        super().__init__(self.core.width, *spaces)
+        super().__init__(self.core.width, self.core.observation_space(), self.core.action_space())
+        self.seed(seed)
 
     def reset(self) -> Array:
         seed = self._seeds[0]
         self._reset_seeds()
-        return self.core.start(self.market_seed if seed is None else seed)
+        if seed is None:
+            return self.core.start(int(self._later_seeds.integers(2**31)))
+        self._later_seeds: np.random.Generator = np.random.default_rng(seed)
+        return self.core.start(seed)
 
     def step_async(self, actions: Array) -> None:
         self.actions = actions

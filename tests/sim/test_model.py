@@ -230,7 +230,7 @@ def test_no_observation_holds_a_rivals_private_data():
 
 def test_loc_can_be_hidden():
     shown, hidden = (Market(two_blocks(), Spy, Settings(noise=0, hide_loc=hide)) for hide in (False, True))
-    assert (shown.observations[3] == 1400).sum() == 3  # Last and mean LOC, and the plan's profit.
+    assert (shown.observations[3] == 1400).sum() == 5  # The four of LOC, and the plan's profit.
     assert (hidden.observations[3] == 1400).sum() == 1
 
 
