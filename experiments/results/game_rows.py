@@ -1,7 +1,7 @@
 """What the players could still gain, as rows of the results. `docs/results.md` defines each column."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, fields
 
 import pyarrow as pa
 
@@ -17,7 +17,9 @@ def certificates(day: int, agents: str, own: Certificate, truthful: Certificate)
         {"agents": name, "day": day, "verdict": found.verdict, **asdict(found), "fragile": found.fragile}
         for name, found in ((agents, own), (BENCHMARK, truthful))
     ]
-    return pa.Table.from_pylist(rows)
+    # A sum of no gains is the whole number 0, and the runs' parts can be joined only if their types agree.
+    amounts = [field.name for field in fields(Certificate) if field.type is float]
+    return pa.Table.from_pylist([row | {name: float(row[name]) for name in amounts} for row in rows])
 
 
 def regret(case: Case, found: Regret, movers: Iterable[int]) -> dict[str, pa.Table]:
