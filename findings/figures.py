@@ -37,10 +37,9 @@ def markdown(outcomes: Sequence[Outcome], measures: Sequence[str]) -> str:
         for name in (*shown, "days unsettled, %", "regret left")
         if all(name in o.cells for o in outcomes)
     ]
-    rows = [["", *names, "placebo", "cost at most, %", "outcome"], ["---"] * (len(names) + 4)]
+    rows = [["", *names, "cost at most, %"], ["---"] * (len(names) + 2)]
     for outcome in outcomes:
         cells = [f"{outcome.cells[name].text} {outcome.cells[name].spread}".strip() for name in names]
         label = f"`{outcome.rule}` {outcome.setting}".strip()
-        bounds = [Estimate(value, 0).text for value in (outcome.placebo, outcome.at_most)]
-        rows.append([label, *cells, *bounds, outcome.status])
+        rows.append([label, *cells, Estimate(outcome.at_most, 0).text])
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)

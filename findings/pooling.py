@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from experiments.analysis.equilibrium import distance
 from experiments.analysis.headline import Estimate, within_range
 from experiments.results.columns import SETTING, setting_label, varying
 from sim.deviations.gains import interval
@@ -48,8 +47,6 @@ class Outcome:
     rule: str
     cells: dict[str, Estimate]
     at_most: float
-    placebo: float
-    status: str
 
 
 def outcomes(table: pd.DataFrame, pooled: bool) -> Iterator[Outcome]:
@@ -69,12 +66,9 @@ def _outcome(setting: str, rule: str, runs: pd.DataFrame) -> Outcome:
     cells = {name: _estimate(measure(runs), least=0.0) for name, measure in LEVELS.items()}
     cells |= {name: _estimate(measure(runs), least=0.0, most=100.0) for name, measure in SHARES.items()}
     cells |= {name: replace(_estimate(measure(runs)), signed=True) for name, measure in CHANGES.items()}
-    own = pd.DataFrame({"gain": runs["regret_left"], "placebo": runs["placebo"]})
-    truthful = pd.DataFrame({"gain": runs["expected_gain"], "placebo": runs["truthful_placebo"]})
-    left = distance(own, truthful, runs["cost"].mean())
     at_most = cells["extra cost, %"].interval[1] + (100 * runs["gap_margin"] / runs["cost"]).mean()
     measured = {name: cell for name, cell in cells.items() if not math.isnan(cell.value)}
-    return Outcome(setting, rule, measured, at_most, left.placebo, left.status)
+    return Outcome(setting, rule, measured, at_most)
 
 
 def _estimate(values: pd.Series, least: float = -math.inf, most: float = math.inf) -> Estimate:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from experiments import Results
+from experiments.analysis.equilibrium import has_gained
 from experiments.results.columns import BENCHMARK, KEYS
 
 _MARKET = [key for key in KEYS if key not in ("agents", "learners", "hide_loc")]
@@ -27,7 +28,7 @@ _CONDUCT = ["self_scheduled_share", "displacing_share", "marking_up_units", "wit
 
 
 def runs(results: Results) -> pd.DataFrame:
-    """The truthful market, what the agents changed, and the regret of both. A regret keeps its sign."""
+    """The truthful market, what the agents changed, and the regret of both."""
     days = results.days
     days = days.assign(true_cost=days["true_cost"] + days["cost_left"])
     truthful = days[days["agents"] == BENCHMARK]
@@ -79,8 +80,10 @@ def kinds(results: Results) -> pd.DataFrame:
 
 def _summed(results: Results, name: str, columns: list[str], sizes: bool = False) -> pd.DataFrame:
     """By run, the mean of its days' sums, and the first column's standard `error`."""
-    rows = results.table(name, [*KEYS, "day", *columns])
+    rows = results.table(name, [*KEYS, "day", *columns, *["participant"] * (name == "regret_days")])
+    if "participant" in rows and len(rows):
+        rows[columns] = rows[columns].where(has_gained(rows), 0.0, axis=0)
     if sizes:
         rows[columns] = rows[columns].abs()
-    by_run = rows.groupby([*KEYS, "day"]).sum().groupby(list(KEYS))
+    by_run = rows.groupby([*KEYS, "day"])[columns].sum().groupby(list(KEYS))
     return by_run.mean().assign(error=by_run[columns[0]].sem()).reset_index()

@@ -67,7 +67,7 @@ def test_the_tables_agree_with_the_report(tmp_path):
     pooled = list(outcomes(summary.runs(results).assign(arm="only"), False))
     costs = results.summary().query("measure == 'true_cost' and agents != 'truthful'")
     for outcome, stages, cost in zip(pooled, results.funnel().itertuples(), costs.itertuples(), strict=True):
-        assert (outcome.rule, outcome.status) == (stages.rule, stages.status)
+        assert outcome.rule == stages.rule
         for name in ("LOC", "unpaid", "wants more", "gain with hindsight", "expected gain", "regret left"):
             assert outcome.cells[name].value == pytest.approx(getattr(stages, name.lower().replace(" ", "_")))
         assert outcome.cells["extra cost"].interval == pytest.approx((cost.effect_low, cost.effect_high))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from experiments.analysis.measures import CENT
 from experiments.analysis.statistics import interval
-from experiments.results.columns import ARM, BENCHMARK, benchmark_keys
+from experiments.results.columns import ARM, BENCHMARK, KEYS, benchmark_keys
 from experiments.results.reader import Tables
 from market.case.arrays import Array
 from sim.auctions.certificate import EQUILIBRIUM, MIXED, NOT_AN_EQUILIBRIUM
@@ -95,7 +95,7 @@ def _by_regret(results: Tables) -> dict[tuple[Any, ...], Distance]:
 def has_gained(rows: pd.DataFrame) -> pd.Series:
     """For rows of `regret_days`: whether that player's deviation gained on the mean day. Any other player
     would keep its offer, so its loss must not offset their gains."""
-    return rows.groupby(["seed", "participant"])["gain"].transform("mean") > 0
+    return rows.groupby([*KEYS, "participant"])["gain"].transform("mean") > 0
 
 
 def _daily(rows: pd.DataFrame) -> pd.DataFrame:

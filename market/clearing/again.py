@@ -22,10 +22,13 @@ from market.formulation.auction import Auction
 from market.solver.hull.search import Hull
 from market.solver.kernel import best_responses
 
-WIDER_NODES = 400
+WIDER_NODES = 120
 """A schedule that is further above its hull than the day's, by more than the gap, may have missed another
 commitment altogether, such as one without the unit that asks for more. The whole tree then gets so
 many nodes."""
+
+OWN_NODES = 160
+"""For the search near the day itself, which is made once for all questions."""
 
 ROUNDING = 1e-6
 
@@ -67,10 +70,24 @@ class Neighbourhood:
                 return kept
         return self._searched(auction, bound)
 
+    @cached_property
+    def improved(self) -> Clearing:
+        """The day, or the cheaper schedule that a search near it finds with no offer changed. Searches start
+        from this one, so that they need not each find that saving again."""
+        day = self.day
+        progress = Progress(day.solution.rows, day.objective_bound, day.solution)
+        hull = day.hull or hull_if_any(day.auction, day.near)
+        search_finer(day.auction, hull, progress, day.effort.allowed(day.cost), day.effort.nodes, OWN_NODES)
+        if progress.best is None or progress.objective > day.solution.objective - ROUNDING:
+            return day
+        progress.offer(without_idle_starts(day.auction, progress.best))
+        bound = min(progress.bound, progress.objective)
+        return checked(replace(day, solution=progress.best, objective_bound=bound))
+
     def under_days_offers(self, other: Clearing) -> Clearing | None:
         """What `other` does with the units whose offers are the day's, under the day's own offers. None if
-        that is the day's commitment, or cannot be dispatched."""
-        day = self.day
+        that is the `improved` commitment, or cannot be dispatched."""
+        day = self.improved
         changed = day.offers.differing(other.offers)[:, None]
         on = np.where(changed, day.schedule.on, other.schedule.on)
         commitments = [on] if (on != day.schedule.on).any() else []
@@ -157,12 +174,14 @@ class Neighbourhood:
     def _searched(self, auction: Auction, bound: float) -> Clearing:
         day = self.day
         hull = hull_if_any(auction, day.hull or day.near)
-        progress = Progress(day.solution.rows, bound)
+        progress = Progress(self.improved.solution.rows, bound)
         if hull is not None:
             progress.include(hull.rows)
             progress.prove(hull.bound)
         for on in self._commitments(auction, hull):
-            progress.offer(dispatch(auction, progress.rows, on, day.accepted, guess=day.solution.duals))
+            progress.offer(
+                dispatch(auction, progress.rows, on, self.improved.accepted, guess=day.solution.duals)
+            )
             if progress.best is not None:
                 break
         if progress.best is None and search_until(auction, hull, progress, day.effort, day.cost) is None:
@@ -190,8 +209,8 @@ class Neighbourhood:
         return self.day.solution.objective - self.day.convex_hull.bound
 
     def _commitments(self, auction: Auction, hull: Hull | None) -> Iterator[Array]:
-        """The day's: with the changed units' plans, alone, and with all that the hull uses."""
-        on = self.day.schedule.on & auction.limits.may_on
+        """The `improved` one: with the changed units' plans, alone, and with all that the hull uses."""
+        on = self.improved.schedule.on & auction.limits.may_on
         changed = self.day.offers.differing(auction.offers)[:, None]
         if (plans := auction.offers.on & changed & ~on).any():
             yield _joined(auction, on, plans)

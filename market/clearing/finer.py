@@ -17,10 +17,17 @@ stopped there would keep the schedule that it began with, whatever the unit offe
 NEAR_NODES = 40
 
 
-def search_finer(auction: Auction, hull: Hull | None, progress: Progress, allowed: float, nodes: int) -> None:
+def search_finer(
+    auction: Auction,
+    hull: Hull | None,
+    progress: Progress,
+    allowed: float,
+    nodes: int,
+    near_nodes: int = NEAR_NODES,
+) -> None:
     # A bound proven before is as loose as the gap, and must not end this search.
     near = replace(progress, bound=-np.inf if hull is None else hull.bound)
-    if hull is None or not search_near(auction, hull, near, FINER * allowed, NEAR_NODES):
+    if hull is None or not search_near(auction, hull, near, FINER * allowed, near_nodes):
         search_mip(auction, hull, near, FINER * allowed, nodes)
     progress.offer(near.best)
     progress.prove(near.bound)

@@ -1,8 +1,9 @@
 """This day again, with other offers: its schedule, its prices, and what each participant gains."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -88,7 +89,7 @@ class Counterfactuals:
         )
         self._near = Neighbourhood(clearing, prove)
         self._valuation: Prices | None = None
-        self._day_payoff: Array | None = None
+        self._payoffs = WeakKeyDictionary[Priced, Array]()
 
     @classmethod
     def on_terms(
@@ -109,6 +110,14 @@ class Counterfactuals:
 
     def ask(self, offers: Offers) -> Answer:
         """`offers` are everyone's; `Offers.with_unit` changes one unit's."""
+        return self._answer(offers, None)
+
+    def screen(self, offers: Offers, accounts: Array) -> float:
+        """The joint gain of the participants in `accounts`, as `ask` has it if there is one. A loss is
+        returned sooner, without the search for a schedule that was cheaper all along."""
+        return float(self._answer(offers, accounts).gain[accounts].sum())
+
+    def _answer(self, offers: Offers, accounts: Array | None) -> Answer:
         day = self.clearing
         with (
             replayable(day.case, offers, day.effort, day.schedule.on),
@@ -118,7 +127,7 @@ class Counterfactuals:
             if self._prices_hold(clearing):
                 after = self._at_days_prices(clearing)
                 return Answer(self.day, after, self._gain(self.day, after), clearing, solved=False)
-            return self._compare(clearing)
+            return self._compare(clearing, accounts)
 
     def following(self, answer: Answer) -> "Counterfactuals":
         """Questions about the day that `answer` leads to."""
@@ -177,26 +186,35 @@ class Counterfactuals:
         books = self.day.books.under_offers(clearing.offers, self._terms.uplift)
         return Priced(clearing, self.day.prices, books)
 
-    def _compare(self, clearing: Clearing) -> Answer:
-        day = self.clearing
-        before = self.day
+    def _compare(self, clearing: Clearing, accounts: Array | None) -> Answer:
         after = price_and_settle(clearing, self._terms)
+        if clearing.near is not None:
+            # The day's schedule was kept, and only priced again.
+            return Answer(self.day, after, self._gain(self.day, after), clearing, solved=True)
+        best = self._near.improved
+        answer = Answer(self._improved, after, self._gain(self._improved, after), clearing, solved=True)
+        if accounts is not None and answer.gain[accounts].sum() <= 0:
+            return answer
         other = self._near.under_days_offers(clearing)
-        placebo = None
-        if other is not None and other.solution.objective < day.solution.objective:
+        if other is not None and other.solution.objective < best.solution.objective:
             before = price_and_settle(other, self._terms)
-        elif other is not None and other.gap <= day.effort.gap:
-            placebo = partial(self._gain_by_schedule, other)
-        return Answer(before, after, self._gain(before, after), clearing, True, placebo)
+            return replace(answer, before=before, gain=self._gain(before, after))
+        if other is not None and other.gap <= best.effort.gap:
+            return replace(answer, _placebo=partial(self._gain_by_schedule, other))
+        return answer
+
+    @cached_property
+    def _improved(self) -> Priced:
+        best = self._near.improved
+        return self.day if best is self.clearing else price_and_settle(best, self._terms)
 
     def _gain_by_schedule(self, other: Clearing) -> Array:
         day = self.clearing
         with replayable(day.case, day.offers, day.effort, other.schedule.on):
-            return self._gain(self.day, price_and_settle(other, self._terms))
+            return self._gain(self._improved, price_and_settle(other, self._terms))
 
     def _gain(self, before: Priced, after: Priced) -> Array:
         valuation = self._valuation or before.prices
-        if self._day_payoff is None:
-            self._day_payoff = payoff(self.day, self._terms.uplift, self._valuation or self.day.prices)
-        was = self._day_payoff if before is self.day else payoff(before, self._terms.uplift, valuation)
-        return payoff(after, self._terms.uplift, valuation) - was
+        if before not in self._payoffs:
+            self._payoffs[before] = payoff(before, self._terms.uplift, valuation)
+        return payoff(after, self._terms.uplift, valuation) - self._payoffs[before]

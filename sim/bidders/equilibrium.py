@@ -25,7 +25,7 @@ from sim.equilibrium.search import find_equilibrium
 class Equilibrium(Bidder):
     """`rounds` limits how often new deviations may join those with which the players respond."""
 
-    rounds: int = 12
+    rounds: int = 30
     turn = 2
 
     def __post_init__(self) -> None:
@@ -55,7 +55,7 @@ class Equilibrium(Bidder):
         profiles, weights = ending.mixture
         offers: Offers = profiles[rng.choice(len(profiles), p=weights)]
 
-        orders = across_orders(game, view.submitted, ending, rng)
+        orders = across_orders(game, view.submitted, ending, aim, rng)
         schedules = across_schedules(game, offers, ending, tolerated, view.number)
         own = replace(
             _certificate(ending.findings, tolerated, truthful),

@@ -42,17 +42,26 @@ class Evaluator:
         return self.auctioneer.priced(self.day.given(offers))
 
     def screen(self, offers: Offers, deviation: Deviation) -> float:
-        """The gain by a short search near the schedule that `offers` have."""
-        return float(self._screened(offers, deviation, placebo=False)[0])
-
-    def screen_all(self, offers: Offers, deviations: Sequence[Deviation], placebo: bool = False) -> Array:
-        """For each deviation, made alone: its screened gain and, if `placebo` is asked for, the gain that
-        the solver's noise alone would show. The journal keeps the whole batch."""
+        """The gain by a short search near the schedule that `offers` have. It serves to find gains, and
+        does not measure a loss as carefully as `screen_all` does."""
+        after = deviation.applied(self.case, offers)
+        if not after.differing(offers).any():
+            return 0.0
 
         def make() -> Arrays:
-            return {"gains": np.reshape([self._screened(offers, d, placebo) for d in deviations], (-1, 2))}
+            return {"gain": np.array(self.counterfactuals(offers).screen(after, self._accounts(deviation)))}
 
-        return self.cached(make, "screens", offers, [d.key for d in deviations], placebo)["gains"]
+        gain = self.cached(make, "screen", offers, deviation.key, journaled=False)["gain"].item()
+        return float(gain) - self._added_cost(offers, after)
+
+    def screen_all(self, offers: Offers, deviations: Sequence[Deviation], placebo: bool = False) -> Array:
+        """For each deviation, made alone: its gain by that search and, if `placebo` is asked for, the gain
+        that the solver's noise alone would show. The journal keeps the whole batch."""
+
+        def make() -> Arrays:
+            return {"gains": np.reshape([self._measured(offers, d, placebo) for d in deviations], (-1, 2))}
+
+        return self.cached(make, "gains", offers, [d.key for d in deviations], placebo)["gains"]
 
     def confirm(self, offers: Offers, deviation: Deviation) -> float:
         """The gain by the market's own clearing of both sets of offers."""
@@ -122,7 +131,7 @@ class Evaluator:
 
         return self.cached(make, "payoffs", offers, journaled=False)["payoffs"]
 
-    def _screened(self, offers: Offers, deviation: Deviation, placebo: bool) -> Array:
+    def _measured(self, offers: Offers, deviation: Deviation, placebo: bool) -> Array:
         """Each deviation is cached on its own, since it recurs in different batches."""
         after = deviation.applied(self.case, offers)
         if not after.differing(offers).any():
@@ -133,7 +142,7 @@ class Evaluator:
             own = self._accounts(deviation)
             return {"gain": np.array([answer.gain[own].sum(), answer.placebo[own].sum() if placebo else 0.0])}
 
-        found = self.cached(make, "screen", offers, deviation.key, placebo, journaled=False)["gain"]
+        found = self.cached(make, "gain", offers, deviation.key, placebo, journaled=False)["gain"]
         return found - np.array([self._added_cost(offers, after), 0.0])
 
     def _accounts(self, deviation: Deviation) -> Array:

@@ -35,7 +35,7 @@ class Item(NamedTuple):
 @dataclass(frozen=True)
 class Shortlist:
     """Attributes:
-    likely: the returns to cost, and what would pay if no price moved.
+    likely: the returns to cost, and what would pay if no price moved, the most first.
     long_shots: what pays only by moving a price, the likeliest first.
     sample: drawn at random from the long shots that were `cut`.
     ruled_out: how many deviations a proof rules out.
@@ -66,14 +66,14 @@ def shortlist(
 ) -> Shortlist:
     """`breadth` multiplies the number of long shots that a large fleet keeps."""
     movers = np.isin(np.arange(len(case.units)), [g for player in players for g in player.units])
-    likely: list[Item] = []
+    likely: list[tuple[float, Item]] = []
     by_kind: dict[tuple[str, ...], list[tuple[float, Item]]] = {}
     for item in _open_items(prospects, players):
         units, entry = list(item.units), item.entry
         own = prospects.open[entry, units]
         gain, moved = (array[entry, units][own].sum() for array in (prospects.gain, prospects.moved))
         if entry == BACK_TO_COST or gain > CENT:
-            likely.append(item)
+            likely.append((-np.inf if entry == BACK_TO_COST else -gain, item))
         else:
             odds = _odds_against(gain, moved, prospects.sold[entry, units].max())
             by_kind.setdefault(entries[entry].action.kinds, []).append((odds, item))
@@ -85,7 +85,7 @@ def shortlist(
         cut += [item for _, item in ranked[most:]] if most else []
     drawn = rng.permutation(len(cut))[: int(SAMPLED * len(kept))]
     ruled_out = int((prospects.distinct & ~prospects.open)[:, movers].sum())
-    return Shortlist(likely, kept, [cut[i] for i in drawn], ruled_out, len(cut))
+    return Shortlist([item for _, item in sorted(likely)], kept, [cut[i] for i in drawn], ruled_out, len(cut))
 
 
 def _open_items(prospects: Prospects, players: Sequence[Player]) -> Iterator[Item]:

@@ -18,8 +18,8 @@ from sim.deviations.prospects import Prospects
 from sim.deviations.shortlist import Item, Shortlist, shortlist
 from sim.knowledge import net_load_of
 
-BATCH = 16
-"""Long shots that are screened together. Only a player's best of them need be confirmed."""
+BATCH = 8
+"""Deviations that are screened together. Only a player's best of them need be confirmed."""
 
 
 class Mixture(NamedTuple):
@@ -87,9 +87,12 @@ class Game:
     seed: int
     keeping_claims: frozenset[int] = frozenset()
 
-    def best_of(self, mixture: Mixture, player: Player, deviations: Sequence[Deviation]) -> Gain | None:
+    def best_of(
+        self, mixture: Mixture, player: Player, deviations: Sequence[Deviation], least: float
+    ) -> Gain | None:
+        """The deviation that gains most, if any gains more than `least`."""
         found = Findings()
-        self._try(mixture, [(player, deviation) for deviation in deviations], found)
+        self._try(mixture, [(player, deviation) for deviation in deviations], found, least)
         return found.best.get(player)
 
     def examine(self, mixture: Mixture, pool: Pool, enough: float = np.inf) -> Findings:
@@ -112,7 +115,7 @@ class Game:
 
         attempt([(player, deviation) for player in self.players for deviation in pool.get(player, ())])
         for listed in self.shortlists(mixture, menu):
-            for items in (listed.likely, *_batches(listed.long_shots)):
+            for items in _batches([*listed.likely, *listed.long_shots]):
                 if found.total > enough:
                     return found
                 attempt(of(items))
@@ -151,13 +154,19 @@ class Game:
             yield shortlist(menu.case, menu.entries, prospects, self.players, rng, breadth)
             breadth *= 2
 
-    def _try(self, mixture: Mixture, deviations: Sequence[tuple[Player, Deviation]], found: Findings) -> None:
+    def _try(
+        self,
+        mixture: Mixture,
+        deviations: Sequence[tuple[Player, Deviation]],
+        found: Findings,
+        least: float = CENT,
+    ) -> None:
         """A gain counts as far as both the screen and the market's own clearing show it. That keeps players
         from chasing what is only the solver's luck."""
         screened = self._expected(Evaluator.screen, mixture, [deviation for _, deviation in deviations])
         for number in np.argsort(-screened, kind="stable").tolist():
             player, deviation = deviations[number]
-            to_beat = found.best[player].amount + CENT if player in found.best else CENT
+            to_beat = found.best[player].amount + CENT if player in found.best else least
             if screened[number] > to_beat:
                 gain = min(screened[number], self._expected(Evaluator.confirm, mixture, [deviation])[0])
                 found.rejected += bool(gain <= CENT)

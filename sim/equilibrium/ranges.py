@@ -8,11 +8,12 @@ import numpy as np
 from market.case.offers import Offers
 from market.designs.counterfactual import Counterfactuals
 from market.settlement import Settlement
+from sim.deviations.gains import CENT
 from sim.deviations.menu import Menu, back_to_cost
 from sim.deviations.prospects import prospects_of
 from sim.deviations.shortlist import shortlist
 from sim.equilibrium.game import Game
-from sim.equilibrium.search import Ending, respond, shuffled
+from sim.equilibrium.search import WORTH_A_MOVE, Ending, respond, shuffled
 from sim.equilibrium.spread import other_schedule
 from sim.knowledge import net_load_of
 
@@ -43,13 +44,17 @@ class Schedules(NamedTuple):
     holds: int
 
 
-def across_orders(game: Game, opening: Offers, ending: Ending, rng: np.random.Generator) -> Range:
+def across_orders(
+    game: Game, opening: Offers, ending: Ending, tolerance: float, rng: np.random.Generator
+) -> Range:
     """Over the ending, and the offers to which other orders of play lead with the same pool of deviations.
     Those are equilibria of that pool, and are not examined against the whole menu."""
     (day,) = game.days
     profiles = list(ending.mixture.profiles)
     for _ in range(ORDERS if len(ending.pool) > 1 else 0):
-        profiles += respond(game, ending.pool, opening, shuffled(game.players, rng)).profiles
+        profiles += respond(
+            game, ending.pool, opening, shuffled(game.players, rng), max(WORTH_A_MOVE * tolerance, CENT)
+        ).profiles
     return Range.over(day.priced(offers).books for offers in profiles)
 
 

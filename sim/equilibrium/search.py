@@ -12,6 +12,7 @@ import numpy as np
 
 from market.case.fingerprint import fingerprint
 from market.case.offers import Offers
+from sim.deviations.gains import CENT
 from sim.deviations.menu import Deviation, back_to_cost
 from sim.deviations.players import Player
 from sim.equilibrium.game import Findings, Game, Mixture, Pool
@@ -22,6 +23,10 @@ MOST_PASSES = 12
 
 OTHER_ORDERS = 2
 """A cycle can owe itself to the order of play, so this many others are tried before a mixture."""
+
+WORTH_A_MOVE = 0.25
+"""A player moves for this share of the tolerance, and for less only when no greater gain is left. Any move
+can change the commitment, and with it everyone's gains."""
 
 
 class Path(NamedTuple):
@@ -58,7 +63,8 @@ def find_equilibrium(
         if found.total <= tolerance:
             return Ending(mixture, found, pool, done)
         extend(pool, found)
-        mixture = _settle(game, pool, mixture, found, order, rng)
+        least = max(min(WORTH_A_MOVE * tolerance, found.largest / 2), CENT)
+        mixture = _settle(game, pool, mixture, found, order, least, rng)
     return Ending(mixture, game.examine(mixture, pool), pool, rounds)
 
 
@@ -73,8 +79,9 @@ def shuffled(players: Sequence[Player], rng: np.random.Generator) -> list[Player
     return [players[number] for number in rng.permutation(len(players))]
 
 
-def respond(game: Game, pool: Pool, offers: Offers, order: Sequence[Player]) -> Path:
-    """In turn, each player takes the best of its pool and its returns to cost, until none moves."""
+def respond(game: Game, pool: Pool, offers: Offers, order: Sequence[Player], least: float = CENT) -> Path:
+    """In turn, each player takes the best of its pool and its returns to cost, until none gains more than
+    `least`."""
     case = game.days[0].case
     movers = [player for player in order if player in pool]
     visited = [offers]
@@ -83,7 +90,7 @@ def respond(game: Game, pool: Pool, offers: Offers, order: Sequence[Player]) -> 
     for turn in range(MOST_PASSES * len(movers)):
         player = movers[turn % len(movers)]
         options = [*back_to_cost(case, offers, player.units), *pool[player]]
-        if (best := game.best_of(Mixture.pure(offers), player, options)) is None:
+        if (best := game.best_of(Mixture.pure(offers), player, options, least)) is None:
             if (content := content + 1) == len(movers):
                 break
             continue
@@ -97,16 +104,24 @@ def respond(game: Game, pool: Pool, offers: Offers, order: Sequence[Player]) -> 
 
 
 def _settle(
-    game: Game, pool: Pool, last: Mixture, found: Findings, order: Sequence[Player], rng: np.random.Generator
+    game: Game,
+    pool: Pool,
+    last: Mixture,
+    found: Findings,
+    order: Sequence[Player],
+    least: float,
+    rng: np.random.Generator,
 ) -> Mixture:
     """An equilibrium of the game that the pool spans: a pure one if responses find it, and else a mixture.
 
     `found` is what pays against the `last` mixture.
     """
-    path = respond(game, pool, last.likeliest, order)
+    path = respond(game, pool, last.likeliest, order, least)
     for _ in range(OTHER_ORDERS):
         if not path.at_rest:
-            path = respond(game, pool, path.profiles[rng.integers(len(path.profiles))], shuffled(order, rng))
+            path = respond(
+                game, pool, path.profiles[rng.integers(len(path.profiles))], shuffled(order, rng), least
+            )
     if path.at_rest:
         return Mixture.pure(path.profiles[0])
     profiles = list(path.profiles)
