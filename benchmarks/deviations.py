@@ -1,49 +1,88 @@
-"""Counterfactual days, in cold days."""
+"""Deviations and certified days, in cold days: the same day cleared, priced and settled from the start."""
 
+import datetime
+import resource
 import time
+from collections.abc import Iterator
+from statistics import geometric_mean
 
 import numpy as np
 
-from agents.plan import make_plans
 from benchmarks.cases import Options
 from benchmarks.timing import timed
-from market import Case, Counterfactuals, Mode, clear, read_case
+from market import Case, read_case
+from market.clearing import clear_valid
+from market.designs.day_ahead import price_and_settle
+from sim import Market, Settings
+from sim.equilibrium.game import Game, Mixture
 
-SETTLED = 24
-HORIZON = 30
-
-
-def _cold_day(case: Case, rule: str) -> Counterfactuals:
-    days = Counterfactuals(clear(case), rule, periods=SETTLED)
-    _ = days.day
-    return days
+ASKED = 12
 
 
-def _audit(name: str, rule: str, options: Options) -> None:
-    case = read_case(f"pglib:{name}").window(HORIZON)
-    _cold_day(case, rule)  # Loads the templates.
-    cold, days = timed(_cold_day, case, rule)
-    plans = make_plans(case, days.day.prices.of_positions(case))
-    offers = days.clearing.offers
-    solved = []
-    begun = time.process_time()
-    for g in np.random.default_rng(options.seed).permutation(len(case.units)).tolist():
-        for mode in (Mode.SELF_COMMIT, Mode.SELF_SCHEDULE):
-            solved.append(days.ask(offers.with_unit(g, mode, plans.on[g], plans.power[g])).solved)
-        if time.process_time() - begun > options.cap:
-            break
-    asked = len(solved) // 2
-    seconds = (time.process_time() - begun) * len(case.units) / asked
-    print(
-        f"{name:22} {rule:4} a cold day {cold:5.2f} s, all units {seconds / cold:5.0f} of them",
-        f"(from {asked} of {len(case.units)} units; {sum(solved)} of {len(solved)} questions took a solve)",
-        flush=True,
-    )
+def _days(options: Options) -> Iterator[tuple[str, Case, Settings]]:
+    """One day of each of FERC and, if its folder is given, networked RTS-GMLC, for every three of PGLib's
+    RTS-GMLC."""
+    names = options.draw("rts_gmlc")
+    others = options.cases // 3
+    for name in (*names, *options.draw("ferc")[:others]):
+        yield name, read_case(f"pglib:{name}"), Settings(rule="aic", noise=0)
+    if options.rts_gmlc:
+        year = read_case(options.rts_gmlc)
+        for month in np.random.default_rng(options.seed).permutation(12)[:others].tolist():
+            date = datetime.date(2020, month + 1, 15)
+            yield f"network {date}", year, Settings(rule="aic", noise=0, date=date)
 
 
-def all_units(options: Options) -> None:
-    """Every unit's two deviations, cleared, priced and settled again, with six hours of look-ahead. Units
-    come in random order, and where the cap stops them the time is scaled to the fleet."""
-    for name in ("rts_gmlc/2020-07-06", "ferc/2015-01-01_lw"):
-        for rule in ("chp", "aic"):
-            _audit(name, rule, options)
+def _cold_day(market: Market) -> float:
+    """Of the truthful twin of the day that the market has just run."""
+    assert market.record is not None
+    auction = market.record.benchmark_auction
+    auctioneer = market.auctioneer
+
+    def run() -> None:
+        clearing = clear_valid(auction.case, auction.offers, auctioneer.effort)
+        price_and_settle(clearing, auctioneer.terms_of(auction))
+
+    return timed(run)[0]
+
+
+def one_deviation(options: Options) -> None:
+    """Under aic, the mean of a sample of the deviations that a certificate screens and that take a solve."""
+    ratios = []
+    for name, case, settings in _days(options):
+        market = Market(case, settings=settings)
+        market.step()
+        assert market.record is not None
+        cold = _cold_day(market)
+        day, offers = market.evaluator(market.record), market.record.offers
+        game = Game([day], market.ownership.players(), market.action_set, options.seed)
+        menu = game.menu(Mixture.pure(offers))
+        items = next(game.shortlists(Mixture.pure(offers), menu)).items
+        drawn = np.random.default_rng(options.seed).permutation(len(items))[: ASKED + 1]
+        # The first also pays for what is done once for all of them.
+        first, *seconds = (timed(day.screen, offers, menu.deviation(*items[i]))[0] for i in drawn)
+        ratios.append(float(np.mean(seconds)) / cold)
+        print(
+            f"{name:24} a cold day {cold:5.2f} s; a deviation {np.mean(seconds):5.2f} s, or {ratios[-1]:.2f}",
+            f"of it; the first {first:.2f} s",
+            flush=True,
+        )
+    print(f"geometric mean {geometric_mean(ratios):.2f}")
+
+
+def certified_day(options: Options) -> None:
+    """Under aic, a day of equilibrium with both certificates and both ranges."""
+    for name, case, settings in _days(options):
+        market = Market(case, "equilibrium", settings, options.seed)
+        begun = time.process_time()
+        market.step()
+        seconds = time.process_time() - begun
+        assert market.record is not None and market.record.certificate is not None
+        cold = _cold_day(market)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        print(
+            f"{name:24} {seconds:6.1f} s, or {seconds / cold:4.0f} cold days of {cold:5.2f} s;",
+            f"{market.record.offers.deviates.sum()} units moved, {market.record.certificate.verdict};",
+            f"{peak:,.0f} MB at most so far",
+            flush=True,
+        )

@@ -96,7 +96,8 @@ class Game:
         return found.best.get(player)
 
     def examine(self, mixture: Mixture, pool: Pool, enough: float = np.inf) -> Findings:
-        """Try the `pool`, and a menu made at the mixture's prices. It stops once the gains exceed `enough`.
+        """Try the `pool`, and a menu made at the mixture's prices. It stops once the gains exceed `enough`,
+        but while the pool is empty it first tries all that is likely to pay, so as to fill the pool at once.
 
         If the sample of what was cut holds a gain, the menu was cut too far, and is tried twice as widely.
         """
@@ -115,6 +116,7 @@ class Game:
 
         attempt([(player, deviation) for player in self.players for deviation in pool.get(player, ())])
         for listed in self.shortlists(mixture, menu):
+            attempt([] if pool else of(listed.likely))
             for items in _batches([*listed.likely, *listed.long_shots]):
                 if found.total > enough:
                     return found

@@ -21,6 +21,9 @@ ORDERS = 2
 SCHEDULES = 2
 """How many other orders of play, and other schedules, are tried."""
 
+FEW_MOVERS = 8
+"""With more, only one other order is tried: each takes about as long as the search itself."""
+
 
 class Range(NamedTuple):
     """Of production cost and of consumers' payment."""
@@ -51,7 +54,8 @@ def across_orders(
     Those are equilibria of that pool, and are not examined against the whole menu."""
     (day,) = game.days
     profiles = list(ending.mixture.profiles)
-    for _ in range(ORDERS if len(ending.pool) > 1 else 0):
+    movers = len(ending.pool)
+    for _ in range(0 if movers < 2 else ORDERS if movers <= FEW_MOVERS else 1):
         profiles += respond(
             game, ending.pool, opening, shuffled(game.players, rng), max(WORTH_A_MOVE * tolerance, CENT)
         ).profiles
