@@ -168,7 +168,10 @@ class Market(mesa.Model):
 
     def cost_left(self, past: Past | None = None) -> float:
         """What the state that the days so far have left will cost, beyond the benchmark's state: the next
-        auction with everyone truthful, cleared from each. Serving less load saves nothing."""
+        auction with everyone truthful, cleared from each. Serving less load saves nothing, and
+        after a calendar's last day no auction is left to bear a cost."""
+        if self.series.starts_again(self.day):
+            return 0.0
         day = self.series.day(self.day)
         auction = self._day_auction(day.case, day.periods, past or self.past)
         own, benchmark = map(

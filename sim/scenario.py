@@ -212,6 +212,10 @@ class Scenario:
         foreseen = partial(self._foreseen, case, known, number)
         return Day(_scaled(case, load, share), forecast, foreseen, periods, case.start)
 
+    def starts_again(self, number: int) -> bool:
+        """Whether a day goes back to the calendar's beginning, as its last auction was the day before."""
+        return number > 0 and not self.repeats and self._auction(number) == 0
+
     def _auction(self, number: int) -> int:
         """Which of the case's auctions a day is. The first stands in for the days before it."""
         if number < 0:

@@ -54,8 +54,10 @@ def test_the_last_day_does_not_prepare_for_the_first():
     slow = Unit("slow", curve=linear_curve(0, 400, 30), ramp_up=20, must_run=True)
     units = [slow, Unit("cheap", curve=linear_curve(0, 50, 5)), Unit("peak", curve=linear_curve(0, 500, 500))]
     case = calendar([400, 50], units=units, state=initial_state(units, power={"slow": 400}))
-    records = run(Market(case, settings=Settings(noise=0, burn_in=0)), 2)
-    assert records[1].measures()["true_cost"] == pytest.approx(6000)
+    market = Market(case, settings=Settings(noise=0, burn_in=0))
+    assert run(market, 2)[1].measures()["true_cost"] == pytest.approx(6000)
+    readier = replace(market.past.midnight, state=case.state)
+    assert market.cost_left(replace(market.past, midnight=readier)) == 0
 
 
 def test_the_burn_in_repeats_the_first_day_and_a_run_says_where_it_leaves_the_calendar():
