@@ -8,6 +8,7 @@ from market.validation.limits import MOST_PROBLEMS, size_problems
 from market.validation.messages import TOO_MANY, CaseError
 from market.validation.network import network_problems
 from market.validation.system import shape_problems, system_problems
+from market.validation.unit_series import series_problems
 from market.validation.units import unit_problems
 
 __all__ = ["lasting_notes", "problems", "validate", "warnings"]
@@ -21,6 +22,8 @@ def problems(case: Case) -> list[str]:
         shape_problems(case), network_problems(case.network), unit_problems(case), system_problems(case)
     )
     found = list(islice(checks, MOST_PROBLEMS))
+    if not found:
+        found = list(islice(series_problems(case), MOST_PROBLEMS))
     return found if len(found) < MOST_PROBLEMS else [*found[:-1], TOO_MANY]
 
 

@@ -10,6 +10,7 @@ from market.case.arrays import Array
 from market.case.participants import Unit
 from market.validation.limits import auction_problems
 from market.validation.messages import some
+from market.validation.unit_series import output_range
 from market.validation.units import least_output
 from market.validation.values import TOLERANCE, when
 
@@ -73,6 +74,11 @@ def _ranges(case: Case, island: dict[str, int], count: int) -> tuple[Array, Arra
     """By island and period: output that cannot be avoided, all that can be given, and flexible uptake."""
     least, most, uptake = np.zeros((3, count, case.periods))
     for index, unit in enumerate(case.units):
+        if unit.name in case.unit_series:
+            forced, allowed = output_range(case, unit)
+            least[island[unit.bus]] += forced
+            most[island[unit.bus]] += allowed
+            continue
         if unit.must_run or case.state.on[index]:
             output = least_output(case, index)
             least[island[unit.bus], : len(output)] += output

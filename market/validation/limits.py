@@ -105,6 +105,7 @@ def auction_problems(case: Case, periods: int) -> Iterator[str]:
     """
     steps = [len(bid.quantity) for bid in case.bids]
     points = max((len(unit.curve) + len(unit.startup) for unit in case.units), default=0)
+    points += max((len(own.curve) for own in case.unit_series.values() if own.curve is not None), default=0)
     providers = len(case.units) + len(case.renewables)
     by_period = len(case.units) * points + len(steps) * max(steps, default=0) + providers * len(case.products)
     shortage_steps = max((len(product.demand_curve) for product in case.products), default=0)

@@ -5,8 +5,11 @@ from dataclasses import MISSING
 from dataclasses import fields as dataclass_fields
 from typing import Any
 
+import numpy as np
+
 from market.case import Case
-from market.case.participants import SINGLE_BUS, Unit
+from market.case.arrays import Array
+from market.case.participants import SINGLE_BUS, Status, Unit, UnitSeries
 from market.readers.document import fields
 from market.readers.document.fields import Document, Field, Section
 from market.validation import lasting_notes
@@ -15,8 +18,9 @@ from market.validation import lasting_notes
 def case_document(case: Case) -> Document:
     """All that the case holds. What equals its default is left out, but for PGLib-UC's own keys."""
     network = case.network
+    needs_version_2 = case.unit_series or case.fuel_prices or not case.must_run_uplift
     document: Document = {
-        "format_version": fields.FORMAT_VERSION,
+        "format_version": fields.FORMAT_VERSION if needs_version_2 else 1,
         "name": case.name,
         "notes": lasting_notes(case),
         "time_periods": case.periods,
@@ -29,6 +33,7 @@ def case_document(case: Case) -> Document:
         fields.BIDS.key: _section(case.bids, fields.BIDS),
         fields.BLOCKS.key: _section(case.blocks, fields.BLOCKS),
         fields.PRODUCTS.key: _section(case.products, fields.PRODUCTS),
+        fields.FUELS.key: {name: {"price": price} for name, price in case.fuel_prices.items()},
         fields.CLUSTERS.key: _section(case.clusters, fields.CLUSTERS),
         fields.BUSES.key: {bus: {} for bus in network.buses},
         fields.LINES.key: _section(network.lines, fields.LINES),
@@ -79,7 +84,7 @@ def _unit(case: Case, index: int) -> Document:
     state = case.state
     on = bool(state.on[index])
     hours = float(state.hours[index])
-    entry = {
+    entry: Document = {
         "power_output_minimum": unit.minimum,
         "power_output_maximum": unit.maximum,
         "time_up_minimum": unit.min_up,
@@ -97,4 +102,29 @@ def _unit(case: Case, index: int) -> Document:
         entry["reserve_t0"] = float(state.reserve[index])
     if unit.name in case.availability:
         entry["availability"] = case.availability[unit.name]
+    for key, amounts in (("piecewise_production", unit.fuel_use), ("startup", unit.startup_fuel)):
+        for record, fuel in zip(entry[key], amounts, strict=False):
+            record["fuel"] = fuel
+            entry["fuel"] = unit.fuel
+    if unit.name in case.unit_series:
+        _add_series(entry, case.unit_series[unit.name])
     return entry
+
+
+def _add_series(entry: Document, series: UnitSeries) -> None:
+    if series.curve is not None:
+        del entry["power_output_minimum"], entry["power_output_maximum"]
+        entry["piecewise_production"] = [{"mw": _single(mw), "cost": cost} for mw, cost in series.curve]
+    if series.startup_cost is not None:
+        for start, cost in zip(entry["startup"], series.startup_cost, strict=True):
+            start["cost"] = cost
+    if series.status is not None:
+        words = np.array([status.name.lower() for status in Status])
+        entry["commitment_status"] = _single(words[series.status.astype(int)])
+    if series.daily_energy is not None:
+        entry["max_daily_energy"] = _single(series.daily_energy)
+
+
+def _single(values: Array) -> Any:
+    """One value for a series that does not change."""
+    return values[0].item() if (values == values[0]).all() else values

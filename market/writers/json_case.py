@@ -38,7 +38,8 @@ def _compact(value: Any) -> str:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
-        return value.tolist()
+        listed = value.tolist()
+        return _plain(listed) if inf in listed else listed
     if isinstance(value, np.generic):
         return _plain(value.item())
     if isinstance(value, dict):

@@ -41,7 +41,9 @@ def case_tables(document: Document) -> dict[str, Grid]:
             rows.append(row)
             for field in (field for field in section.fields if field.kind == "records"):
                 for number, record in enumerate(entry.get(field.key, ()), start=1):
-                    part = _without_series(layout.step_heading(name, number), record, field.parts, series)
+                    part = _without_series(
+                        layout.part_heading(name, field, number), record, field.parts, series
+                    )
                     records.setdefault(field, []).append({section.noun: name, **part})
             for product, price in entry.get("reserve_prices", {}).items():
                 prices.append({"participant": name, "product": product, "price": price})
@@ -56,16 +58,19 @@ def case_tables(document: Document) -> dict[str, Grid]:
 def _simplified(unit: Document) -> Document:
     """The unit with its costs in its own row, where that gives exactly the same curves."""
     unit = dict(unit)
-    curve = tuple((point["mw"], point["cost"]) for point in unit["piecewise_production"])
-    (low, first) = curve[0]
-    (high, last) = curve[-1]
-    slope = round((last - first) / (high - low) if high > low else 0.0, 9)
-    no_load = round(first - slope * low, 6)
-    if linear_curve(low, high, slope, no_load) == curve:
-        del unit["piecewise_production"]
-        unit |= {"marginal_cost": slope, "no_load_cost": no_load}
+    points = unit["piecewise_production"]
+    if all(point.keys() == {"mw", "cost"} and np.ndim(point["cost"]) == 0 for point in points):
+        curve = tuple((point["mw"], point["cost"]) for point in points)
+        (low, first) = curve[0]
+        (high, last) = curve[-1]
+        slope = round((last - first) / (high - low) if high > low else 0.0, 9)
+        no_load = round(first - slope * low, 6)
+        if linear_curve(low, high, slope, no_load) == curve:
+            del unit["piecewise_production"]
+            unit |= {"marginal_cost": slope, "no_load_cost": no_load}
     if [start["lag"] for start in unit["startup"]] == [0]:
-        unit["startup_cost"] = unit.pop("startup")[0]["cost"]
+        (start,) = unit.pop("startup")
+        unit |= {f"startup_{key}": start[key] for key in ("cost", "fuel") if key in start}
     del unit["time_down_t0" if unit["unit_on_t0"] else "time_up_t0"]
     return unit
 
@@ -76,7 +81,7 @@ def _without_series(
     """The entry with its constant series as single values. The others are moved to their tables."""
     row = dict(entry)
     for field in known:
-        if field.kind == "series" and field.key in row:
+        if field.kind == "series" and isinstance(row.get(field.key), np.ndarray):
             values = row.pop(field.key)
             if (values == values[0]).all():
                 row[field.key] = values[0]
@@ -96,7 +101,11 @@ def _series_grid(columns: Mapping[str, Array], document: Document) -> Grid:
         times = ["time", *_times(document)]
     else:
         times = ["period", *(period + 1 for period in periods)]
-    rows = [[_cell(name) for name in columns], *np.column_stack(list(columns.values())).tolist()]
+    values = np.column_stack(list(columns.values()))
+    cells = values.tolist()
+    if values.dtype.kind == "f" and np.isinf(values).any():
+        cells = [list(map(_cell, row)) for row in cells]
+    rows = [[_cell(name) for name in columns], *cells]
     return [[time, *row] for time, row in zip(times, rows, strict=True)]
 
 

@@ -1,15 +1,18 @@
 """A case from a document, whether that came from JSON or from tables."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from market.case import Case, Cluster, Product, ShortageStep, State
 from market.case.arrays import Array
+from market.case.calendar import DAY, day_starts
 from market.case.network import Interface, Line, Link, Network
-from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store, Unit
+from market.case.participants import SINGLE_BUS, Bid, Block, Renewable, Store
 from market.readers.document import build_units, fields
+from market.readers.document.build_series import Horizon, build_unit, series_count
 from market.readers.document.fields import Document, Field, Section
 from market.readers.findings import Findings
 from market.validation.limits import count_problems
@@ -40,18 +43,22 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
                 values["bus"] = network.buses[0]
             yield name, entry, values
 
+    horizon = Horizon(periods, _day_lengths(document, periods))
+    fuels = _fuel_prices(document, horizon, findings)
     units = []
     starts = []
     availability = {}
+    unit_series = {}
     for unit, entry, values in entries(fields.UNITS):
-        curve = build_units.cost_curve(unit, entry, findings)
-        if curve is None:
+        built = build_unit(unit, entry, values, horizon, fuels, findings)
+        if built is None:
             findings.unreadable.add(unit)
             continue
-        units.append(
-            Unit(unit, curve=curve, startup=build_units.startup_costs(unit, entry, findings), **values)
-        )
-        starts.append(build_units.start(unit, entry, curve, findings))
+        units.append(built[0])
+        if built[1].given:
+            unit_series[unit] = built[1]
+        first = built[0].curve if built[1].curve is None else built[1].curve[:, :, 0].tolist()
+        starts.append(build_units.start(unit, entry, built[0].curve, first[0][0], findings))
         if "availability" in entry:
             availability[unit] = _spread(entry["availability"], periods)
     on, hours, power, reserve = np.array(starts, dtype=float).reshape(-1, 4).T
@@ -77,9 +84,34 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
         network=network,
         state=State(on, hours, power, reserve, np.array(levels)),
         availability=availability,
+        unit_series=unit_series,
+        fuel_prices=fuels,
         notes=document.get("notes", ()),
         **{"name": name, **_attributes(fields.SETTINGS, document, periods)},
     )
+
+
+def _day_lengths(document: Document, periods: int) -> Array:
+    """The periods in each day. Faulty settings are left for validation to name."""
+    minutes = document.get("period_minutes", 60)
+    if minutes not in (15, 30, 60):
+        return np.zeros(0, dtype=int)
+    starts = np.arange(0, periods + DAY // minutes, DAY // minutes)
+    if "start" in document and "time_zone" in document:
+        with suppress(ValueError, OverflowError):
+            starts = day_starts(document["start"], document["time_zone"], periods * minutes) // minutes
+    return np.diff(starts.clip(max=periods))
+
+
+def _fuel_prices(document: Document, horizon: Horizon, findings: Findings) -> dict[str, Array]:
+    prices = {}
+    for name, entry in document.get(fields.FUELS.key, {}).items():
+        try:
+            prices[name] = horizon.spread(entry["price"], "its price")
+        except ValueError as error:
+            findings.problems.append(f"fuel {name!r}: {error}")
+            prices[name] = np.zeros(horizon.periods)
+    return prices
 
 
 def _demand_curve(product: Document) -> tuple[ShortageStep, ...]:
@@ -91,8 +123,10 @@ def _series_count(document: Document) -> int:
         return list(document.get(section.key, {}).values())
 
     steps = sum(len(bid["steps"]) for bid in entries(fields.BIDS))
-    limited = sum("availability" in unit for unit in entries(fields.UNITS))
-    single = len(entries(fields.BLOCKS)) + len(entries(fields.PRODUCTS)) + limited
+    limited = sum(("availability" in unit) + series_count(unit) for unit in entries(fields.UNITS))
+    single = (
+        len(entries(fields.BLOCKS)) + len(entries(fields.PRODUCTS)) + len(entries(fields.FUELS)) + limited
+    )
     return single + ("reserves" in document) + 2 * (len(entries(fields.RENEWABLES)) + steps)
 
 

@@ -6,7 +6,8 @@ A *document* is a case as plain dictionaries with these keys; its series are arr
 from dataclasses import dataclass
 from typing import Any, Literal
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 added offers that vary in time. A case without them is still written as version 1."""
 
 Document = dict[str, Any]
 Kind = Literal["number", "limit", "integer", "flag", "text", "date", "names", "series", "prices", "records"]
@@ -21,6 +22,9 @@ class Field:
         attribute: what it sets in the data model, where it is simply copied.
         table: the table that holds its series, records or prices.
         parts: the fields of each of its records.
+        choices: the words that it may be. A series of such words is held as their places in this list.
+        part: what one of its records is called in the heading of a series table.
+        unlimited: whether a value of its series may be infinite.
     """
 
     key: str
@@ -32,6 +36,8 @@ class Field:
     table: str = ""
     parts: tuple["Field", ...] = ()
     choices: tuple[str, ...] = ()
+    part: str = ""
+    unlimited: bool = False
 
     @property
     def heading(self) -> str:
@@ -49,11 +55,11 @@ class Section:
 
 
 def version_problem(version: object) -> str | None:
-    if version is None or (version == FORMAT_VERSION and not isinstance(version, bool)):
+    if version is None or (version in (1, FORMAT_VERSION) and not isinstance(version, bool)):
         return None
     if isinstance(version, int | float) and version > FORMAT_VERSION:
         return f"its format_version is {version}, but this Unravel reads up to {FORMAT_VERSION}; upgrade it"
-    return f"its format_version is {version!r}; it must be {FORMAT_VERSION}"
+    return f"its format_version is {version!r}; it must be 1 or {FORMAT_VERSION}"
 
 
 def _same(key: str, kind: Kind, meaning: str, column: str = "", **more: Any) -> Field:
@@ -75,6 +81,7 @@ SETTINGS = (
         "Price of missing firm reserve per MW and hour; 1,000 if left out.",
     ),
     _same("must_offer", "flag", "Capacity beyond a self-scheduler's plan stays offered at cost (default)."),
+    _same("must_run_uplift", "flag", "Units that must run in any period are paid uplift (default)."),
     Field("line_derating", "number", "Factor on the limits of all lines; by default 1."),
 )
 RESERVES = Field("reserves", "series", "PGLib-UC's requirement in MW: the product named 'spinning'.")
@@ -101,12 +108,14 @@ _TRANSFER = (
     _same("reverse_limit", "number", "Most flow back in MW; by default the limit.", "reverse_limit_mw"),
 )
 _POINT = (
-    Field("mw", "number", "Output in MW.", required=True),
-    Field("cost", "number", "Total cost per hour at that output.", required=True),
+    Field("mw", "series", "Output in MW.", required=True, table="point_mw"),
+    Field("cost", "series", "Total cost per hour at that output.", required=True, table="point_costs"),
+    Field("fuel", "number", "Fuel per hour at that output. Its cost comes on top."),
 )
 _START = (
     Field("lag", "number", "Hours offline from which this cost holds.", "offline_h", required=True),
-    Field("cost", "number", "Cost of the start.", required=True),
+    Field("cost", "series", "Cost of the start.", required=True, table="start_category_costs"),
+    Field("fuel", "number", "Fuel for the start. Its cost comes on top."),
 )
 _STEP = (
     Field("quantity", "series", "Size in MW.", "quantity_mw", required=True, table="bid_quantities"),
@@ -122,13 +131,20 @@ _SHORTAGE = (
 # fmt: off
 UNITS = Section("thermal_generators", "units", "unit", (
     *_PARTICIPANT,
-    Field("power_output_minimum", "number", "Least output in MW when on.", "min_mw"),
-    Field("power_output_maximum", "number", "Most output in MW.", "max_mw"),
-    Field("piecewise_production", "records", "Convex cost curve.", table="cost_curves", parts=_POINT),
-    Field("marginal_cost", "number", "Cost per MWh, in place of a cost curve."),
-    Field("no_load_cost", "number", "Cost per hour on, beside marginal_cost."),
-    Field("startup", "records", "Start-up costs by time offline.", table="startup_costs", parts=_START),
-    Field("startup_cost", "number", "One cost for every start, in place of those by time offline."),
+    Field("power_output_minimum", "series", "Least output in MW when on.", "min_mw", table="unit_min_mw"),
+    Field("power_output_maximum", "series", "Most output in MW.", "max_mw", table="unit_max_mw"),
+    Field("piecewise_production", "records", "Convex cost curve.", table="cost_curves", parts=_POINT,
+          part="point"),
+    Field("marginal_cost", "series", "Cost per MWh, in place of a cost curve.", table="unit_marginal_cost"),
+    Field("no_load_cost", "series", "Cost per hour on, beside marginal_cost.", table="unit_no_load_cost"),
+    Field("startup", "records", "Start-up costs by time offline.", table="startup_costs", parts=_START,
+          part="start"),
+    Field("startup_cost", "series", "One cost for every start, in place of those by time offline.",
+          table="unit_startup_cost"),
+    Field("fuel", "text", "The fuel that it burns. What that costs is added to its other costs."),
+    Field("heat_rate", "number", "Fuel per MWh."),
+    Field("no_load_fuel", "number", "Fuel per hour on, beside heat_rate."),
+    Field("startup_fuel", "number", "Fuel for every start."),
     _same("shutdown_cost", "number", "Cost of a stop."),
     Field("ramp_up_limit", "limit", "MW per hour.", "ramp_up_mw_per_h", "ramp_up"),
     Field("ramp_down_limit", "limit", "MW per hour.", "ramp_down_mw_per_h", "ramp_down"),
@@ -140,6 +156,10 @@ UNITS = Section("thermal_generators", "units", "unit", (
     Field("time_up_minimum", "number", "Minimum up time in hours.", "min_up_h", "min_up"),
     Field("time_down_minimum", "number", "Minimum down time in hours.", "min_down_h", "min_down"),
     _same("must_run", "flag", "On in every period."),
+    Field("commitment_status", "series", "How it is offered in a period; by default economic.",
+          table="commitment_status", choices=("economic", "must_run", "unavailable")),
+    Field("max_daily_energy", "series", "Most MWh in a day; by default no limit.", "max_daily_mwh",
+          table="max_daily_energy", unlimited=True),
     _same("start_time", "number", "Hours from notice to minimum output.", "start_time_h"),
     _same("fast_start", "flag", "Whether fast-start pricing admits it; by default its times decide."),
     Field("unit_on_t0", "flag", "On before the first period.", "initial_on"),
@@ -174,7 +194,7 @@ BIDS = Section("bids", "bids", "bid", (
     *_PARTICIPANT,
     _SIDE,
     Field("steps", "records", "Steps, each accepted in any part.", required=True, table="bid_steps",
-          parts=_STEP),
+          parts=_STEP, part="step"),
 ))
 BLOCKS = Section("blocks", "blocks", "block", (
     *_PARTICIPANT,
@@ -191,6 +211,9 @@ PRODUCTS = Section("reserve_products", "reserves", "reserve product", (
     _same("eligible", "names", "Names or technologies of units and renewables; by default all units."),
     Field("demand_curve", "records", "Stepped prices for a shortage. A step without a size is all the rest.",
           table="reserve_curves", parts=_SHORTAGE),
+))
+FUELS = Section("fuels", "fuels", "fuel", (
+    Field("price", "series", "Price of a unit of the fuel.", required=True, table="fuel_prices"),
 ))
 CLUSTERS = Section("clusters", "clusters", "cluster", (
     _same("units", "names", "Its units.", required=True),
@@ -222,4 +245,4 @@ LINKS = Section("links", "links", "link", (
 INTERFACES = Section("interfaces", "interfaces", "interface", _TRANSFER)
 
 PARTICIPANTS = (UNITS, RENEWABLES, STORES, BIDS, BLOCKS)
-SECTIONS = (*PARTICIPANTS, PRODUCTS, CLUSTERS, BUSES, LINES, LINKS, INTERFACES)
+SECTIONS = (*PARTICIPANTS, PRODUCTS, FUELS, CLUSTERS, BUSES, LINES, LINKS, INTERFACES)

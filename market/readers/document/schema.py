@@ -26,7 +26,7 @@ _KINDS: dict[str, dict[str, Any]] = {
 def schema() -> dict[str, Any]:
     top = _record((*fields.SETTINGS, fields.RESERVES, fields.CONTINGENCIES, fields.NOTES))
     top["required"] = ["demand"]
-    top["properties"]["format_version"]["const"] = fields.FORMAT_VERSION
+    top["properties"]["format_version"]["enum"] = [1, fields.FORMAT_VERSION]
     top["properties"]["period_minutes"]["enum"] = [15, 30, 60]
     top["properties"]["demand"] = {
         "description": fields.DEMAND.meaning,
@@ -67,6 +67,9 @@ def _record(known: tuple[Field, ...]) -> dict[str, Any]:
 def _value(field: Field) -> dict[str, Any]:
     if field.kind == "records":
         return {"type": "array", "items": _record(field.parts)}
+    if field.kind == "series" and (field.choices or field.unlimited):
+        one = {"enum": list(field.choices)} if field.choices else _KINDS["limit"]
+        return {"anyOf": [one, {"type": "array", "items": one, "minItems": 1}]}
     return {"enum": list(field.choices)} if field.choices else _KINDS[field.kind]
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from market.case.calendar import DAY, day_starts
+from market.readers.document import fields
 from market.readers.document.fields import Document
 from market.readers.findings import Findings
 from market.readers.json_files.case import read_document
@@ -39,7 +40,9 @@ def read_days(paths: list[Path], findings: Findings) -> Document:
 
     def join(values: list[Any], place: str) -> Any:
         first = values[0]
-        if any(isinstance(value, np.ndarray) for value in values):
+        numbers = all(isinstance(value, float) for value in values)
+        by_day = numbers and len(set(values)) > 1 and _may_vary(place)
+        if by_day or any(isinstance(value, np.ndarray) for value in values):
             for path, value, periods in zip(paths, values, lengths, strict=True):
                 if not isinstance(value, float) and np.size(value) < periods:
                     raise findings.refusal(f"{path.name}: {place} does not cover a day of {periods} periods")
@@ -69,6 +72,15 @@ def read_days(paths: list[Path], findings: Findings) -> Document:
         note += "; their names are not consecutive dates, so its dates only count the files"
     findings.notes.append(note)
     return {**document, "start": start, "time_periods": sum(lengths)}
+
+
+def _may_vary(place: str) -> bool:
+    """Whether it is a part of a unit's offer, or a fuel's price, that can be a series."""
+    section = place.partition(" ")[0]
+    key = place.rpartition(" ")[2]
+    own = {fields.UNITS.key: fields.UNITS, fields.FUELS.key: fields.FUELS}.get(section)
+    known = [part for field in own.fields for part in field.parts or [field]] if own else []
+    return any(field.key == key and field.kind == "series" for field in known)
 
 
 def _outline(value: Any) -> Any:

@@ -7,6 +7,7 @@ reading it, and would miss NaN and keys used twice.
 import datetime
 from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import partial
 from math import inf, isfinite
 from typing import Any
 
@@ -74,6 +75,10 @@ def checked(value: Any, field: Field, place: str, problems: list[str]) -> Any:
             return [record(x, parts, f"{place}, {field.key} {n}", problems) for n, x in enumerate(value, 1)]
         if field.kind == "prices":
             return {k: _number(x) for k, x in members(value, f"{place}, {field.key}", problems).items()}
+        if field.kind == "series":
+            return _series(
+                value, partial(_choice, field) if field.choices else _limit if field.unlimited else _number
+            )
         if field.choices and value not in field.choices:
             raise ValueError(f"must be {' or '.join(map(repr, field.choices))}, not {shown(value)}")
         return _CHECKS[field.kind](value)
@@ -127,15 +132,22 @@ def _names(value: Any) -> tuple[str, ...]:
     return tuple(map(_text, value))
 
 
-def _series(value: Any) -> Any:
+def _choice(field: Field, value: Any) -> float:
+    """The word's place among the field's choices, in any case and with a hyphen or an underscore."""
+    if (word := str(value).lower().replace("-", "_")) not in field.choices:
+        raise ValueError(f"must be {' or '.join(map(repr, field.choices))}, not {shown(value)}")
+    return float(field.choices.index(word))
+
+
+def _series(value: Any, number: Callable[[Any], float]) -> Any:
     if not isinstance(value, list):
-        return _number(value)
+        return number(value)
     if not value:
         raise ValueError("has no values")
     numbers = np.empty(len(value))
     for index, item in enumerate(value):
         try:
-            numbers[index] = _number(item)
+            numbers[index] = number(item)
         except ValueError as error:
             raise ValueError(f"in period {index + 1} {error}") from None
     return numbers
@@ -149,5 +161,4 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "text": _text,
     "date": _date,
     "names": _names,
-    "series": _series,
 }

@@ -10,9 +10,10 @@ from market.readers.sheets.headings import PLAIN_HEADINGS, TIME_HEADINGS
 from market.readers.sheets.series import Series
 from market.readers.sheets.table import HEADER_SEARCH, Sheet, bare, key
 from market.readers.tables import layout
+from market.readers.tables.daily import by_period, daily_table
 from market.readers.tables.escape import unescaped
 from market.readers.tables.join import joined_series
-from market.readers.tables.records import Style, read_records
+from market.readers.tables.records import Style, read_records, series_values
 from market.readers.tables.settings import read_settings
 from market.validation.limits import count_problems
 from market.validation.messages import some, suggestion
@@ -34,7 +35,12 @@ _WHOLE_LOAD = {
 def tables_document(found: list[Sheet], findings: Findings) -> Document:
     sheets = _by_table(found, findings)
     document, mark = read_settings(sheets["settings"], findings) if "settings" in sheets else ({}, "")
-    series = joined_series(sheets, document, mark, findings)
+    daily = {
+        name: daily_table(sheets[name], mark, findings) for name in layout.DAILY_TABLES if name in sheets
+    }
+    series = joined_series(
+        {name: s for name, s in sheets.items() if not daily.get(name)}, document, mark, findings
+    )
     load = series["load"]
     if not load.table.rows or not load.columns:
         raise findings.refusal(f"{load.table.place}: it needs a header, and a row of load for each period")
@@ -44,21 +50,33 @@ def tables_document(found: list[Sheet], findings: Findings) -> Document:
         document.setdefault("time_zone", zone)
     findings.stop_on(count_problems(periods=len(load.table.rows), buses=len(load.columns), series=0))
     _check_calendar(load, document, "the settings have", findings)
+    series |= {name: by_period(table, document, findings) for name, table in daily.items() if table}
     style = Style(mark, document.get("period_minutes") or 60)
     for section in fields.SECTIONS:
         if section.table in sheets:
             document[section.key] = _entries(sheets[section.table], section, style, findings)
     for section in fields.SECTIONS:
-        # A bid's series belong to its steps, while a product may be named by its series alone.
-        if section is not fields.BIDS:
-            _add_series(series, section.table in sheets, document, section, findings)
-        for field in section.fields:
-            if field.kind == "records" and field.table in sheets:
-                _add_records(
-                    sheets[field.table], document.get(section.key, {}), section, field, style, findings
-                )
-        if section is fields.BIDS:
-            _add_series(series, section.table in sheets, document, section, findings)
+        entries = document.setdefault(section.key, {})
+        # A renewable, product or fuel may be named by its series alone.
+        unlisted = section.table not in sheets and section in (
+            fields.RENEWABLES,
+            fields.PRODUCTS,
+            fields.FUELS,
+        )
+        _add_series(series, entries, section.fields, section.noun, unlisted, document, findings)
+        for field in (field for field in section.fields if field.kind == "records"):
+            if field.table in sheets:
+                _add_records(sheets[field.table], entries, section, field, style, findings)
+            noun = f"{section.noun} {field.part}"
+            _add_series(
+                series,
+                _parts(entries, section, field, findings),
+                field.parts,
+                noun,
+                False,
+                document,
+                findings,
+            )
     if "reserve_prices" in sheets:
         _add_prices(sheets["reserve_prices"], document, style, findings)
     lines = document.get("lines", {})
@@ -178,7 +196,9 @@ def _add_prices(sheet: Sheet, document: Document, style: Style, findings: Findin
             prices[product] = record.values["price"]
 
 
-def _columns(series: Series, known: Document, findings: Findings) -> dict[str, Array]:
+def _columns(
+    series: Series, known: Document, findings: Findings, field: Field | None = None
+) -> dict[str, Array]:
     """A series table's values by the name that each heading stands for, in any case and with any "MW"."""
     loose: dict[str, list[str]] = {}
     for name in known:
@@ -191,34 +211,39 @@ def _columns(series: Series, known: Document, findings: Findings) -> dict[str, A
             name = matches[0]
         if name in columns:
             findings.problems.append(f"{series.table.place}: there are two columns for {name!r}")
-        columns[name] = series.table.series(column, findings)
+        columns[name] = series_values(series.table, column, field, findings)
     return columns
 
 
+def _parts(entries: Document, section: Section, field: Field, findings: Findings) -> Document:
+    """The entries' records, such as the steps of bids, by their headings in a series table."""
+    for name in [name for name, entry in entries.items() if field.required and field.key not in entry]:
+        findings.problems.append(f"{section.noun} {name!r}: it has no row in the table {field.table!r}")
+        del entries[name]
+    return {
+        layout.part_heading(name, field, number): record
+        for name, entry in entries.items()
+        for number, record in enumerate(entry.get(field.key, ()), start=1)
+    }
+
+
 def _add_series(
-    tables: dict[str, Series], listed: bool, document: Document, section: Section, findings: Findings
+    tables: dict[str, Series],
+    holders: Document,
+    known: tuple[Field, ...],
+    noun: str,
+    unlisted: bool,
+    document: Document,
+    findings: Findings,
 ) -> None:
-    """Put each column of the section's series tables in its entry. Some need not be `listed` in a table."""
-    entries = document.setdefault(section.key, {})
-    holders = entries
-    noun = section.noun
-    known = section.fields
-    if section is fields.BIDS:
-        noun = "bid step"
-        known = section.fields[-1].parts
-        for name in [name for name, bid in entries.items() if "steps" not in bid]:
-            findings.problems.append(f"bid {name!r}: it has no row in the table 'bid_steps'")
-            del entries[name]
-        holders = {
-            layout.step_heading(name, number): step
-            for name, bid in entries.items()
-            for number, step in enumerate(bid["steps"], start=1)
-        }
+    """Put each column of these fields' series tables in its holder. If `unlisted`, it makes one."""
     for field in (field for field in known if field.kind == "series"):
         if series := tables.get(field.table):
             fits = not series.table.rows or _check_calendar(series, document, "the load has", findings)
-            for name, values in _columns(series, holders, findings).items() if series.table.rows else ():
-                if field.required and not listed and section in (fields.RENEWABLES, fields.PRODUCTS):
+            for name, values in (
+                _columns(series, holders, findings, field).items() if series.table.rows else ()
+            ):
+                if field.required and unlisted:
                     holders[name] = {}
                 if name not in holders:
                     _unknown(series.table.place, noun, name, holders, findings)

@@ -19,6 +19,13 @@ TABLES = tuple(
     )
 )
 SERIES_TABLES = ("load", *dict.fromkeys(f.table for f in _NESTED if f.kind == "series" and f.table))
+DAILY_TABLES = tuple(
+    part.table
+    for field in (*fields.UNITS.fields, *fields.FUELS.fields)
+    for part in field.parts or [field]
+    if part.kind == "series" and part.key != "availability"
+)
+"""Series tables that may have one row for each day."""
 
 OTHER_TABLE_NAMES = {
     "demand": "load",
@@ -60,6 +67,6 @@ def record_columns(section: Section, field: Field) -> tuple[Field, ...]:
     return Field(section.noun, "text", f"The {section.noun}'s name.", heading, required=True), *field.parts
 
 
-def step_heading(bid: str, step: int) -> str:
-    """The column of a bid's step in a series table."""
-    return f"{bid} step {step}"
+def part_heading(name: str, field: Field, number: int) -> str:
+    """The column in a series table of a bid's step, or of a point or start-up category of a unit."""
+    return f"{name} {field.part} {number}"

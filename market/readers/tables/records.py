@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
+import numpy as np
+
+from market.case.arrays import Array
 from market.readers.document.fields import Document, Field
 from market.readers.findings import Findings
 from market.readers.sheets import cells, dates
@@ -43,7 +46,9 @@ def read_records(
     spellings |= {bare(heading): (f, factor) for f in known for heading, factor in _spellings(f, style)}
     table = read_table(sheet, spellings, findings)
     columns = _columns(table, spellings, known, findings)
-    numeric = {column for column, (field, _) in columns.items() if field.kind in _NUMERIC}
+    numeric = {
+        column for column, (field, _) in columns.items() if field.kind in _NUMERIC and not field.choices
+    }
     table = replace(table, words=set(range(len(table.header))) - numeric, mark=style.mark)
     present = {field.key for field, _ in columns.values()}
     # A series may still come from its own table.
@@ -75,10 +80,10 @@ def cell_value(cell: Any, field: Field, table: Table) -> Any:
     if cell == "" or (field.kind not in ("text", "names") and cells.is_blank(cell)):
         return None
     match field.kind:
-        case "text" if field.choices:
+        case "text" | "series" if field.choices:
             if key(cell) not in field.choices:
                 raise ValueError(f"it must be {' or '.join(field.choices)}, not {shown(cells.text(cell))}")
-            return key(cell)
+            return key(cell) if field.kind == "text" else float(field.choices.index(key(cell)))
         case "text":
             return unescaped(cells.text(cell))
         case "names":
@@ -89,11 +94,32 @@ def cell_value(cell: Any, field: Field, table: Table) -> Any:
             return dates.date(cell)
         case "limit" if cells.text(cell).lower() in _UNLIMITED:
             return inf
+        case "series" if field.unlimited and cells.text(cell).lower() in _UNLIMITED:
+            return inf
         case "integer":
             if not (value := table.number(cell)).is_integer():
                 raise ValueError(f"{value:g} is not a whole number")
             return int(value)
     return table.number(cell)
+
+
+def series_values(table: Table, column: int, field: Field | None, findings: Findings) -> Array:
+    """A column of a series table. A blank status is the first of its choices, and a blank limit is none."""
+    if field is None or not (field.choices or field.unlimited):
+        return table.series(column, findings)
+    values = np.full(len(table.rows), inf if field.unlimited else 0.0)
+    known: dict[Any, Any] = {}
+    for index, (row, content) in enumerate(table.rows):
+        cell = content[column]
+        try:
+            if cell not in known:
+                known[cell] = cell_value(cell, field, table)
+        except ValueError as error:
+            findings.problems.append(f"{table.at(row, column)}: {error}")
+            break
+        if known[cell] is not None:
+            values[index] = known[cell]
+    return values
 
 
 def _spellings(field: Field, style: Style) -> Iterator[tuple[str, float]]:

@@ -10,7 +10,7 @@ import pytest
 
 from market.case import Case, Cluster, Product, ShortageStep, State
 from market.case.network import Interface, Line, Link, Network
-from market.case.participants import Bid, Block, Renewable, Store, Unit, linear_curve
+from market.case.participants import Bid, Block, Renewable, Store, Unit, UnitSeries, linear_curve
 from market.errors import InputError
 from market.readers import read_case
 
@@ -84,7 +84,8 @@ def full_case():
             reserve_prices={"-reg": 2.5, "spinning": 0},
         ),
         Unit("007", bus="1.0", curve=linear_curve(5, 80, 31.7, 12), fast_start=True),
-        Unit('say "NA"', bus="1.0", curve=((9, 100),)),
+        Unit('say "NA"', bus="1.0", curve=((9, 100),), fuel="oil, 2%", fuel_use=[8], startup_fuel=[3]),
+        Unit("hourly", bus="Day", curve=linear_curve(2, 8, 10, 5), startup=((1, 2), (3, 6))),
     )
     network = Network(
         buses=("Day", "1.0", "notes"),
@@ -146,8 +147,18 @@ def full_case():
         ),
         clusters=(Cluster("coast", ("=SUM(A1)", 'say "NA"'), 1, 5, 40),),
         network=network,
-        state=State([True, False, True], [0.75, 3, 0], [12, 0, 9], [1.5, 0, 0], [3]),
+        state=State([True, False, True, False], [0.75, 3, 0, 1], [12, 0, 9, 0], [1.5, 0, 0, 0], [3]),
         availability={"007": np.array([80, 0, 40])},
+        unit_series={
+            "hourly": UnitSeries(
+                curve=[[[2, 3, 4], [25, 35, 45]], [[8, 8, 7], [85, 85, 75]]],
+                startup_cost=[[1, 2, 3], [6, 6, 6]],
+                status=[0, 1, 2],
+                daily_energy=[3, 3, 3],
+            )
+        },
+        fuel_prices={"oil, 2%": [4, -1, 5.5]},
+        must_run_uplift=False,
         period_minutes=15,
         start=datetime.date(2031, 2, 3),
         time_zone="Europe/Berlin",

@@ -168,7 +168,7 @@ def test_a_zone_s_load_is_split_by_shares(write):
         ({}, {"time_periods": 3}, "has 2 values, but the case has 3 periods"),
         ({}, {"reserves": [1]}, "'spinning': requirement has 1 values"),
         ({}, {"time_periods": 10**9}, "1,000,000,000 periods; the limit is"),
-        ({}, {"format_version": 2, "new": 1}, "format_version is 2, but this Unravel reads up to 1"),
+        ({}, {"format_version": 3, "new": 1}, "format_version is 3, but this Unravel reads up to 2"),
         ({}, {"start": "01/02/2030"}, "may be 2030-01-02 or 2030-02-01"),
         ({"bus": "x"}, {}, "unknown bus 'x'"),
         ({"time_up_minimum": "3"}, {}, "write it without quotes"),

@@ -179,7 +179,7 @@ def test_what_is_not_read_is_noted(folder):
         ({"renewables": "name\nw\n"}, "renewable 'w': it has no max_mw, and no column in the table"),
         ({"cost_curves": "unit,mw,cost\nk,1,1\n"}, "cost_curves.csv, row 2: no unit is named 'k'"),
         ({"stors": "name\n"}, "stors.csv: no table has this name (did you mean 'stores'?)"),
-        ({"settings": "setting,value\nformat_version,2\n"}, "this Unravel reads up to 1"),
+        ({"settings": "setting,value\nformat_version,3\n"}, "this Unravel reads up to 2"),
         ({"settings": "setting,value\nprice_kap,2\n"}, "(did you mean 'price_cap'?)"),
     ],
 )

@@ -19,7 +19,8 @@ def test_the_full_case_sets_every_field_of_the_data_model(full_case):
     groups = [(full_case,), (network,), network.lines, network.links, network.interfaces]
     groups += [getattr(full_case, kind) for kind in ("units", "renewables", "stores", "bids", "blocks")]
     for items in (*groups, full_case.products, full_case.clusters):
-        for field in dataclasses.fields(items[0]):
+        # Only the cutting of a case sets `new_day`. In a file, the calendar says when a day begins.
+        for field in (field for field in dataclasses.fields(items[0]) if field.name != "new_day"):
             default = (
                 field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
             )
