@@ -15,25 +15,41 @@ from market.readers.json_files.case import checked_document, parse
 from market.readers.json_files.days import read_days
 from market.readers.peers.recognition import container, gunzipped, is_pypsa_folder, json_dialect
 from market.readers.peers.unread import unread_file, unread_folder, unread_tables
+from market.readers.tables.offers.recognition import offer_files
 from market.validation.messages import suggestion
 
 _FORMATS = (
     "a case is a .json, .xlsx or MATPOWER .m file; a folder of CSV tables, JSON days, RTS-GMLC or Prescient; "
     "a model of PyPSA, Egret or UnitCommitment.jl; "
-    "'demo'; or 'pglib:' and a name"
+    "offers by unit and hour; 'demo'; or 'pglib:' and a name"
 )
+_NO_OFFERS = "is no table of offers by unit and hour, so --load, --load-share and --unit-data do not apply"
 
 
-def read_case(source: str | Path | Any = "demo", *, load_profile: str | Path | None = None) -> Case:
+def read_case(
+    source: str | Path | Any = "demo",
+    *,
+    load_profile: str | Path | None = None,
+    load: str | Path | None = None,
+    load_share: float | None = None,
+    unit_data: str | Path | None = None,
+) -> Case:
     """Read and validate a file, a folder, a `pypsa.Network`, `demo`, or `pglib:` and a PGLib case's name.
 
     Args:
         load_profile: for a MATPOWER case, a CSV file with the load in each period.
+        load: for tables of offers, a CSV file with the load in MW; by default their folder's `load.csv`.
+        load_share: the part of that load that the offers serve; by default all of it.
+        unit_data: for tables of offers, a CSV file with the units' minimum times, ramps and so on; by default
+            their folder's `units.csv`, if it has one.
 
     Raises:
         InputError: with all problems that were found. What was repaired or assumed is in `Case.notes`.
     """
+    for_offers = (load, load_share, unit_data) != (None, None, None)
     if not isinstance(source, str | os.PathLike):
+        if for_offers:
+            raise InputError(f"a network {_NO_OFFERS}")
         return _read_network(source, load_profile)
     text = str(source)
     findings = Findings(text)
@@ -47,12 +63,22 @@ def read_case(source: str | Path | Any = "demo", *, load_profile: str | Path | N
         else:
             path = _existing(text)
             name = path.resolve().name
+        offers = offer_files(path) if path else {}
+        if for_offers and not offers:
+            raise InputError(f"{text}: it {_NO_OFFERS}")
+        if load_profile is not None and offers:
+            raise InputError(f"{text}: the load of a table of offers is given in MW, with --load")
         if load_profile is not None and (path is None or path.suffix.lower() != ".m"):
             raise InputError(f"{text}: it has its own load; a load profile is for MATPOWER cases")
         if path is None:
             from market.readers.demo import demo
 
             case = demo()
+        elif offers:
+            from market.readers.tables.offers.case import Beside, read_offers
+
+            beside = Beside(_beside(load), load_share, _beside(unit_data))
+            case = read_offers(path, offers, beside, name, findings)
         elif path.is_dir():
             case = _read_folder(path, name, findings)
         else:
@@ -60,6 +86,10 @@ def read_case(source: str | Path | Any = "demo", *, load_profile: str | Path | N
     except OSError as error:
         raise InputError(f"{error.filename or text}: it cannot be read: {error.strerror}") from None
     return findings.accept(case)
+
+
+def _beside(path: str | Path | None) -> Path | None:
+    return None if path is None else Path(path).expanduser()
 
 
 def is_network(value: object) -> bool:
@@ -138,7 +168,10 @@ def _read_file(path: Path, name: str, load_profile: str | Path | None, findings:
     if suffix in (".xls", ".ods", ".xlsb", ".numbers"):
         raise findings.refusal("this kind of workbook cannot be read; save it as .xlsx")
     if suffix in (".csv", ".tsv"):
-        raise findings.refusal("one table is no case; name the folder that holds the units and the load")
+        raise findings.refusal(
+            "one table is no case, unless it has offers by unit and hour; "
+            "name the folder that holds the units and the load"
+        )
     raise findings.refusal(f"its format is unknown; {_FORMATS}")
 
 

@@ -21,14 +21,16 @@ def series_problems(case: Case) -> Iterator[str]:
     names = {unit.name for unit in case.units}
     for name in case.unit_series.keys() - names:
         yield f"unit_series: no unit is named {name!r}{suggestion(name, names)}"
-    found = []
+    found: list[str] = []
     for name, price in case.fuel_prices.items():
         found += series(f"fuel {name!r}", "price", price, case.periods, signed=True)
     if case.new_day is not None and np.shape(case.new_day) != (case.periods,):
         found.append(f"new_day has {np.size(case.new_day)} values, but the case has {case.periods} periods")
     yield from found
-    day = None if found else case.day_of_period
-    for unit in case.units if day is not None else ():
+    if found:
+        return
+    day = case.day_of_period
+    for unit in case.units:
         own = case.unit_series.get(unit.name, _NOTHING)
         if own is not _NOTHING or unit.fuel_use or unit.startup_fuel:
             problems = [*_shapes(unit, own, case.periods), *_fuel(unit, own, case)]
@@ -66,7 +68,7 @@ def _costs(unit: Unit, case: Case) -> Iterator[str]:
     starts = startup_by_period(case, unit)
     finite = (np.abs(curve) <= MAX_MAGNITUDE).all(axis=(0, 1)) & (np.abs(starts) <= MAX_MAGNITUDE).all(axis=0)
     if not finite.all():
-        yield f"its output limits and costs must be finite, but are not in {when(~finite)}"
+        yield f"its output limits and costs must be finite, but are not in {when(np.logical_not(finite))}"
         return
     output = curve[:, 0]
     width = np.diff(output, axis=0)
@@ -86,7 +88,7 @@ def _costs(unit: Unit, case: Case) -> Iterator[str]:
         (np.diff(starts, axis=0) < -TOLERANCE, "a colder start is cheaper than a hotter one"),
     ):
         if fault.any():
-            yield f"{text} in {when(fault.any(axis=0))}"
+            yield f"{text} in {when(fault.max(axis=0))}"
 
 
 def _status(own: UnitSeries) -> Iterator[str]:

@@ -157,7 +157,7 @@ def full_case():
                 daily_energy=[3, 3, 3],
             )
         },
-        fuel_prices={"oil, 2%": [4, -1, 5.5]},
+        fuel_prices={"oil, 2%": [4, 0, 5.5]},
         must_run_uplift=False,
         period_minutes=15,
         start=datetime.date(2031, 2, 3),
