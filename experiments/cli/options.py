@@ -40,10 +40,17 @@ def add_case_name(parser: argparse.ArgumentParser, required: bool = False) -> No
 
 def add_case(parser: argparse.ArgumentParser, required: bool = False) -> None:
     add_case_name(parser, required)
+    add_case_flags(parser)
+
+
+def add_case_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the case")
     group.add_argument("--date", type=date, metavar="D", help="the (first) day, in a case with a calendar")
     group.add_argument("--periods", type=int, metavar="N", help="keep the first N periods")
     group.add_argument("--load-profile", metavar="FILE", help="load by period, for a MATPOWER case")
+    group.add_argument("--load", metavar="FILE", help="load in MW, for a table of offers")
+    group.add_argument("--load-share", type=float, metavar="X", help="the part of it that the offers serve")
+    group.add_argument("--unit-data", metavar="FILE", help="minimum times and ramps, for a table of offers")
     group.add_argument("--n-1", action="store_true", help="survive the outage of any one line")
     group.add_argument("--single-node", action="store_true", help="leave the network out")
 
@@ -54,11 +61,11 @@ def add_rules(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_auction(parser: argparse.ArgumentParser) -> None:
+def add_auction(parser: argparse.ArgumentParser, gap: str = "0.001") -> None:
     group = parser.add_argument_group("the auction")
     group.add_argument("--uplift", metavar="NAME", help="none, make-whole (default), ramsey, loc, loc:SHARE")
     group.add_argument(
-        "--gap", type=float, metavar="G", help="proven gap, as a share of cost (default 0.001)"
+        "--gap", type=float, metavar="G", help=f"proven gap, as a share of cost (default {gap})"
     )
     group.add_argument("--nodes", type=int, metavar="N", help="most nodes of the search in one auction")
     group.add_argument("--solver", metavar="NAME", help="send the Pyomo model to this solver")
@@ -75,10 +82,12 @@ def add_html(parser: argparse.ArgumentParser, what: str = "also write a page wit
     parser.add_argument("--html", type=_page, metavar="FILE", help=what)
 
 
-def whole_case(args: argparse.Namespace) -> "Case":
+def whole_case(args: argparse.Namespace, source: str | None = None) -> "Case":
+    """The case that the flags describe, by default from the command's own `CASE`."""
     from experiments.days.sources import open_case
 
-    return open_case(args.case, load_profile=args.load_profile, n_1=args.n_1, single_node=args.single_node)
+    flags = ("load_profile", "load", "load_share", "unit_data", "n_1", "single_node")
+    return open_case(args.case if source is None else source, **{flag: getattr(args, flag) for flag in flags})
 
 
 def add_burn_in(parser: argparse.ArgumentParser) -> None:

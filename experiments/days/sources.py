@@ -24,11 +24,14 @@ def open_case(
     source: str | Path,
     *,
     load_profile: str | Path | None = None,
+    load: str | Path | None = None,
+    load_share: float | None = None,
+    unit_data: str | Path | None = None,
     n_1: bool = False,
     single_node: bool = False,
 ) -> Case:
     """`read_case`, then with every line as a contingency, or with the network taken away."""
-    case = read_case(source, load_profile=load_profile)
+    case = read_case(source, load_profile=load_profile, load=load, load_share=load_share, unit_data=unit_data)
     if n_1 and (single_node or not case.network.lines):
         raise InputError(f"{case.name}: N-1 security needs a network with lines")
     if n_1:

@@ -77,6 +77,9 @@ class Study:
         defaults.REGRET_DAYS, "last evaluated days on which to measure regret", "study"
     )
     load_profile: str | None = setting(None, "load by period, for a MATPOWER case", "case", "FILE")
+    load: str | None = setting(None, "load in MW, for a table of offers", "case", "FILE")
+    load_share: float | None = setting(None, "the part of it that the offers serve", "case", "X")
+    unit_data: str | None = setting(None, "minimum times and ramps, for a table of offers", "case", "FILE")
     n_1: bool = setting(False, "survive the outage of any one line", "case")
     single_node: bool = setting(False, "leave the network out", "case")
     settings: Settings = field(default_factory=Settings)

@@ -88,12 +88,34 @@ def _time_zone(case: Case) -> str:
     return f"{name}; {some(changes, 4)}" if changes else name
 
 
+def _varying(case: Case) -> Iterator[tuple[str, str]]:
+    from market.case.participants import Status
+
+    series = case.unit_series.values()
+    statuses = [own.status for own in series if own.status is not None]
+    parts = (
+        (sum(own.curve is not None or own.startup_cost is not None for own in series), "vary by period"),
+        (sum((status == Status.MUST_RUN).any() for status in statuses), "must run in some periods"),
+        (sum((status == Status.UNAVAILABLE).any() for status in statuses), "are unavailable in some"),
+        (sum(own.daily_energy is not None for own in series), "limit a day's energy"),
+    )
+    if any(count for count, _ in parts):
+        yield "offers", ", ".join(f"{count:,} {text}" for count, text in parts if count)
+    if owners := {unit.owner for unit in case.units if unit.owner}:
+        yield "owners", f"{len(owners):,}"
+    if case.fuel_prices:
+        prices = (f"{name} at {price.min():g} to {price.max():g}" for name, price in case.fuel_prices.items())
+        yield "fuels", ", ".join(prices)
+
+
 def _participants(case: Case) -> Iterator[tuple[str, str]]:
     if case.units:
         capacity = sum(unit.maximum for unit in case.units)
-        must_run = sum(u.must_run for u in case.units)
-        status = f"{case.state.on.sum():,} on at the start, {must_run:,} must run"
+        status = f"{case.state.on.sum():,} on at the start"
+        if (must_run := sum(u.must_run for u in case.units)) or not case.unit_series:
+            status += f", {must_run:,} must run"
         yield "units", f"{len(case.units):,} with {capacity:,.0f} MW; {status}"
+    yield from _varying(case)
     if case.renewables:
         peak = sum((renewable.maximum for renewable in case.renewables), 0 * case.demand[0]).max()
         yield "renewables", f"{len(case.renewables):,} with at most {peak:,.0f} MW together"

@@ -148,18 +148,20 @@ def _about(study: Study, key: str) -> Iterator[None]:
 def _cases(study: Study) -> dict[str, tuple[str | Path | None, Case]]:
     """By their names in the results, each with the place that it was read from."""
     cases: dict[str, tuple[str | Path | None, Case]] = {}
-    profile = study.load_profile and study.folder("load_profile") / Path(study.load_profile).expanduser()
+    flags: dict[str, Any] = {key: getattr(study, key) for key in ("load_share", "n_1", "single_node")}
+    for key in ("load_profile", "load", "unit_data"):
+        flags[key] = (file := getattr(study, key)) and study.folder(key) / Path(file).expanduser()
     for source in study.cases:
         path = None
         if isinstance(source, Case):
-            if study.n_1 or study.single_node or profile:
-                raise InputError("n_1, single_node and load_profile apply to a case's file, not to a Case")
+            if given := [key for key, value in flags.items() if value]:
+                raise InputError(f"{' and '.join(given)} can apply to a case's file, not to a Case")
             case = source
             validate(case)
         else:
             built_in = source == "demo" or source.startswith("pglib:")
             path = source if built_in else study.folder("cases") / Path(source).expanduser()
-            case = open_case(path, load_profile=profile, n_1=study.n_1, single_node=study.single_node)
+            case = open_case(path, **flags)
         auctions = len(Scenario(case, study.settings, 0).starts)
         if study.kind == "train" and case.start and study.days >= auctions:
             raise InputError(

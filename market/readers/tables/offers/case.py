@@ -91,9 +91,10 @@ def read_offers(
         period_minutes=minutes,
         start=times.start,
         time_zone=zone_name or files[-1].times.time_zone,
-        **{"name": name, "must_run_uplift": False}
-        | {key: settings[key] for key in _SETTINGS if key in settings},
+        name=name,
+        must_run_uplift=False,
     )
+    empty = replace(empty, **{key: settings[key] for key in _SETTINGS if key in settings})
     findings.stop_on(findings.problems)
     offers = {name: _joined(name, files, findings) for name in names}
     case = _with_units(empty, offers, data, findings)
@@ -184,7 +185,7 @@ def _with_units(
         curve, by_period = own_and_varying(own.curve, *initial)
         start_varies = (own.startup != own.startup[0]).any()
         startup = ((0.0, float(own.startup.mean() if start_varies else own.startup[0])),)
-        unit = Unit(name, curve=curve, startup=startup, **{"owner": own.owner, "min_up": own.min_up} | stated)
+        unit = replace(Unit(name, curve=curve, startup=startup, owner=own.owner, min_up=own.min_up), **stated)
         low, high = own.curve[[0, -1], 0]
         unit = yielding(unit, own.status, low, high, case.period_hours, findings)
         series = UnitSeries(
@@ -210,13 +211,13 @@ def _with_units(
 def _daily_energy(
     name: str, own: UnitOffers, first_periods: Array, hours: float, findings: Findings
 ) -> Array | None:
-    """By period, the least limit that any of the day's rows states, but enough for the hours that must run."""
+    """By period, the least limit that the day's rows state, but enough for the hours that must run."""
     limit = np.minimum.reduceat(np.where(own.daily_energy < 0, inf, own.daily_energy), first_periods)
     if np.isinf(limit).all():
         return None
     forced = np.add.reduceat(own.curve[0, 0] * (own.status == Status.MUST_RUN), first_periods) * hours
     if (forced > limit + 1e-6).any():
-        what = "daily energy limits were raised to the minimum output of these units' must-run hours"
+        what = "daily energy limits were raised to the minimum output of the must-run hours"
         findings.repairs[what].append(repr(name))
     return np.repeat(np.maximum(limit, forced), np.diff(first_periods, append=len(own.status)))
 

@@ -47,7 +47,7 @@ class OfferFile:
 
 
 def arranged(rows: OfferRows, zone: TimeZone | None, lenient: bool, findings: Findings) -> OfferFile:
-    """If `lenient`, prices that fall are levelled. The user of a published report cannot mend it."""
+    """If `lenient`, faults with an obvious mend get it. The user of a published report cannot mend it."""
     findings.stop_on(findings.problems)
     curve = _curves(rows, lenient, findings)
     times, period = _periods(rows, zone, findings)
@@ -81,18 +81,25 @@ def _curves(rows: OfferRows, lenient: bool, findings: Findings) -> Array:
         ((np.isnan(rows.prices) != np.isnan(rows.ends)).any(axis=1), "a step has only its price or its MW"),
         ((rows.ends < ends[:, 1:]).any(axis=1), "the MW of its steps must be positive and rise"),
         (~stated.any(axis=1) & (rows.maximum > 0), "it has no price"),
-        (rows.minimum < 0, "its minimum output is negative"),
         (rows.minimum > rows.maximum, "its minimum output is above its maximum"),
         (rows.startup < 0, "its start-up cost is negative"),
         (rows.daily_energy < 0, "its daily energy limit is negative"),
     )
     for fault, text in faults:
         findings.problems += first_of(rows, fault & offered, text)
-    falls = (rows.prices < highest - 1e-9).any(axis=1) & offered
-    if lenient:
-        findings.notes += first_of(rows, falls, "a price that falls was raised to the one before it")
-    else:
-        findings.problems += first_of(rows, falls, "its prices fall; each must be at least the one before")
+    falls = (rows.prices < highest - 1e-9).any(axis=1)
+    for fault, text, mend in (
+        (falls, "its prices fall", "each was raised to the one before"),
+        (
+            rows.minimum < 0,
+            "its minimum output is negative",
+            "it was raised to 0, so the unit does not charge",
+        ),
+    ):
+        if lenient:
+            findings.notes += first_of(rows, fault & offered, f"{text}; {mend}")
+        else:
+            findings.problems += first_of(rows, fault & offered, text)
     findings.stop_on(findings.problems)
 
     low = rows.minimum.clip(min=0)
