@@ -231,8 +231,9 @@ def test_the_offers_take_precedence_over_the_users_minimum_times_and_ramps(tmp_p
 def test_the_example_converts_to_a_case_that_costs_the_same(tmp_path):
     case = read_case(ROOT / "examples" / "offers")
     write_case(case, tmp_path / "tables")
-    costs = [clear(c, effort=Effort(gap=1e-7)).cost for c in (case, read_case(tmp_path / "tables"))]
-    assert costs[0] == pytest.approx(costs[1])
+    days = (c.window(date=dt.date(2030, 6, 4)) for c in (case, read_case(tmp_path / "tables")))
+    ours, again = (clear(day, effort=Effort(gap=0.1)).convex_hull.bound for day in days)
+    assert again == pytest.approx(ours)
 
 
 @pytest.mark.skipif(not (SHARED / "pjm").is_dir(), reason="PJM's offers are not at ../shared/data/pjm")

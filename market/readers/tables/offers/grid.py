@@ -11,7 +11,7 @@ from market.case.participants import Status
 from market.readers.document.varying import between
 from market.readers.findings import Findings
 from market.readers.sheets.series import Series, late_start, read_timed
-from market.readers.sheets.table import Sheet
+from market.readers.sheets.table import Rows, Sheet
 from market.readers.tables.offers.rows import OfferRows, first_of
 from market.validation.messages import some
 
@@ -131,7 +131,10 @@ def _periods(rows: OfferRows, zone: TimeZone | None, findings: Findings) -> tupl
             raise findings.refusal(
                 f"{rows.table.place}, row {row}: unit {unit!r} has a second row for {_spelt(time)}"
             )
-    lines = [(0, list(rows.time_headings)), *((row, list(time)) for (time, _), row in first_row.items())]
+    lines: Rows = [
+        (0, list(rows.time_headings)),
+        *((row, list(time)) for (time, _), row in first_row.items()),
+    ]
     sheet = Sheet("", rows.table.place, lambda _: (lines, rows.table.delimiter))
     times = read_timed(sheet, findings, zone=zone)
     findings.stop_on([*findings.problems, *filter(None, [late_start(times)])])
