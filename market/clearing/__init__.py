@@ -2,7 +2,7 @@
 
 from market.clearing.clear import clear, clear_valid
 from market.clearing.result import Clearing, Effort
-from market.solver.first_run import announce_compilation
+from market.solver.notices import announce_compilation
 
 __all__ = ["Clearing", "Effort", "clear", "clear_valid"]
 

@@ -16,7 +16,8 @@ from market.clearing.result import LEAST_GAP, Clearing, Effort
 from market.clearing.search import search
 from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
-from market.solver.hull.search import Hull, Unservable, solve_hull
+from market.solver.hull.convex import only_commitment
+from market.solver.hull.search import Hull, Unservable, hull_of_lp, solve_hull
 from market.validation import validate
 from market.validation.limits import MAX_AUCTION_HOURS, auction_problems
 from market.validation.messages import some
@@ -81,6 +82,9 @@ def check_horizon(case: Case, periods: int) -> None:
 
 def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | None:
     """None if the auction is proven to have no schedule."""
+    on = only_commitment(auction) if effort.solver is None else None
+    if on is not None and (solution := dispatch(auction, auction.coupling.fixed_rows, on)):
+        return Clearing(auction, solution, solution.objective, hull_of_lp(auction, solution), effort)
     hull: Hull | None
     try:
         hull = solve_hull(auction)

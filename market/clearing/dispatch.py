@@ -10,6 +10,7 @@ from market.case.schedule import schedule_from
 from market.clearing.ties import share_ties
 from market.formulation.auction import Auction
 from market.formulation.positions import Rows
+from market.solver.hull.convex import held_on
 from market.solver.lp import LARGE_FLEET, Solution, relaxation
 
 
@@ -27,8 +28,7 @@ def dispatch(
     a large fleet time; the cost as offered and the prices are the same without it.
     """
     limits = auction.limits
-    # A convex unit loses nothing by being on, and only then can it set or answer the price.
-    on = on | (auction.convex[:, None] & limits.may_on.all(axis=1, keepdims=True) & (limits.start_cap >= 0))
+    on = on | held_on(auction)
     if (on & ~limits.may_on).any() or (limits.must_on & ~on).any():
         return None
     bounds = {"unit.on": (on, on)} | ({} if accepted is None else {"block.accepted": (accepted, accepted)})

@@ -33,7 +33,7 @@ def _search_periods(
     auction: Auction, hull: Hull | None, progress: Progress, allowed: float, nodes: int
 ) -> None:
     parts = by_period(auction)
-    hulls = [None] * len(parts) if hull is None else hull.periods
+    hulls = [None] * len(parts) if hull is None or not hull.periods else hull.periods
     shares = np.full(len(parts), 1 / len(parts))
     found = _in_turn(zip(parts, hulls, strict=True), shares, progress, allowed, nodes)
     for t, solution in enumerate(found):

@@ -1,4 +1,9 @@
-"""Clearing by branch and price."""
+"""Clearing by our own tree search: branch and cut for a small fleet, and branch and price for a large one.
+
+A small fleet is lumpy. Its hull lies several times the gap below the optimum, and cuts on each period close
+most of that. A large fleet's hull is near the optimum, and its LP is large, while column generation has to
+work only on the few units that are near the margin.
+"""
 
 import numpy as np
 
@@ -7,20 +12,18 @@ from market.clearing.dispatch import dispatch
 from market.clearing.progress import Progress
 from market.errors import SolverError
 from market.formulation.auction import Auction
+from market.solver.cuts.nodes import cut_space
 from market.solver.hull.pieces import LONG
 from market.solver.hull.search import Hull, Unservable, solve_hull
 from market.solver.hull.static import static_columns
 from market.solver.tree.branching import Brancher
 from market.solver.tree.classes import classify
-from market.solver.tree.nodes import Workspace
+from market.solver.tree.priced import PricedSpace
 from market.solver.tree.search import Search
 
-FEW_UNITS = 8
-"""A fleet this small has no classes to branch on, and on a hard day HiGHS's cuts clear it far sooner."""
-
-TRIAL_NODES = 100
-TRIAL_ROWS = 120
-"""With so few rows, so many nodes take about as long as HiGHS's root, and end most days of a small fleet."""
+SMALL_FLEET = 64
+MOST_COMMITMENTS = 6_000
+"""Branch and cut takes a fleet of at most so many units, and so many units × periods."""
 
 MOST_ROWS = 1_200
 """The nodes' dense inverse grows with the square of the rows; beyond this a sparse solver is quicker."""
@@ -37,12 +40,47 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
         return False
     if progress.gap > allowed and np.abs(mean - mean.round()).max() < 1e-6:
         progress.offer(dispatch(auction, progress.rows, mean > 0.5, guess=hull.duals))
-    if case.periods > LONG:
-        return progress.gap <= allowed
-    trial = len(case.units) <= FEW_UNITS
-    nodes = min(nodes, TRIAL_NODES) if trial else nodes
+    if progress.gap <= allowed:
+        return True
+    if _suits_cuts(auction):
+        return _branch_and_cut(auction, hull, progress, allowed, nodes)
+    return case.periods <= LONG and _branch_and_price(auction, hull, progress, allowed, nodes)
+
+
+def _suits_cuts(auction: Auction) -> bool:
+    units, periods = auction.limits.may_on.shape
+    return bool(0 < units <= SMALL_FLEET and units * periods <= MOST_COMMITMENTS)
+
+
+def _branch_and_cut(
+    auction: Auction, hull: Hull, progress: Progress, allowed: float, nodes: int, near: Array | None = None
+) -> bool:
+    """With a commitment to keep `near`, only where that and the hull's mix differ, which proves nothing."""
+    space = cut_space(auction, progress.rows, hull.typical_price, allowed)
+    if space is None:
+        return False
+    ceiling = min(progress.objective, hull.bound + _scale(hull, allowed))
+    search = Search(
+        space, _brancher(auction, hull), lambda on, cost: cost, allowed, ceiling, progress.best is not None
+    )
+    try:
+        if near is None:
+            search.run(nodes)
+            progress.prove(search.bound)
+        else:
+            search.improve(near, hull.commitment, nodes)
+    except SolverError:
+        return False
+    finally:
+        if search.commitment is not None:
+            progress.offer(dispatch(auction, progress.rows, search.commitment))
+    ended = near is not None or progress.gap <= 1.001 * allowed or search.nodes >= nodes
+    return progress.best is not None and ended
+
+
+def _branch_and_price(auction: Auction, hull: Hull, progress: Progress, allowed: float, nodes: int) -> bool:
     networked = len(auction.coupling.grid.flow) > 0
-    brancher = Brancher(classify(auction.limits, auction.costs), case.periods, hull.typical_price)
+    brancher = _brancher(auction, hull)
 
     def judge(on: Array, cost_of_mix: float) -> float | None:
         """A mix has met only the network limits known so far. If it needs more, the search starts again."""
@@ -61,20 +99,20 @@ def search_tree(auction: Auction, hull: Hull, progress: Progress, allowed: float
                 return False
             progress.include(hull.rows)
             progress.prove(hull.bound)
-        if _rows(auction, hull) > (TRIAL_ROWS if trial else MOST_ROWS):
+        if _rows(auction, hull) > MOST_ROWS:
             return False
         scale = _scale(hull, allowed)
-        space = Workspace(auction, hull, static_columns(auction, hull.rows), scale)
+        space = PricedSpace(auction, hull, static_columns(auction, hull.rows), scale)
         ceiling = min(progress.objective, hull.bound + scale)
         search = Search(space, brancher, judge, allowed, ceiling, known=progress.best is not None)
-        search.run(nodes, patient=not trial)
+        search.run(nodes)
         if search.commitment is not None and not networked:
             progress.offer(dispatch(auction, progress.rows, search.commitment, guess=hull.duals))
         progress.prove(search.bound)
         nodes -= search.nodes
         if len(progress.rows) == len(hull.rows):
             break
-    return progress.best is not None and (progress.gap <= 1.001 * allowed or (nodes <= 0 and not trial))
+    return progress.best is not None and (progress.gap <= 1.001 * allowed or nodes <= 0)
 
 
 def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float, nodes: int) -> bool:
@@ -83,9 +121,12 @@ def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float
     False if this search is not suited to the auction.
     """
     case = auction.case
-    if progress.best is None or case.blocks or len(case.units) <= FEW_UNITS or case.periods > LONG:
+    if progress.best is None or case.blocks or not case.units:
         return False
-    if _rows(auction, hull) > MOST_ROWS:
+    best = progress.best.x[auction.columns["unit.on"]] > 0.5
+    if _suits_cuts(auction):
+        return progress.gap <= allowed or _branch_and_cut(auction, hull, progress, allowed, nodes, best)
+    if case.periods > LONG or _rows(auction, hull) > MOST_ROWS:
         return False
 
     def judge(on: Array, cost_of_mix: float) -> float:
@@ -95,13 +136,17 @@ def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float
         return np.inf if solution is None else solution.objective
 
     if progress.gap > allowed:
-        space = Workspace(auction, hull, static_columns(auction, hull.rows), _scale(hull, allowed))
-        brancher = Brancher(classify(auction.limits, auction.costs), case.periods, hull.typical_price)
+        space = PricedSpace(auction, hull, static_columns(auction, hull.rows), _scale(hull, allowed))
+        brancher = _brancher(auction, hull)
         search = Search(space, brancher, judge, allowed, progress.objective, known=True)
-        search.improve(progress.best.x[auction.columns["unit.on"]] > 0.5, hull.commitment, nodes)
+        search.improve(best, hull.commitment, nodes)
         if search.commitment is not None:
             progress.offer(dispatch(auction, progress.rows, search.commitment, guess=hull.duals))
     return True
+
+
+def _brancher(auction: Auction, hull: Hull) -> Brancher:
+    return Brancher(classify(auction.limits, auction.costs), auction.case.periods, hull.typical_price)
 
 
 def _rows(auction: Auction, hull: Hull) -> int:

@@ -17,10 +17,12 @@ from market.formulation.periods import by_period, unlinked
 from market.formulation.positions import FIXED_ROW, Rows
 from market.solver.hull.box import TRACE
 from market.solver.hull.columns import Columns, in_sequence
+from market.solver.hull.convex import columns_of, only_commitment
 from market.solver.hull.dense import DenseMaster, suits
 from market.solver.hull.master import Master
 from market.solver.hull.pieces import windows
 from market.solver.kernel import best_responses
+from market.solver.lp import Solution, solve_lp
 from market.solver.reduction import reduce
 
 ACCURACY = 1e-9
@@ -85,9 +87,11 @@ def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = N
     """Column generation from a merit order, or from the duals and columns of a `near` one. Its rows are
     the first of `rows`.
 
-    Network limits join the rows as the mix violates them.
+    Network limits join the rows as the mix violates them. An auction with no commitment to decide is solved
+    as one LP instead.
     """
-    if rows is None and unlinked(auction):
+    on = only_commitment(auction)
+    if on is None and rows is None and unlinked(auction):
         return _by_period(auction, near)
     reduced = reduce(auction.others)
     if reduced is None:
@@ -95,8 +99,15 @@ def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = N
     if rows is None:
         rows = auction.coupling.fixed_rows if near is None else near.rows
     guess = _merit_order(auction)
-    typical = float(np.abs(guess).mean()) or 1.0
+    typical = _typical(guess)
     respond = partial(kernel_responses, auction)
+    if on is not None:
+        solution = solve_lp(auction.program.bounded({"unit.on": (on, on)}), auction.coupling, rows)
+        if solution is None:
+            # The kernel names a unit that has no schedule of its own.
+            respond(np.zeros_like(auction.coupling.demand))
+            raise Unservable
+        return hull_of_lp(auction, solution)
     if near is None:
         start = _Start(respond, np.where(rows.upper == 0, guess[rows.period], 0.0), 0.1 * typical, None)
     else:
@@ -110,6 +121,18 @@ def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = N
         return Master(auction, reduced, rows, keys, typical)
 
     return _search(auction, sparse, rows, start, typical, ITERATIONS)
+
+
+def hull_of_lp(auction: Auction, solution: Solution) -> Hull:
+    """The hull of an auction with no commitment to decide, from its optimal dispatch."""
+    columns = columns_of(auction, solution)
+    weights = np.ones(len(columns))
+    typical = _typical(_merit_order(auction))
+    return Hull(solution.rows, solution.duals, solution.objective, 0.0, columns, weights, typical)
+
+
+def _typical(prices: Array) -> float:
+    return float(np.abs(prices).mean()) or 1.0
 
 
 def resume(auction: Auction, hull: Hull, respond: Respond) -> Hull:

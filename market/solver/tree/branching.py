@@ -6,7 +6,7 @@ import numpy as np
 
 from market.case.arrays import Array
 from market.solver.tree.classes import Classes
-from market.solver.tree.nodes import MOST_COUNTS, Count, Node
+from market.solver.tree.node import MOST_COUNTS, Count, Node
 
 INTEGRAL = 1e-6
 

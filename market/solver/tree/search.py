@@ -9,7 +9,7 @@ import numpy as np
 
 from market.case.arrays import Array
 from market.solver.tree.branching import INTEGRAL, Brancher, fractional
-from market.solver.tree.nodes import Node, Workspace
+from market.solver.tree.node import Node, Space
 
 STRONG_DEPTH = 4
 STRONG_CANDIDATES = 3
@@ -38,7 +38,7 @@ class Search:
     """
 
     def __init__(
-        self, space: Workspace, brancher: Brancher, judge: Judge, allowed: float, ceiling: float, known: bool
+        self, space: Space, brancher: Brancher, judge: Judge, allowed: float, ceiling: float, known: bool
     ) -> None:
         self.known = known
         self.space = space
@@ -48,7 +48,6 @@ class Search:
         self.objective = ceiling
         self.unsolved = np.inf
         self.nodes = 0
-        self.patience = PATIENCE
         self.stopped = False
         self.commitment: Array | None = None
         self.open: list[tuple[float, int, Node]] = []
@@ -64,9 +63,8 @@ class Search:
             self.cutoff, self.unsolved, *(n.bound for n in self.overflow), *(n[0] for n in self.open[:1])
         )
 
-    def run(self, nodes: int, patient: bool = True) -> None:
-        """Stops after about `nodes`. If `patient`, it goes on while it knows no commitment."""
-        self.patience = PATIENCE * patient
+    def run(self, nodes: int) -> None:
+        """Stops after about `nodes`, but goes on for a while if it knows no commitment."""
         root = self._solve(self.space.root)
         if root is not None:
             self._dive(root)
@@ -83,7 +81,7 @@ class Search:
             if node is None:
                 node = self.overflow.pop() if self.overflow else heapq.heappop(self.open)[2]
             seeking = self.commitment is None and not self.known
-            if self.stopped or self.nodes >= nodes + self.patience * seeking:
+            if self.stopped or self.nodes >= nodes + PATIENCE * seeking:
                 return self._keep(node)
             if self.nodes >= polish_at and self.commitment is not None and node.bound < self.cutoff:
                 self._polish(node, self.commitment)
@@ -107,7 +105,7 @@ class Search:
             self.commitment = near.commitment
 
     def _keep(self, node: Node) -> None:
-        if len(self.open) * (node.entries.nbytes + 2 * node.mean.nbytes) < MEMORY:
+        if len(self.open) * node.nbytes < MEMORY:
             heapq.heappush(self.open, (node.bound, node.number, node))
         else:
             self.overflow.append(node)

@@ -31,10 +31,12 @@ from tests.reference import brute_force
 EXACT = Effort(gap=0)
 
 
-@pytest.fixture(params=["branch and price", "branch and cut"])
+@pytest.fixture(params=["branch and cut", "branch and price", "HiGHS"])
 def either_search(request, monkeypatch):
-    monkeypatch.setattr(tree, "FEW_UNITS", 0 if request.param == "branch and price" else 99)
-    monkeypatch.setattr(tree, "TRIAL_NODES", 0)
+    if request.param != "branch and cut":
+        monkeypatch.setattr(tree, "SMALL_FLEET", 0)
+    if request.param == "HiGHS":
+        monkeypatch.setattr(tree, "MOST_ROWS", 0)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -1,7 +1,7 @@
-"""Nodes of the tree, and the memory in which one at a time is solved."""
+"""Nodes whose relaxation is the convex hull, and the memory in which one at a time is solved."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Self
 
 import numpy as np
 
@@ -12,36 +12,14 @@ from market.solver.hull.columns import Entries
 from market.solver.hull.search import Hull
 from market.solver.hull.static import Static, new_lp
 from market.solver.kernel.memory import new_responses, new_scratch
+from market.solver.tree.node import MOST_COUNTS, Count, Node
 from market.solver.tree.relaxation import Board, relax
 
-MOST_COUNTS = 64
-"""Most counts that one node can hold; below that it branches on single units."""
-
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Count:
-    """`sign` × the number of `units` on in `period` ≥ `least`. `radius` is the first box on its dual."""
+class PricedNode(Node):
+    """With the master from which its children start."""
 
-    units: Array
-    period: int
-    sign: int
-    least: float
-    radius: float
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Node:
-    """What a node allows, what its relaxation gave, and the master from which its children start.
-
-    `objective` is the cost of the mix whose commitment is `mean`, or inf if no mix was found.
-    """
-
-    must_on: Array
-    may_on: Array
-    counts: tuple[Count, ...]
-    bound: float
-    objective: float
-    mean: Array
     centre: Array
     basis: Array
     key: Array
@@ -49,17 +27,12 @@ class Node:
     cost: Array
     on: Array
     entries: Array
-    depth: int = -1
-    number: int = 0
 
-    def fixing(self, where: Any, on: Array | bool) -> "Node":
-        must_on = self.must_on.copy()
-        may_on = self.may_on.copy()
-        must_on[where] |= on
-        may_on[where] &= on
-        return replace(self, must_on=must_on, may_on=may_on)
+    @property
+    def nbytes(self) -> int:
+        return self.entries.nbytes + 2 * self.mean.nbytes
 
-    def counting(self, count: Count) -> "Node":
+    def counting(self, count: Count) -> Self:
         member = np.zeros(len(self.mean))
         member[count.units] = count.sign
         return replace(
@@ -71,8 +44,8 @@ class Node:
         )
 
 
-class Workspace:
-    """Solves nodes. `scale` is the size of the day's cost."""
+class PricedSpace:
+    """Solves nodes by column generation. `scale` is the size of the day's cost."""
 
     def __init__(self, auction: Auction, hull: Hull, static: Static, scale: float) -> None:
         limits = auction.limits
@@ -117,7 +90,7 @@ class Workspace:
         self.radius = np.where(np.arange(self.fixed) < len(rows), 0.05, 1.0) * self.price
         self.root = self._root(hull, static, entries)
 
-    def _root(self, hull: Hull, static: Static, entries: Entries) -> Node:
+    def _root(self, hull: Hull, static: Static, entries: Entries) -> PricedNode:
         used = np.flatnonzero(hull.weights > 1e-9)
         columns = hull.columns[used]
         own = (0, self.fixed - len(hull.rows))
@@ -127,13 +100,15 @@ class Workspace:
         lightest_first = np.argsort(hull.weights[used], kind="stable")
         key[columns.unit[lightest_first]] = self.first + lightest_first
         key[units:] = self.first - len(static.cost) + static.cheapest(centre)
-        return Node(
+        return PricedNode(
             self.limits.must_on.copy(),
             self.limits.may_on.copy(),
             (),
             hull.bound,
             np.inf,
             hull.commitment,
+            -1,
+            0,
             centre,
             2 * np.arange(self.fixed),
             key,
@@ -143,11 +118,9 @@ class Workspace:
             np.pad(entries(columns), ((0, 0), own)),
         )
 
-    def solve(self, node: Node, cutoff: float, tolerance: float, prove: bool = True) -> Node | None:
-        """The node with its relaxation solved to `tolerance`; None if it holds nothing below `cutoff`.
-
-        With `prove` it also fixes the commitments that `cutoff` rules out, which takes longer.
-        """
+    def solve(
+        self, node: PricedNode, cutoff: float, tolerance: float, prove: bool = True
+    ) -> PricedNode | None:
         lp = self.lp
         board = self.board
         m = len(node.basis)
@@ -188,7 +161,7 @@ class Workspace:
             return None
         n = lp.size[1] - self.first
         pool = slice(self.first, self.first + n)
-        return Node(
+        return PricedNode(
             must_on=self.limits.must_on.copy(),
             may_on=self.limits.may_on.copy(),
             counts=node.counts,
