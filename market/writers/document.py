@@ -45,6 +45,11 @@ def case_document(case: Case) -> Document:
         document["buses"][bus]["zone"] = zone
     if document["buses"] == {SINGLE_BUS: {}}:
         document["buses"] = {}
+    elif SINGLE_BUS in network.buses:
+        # A participant's default bus is left out above, but among several it must be named.
+        for section in fields.PARTICIPANTS:
+            for entry in document[section.key].values():
+                entry.setdefault("bus", SINGLE_BUS)
     for store, level in zip(case.stores, case.state.level.tolist(), strict=True):
         document["stores"][store.name]["initial_level"] = level
     for bid in case.bids:

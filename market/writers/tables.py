@@ -1,6 +1,6 @@
 """A document as tables to edit: the inverse of `market.readers.tables`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from math import inf
 from typing import Any
 
@@ -12,6 +12,7 @@ from market.case.participants import linear_curve
 from market.errors import InputError
 from market.readers.document import fields
 from market.readers.document.fields import Document, Field
+from market.readers.sheets.cells import trimmed
 from market.readers.tables import layout
 from market.readers.tables.escape import escaped
 
@@ -21,6 +22,7 @@ Grid = list[list[Any]]
 
 def case_tables(document: Document) -> dict[str, Grid]:
     """The tables that the case needs, in the order of `layout.TABLES`."""
+    _check_distinct({key: value for key, value in document.items() if key != "notes"})
     settings: Grid = [["setting", "value"]]
     for field in fields.SETTINGS:
         # The load's rows tell both, so rows can be added or dropped without a second edit.
@@ -53,6 +55,24 @@ def case_tables(document: Document) -> dict[str, Grid]:
     tables["reserve_prices"] = _grid(prices, layout.PRICE_COLUMNS)
     tables |= {table: _series_grid(columns, document) for table, columns in series.items()}
     return {table: tables[table] for table in layout.TABLES if len(tables.get(table, ())) > 1}
+
+
+def _check_distinct(document: Document) -> None:
+    """In a table, names that look alike are alike."""
+    seen = {"": ""}
+    for name in _texts(document):
+        if (other := seen.setdefault(trimmed(name), name)) != name:
+            raise InputError(
+                f"{name!a}: a table cannot keep it apart from {other!a}; write the case as .json"
+            )
+
+
+def _texts(part: Any) -> Iterator[str]:
+    if isinstance(part, str):
+        yield part
+    elif isinstance(part, dict | list | tuple):
+        for item in (*part, *part.values()) if isinstance(part, dict) else part:
+            yield from _texts(item)
 
 
 def _simplified(unit: Document) -> Document:
@@ -129,11 +149,13 @@ def _cell(value: Any) -> Any:
             raise InputError(
                 f"{value!r}: a table cannot keep control characters, or spaces at the ends of a name"
             )
-        return escaped(value)
+        return escaped(trimmed(value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "inf" if value == inf else value
 
 
 def _listed(name: str) -> str:
+    if "\n" in name:
+        raise InputError(f"{name!r}: a table cannot keep a line break in a list of names")
     return '"' + name.replace('"', '""') + '"' if any(mark in name for mark in ',;"') else name

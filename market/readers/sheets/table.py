@@ -23,7 +23,7 @@ HEADER_SEARCH = 30
 REMARKS = frozenset({"note", "notes", "comment", "comments", "description", "remark", "remarks"})
 """Headings of columns that are the user's own."""
 
-_OUR_UNITS = re.compile(r"[(\[]?(|-|%|p\.?u\.?|hours|h|MWh?|MW/h|([$€£]|USD|EUR)(/(h|MWh|start))?)[)\]]?")
+OUR_UNITS = re.compile(r"[(\[]?(|-|%|p\.?u\.?|hours|h|MWh?|MW/h|([$€£]|USD|EUR)(/(h|MWh|start))?)[)\]]?")
 
 
 def key(heading: object) -> str:
@@ -142,7 +142,7 @@ def read_table(sheet: Sheet, known: Container[str], findings: Findings) -> Table
 
 def _is_units(cells: list[Any]) -> bool:
     """A single cell is more likely a name or a missing value."""
-    return len(cells) > 1 and cells[0] != "h" and all(_OUR_UNITS.fullmatch(str(cell)) for cell in cells)
+    return len(cells) > 1 and cells[0] != "h" and all(OUR_UNITS.fullmatch(str(cell)) for cell in cells)
 
 
 def _is_comment(cells: list[Any]) -> bool:

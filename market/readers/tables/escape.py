@@ -1,10 +1,10 @@
-"""The apostrophe that keeps a name from being taken for a formula, a number, a remark or a time."""
+"""The apostrophe that keeps a name from being taken for a formula, a number, a remark or a heading."""
 
 import re
 
 from market.readers.sheets.cells import text
 from market.readers.sheets.headings import names_a_time
-from market.readers.sheets.table import REMARKS, bare
+from market.readers.sheets.table import OUR_UNITS, REMARKS, bare
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
@@ -26,6 +26,9 @@ def _misleads(name: str) -> bool:
         or text(name) != name
         or bare(name) in REMARKS
         or names_a_time(name)
+        # A row of nothing but such names would pass for a row of units, or for a repeated header.
+        or bool(name and OUR_UNITS.fullmatch(name))
+        or name == "name"
     )
 
 

@@ -1,13 +1,17 @@
 import dataclasses
+import datetime
 import json
 from pathlib import Path
 
 import openpyxl
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
-from market import Bid, Case, Unit, linear_curve
+from market import Bid, Case, Cluster, Line, Network, Product, Renewable, Store, Unit, linear_curve
 from market.errors import InputError
 from market.readers import read_case
+from market.readers.sheets.cells import trimmed
 from market.writers import write_case
 
 FORMATS = ["case.json", "case.xlsx", "folder"]
@@ -96,3 +100,96 @@ def test_a_bid_that_is_called_as_its_column_is_headed_comes_back(tmp_path):
         Case(demand=[5, 6], units=[Unit("u", curve=linear_curve(0, 10, 1))], bids=[bid]), f"{tmp_path}/case/"
     )
     assert read_case(tmp_path / "case").bids[0].price.tolist() == [[3, 4]]
+
+
+AWKWARD = (
+    *(
+        "North|1",
+        "a;b",
+        "a,b",
+        'say "x"',
+        "'",
+        "''a",
+        "=1",
+        "-",
+        "+1",
+        "@x",
+        "# a",
+        "#a",
+        "\\",
+    ),
+    *("1", "01", "1.0", "1,5", "1e3", "50%", "2030-01-01", "12:00", "nan", "NA", "n/a", "inf", "None", "yes"),
+    *("name", "bus", "unit", "load", "system", "value", "setting", "note", "MW", "h", "(h)", "a MW", "a_kw"),
+    *("time", "period", "Day", "End", "DST", "Hour Ending", "sep=;", "a step 1", "a", "A", "a b", "a_b"),
+    *(
+        "é",
+        "e\u0301",
+        "a\xa0b",
+        "a\u200bb",
+        "\ufeffa",
+        "東京",
+        "😀",
+        "_x0041_",
+        "_a",
+        "$a",
+        "comment",
+        "a\u2028b",
+    ),
+)
+NAMES = st.lists(
+    (
+        st.sampled_from(AWKWARD)
+        | st.text("a1|;,\"'=# .-", max_size=4)
+        | st.text(st.characters(exclude_categories=("Cc", "Cs")), max_size=3)
+    )
+    .map(str.strip)
+    .filter(trimmed),
+    min_size=12,
+    max_size=12,
+    unique_by=trimmed,
+)
+
+
+def named(names, dated):
+    """A small case that has a name in every place that can hold one."""
+    here, there, zone, line, unit, plant, bid, store, product, owner, technology, cluster = names
+    who = {"owner": owner, "technology": technology}
+    curve = ((1, 9), (5, 20), (9, 90))
+    return Case(
+        name=owner,
+        demand=[[1, 2], [3, 4]],
+        units=[Unit(unit, bus=here, curve=curve, reserve_prices={product: 2}, **who)],
+        renewables=[Renewable(plant, bus=there, maximum=[1, 2], **who)],
+        bids=[Bid(bid, bus=here, side="buy", quantity=[1, 2], price=[3, 4])],
+        stores=[Store(store, bus=here, charge_limit=1, discharge_limit=1, capacity=1)],
+        products=[Product(product, [1, 0], zones=(zone,), eligible=(unit, plant))],
+        clusters=[Cluster(cluster, (unit,))],
+        network=Network((here, there), (Line(line, here, there, 0.1),), zones={here: zone}),
+        availability={unit: [9, 8]},
+        start=datetime.date(2030, 1, 1) if dated else None,
+    )
+
+
+@pytest.mark.parametrize(("out", "examples"), [("case.json", 25), ("folder", 80), ("case.xlsx", 15)])
+def test_whatever_is_written_reads_back_for_any_names(content, tmp_path, out, examples):
+    """Tables drop what cannot be seen in a name."""
+
+    @settings(max_examples=examples, derandomize=True, database=None, deadline=None)
+    @given(NAMES, st.booleans())
+    @example(["system", "North|1", *"abcdefghij"], False)
+    @example([*"abcd", "MW", "e", "f;g", *"hijk", "(h)"], True)
+    @example([*"abcd", "units", *"efghij", "name"], True)
+    def check(names, dated):
+        write_case(named(names, dated), tmp_path / out, overwrite=True)
+        back = read_case(tmp_path / out)
+        expected = named(names if out == "case.json" else list(map(trimmed, names)), dated)
+        assert (content(back), back.name) == (content(expected), expected.name)
+
+    check()
+
+
+@pytest.mark.parametrize("name", ["a\xa0b", "\u200b", " c"])
+def test_a_name_that_a_table_cannot_keep_is_refused_before_anything_is_written(tmp_path, name):
+    with pytest.raises(InputError, match="a table cannot keep"):
+        write_case(named(["a b", name, *"defghijklm"], False), tmp_path / "out")
+    assert not list(tmp_path.iterdir())
