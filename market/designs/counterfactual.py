@@ -187,7 +187,8 @@ class Counterfactuals:
         return Priced(clearing, self.day.prices, books)
 
     def _compare(self, clearing: Clearing, accounts: Array | None) -> Answer:
-        after = price_and_settle(clearing, self._terms)
+        terms = replace(self._terms, with_loc=accounts is None)
+        after = price_and_settle(clearing, terms)
         if clearing.near is not None:
             # The day's schedule was kept, and only priced again.
             return Answer(self.day, after, self._gain(self.day, after), clearing, solved=True)
@@ -197,7 +198,7 @@ class Counterfactuals:
             return answer
         other = self._near.under_days_offers(clearing)
         if other is not None and other.solution.objective < best.solution.objective:
-            before = price_and_settle(other, self._terms)
+            before = price_and_settle(other, terms)
             return replace(answer, before=before, gain=self._gain(before, after))
         if other is not None and other.gap <= best.effort.gap:
             return replace(answer, _placebo=partial(self._gain_by_schedule, other))

@@ -8,7 +8,8 @@ from market.clearing.again import Neighbourhood
 from market.designs.mitigation import Screen
 from market.designs.replay import SettledAs, noting
 from market.pricing import Prices, Rule, allocate, price
-from market.settlement import Settlement, Uplift, settle
+from market.settlement import Settlement, Uplift
+from market.settlement.books import settlement
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +25,14 @@ class Priced:
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """How a day is priced and settled. `periods` and `inherited` are as in `settle`."""
+    """How a day is priced and settled. `periods`, `inherited` and `with_loc` are as in `settlement`."""
 
     rule: Rule
     uplift: Uplift
     periods: int | None = None
     inherited: Array | None = None
     screen: Screen | None = None
+    with_loc: bool = True
 
     @property
     def settled_as(self) -> SettledAs:
@@ -60,5 +62,5 @@ def _screened(clearing: Clearing, terms: Terms) -> Priced:
 def _as_cleared(clearing: Clearing, terms: Terms) -> Priced:
     clearing = allocate(clearing, terms.rule)
     prices = price(clearing, terms.rule)
-    books = settle(clearing, prices, terms.uplift, terms.periods, terms.inherited)
+    books = settlement(clearing, prices, terms.uplift, terms.periods, terms.inherited, terms.with_loc)
     return Priced(clearing, prices, books)

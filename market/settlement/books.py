@@ -10,6 +10,7 @@ from market.case.arrays import Array
 from market.case.fleet import by_period_of
 from market.case.offers import Mode, Offers
 from market.case.participants import buyers
+from market.case.schedule import Schedule
 from market.clearing import Clearing
 from market.clearing.result import production_cost
 from market.errors import InputError, SolverError
@@ -112,7 +113,9 @@ class Settlement:
         stated = self.claimed or self
         own = stated.revenue - stated.cost - self.inherited
         carried = carry(own, stated.ahead, eligible)
-        paid = uplift.paid(own + carried, stated.loc, buyers(self.case.participants)) * eligible
+        paid = (
+            uplift.paid(own + carried, np.nan_to_num(stated.loc), buyers(self.case.participants)) * eligible
+        )
         payment = self.consumer_payment - float(self.uplift.sum()) + float(paid.sum())
         return replace(self, carried=carried, uplift=paid, consumer_payment=payment)
 
@@ -137,15 +140,29 @@ def settle(
 
     `inherited` is the `carried` of yesterday's settlement.
     """
-    books = _before_uplift(clearing, prices, periods, inherited)
+    return settlement(clearing, prices, Uplift.named(uplift), periods, inherited, with_loc=True)
+
+
+def settlement(
+    clearing: Clearing,
+    prices: Prices,
+    uplift: Uplift,
+    periods: int | None,
+    inherited: Array | None,
+    with_loc: bool,
+) -> Settlement:
+    """As `settle`. Finding everyone's LOC takes about half of the time, so a caller that asks only for
+    profits and uplift can do without. Unless the uplift depends on it, the LOC is then NaN."""
+    with_loc = with_loc or uplift.loc_share > 0
+    books = _before_uplift(clearing, prices, periods, inherited, with_loc)
     if clearing.offers.misstates.any():
         believed = replace(clearing, auction=clearing.auction.as_believed())
-        books = replace(books, claimed=_before_uplift(believed, prices, periods, inherited))
-    return books.under_offers(clearing.offers, Uplift.named(uplift))
+        books = replace(books, claimed=_before_uplift(believed, prices, periods, inherited, with_loc))
+    return books.under_offers(clearing.offers, uplift)
 
 
 def _before_uplift(
-    clearing: Clearing, prices: Prices, periods: int | None, inherited: Array | None
+    clearing: Clearing, prices: Prices, periods: int | None, inherited: Array | None, with_loc: bool
 ) -> Settlement:
     auction = _settled_part(clearing.auction, periods)
     case = auction.case
@@ -153,22 +170,12 @@ def _before_uplift(
     flows = flows_of(auction, schedule, prices.head(case.periods))
     ahead = look_ahead(clearing, prices, case.periods)
 
-    price = prices.of_positions(clearing.case)
-    best = best_profits(clearing.auction, price)
-    earned = flows.revenue - flows.cost + ahead.best
-    if prices.posted:
-        _check_best(case, best - earned, flows, price)
-    more = np.zeros(len(case.units))
-    if not auction.believed:
-        more = best_profits_from_more(clearing.auction, price, schedule) - earned[: len(more)]
+    at_posted_prices = flows
     if prices.payments is not None:
-        # Where nobody can trade at the posted prices, the best that an offer can do is to break even.
         flows = paid_instead(case, flows, prices.payments.head(case.periods))
-        best = best * prices.posted
-        paid = flows.revenue - flows.cost + ahead.best
-        more = (more + (earned - paid)[: len(more)]) * prices.posted
-        earned = paid
-    loc = (best - earned).clip(min=0)
+    loc = more = np.full(len(flows.cost), np.nan)
+    if with_loc:
+        loc, more = _lost_opportunities(clearing, prices, schedule, at_posted_prices, flows, ahead)
 
     link_cost = float(schedule.link_cost(case).sum())
     nothing = np.zeros(len(loc))
@@ -187,9 +194,29 @@ def _before_uplift(
         carried=nothing,
         inherited=nothing if inherited is None else inherited,
         ahead=ahead,
-        gain_from_more=np.pad(more, (0, len(loc) - len(more))).clip(0, loc),
+        gain_from_more=more,
         link_cost=link_cost,
     )
+
+
+def _lost_opportunities(
+    clearing: Clearing, prices: Prices, schedule: Schedule, posted: Flows, paid: Flows, ahead: Ahead
+) -> tuple[Array, Array]:
+    """By participant, its LOC, and the part that it could win without running or producing less. `posted` is
+    the money at the posted prices, and `paid` what the rule really pays."""
+    auction = clearing.auction
+    price = prices.of_positions(clearing.case)
+    best = best_profits(auction, price)
+    if prices.posted:
+        _check_best(clearing.case, best - (posted.revenue - posted.cost + ahead.best), posted, price)
+    earned = paid.revenue - paid.cost + ahead.best
+    # Where nobody can trade at the posted prices, the best that an offer can do is to break even.
+    loc = (best * prices.posted - earned).clip(min=0)
+    more = np.zeros(len(loc))
+    if prices.posted and not auction.believed:
+        units = len(clearing.case.units)
+        more[:units] = best_profits_from_more(auction, price, schedule) - earned[:units]
+    return loc, more.clip(0, loc)
 
 
 def _settled_part(auction: Auction, periods: int | None) -> Auction:
