@@ -22,10 +22,11 @@ from market.formulation.auction import Auction
 from market.solver.hull.search import Hull
 from market.solver.kernel import best_responses
 
-WIDER_NODES = 120
+WIDER_NODES = 400
+WIDER_NODES_FOR_PLANS = 120
 """A schedule that is further above its hull than the day's, by more than the gap, may have missed another
-commitment altogether, such as one without the unit that asks for more. The whole tree then gets so
-many nodes."""
+commitment altogether, such as one without the unit that asks for more. The whole tree then gets so many
+nodes. A plan needs fewer, since it settles the deviating unit's own commitment."""
 
 OWN_NODES = 160
 """For the search near the day itself, which is made once for all questions."""
@@ -192,7 +193,10 @@ class Neighbourhood:
         if self.prove or progress.best is None:
             clearing = search_until(auction, hull, progress, day.effort, day.cost)
         elif hull is None or progress.objective - hull.bound > self._above_hull + allowed:
-            brief = replace(day.effort, nodes=min(day.effort.nodes, WIDER_NODES))
+            nodes = (
+                WIDER_NODES if day.offers.claims_otherwise(auction.offers).any() else WIDER_NODES_FOR_PLANS
+            )
+            brief = replace(day.effort, nodes=min(day.effort.nodes, nodes))
             found = search_until(auction, hull, progress, brief, day.cost)
             clearing = found and replace(found, effort=day.effort)
         else:
