@@ -7,7 +7,7 @@ import platform
 
 os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 
-from benchmarks import against_egret, deviations, islands, memory, networks, parts, scale
+from benchmarks import against_egret, deviations, islands, memory, networks, ordinary, parts, scale
 from benchmarks.cases import Options
 
 BENCHMARKS = {
@@ -15,6 +15,10 @@ BENCHMARKS = {
     "rts": against_egret.rts,
     "simulated": against_egret.simulated,
     "network": networks.rts_gmlc,
+    "egret-network": networks.against_egret,
+    "systems": ordinary.generated,
+    "case": ordinary.own,
+    "pypsa": ordinary.against_pypsa,
     "n-1": networks.secure,
     "small": networks.small,
     "unlinked": networks.unlinked,
@@ -43,7 +47,9 @@ def main() -> None:
     parser.add_argument(
         "--cap", type=float, default=600, help="processor seconds for each peer or audit (default 600)"
     )
-    parser.add_argument("--rts-gmlc", metavar="FOLDER", help="RTS-GMLC as published, for `network` and `n-1`")
+    parser.add_argument("--rts-gmlc", metavar="FOLDER", help="RTS-GMLC as published, for the networked days")
+    parser.add_argument("--case", metavar="PATH", help="a case of your own, for `case`")
+    parser.add_argument("--pypsa", metavar="FOLDER", help="a network of PyPSA's, for `pypsa`")
     args = parser.parse_args()
     if unknown := set(args.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {', '.join(unknown)}")
@@ -52,7 +58,7 @@ def main() -> None:
     for name in args.names or BENCHMARKS:
         os.sched_setaffinity(0, cores if name == "workers" else {min(cores)})
         print(f"\n## {name}: {inspect.getdoc(BENCHMARKS[name])}", flush=True)
-        BENCHMARKS[name](Options(args.cases, args.seed, args.cap, args.rts_gmlc))
+        BENCHMARKS[name](Options(args.cases, args.seed, args.cap, args.rts_gmlc, args.case, args.pypsa))
 
 
 if __name__ == "__main__":

@@ -15,6 +15,8 @@ class Options:
     seed: int
     cap: float
     rts_gmlc: str | None
+    case: str | None = None
+    pypsa: str | None = None
 
     def draw(self, *families: str) -> list[str]:
         """PGLib-UC names, equally many of each family."""

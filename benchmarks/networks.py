@@ -10,7 +10,7 @@ from statistics import geometric_mean
 import numpy as np
 
 from benchmarks.cases import Options
-from benchmarks.timing import Ratios, Timed, python, timed
+from benchmarks.timing import Ratios, python, timed, unravel
 from market import (
     Case,
     Clearing,
@@ -57,39 +57,54 @@ def _drawn(options: Options) -> list[datetime.date]:
     return [MONTHS[month] for month in sorted(order[: options.cases])]
 
 
-def _egret(case: Case, options: Options) -> Timed:
+def _write_for_egret(case: Case, options: Options, folder: Path) -> str:
     state = case.state
     initial = {
         unit.name: {"initial_status": hours if on else -hours, "initial_p_output": mw, "initial_q_output": 0}
         for unit, on, hours, mw in zip(case.units, state.on, state.hours, state.power, strict=True)
     }
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "state.json")
-        path.write_text(json.dumps(initial))
-        arguments = str(options.rts_gmlc), str(case.start), str(path)
-        return python("-m", "benchmarks.egret_network", *arguments, cap=options.cap)
+    (folder / "state.json").write_text(json.dumps(initial))
+    paths = str(folder / "state.json"), str(folder / "day.json")
+    python("-m", "benchmarks.egret_network", "write", str(options.rts_gmlc), str(case.start), *paths)
+    return paths[1]
 
 
 def rts_gmlc(options: Options) -> None:
-    """RTS-GMLC from its folder on each 15th, with mp, chp and aic. Egret clears the drawn days."""
+    """RTS-GMLC from its folder on the drawn 15ths, with mp, chp and aic."""
+    if (year := _year(options)) is None:
+        return
+    times = []
+    for date in _drawn(options):
+        seconds, clearing = timed(_three_rules, year.window(date=date))
+        times.append(seconds)
+        print(
+            f"{date!s:28} ours {seconds:8.3f} s  gap {clearing.gap:.1e}, cost {clearing.cost:,.0f}",
+            flush=True,
+        )
+    print(f"{geometric_mean(times):.1f} s by geometric mean")
+
+
+def against_egret(options: Options) -> None:
+    """Networked RTS-GMLC from one file in Egret's JSON, as whole processes. We also price and settle under
+    mp, chp and aic. It fails unless each one's cost is at least the other's bound."""
     if (year := _year(options)) is None:
         return
     ratios = Ratios()
-    times = []
-    for date in MONTHS:
-        case = year.window(date=date)
-        seconds, clearing = timed(_three_rules, case)
-        times.append(seconds)
-        remark = f"gap {clearing.gap:.1e}, cost {clearing.cost:,.0f}"
-        if date in _drawn(options):
-            peer = _egret(case, options)
-            remark += (
-                "" if peer.capped else f", peer's {json.loads(peer.output.splitlines()[-1])['cost']:,.0f}"
-            )
-            ratios.add(str(date), seconds, peer.seconds, peer.capped, remark)
-        else:
-            print(f"{date!s:28} ours {seconds:8.3f} s  {remark}", flush=True)
-    print(f"ours {geometric_mean(times):.1f} s by geometric mean")
+    for number, date in enumerate(_drawn(options)):
+        with tempfile.TemporaryDirectory() as folder:
+            path = _write_for_egret(year.window(date=date), options, Path(folder))
+            if number == 0:
+                _three_rules(read_case(path))  # Stores the templates.
+            ours = unravel("clear", path, "--rules", "mp,chp,aic", "--json")
+            peer = python("-m", "benchmarks.egret_network", "clear", path, cap=options.cap)
+        day = json.loads(ours.output)
+        remark = f"cost {day['cost']:,.0f}, bound {day['bound']:,.0f}"
+        if not peer.capped:
+            theirs = json.loads(peer.output.splitlines()[-1])
+            remark += f"; peer's {theirs['cost']:,.0f} and {theirs['bound']:,.0f}"
+            if max(day["bound"], theirs["bound"]) > min(day["cost"], theirs["cost"]) + 1:
+                raise RuntimeError(f"{date}: the two disagree: {remark}")
+        ratios.add(str(date), ours.seconds, peer.seconds, peer.capped, remark)
     ratios.close()
 
 

@@ -1,6 +1,7 @@
 """Processor time of calls and of whole processes; and ratios, summed up."""
 
 import math
+import multiprocessing
 import os
 import resource
 import signal
@@ -30,6 +31,26 @@ def timed(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
     begun = time.process_time()
     result = function(*arguments)
     return time.process_time() - begun, result
+
+
+def forked(function: Callable[..., Any], *arguments: Any, cap: float) -> tuple[float, Any]:
+    """As `timed`, in a copy of this process. After `cap` seconds of the processor the result is None."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+
+    def run() -> None:
+        signal.setitimer(signal.ITIMER_PROF, cap)
+        sender.send(timed(function, *arguments))
+
+    process = context.Process(target=run)
+    process.start()
+    process.join()
+    if process.exitcode == -signal.SIGPROF:
+        return cap, None
+    if process.exitcode:
+        raise RuntimeError(f"{function.__name__} failed")
+    seconds, result = receiver.recv()
+    return seconds, result
 
 
 def python(*arguments: str, cap: float = 3600, environment: dict[str, str] | None = None) -> Timed:
