@@ -18,6 +18,7 @@ from market.errors import InputError, SolverError
 from market.formulation.auction import Auction
 from market.solver.hull.convex import only_commitment
 from market.solver.hull.search import Hull, Unservable, hull_of_lp, solve_hull
+from market.solver.notices import one_clearing
 from market.validation import validate
 from market.validation.limits import MAX_AUCTION_HOURS, auction_problems
 from market.validation.messages import some
@@ -41,7 +42,8 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
     """
     check_horizon(case, case.periods)
     auction = Auction(case, offers)
-    clearing = _clear(auction, effort, start) or _clear(auction.softened(), effort, start)
+    with one_clearing():
+        clearing = _clear(auction, effort, start) or _clear(auction.softened(), effort, start)
     if clearing is None:
         _refuse_stranded_links(case, offers, effort)
         raise SolverError(f"{case.name}: no schedule was found, even with balance and reserves soft")

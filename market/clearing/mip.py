@@ -1,7 +1,7 @@
 """Clearing by HiGHS's branch and cut, on the commitments that the hull's prices leave in doubt.
 
-It takes the days that branch and price does not: those with few units, block bids, long horizons or very
-many rows, and any on which that search fails.
+It takes the days that our own tree search does not: those with block bids, large fleets over long horizons
+or very many rows, and any on which that search fails.
 """
 
 import numpy as np
@@ -13,6 +13,7 @@ from market.formulation.auction import Auction
 from market.solver.hull.search import Hull
 from market.solver.kernel import best_responses
 from market.solver.lp import Coupled
+from market.solver.notices import is_watched, report
 from market.solver.reduction import reduce
 
 NODE_WORK = 20
@@ -30,7 +31,13 @@ def search_mip(auction: Auction, hull: Hull | None, progress: Progress, allowed:
             if progress.gap > allowed:
                 doubtful = (np.abs(mean - best.on) > 1e-6) | (best.regret <= regret)
                 _solve(
-                    auction, progress, best.on & ~doubtful, best.on | doubtful, allowed / 2, min(nodes, 2000)
+                    auction,
+                    progress,
+                    best.on & ~doubtful,
+                    best.on | doubtful,
+                    allowed / 2,
+                    min(nodes, 2000),
+                    -np.inf,
                 )
         if progress.gap <= allowed:
             return
@@ -39,37 +46,49 @@ def search_mip(auction: Auction, hull: Hull | None, progress: Progress, allowed:
             cutoff = progress.objective - allowed
             doubtful = hull.bound + best.regret < cutoff
             progress.prove(
-                min(
-                    cutoff, _solve(auction, progress, best.on & ~doubtful, best.on | doubtful, allowed, nodes)
-                )
+                _solve(auction, progress, best.on & ~doubtful, best.on | doubtful, allowed, nodes, cutoff)
             )
             return
-    progress.prove(_solve(auction, progress, limits.must_on, limits.may_on, allowed, nodes))
+    progress.prove(_solve(auction, progress, limits.must_on, limits.may_on, allowed, nodes, np.inf))
 
 
 def _solve(
-    auction: Auction, progress: Progress, must_on: Array, may_on: Array, allowed: float, nodes: int
+    auction: Auction,
+    progress: Progress,
+    must_on: Array,
+    may_on: Array,
+    allowed: float,
+    nodes: int,
+    beyond: float,
 ) -> float:
-    """Returns a bound on the schedules within these commitments; inf if there is none."""
+    """Search within these commitments. Returns a bound on all schedules, given one on those `beyond` them."""
     limits = auction.limits
     columns = auction.columns
     program = auction.program.bounded({"unit.on": (must_on | limits.must_on, may_on & limits.may_on)})
     reduced = reduce(program)
     if reduced is None:
-        return np.inf
+        return beyond
     most = int(min(max(nodes / NODE_WORK, 1), 2**31 - 1))
     options = {"mip_rel_gap": 0.0, "mip_abs_gap": allowed, "mip_max_nodes": most}
     model = Coupled(program, reduced, auction.coupling, progress.rows, integer=True, **options)
+
+    def tell(bound: float, cost: float) -> None:
+        # Before its dispatch, a schedule may still break a network limit.
+        cost = np.inf if len(auction.coupling.grid.flow) else cost + model.linking.offset
+        report(max(progress.bound, min(bound + model.linking.offset, beyond)), min(cost, progress.objective))
+
+    if is_watched():
+        model.solver.while_branching(tell)
     while True:
         if progress.best is not None:
             model.solver.start_from(progress.best.x[reduced.free].clip(reduced.lower, reduced.upper))
         if not model.solver.solve():
-            return np.inf
+            return beyond
         bound = model.linking.offset + (
             model.solver.mip_bound if model.integer.any() else model.solver.objective
         )
         if not model.solver.has_solution:
-            return bound
+            return min(bound, beyond)
         free, _ = model.solver.solution()
         x = reduced.expand(free)
         violated = model.add_violated(free)
@@ -78,4 +97,4 @@ def _solve(
             dispatch(auction, progress.rows, x[columns["unit.on"]] > 0.5, x[columns["block.accepted"]] > 0.5)
         )
         if not violated or progress.objective - bound <= allowed:
-            return bound
+            return min(bound, beyond)

@@ -15,6 +15,7 @@ from market.formulation.islands import Island, by_island
 from market.formulation.periods import by_period, unlinked
 from market.solver.hull.search import Hull, Unservable, solve_hull
 from market.solver.lp import Solution
+from market.solver.notices import on_part
 
 
 def search(auction: Auction, hull: Hull | None, progress: Progress, allowed: float, nodes: int) -> None:
@@ -78,7 +79,8 @@ def _in_turn(
         share = float(shares[number])
         found = Progress(part.coupling.fixed_rows) if hull is None else Progress(hull.rows, hull.bound)
         within = max(left * share / shares[number:].sum(), allowed * share)
-        search(part, hull, found, within, max(nodes // len(shares), 1))
+        with on_part(f"part {number + 1} of {len(shares)}"):
+            search(part, hull, found, within, max(nodes // len(shares), 1))
         if found.best is None:
             if found.bound == np.inf:
                 progress.prove(np.inf)

@@ -1,6 +1,6 @@
 """HiGHS on arrays, on one thread, with every status checked."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -119,6 +119,12 @@ class Solver:
     def start_from(self, x: Array) -> None:
         """Call this last: a later edit of the model drops the point."""
         self._check(self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x))
+
+    def while_branching(self, tell: Callable[[float, float], None]) -> None:
+        """Have a MIP `tell` its bound and the cost of its best solution, many times a second."""
+        self.highs.cbMipInterrupt.subscribe(
+            lambda event: tell(event.data_out.mip_dual_bound, event.data_out.mip_primal_bound)
+        )
 
     def solve(self) -> bool:
         """False if infeasible. A MIP that stopped on a limit counts as solved; see `has_solution`."""

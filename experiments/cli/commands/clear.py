@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from experiments.cli.progress import ClearingProgress
     from experiments.days.carried_file import read_carried
     from experiments.days.offers_file import read_offers
     from experiments.days.priced import causes, clear_day, failure_lines, raise_failures, under_each
@@ -40,6 +41,7 @@ def run(args: argparse.Namespace) -> int:
     from market.designs.mitigation import Screen
     from market.pricing import Rule, find_rule
     from market.settlement import Uplift
+    from market.solver.notices import watching
 
     effort = options.effort(args)
     case = options.one_day(args)
@@ -49,7 +51,8 @@ def run(args: argparse.Namespace) -> int:
     carried = None if args.carried is None else read_carried(args.carried, case)
     screen = Screen.named(args.mitigation)
     first_offers, start = (offers, start) if args.after is None else read_offers(args.after, case)
-    clearing = clear_day(case, effort, first_offers, start)
+    with watching(ClearingProgress):
+        clearing = clear_day(case, effort, first_offers, start)
     if clearing.gap > widest_gap(effort.gap):
         options.note(f"the search stopped at a gap of {clearing.gap:.1e}; for less, raise --nodes")
     deviations = []

@@ -23,6 +23,7 @@ from market.solver.hull.master import Master
 from market.solver.hull.pieces import windows
 from market.solver.kernel import best_responses
 from market.solver.lp import Solution, solve_lp
+from market.solver.notices import on_part, report
 from market.solver.reduction import reduce
 
 ACCURACY = 1e-9
@@ -160,7 +161,8 @@ def _by_period(auction: Auction, near: Hull | None) -> Hull:
         rows = part.coupling.fixed_rows
         if hulls:
             rows += hulls[-1].rows[(hulls[-1].rows.limit != FIXED_ROW) & (hulls[-1].duals != 0)]
-        hulls.append(solve_hull(part, rows))
+        with on_part(f"part {t + 1} of {len(parts)}"):
+            hulls.append(solve_hull(part, rows))
 
     rows = auction.coupling.fixed_rows
     duals = np.zeros(len(rows))
@@ -223,6 +225,7 @@ def _search(
             best = value
             own_duals = master.duals[: master.own]
             centre = master.duals[master.own :]
+        report(best)
         if best > ceiling:
             raise Unservable
         boxed = master.imbalance > TRACE

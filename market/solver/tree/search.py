@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from market.case.arrays import Array
+from market.solver.notices import report
 from market.solver.tree.branching import INTEGRAL, Brancher, fractional
 from market.solver.tree.node import Node, Space
 
@@ -34,6 +35,7 @@ class Search:
     Attributes:
         known: a commitment that costs `ceiling` is known already. It is to be kept if it is within the gap.
         objective, commitment: the best found, or `ceiling` and None.
+        proves: whether the search covers all commitments, so that `bound` holds.
         unsolved: the least bound of the nodes that were given up. Only numerical trouble leaves one.
     """
 
@@ -49,6 +51,7 @@ class Search:
         self.unsolved = np.inf
         self.nodes = 0
         self.stopped = False
+        self.proves = False
         self.commitment: Array | None = None
         self.open: list[tuple[float, int, Node]] = []
         self.overflow: list[Node] = []
@@ -65,8 +68,10 @@ class Search:
 
     def run(self, nodes: int) -> None:
         """Stops after about `nodes`, but goes on for a while if it knows no commitment."""
+        self.proves = True
         root = self._solve(self.space.root)
         if root is not None:
+            self._report(root)
             self._dive(root)
             self._explore(root, nodes, polish_at=self.nodes + POLISH_AFTER)
 
@@ -80,6 +85,7 @@ class Search:
         while node is not None or self.open or self.overflow:
             if node is None:
                 node = self.overflow.pop() if self.overflow else heapq.heappop(self.open)[2]
+            self._report(node)
             seeking = self.commitment is None and not self.known
             if self.stopped or self.nodes >= nodes + PATIENCE * seeking:
                 return self._keep(node)
@@ -93,6 +99,11 @@ class Search:
             for child in reversed(children):
                 self._keep(child)
         return None
+
+    def _report(self, in_hand: Node) -> None:
+        if self.proves:
+            found = self.known or self.commitment is not None
+            report(min(self.bound, in_hand.bound), self.objective if found else np.inf)
 
     def _polish(self, node: Node, commitment: Array) -> None:
         """A short search of where the best commitment and a promising node differ."""
