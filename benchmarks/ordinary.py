@@ -60,7 +60,7 @@ def generated(options: Options) -> None:
 
 
 def own(options: Options) -> None:
-    """The --case against `--solver highs`; of a long calendar, 30 periods from a day in each of --cases equal spans."""
+    """The --case against `--solver highs`. Of a calendar, --cases days of 30 periods, spread over it."""
     if options.case is None:
         return print("skipped: it needs --case PATH")
     case = read_case(options.case)

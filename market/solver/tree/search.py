@@ -71,9 +71,10 @@ class Search:
         self.proves = True
         root = self._solve(self.space.root)
         if root is not None:
-            self._report(root)
+            self._report(root.bound)
             self._dive(root)
             self._explore(root, nodes, polish_at=self.nodes + POLISH_AFTER)
+        self._report(np.inf)
 
     def improve(self, commitment: Array, mean: Array, nodes: int) -> None:
         """Search only where a known `commitment` and a mix's `mean` differ (RINS). `bound` proves nothing."""
@@ -85,7 +86,7 @@ class Search:
         while node is not None or self.open or self.overflow:
             if node is None:
                 node = self.overflow.pop() if self.overflow else heapq.heappop(self.open)[2]
-            self._report(node)
+            self._report(node.bound)
             seeking = self.commitment is None and not self.known
             if self.stopped or self.nodes >= nodes + PATIENCE * seeking:
                 return self._keep(node)
@@ -100,10 +101,11 @@ class Search:
                 self._keep(child)
         return None
 
-    def _report(self, in_hand: Node) -> None:
+    def _report(self, in_hand: float) -> None:
+        """`in_hand` is the bound of the node that is being worked on."""
         if self.proves:
             found = self.known or self.commitment is not None
-            report(min(self.bound, in_hand.bound), self.objective if found else np.inf)
+            report(min(self.bound, in_hand), self.objective if found else np.inf)
 
     def _polish(self, node: Node, commitment: Array) -> None:
         """A short search of where the best commitment and a promising node differ."""
