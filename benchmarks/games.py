@@ -1,6 +1,6 @@
-"""Entry and games like it, with every payoff by enumeration. The payoffs use no solver of ours.
+"""Games like Entry and Trap, with every payoff by enumeration. The payoffs use no solver of ours.
 
-python -m benchmarks.games     # the share of the truthful market's regret that learners leave
+python -m benchmarks.games     # the share of the truthful market's gains that learners leave
 """
 
 import argparse
@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from benchmarks.one_hour import best_gains, modes_of
 from market import Case, Unit, linear_curve
 from market.case.arrays import Array
 from sim import Market, Settings
@@ -30,6 +31,24 @@ def game_like_entry(seed: int) -> Case:
     fitting = int(rng.integers(1, count))
     costs = np.sort(rng.uniform(16, 32, count)).round(1).tolist()
     return entry(costs, 60 + fitting * size + rng.uniform(2, 7), size)
+
+
+def game_like_trap(seed: int) -> Case:
+    """`big` runs at its minimum, so the price is low and none of 1 to 3 small blocks has any LOC. Each can
+    push `big` out, which lifts the price to the peaker's cost. A second block would crash it again."""
+    rng = np.random.default_rng([seed, 27])
+    base, big = rng.uniform(80, 150), rng.uniform(80, 120)
+    units = [
+        Unit("base", curve=linear_curve(0, base, rng.uniform(5, 12))),
+        Unit("big", curve=linear_curve(big / 2, big, rng.uniform(15, 25), rng.uniform(3, 6) * big)),
+    ]
+    rest = rng.uniform(0.2, 0.35) * big
+    for number in range(rng.integers(1, 4)):
+        size = rest - rng.uniform(2, 8)
+        units.append(Unit(f"small{number}", curve=linear_curve(size, size, rng.uniform(55, 80))))
+    units.append(Unit("peaker", curve=linear_curve(0, 10, rng.uniform(100, 150))))
+    units.append(Unit("imports", curve=linear_curve(0, 500, rng.uniform(200, 300))))
+    return Case(name="trap", demand=[base + rest], units=units)
 
 
 def payoffs(case: Case, entered: Array) -> Array:
@@ -61,35 +80,43 @@ def regrets(case: Case, modes: Sequence[int] | Array, friction: float = 0.001) -
     return found
 
 
-def share_left(case: Case, agents: str, seed: int, days: int = 200) -> float:
-    """Of the truthful market's regret, over ten evaluated days that follow ten others."""
-    settings = Settings(noise=0, reward="counterfactual")
+def share_left(case: Case, agents: str, seed: int, days: int = 200, reward: str = "counterfactual") -> float:
+    """Of the gains that the truthful market leaves open, over ten evaluated days that follow ten others."""
+    settings = Settings(noise=0, reward=reward)
     trained = train_population(case, agents, settings, days, seed)
     market = Market(case, trained.strategies, settings, seed, learning=False)
     left = []
     for _ in range(20):
         market.step()
         assert market.record is not None
-        offers = market.record.offers
-        # A block whose plan is empty offers at cost, and wastes only the friction.
-        idle = (offers.mode > 0) & ~offers.on[:, 0] & (np.arange(len(case.units)) >= 2)
-        wasted = settings.friction * 50 * case.units[2].maximum * idle.sum()
-        left.append(regrets(case, offers.mode * ~idle).sum() + wasted)
-    return float(np.mean(left[10:]) / regrets(case, np.zeros(len(case.units))).sum())
+        cost = market.what_if.evaluator.deviation_cost
+        left.append(best_gains(case, modes_of(case, market.record.offers), cost).sum())
+    return float(np.mean(left[10:]) / best_gains(case, np.zeros(len(case.units), int), cost).sum())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--agents", default="best-response,bandit,ppo")
-    parser.add_argument(
-        "--games", default="9,10,11,12,13,14", help="seeds; 0 to 8 served to set the defaults"
-    )
+    parser.add_argument("--agents", default="bandit,ppo")
+    parser.add_argument("--reward", default="profit")
+    parser.add_argument("--days", default="600", help="of training; several, with commas between")
+    parser.add_argument("--games", default="9,10,11", help="seeds; 0 to 8 served to set the defaults")
     parser.add_argument("--seeds", type=int, default=2)
     args = parser.parse_args()
-    games = {"entry": entry()} | {game: game_like_entry(int(game)) for game in args.games.split(",")}
-    for (name, case), agents in product(games.items(), args.agents.split(",")):
-        shares = (f"{share_left(case, agents, seed):7.1%}" for seed in range(args.seeds))
-        print(f"{name:<6}{len(case.units) - 2} blocks  {agents:<14}", *shares, flush=True)
+    seeds = [int(seed) for seed in args.games.split(",")]
+    families = {"entry": game_like_entry, "trap": game_like_trap}
+    for agents, days in product(args.agents.split(","), map(int, args.days.split(","))):
+        passed = []
+        for (family, make), game in product(families.items(), seeds):
+            case = make(game)
+            shares = [share_left(case, agents, seed, days, args.reward) for seed in range(args.seeds)]
+            passed += [share <= 0.1 for share in shares]
+            shown = (f"{share:7.1%}" for share in shares)
+            print(
+                f"{agents:<14}{days:5} days  {family:<6}{game:<3}{len(case.units):2} units",
+                *shown,
+                flush=True,
+            )
+        print(f"{agents} after {days} days leaves at most a tenth in {sum(passed)} of {len(passed)} runs\n")
 
 
 if __name__ == "__main__":

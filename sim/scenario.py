@@ -111,6 +111,7 @@ class Scenario:
             raise InputError(f"the seed must be at least 0, not {seed}")
         self.case = case
         self.settings = settings
+        self.seed = seed
         self.training = training
         self.periods = settings.periods or min(case.periods, case.periods_per_day)
         self.starts, self.ends = _auctions(case, settings, self.periods)

@@ -77,7 +77,7 @@ class Settings:
 
     rule: "str | Rule" = "mp"
     uplift: str = setting(
-        "make-whole", "none, make-whole (default), ramsey, loc, loc:SHARE", "auction", "NAME"
+        "make-whole", "none, make-whole (default), ramsey, loc, loc:SHARE, loc:random", "auction", "NAME"
     )
     periods: int | None = setting(
         None, "periods settled in each auction (default: one day's)", "days", must_be=at_least(1)
@@ -146,7 +146,7 @@ class Settings:
     )
     actions: str = setting(
         DEFAULT,
-        "all, or any of self-schedule (default), markup and withhold, with grids as in "
+        "all, or any of self-schedule (default), markup, withhold and zero-cost, with grids as in "
         "markup:energy=0.1/0.5/cap:fixed=0.5:cap=1000",
         "generators",
         "A,B",

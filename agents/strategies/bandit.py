@@ -1,44 +1,85 @@
-"""An independent learner for each unit, on its smoothed profits."""
+"""An independent learner for each unit, which sees nothing but its own rewards."""
 
-from collections import Counter, defaultdict
+from dataclasses import dataclass
+from math import sqrt
 
 import numpy as np
 
 from agents.actions import Choice
 from agents.observation import Observation
 from agents.strategy import Strategy
+from market.case.offers import Mode
 from market.errors import InputError
 
 INDIFFERENT = 1e-6
 """An action must beat the economic offer by this share of a day's turnover to be preferred."""
 
 
-class Bandit(Strategy):
-    """Takes the action whose smoothed reward is highest or, with probability `explore`, any.
+@dataclass
+class _Rewards:
+    """One action's rewards so far: their `weight`, their `mean`, and their squared deviations from it."""
 
-    An action's first rewards are averaged; later ones enter with the weight `smoothing`.
+    weight: float = 0.0
+    mean: float = 0.0
+    squares: float = 0.0
+
+    def age(self, kept: float) -> None:
+        self.weight *= kept
+        self.squares *= kept
+
+    def add(self, reward: float) -> None:
+        surprise = reward - self.mean
+        self.weight += 1
+        self.mean += surprise / self.weight
+        self.squares += surprise * (reward - self.mean)
+
+
+class Bandit(Strategy):
+    """Takes the action whose mean reward is highest or, with probability `explore`, any.
+
+    It leaves the offer at cost only for an action that leads by more than its standard error, since a few
+    lucky days would otherwise decide. Rivals learn too, so every reward loses the share `smoothing` of its
+    weight each day. The chance of exploring falls to a half after `halving` days, to a third after twice as
+    many, and so on, because each unit's exploration is noise in the others' rewards.
     """
 
-    def __init__(self, rng: np.random.Generator, *, explore: float = 0.15, smoothing: float = 0.05) -> None:
+    def __init__(
+        self,
+        rng: np.random.Generator,
+        *,
+        explore: float = 0.15,
+        smoothing: float = 0.01,
+        halving: float = 200,
+    ) -> None:
         super().__init__(rng)
         for name, value in (("explore", explore), ("smoothing", smoothing)):
             if not 0 <= value <= 1:
                 raise InputError(f"strategy bandit: {name} must be from 0 to 1 (0.15 is 15%), not {value}")
+        if not halving > 0:
+            raise InputError(f"strategy bandit: halving must be a number of days above 0, not {halving}")
         self.explore = explore
         self.smoothing = smoothing
-        self.value = defaultdict[Choice, float](float)
-        self.tries = Counter[Choice]()
+        self.halving = halving
+        self.days = 0
+        self.rewards: dict[Choice, _Rewards] = {Mode.ECONOMIC: _Rewards()}
 
     def choose(self, seen: Observation, learning: bool) -> Choice:
-        choices = self.action_set.choices
-        if learning and self.rng.random() < self.explore:
+        choices = self.action_set.with_other_plans
+        if learning and self.rng.random() < self.explore / (1 + self.days / self.halving):
             return choices[int(self.rng.integers(len(choices)))]
-        tried = [number for number, choice in enumerate(choices) if self.tries[choice] or not number]
-        return choices[max(tried, key=lambda number: self.value[choices[number]] - INDIFFERENT * number)]
+        known = self.rewards.values()
+        variance = sum(own.squares for own in known) / max(sum(own.weight for own in known), 1.0)
+        worth = {choices[0]: self.rewards[Mode.ECONOMIC].mean}
+        for number, choice in enumerate(choices[1:], 1):
+            if (own := self.rewards.get(choice)) and own.weight:
+                worth[choice] = own.mean - sqrt(max(variance, 0.0) / own.weight) - INDIFFERENT * number
+        return max(worth, key=worth.__getitem__)
 
     def learn(self, seen: Observation, mode: Choice, reward: float) -> None:
-        self.tries[mode] += 1
-        self.value[mode] += max(self.smoothing, 1 / self.tries[mode]) * (reward - self.value[mode])
+        self.days += 1
+        for own in self.rewards.values():
+            own.age(1 - self.smoothing)
+        self.rewards.setdefault(mode, _Rewards()).add(reward)
 
 
 strategy = Bandit

@@ -87,7 +87,7 @@ def replay(results: Tables, day: int, keys: Mapping[str, Any]) -> ReplayedDay:
     (row,) = results.table(AUCTIONS, _OWN_COLUMNS, day=day, **found).to_dict("records")
     terms = Terms(
         find_rule(found["rule"]),
-        Uplift.named(found["uplift_policy"]),
+        Uplift.named(found["uplift_policy"], int(found["seed"])),
         screen=Screen.named(settings["mitigation"]),
     )
     auctioneer = Auctioneer(terms, Effort(row["gap"], settings["nodes"], settings["solver"]))

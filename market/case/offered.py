@@ -62,4 +62,5 @@ def least_change(old: Costs, new: Costs) -> Array:
     above_minimum = (at_corners(new) - at_corners(old)).min(axis=1, initial=0)
     least[g] = np.minimum(new.on[g] - old.on[g] + above_minimum, 0).sum(axis=1)
     most_starts = (old.on.shape[1] + 1) // 2
-    return least + most_starts * (new.start - old.start).min(axis=(1, 2), initial=0)
+    switching = (new.start - old.start).min(axis=(1, 2), initial=0) + np.minimum(new.stop - old.stop, 0)
+    return least + most_starts * switching

@@ -7,6 +7,8 @@ import numpy as np
 from market.case.arrays import Array
 from market.errors import InputError
 
+RANDOM_SHARES = "loc:random"
+
 
 @dataclass(frozen=True)
 class Uplift:
@@ -14,15 +16,19 @@ class Uplift:
 
     With `ramsey`, what buyers get is charged to the other buyers in proportion to their surplus, as far as
     that reaches (Ramsey-Boiteux, in O'Neill, Chen and Whitman's Example 9).
+
+    With a `lottery`, which is a seed, each participant is paid its own random part of that `loc_share`.
     """
 
     make_whole: bool = True
     loc_share: float = 0.0
     ramsey: bool = False
+    lottery: int | None = None
 
     @classmethod
-    def named(cls, name: "str | Uplift") -> "Uplift":
-        """`none`, `make-whole`, `ramsey`, `loc`, or `loc:0.25` for a quarter of the rest of the LOC."""
+    def named(cls, name: "str | Uplift", seed: int = 0) -> "Uplift":
+        """`none`, `make-whole`, `ramsey`, `loc`, `loc:0.25` for a quarter of the rest of the LOC, or
+        `loc:random` for shares that the `seed` draws. `loc:random=3` names a seed of its own."""
         if isinstance(name, Uplift):
             return name
         known = {
@@ -30,22 +36,32 @@ class Uplift:
             "make-whole": cls(),
             "ramsey": cls(ramsey=True),
             "loc": cls(loc_share=1.0),
+            RANDOM_SHARES: cls(loc_share=1.0, lottery=seed),
         }
         if name in known:
             return known[name]
         try:
+            if name.startswith(f"{RANDOM_SHARES}=") and (own_seed := int(name.partition("=")[2])) >= 0:
+                return cls(loc_share=1.0, lottery=own_seed)
             if name.startswith("loc:") and 0 <= (share := float(name[4:])) <= 1:
                 return cls(loc_share=share)
         except ValueError:
             pass
         raise InputError(
-            f"there is no uplift '{name}'; there is none, make-whole, ramsey, loc, and loc:0 to loc:1"
+            f"there is no uplift '{name}'; there is none, make-whole, ramsey, loc, loc:0 to loc:1, "
+            f"and {RANDOM_SHARES}"
         )
+
+    def loc_shares(self, participants: int) -> Array:
+        """By participant. Each one's draw is the same on every day, and however many come after it."""
+        if self.lottery is None:
+            return np.full(participants, self.loc_share)
+        return self.loc_share * np.random.default_rng([self.lottery, 23]).random(participants)
 
     def paid(self, profit: Array, loc: Array, buys: Array) -> Array:
         """By participant; negative for a buyer that is charged."""
         shortfall = np.maximum(-profit, 0)
-        paid = self.make_whole * shortfall + self.loc_share * np.maximum(loc - shortfall, 0)
+        paid = self.make_whole * shortfall + self.loc_shares(len(loc)) * np.maximum(loc - shortfall, 0)
         surplus = np.maximum(profit, 0) * buys
         if self.ramsey and surplus.any():
             return paid - surplus * min(paid[buys].sum() / surplus.sum(), 1.0)

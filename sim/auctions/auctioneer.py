@@ -32,7 +32,7 @@ class Auctioneer:
     @classmethod
     def of(cls, settings: Settings, series: Scenario, journal: Journal | None = None) -> "Auctioneer":
         screen = Screen.named(settings.mitigation)
-        terms = Terms(find_rule(settings.rule), Uplift.named(settings.uplift), screen=screen)
+        terms = Terms(find_rule(settings.rule), Uplift.named(settings.uplift, series.seed), screen=screen)
         # Results give the gap as a share of the settled cost, and clearing takes it of the whole horizon's.
         gap = settings.gap * (series.periods / series.horizon)
         return cls(terms, Effort(gap, settings.nodes, settings.solver), journal)

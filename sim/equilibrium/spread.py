@@ -72,5 +72,7 @@ def _changes(auctioneer: Auctioneer, record: Record) -> dict[str, Array]:
 
 
 def _nudged(offers: Offers, share: float, rng: np.random.Generator) -> Offers:
+    """A cost that is left out of an offer stays out."""
     added = share * rng.uniform(0, 2, len(offers.mode))
-    return replace(offers, markup=offers.markup + added, fixed_markup=offers.fixed_markup + added)
+    energy, fixed = (markup + added * (markup >= 0) for markup in (offers.markup, offers.fixed_markup))
+    return replace(offers, markup=energy, fixed_markup=fixed)

@@ -1,6 +1,7 @@
 """Stable-Baselines3's algorithms, set for a market in which days are dear and rewards are noisy."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,21 +14,47 @@ from stable_baselines3.common.logger import Logger
 from agents.policy import Policy
 from market.case.offers import Mode
 from sim.learning.sampled import SampledMarket
+from sim.learning.standardised import Standardised
 from sim.learning.vector_env import MarketVecEnv
 
-GAMMA = 0.3
-"""Today's offer reaches tomorrow only through the state at midnight; looking further adds mostly noise.
-The counterfactual reward holds that state's worth already, and is not discounted into."""
 
-ECONOMIC_LEAD = 1.0
-"""Learners start from the market as it is: with this logit, 58% of their first offers are economic."""
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """What differs between the rewards. `docs/learning.md` gives the reasons.
+
+    Attributes:
+        days_between: the least and the most days between updates, which aim at `BATCH` samples.
+        anneals: PPO's learning rate falls to 0, so that rivals who learn too come to rest.
+        economic_lead: the first policy's logit for the offer at cost, since learners start from the market
+            as it is.
+        exploration: DQN's chance of a random action, at first and in the end.
+    """
+
+    discount: float = 0.0
+    days_between: tuple[int, int]
+    learning_rate: float = 2e-3
+    anneals: bool = True
+    epochs: int = 8
+    entropy: float = 0.01
+    normalises_advantages: bool = False
+    economic_lead: float = 1.0
+    exploration: tuple[float, float] = (0.6, 0.1)
+
+
+TUNINGS = {
+    "benchmark": Tuning(discount=0.3, days_between=(4, 16), anneals=False, normalises_advantages=True),
+    "counterfactual": Tuning(days_between=(2, 4)),
+    "profit": Tuning(
+        days_between=(16, 16),
+        learning_rate=8e-3,
+        epochs=4,
+        entropy=0.035,
+        economic_lead=3.0,
+        exploration=(0.3, 0.03),
+    ),
+}
 
 BATCH = 128
-"""Samples between updates, as far as the least and most days between them allow."""
-
-DAYS_BETWEEN = (4, 16)
-SAMPLED_DAYS_BETWEEN = (2, 4)
-"""Rewards that hold no rival's noise can be learned from in small batches."""
 
 CONVICTION = 1.0
 """After training on counterfactual samples, a unit leaves the economic offer only for a mode whose logit
@@ -46,11 +73,13 @@ def build(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
     return model
 
 
-def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
-    slots = env.num_envs
-    sampled = isinstance(env.core, SampledMarket)
+def _model(name: str, market: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
+    slots = market.num_envs
+    reward = market.core.settings.reward
+    tuning = TUNINGS[reward]
+    env = Standardised(market) if reward == "profit" else market
     shared: dict[str, Any] = {
-        "gamma": 0.0 if sampled else GAMMA,
+        "gamma": tuning.discount,
         "seed": seed,
         "device": "cpu",
         "policy_kwargs": {"net_arch": LAYERS},
@@ -67,11 +96,11 @@ def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
             gradient_steps=2,
             target_update_interval=20 * slots,
             exploration_fraction=0.5,
-            exploration_initial_eps=0.6,
-            exploration_final_eps=0.1,
+            exploration_initial_eps=tuning.exploration[0],
+            exploration_final_eps=tuning.exploration[1],
             **shared,
         )
-    between = int(np.clip(BATCH // slots, *(SAMPLED_DAYS_BETWEEN if sampled else DAYS_BETWEEN)))
+    between = int(np.clip(BATCH // slots, *tuning.days_between))
     steps = max(min(between, days), 2)
     model: PPO | A2C
     if name == "a2c":
@@ -88,18 +117,17 @@ def _model(name: str, env: MarketVecEnv, days: int, seed: int) -> BaseAlgorithm:
         model = PPO(
             "MlpPolicy",
             env,
-            # Rivals learn too. A step that falls to 0 lets them come to rest.
-            learning_rate=(lambda days_left: 2e-3 * max(days_left, 0.0)) if sampled else 2e-3,
+            learning_rate=lambda left: tuning.learning_rate * (max(left, 0.0) if tuning.anneals else 1.0),
             n_steps=steps,
             batch_size=steps * slots,
-            n_epochs=8,
-            # Scaled to each small batch, a friction would weigh as much as a crash of the price.
-            normalize_advantage=not sampled,
-            ent_coef=0.01,
+            n_epochs=tuning.epochs,
+            # Scaled to each small batch, a deviation cost would weigh as much as a crash of the price.
+            normalize_advantage=tuning.normalises_advantages,
+            ent_coef=tuning.entropy,
             **shared,
         )
     with torch.no_grad():
-        model.policy.action_net.bias[0] = ECONOMIC_LEAD
+        model.policy.action_net.bias[0] = tuning.economic_lead
     return model
 
 
@@ -113,7 +141,7 @@ def extract(model: Any, about: Mapping[str, Any]) -> Policy:
     layers = tuple(
         (layer.weight.detach().numpy().copy(), layer.bias.detach().numpy().copy()) for layer in linear
     )
-    core = model.get_env().core
+    core = model.get_env().unwrapped.core
     if isinstance(core, SampledMarket) and not is_dqn:
         layers[-1][1][Mode.ECONOMIC] += CONVICTION
     actions = core.action_set

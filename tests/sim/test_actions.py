@@ -31,7 +31,7 @@ def test_a_set_has_one_name_however_it_is_written():
 @pytest.mark.parametrize(
     ("setting", "message"),
     [
-        ({"actions": "mark-up"}, "did you mean 'markup'.*self-schedule, markup, withhold, or all"),
+        ({"actions": "mark-up"}, "did you mean 'markup'.*self-schedule, markup, withhold, zero-cost, or all"),
         ({"actions": ""}, "there is no action ''"),
         ({"actions": "markup,markup"}, "twice"),
         ({"actions": "markup:energy=0.1,0.2"}, "steps as 0.1/0.5"),
@@ -83,7 +83,7 @@ def test_the_environments_have_one_action_for_each_choice(actions):
         MarketVecEnv(pivotal(), settings).action_space,
     )
     assert {space.n for space in (single.action_space, *spaces)} == {len(choices)}
-    with pytest.raises(InputError, match="an action is a number from 0"):
+    with pytest.raises(InputError, match="an action is a whole number from 0"):
         single.step(-1)
 
 

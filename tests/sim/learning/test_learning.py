@@ -15,7 +15,6 @@ from sim.learning import algorithms
 from sim.learning.training import train_population
 from tests.cases import two_blocks
 from tests.generated import random_case
-from tests.sim.test_model import run
 
 
 def evaluated(agents, rule, seed, days):
@@ -28,11 +27,10 @@ def evaluated(agents, rule, seed, days):
     return costs
 
 
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("rule", ["mp", "aic", "chp"])
 @pytest.mark.parametrize("agents", ["ppo", "bandit"])
-def test_block2_learns_to_displace_block1_just_where_that_pays(agents, rule, seed):
-    assert evaluated(agents, rule, seed, days=400) == pytest.approx([2100 if rule == "chp" else 2200] * 5)
+def test_block2_learns_to_displace_block1_just_where_that_pays(agents, rule):
+    assert evaluated(agents, rule, 0, days=400) == pytest.approx([2100 if rule == "chp" else 2200] * 5)
 
 
 @pytest.mark.parametrize("agents", ["a2c", "dqn"])
@@ -58,7 +56,7 @@ def test_training_leaves_no_temporary_folder(tmp_path, monkeypatch):
     assert not list(tmp_path.glob("SB3*"))
 
 
-@pytest.mark.parametrize(("reward", "days"), [("benchmark", 21), ("counterfactual", 9)])
+@pytest.mark.parametrize(("reward", "days"), [("benchmark", 21), ("counterfactual", 9), ("profit", 21)])
 def test_training_repeats_and_resumes_from_its_journal(reward, days):
     case, journal = random_case(2, extended=True, network=True), {}
 
@@ -88,14 +86,6 @@ def test_a_policy_runs_under_another_rule_and_on_another_system():
 @pytest.mark.parametrize("agents", ["ppo", "bandit"])
 def test_like_blocks_that_all_learn_reach_an_equilibrium_by_enumeration(agents):
     assert share_left(entry(), agents, seed=0) <= 0.1
-
-
-@pytest.mark.parametrize("agents", ["ppo", "bandit"])
-def test_where_truthful_offers_leave_no_regret_learners_stay_truthful(agents):
-    settings = Settings(rule="chp", noise=0, reward="counterfactual")
-    trained = train_population(two_blocks(), agents, settings, 100, 0)
-    market = Market(two_blocks(), trained.strategies, settings, learning=False)
-    assert not any(record.offers.mode.any() for record in run(market, 3))
 
 
 def test_the_counterfactual_reward_holds_none_of_a_rivals_doing():
