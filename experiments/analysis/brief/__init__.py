@@ -1,0 +1,1 @@
+"""The answer of a study in plain sentences, for the report and the terminal alike."""
