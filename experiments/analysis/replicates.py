@@ -74,7 +74,9 @@ class Replicates:
         days = values.index.get_level_values("day").to_numpy()
         by_seed = _across(SEEDS, seeds, values, levels)
         if self.days_each:
-            return _with_seeds(_across(DATES, days // self.days_each, values, levels, self.population), by_seed)
+            return _with_seeds(
+                _across(DATES, days // self.days_each, values, levels, self.population), by_seed
+            )
         if self.days_in_a_row < _LEAST_BLOCKS:
             return by_seed
         blocks = max(_LEAST_BLOCKS, self.days_in_a_row // _LONGEST_BLOCK)
@@ -87,7 +89,11 @@ class Replicates:
 
 
 def _across(
-    name: str, labels: Array, values: pd.DataFrame, levels: tuple[pd.DataFrame, ...], population: int | None = None
+    name: str,
+    labels: Array,
+    values: pd.DataFrame,
+    levels: tuple[pd.DataFrame, ...],
+    population: int | None = None,
 ) -> Mean:
     samples, *sides = (frame.groupby(labels).mean().to_numpy(float) for frame in (values, *levels))
     count, columns = samples.shape
@@ -100,7 +106,9 @@ def _across(
     return Mean(samples.mean(axis=0), *ends, np.full(columns, count), np.full(columns, name), identical)
 
 
-def interval_of(samples: Array, population: int | None = None, skewed: bool = False) -> tuple[Array, Array, Array]:
+def interval_of(
+    samples: Array, population: int | None = None, skewed: bool = False
+) -> tuple[Array, Array, Array]:
     """The ends of Student's interval for the mean over the first axis, and the p-value against 0.
 
     A sample from a finite `population` leaves less unknown, and a sample of all of it nothing. A day's uplift

@@ -16,6 +16,7 @@ COMMANDS = (
     "simulate",
     "train",
     "audit",
+    "explain",
     "report",
     "export",
     "check",

@@ -14,6 +14,7 @@ from market.settlement import Uplift
 from market.validation import validate
 
 Result = TypeVar("Result")
+AnyRule = TypeVar("AnyRule", Rule, str)
 
 
 def clear_day(
@@ -34,7 +35,7 @@ def run_day(
 
 
 def under_each(
-    rules: Sequence[Rule], work: Callable[[Rule], Result]
+    rules: Sequence[AnyRule], work: Callable[[AnyRule], Result]
 ) -> tuple[dict[str, Result], dict[str, Exception]]:
     """By the rule's name: what `work` returned, and what it raised.
 
@@ -45,9 +46,9 @@ def under_each(
     failed: dict[str, Exception] = {}
     for rule in rules:
         try:
-            results[rule.name] = work(rule)
+            results[str(rule)] = work(rule)
         except Exception as error:
-            failed[rule.name] = error
+            failed[str(rule)] = error
     if not results and len(set(causes(failed).values())) == 1:
         first = next(iter(failed.values()))
         if isinstance(first, InputError):

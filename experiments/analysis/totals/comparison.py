@@ -55,7 +55,9 @@ class Comparison:
     def total(self, values: pd.DataFrame, *levels: pd.DataFrame) -> Mean:
         """Daily `values` over the `span`. The arguments are those of `Replicates.mean`."""
         found = self.replicates.mean(values, *levels)
-        return found._replace(mean=self.span * found.mean, low=self.span * found.low, high=self.span * found.high)
+        return found._replace(
+            mean=self.span * found.mean, low=self.span * found.low, high=self.span * found.high
+        )
 
 
 def comparisons(results: Tables) -> list[Comparison]:
@@ -69,14 +71,18 @@ def comparisons(results: Tables) -> list[Comparison]:
     for values, by_rule in settings.items():
         keys = {key: np.asarray(value).item() for key, value in zip(SETTING, values, strict=True)}
         truthful = settings[tuple(benchmark_keys(keys).values())]
-        rules, shared = _shared_days({rule: by_rule[rule] for rule in sorted(by_rule, key=lambda r: order.get(r, 0))})
+        rules, shared = _shared_days(
+            {rule: by_rule[rule] for rule in sorted(by_rule, key=lambda r: order.get(r, 0))}
+        )
         own = {rule: by_rule[rule].loc[shared] for rule in rules}
         replicates = Replicates.of(results.manifest, keys["case"])
         month_days = _month_days(results.manifest["cases"][keys["case"]], replicates, own[rules[0]])
         if month_days and not replicates.days_each:
             replicates = Replicates(1, len(shared.unique("day")))
         found.append(
-            Comparison(keys, own, {rule: truthful[rule].loc[shared] for rule in rules}, replicates, month_days)
+            Comparison(
+                keys, own, {rule: truthful[rule].loc[shared] for rule in rules}, replicates, month_days
+            )
         )
     return found
 
@@ -92,7 +98,9 @@ def _shared_days(by_rule: Mapping[str, pd.DataFrame]) -> tuple[list[str], pd.Mul
     return rules, shared
 
 
-def _month_days(case: Mapping[str, Any], replicates: Replicates, days: pd.DataFrame) -> tuple[float, ...] | None:
+def _month_days(
+    case: Mapping[str, Any], replicates: Replicates, days: pd.DataFrame
+) -> tuple[float, ...] | None:
     if replicates.days_each:
         return tuple(case["sample"]["month_days"])
     dates = days["date"].dropna().unique()

@@ -57,7 +57,9 @@ def incidence(results: Tables, comparison: Comparison, by: str) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True)
 
 
-def _daily(results: Tables, comparison: Comparison, keys: Mapping[str, Any], by: str) -> dict[str, pd.DataFrame]:
+def _daily(
+    results: Tables, comparison: Comparison, keys: Mapping[str, Any], by: str
+) -> dict[str, pd.DataFrame]:
     """For each of the `AMOUNTS`, (seed, day) × group."""
     sums = []
     for rows in results.chunks("participants", [*WHEN, "participant", by, "profit", "uplift"], **keys):

@@ -43,7 +43,9 @@ def year_frame(results: Tables, by: str | None = None) -> pd.DataFrame:
     if by is None:
         frames = [totals(comparison, rule) for comparison in found for rule in comparison.own]
     else:
-        frames = [frame for comparison in found for rule in comparison.own for frame in by_month(comparison, rule)]
+        frames = [
+            frame for comparison in found for rule in comparison.own for frame in by_month(comparison, rule)
+        ]
     return pd.concat(frames, ignore_index=True)
 
 
@@ -86,7 +88,8 @@ def by_month(comparison: Comparison, rule: str) -> Iterator[pd.DataFrame]:
                 own={name: rows[chosen] for name, rows in comparison.own.items()},
                 truthful={name: rows[chosen] for name, rows in comparison.truthful.items()},
                 replicates=Replicates(
-                    comparison.replicates.days_each, population and round(population * length / comparison.span)
+                    comparison.replicates.days_each,
+                    population and round(population * length / comparison.span),
                 ),
                 month_days=(length,),
             )
