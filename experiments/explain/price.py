@@ -19,7 +19,6 @@ from experiments.explain.sensitivity import (
     STEP,
     Change,
     Sensitivity,
-    minimum_of,
 )
 from market.case import Case
 from market.case.participants import Bid, Block, Renewable, Store
@@ -216,7 +215,7 @@ def _units_parts(day: Day, sensitivity: Sensitivity, group: Sequence[Change], ho
 
 
 def _energy_limited(case: Case) -> set[str]:
-    return {name for name, series in getattr(case, "unit_series", {}).items() if series.daily_energy is not None}
+    return {name for name, series in case.unit_series.items() if series.daily_energy is not None}
 
 
 def _marginal_cost(clearing: Clearing, g: int, t: int, left: float) -> float:
@@ -228,7 +227,7 @@ def _marginal_cost(clearing: Clearing, g: int, t: int, left: float) -> float:
     if abs(nearest := offered[np.abs(offered - left).argmin()] - left) < _ROUNDING:
         return float(left + nearest)
     above = (
-        clearing.schedule.power[g, t] - minimum_of(clearing)[g, t] if clearing.schedule.on[g, t] else np.inf
+        clearing.schedule.power[g, t] - clearing.auction.limits.minimum[g, t] if clearing.schedule.on[g, t] else np.inf
     )
     step = np.searchsorted(np.cumsum(width[width > 1e-9]), above - 1e-6)
     return float(offered[min(int(step), len(offered) - 1)])

@@ -50,11 +50,6 @@ def no_load(costs: Costs, minimum: Array) -> Array:
     return np.asarray((costs.on - costs.slope[:, 0] * minimum).clip(min=0))
 
 
-def minimum_of(clearing: Clearing) -> Array:
-    on = clearing.schedule.on
-    return np.broadcast_to(clearing.auction.limits.minimum.reshape(len(on), -1), on.shape)
-
-
 class Sensitivity:
     """Of the prices in one `period`, counted from 0."""
 
@@ -124,7 +119,7 @@ class Sensitivity:
     def _units_changed(self, steps: Mapping[Change, float]) -> Costs:
         old = self.clearing.auction.costs
         hours = self.clearing.case.period_hours
-        minimum = minimum_of(self.clearing)
+        minimum = self.clearing.auction.limits.minimum
         on, slope, start, reserve = (array.copy() for array in (old.on, old.slope, old.start, old.reserve))
         for (g, part, product), step in steps.items():
             if not 0 <= g < len(on):

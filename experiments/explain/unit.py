@@ -8,7 +8,7 @@ import numpy as np
 from experiments.analysis.brief.words import rule_name
 from experiments.analysis.measures import CENT
 from experiments.explain.day import Day, cents, number_of, periods_text
-from experiments.explain.sensitivity import minimum_of, no_load
+from experiments.explain.sensitivity import no_load
 from market.case.arrays import Array
 from market.case.offers import AT_COST, Mode
 from market.case.schedule import unit_costs
@@ -153,7 +153,7 @@ def _costs(priced: Priced, g: int) -> dict[str, float]:
     running = true._replace(start=0 * true.start, stop=0 * true.stop)
     cost = unit_costs(clearing.auction.limits, running, schedule.on, schedule.power, schedule.reserve)
     while_on = float(cost[g, settled].sum())
-    idle = float((no_load(true, minimum_of(clearing)) * schedule.on)[g, settled].sum())
+    idle = float((no_load(true, clearing.auction.limits.minimum) * schedule.on)[g, settled].sum())
     return {"energy": while_on - idle, "no_load": idle, "start_up": total - while_on}
 
 

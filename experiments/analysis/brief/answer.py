@@ -1,0 +1,181 @@
+"""The first screen: what consumers pay, who gains and loses, and whether generators self-schedule."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import pandas as pd
+
+from experiments.analysis.brief.certainty import how_sure
+from experiments.analysis.brief.facts import Amount, Brief, RuleFacts
+from experiments.analysis.brief.words import capital, counted, dollars, listed, percent, rule_name
+from experiments.analysis.measures import CENT
+from experiments.analysis.totals.incidence import CONSUMERS, has_zones
+
+MOST_RULES = 3
+"""Of more rules than these beside the first, a paragraph names only the two extremes."""
+
+
+def lead(brief: Brief) -> str:
+    first, *others = brief.rules
+    text = f"Consumers pay {dollars(first.payment.value)} {brief.per} under {rule_name(first.rule)}."
+    changes = [f"{_more_or_less(facts, first)} under {rule_name(facts.rule)}" for facts in _named(others, _change)]
+    if len(others) > MOST_RULES:
+        return f"{text} Under the {len(others)} other rules they would pay from {changes[0]} to {changes[1]}."
+    return f"{text} They would pay {listed(changes)}." if others else text
+
+
+def topics(brief: Brief) -> dict[str, str]:
+    """Those with nothing to say are left out."""
+    found = {
+        "What consumers pay": _payments(brief),
+        "Uplift": _uplift(brief),
+        "Who gains and loses": _winners(brief),
+        "Self-scheduling": _self_scheduling(brief),
+        "What that costs": _cost(brief),
+        "How sure this is": how_sure(brief),
+    }
+    return {topic: text for topic, sentences in found.items() if (text := " ".join(sentences))}
+
+
+def _change(facts: RuleFacts) -> float:
+    return facts.change.value
+
+
+def _named(rules: Sequence[RuleFacts], size: Callable[[RuleFacts], float], most: int = MOST_RULES) -> list[RuleFacts]:
+    return list(rules) if len(rules) <= most else [min(rules, key=size), max(rules, key=size)]
+
+
+def _more_or_less(facts: RuleFacts, first: RuleFacts) -> str:
+    change = facts.change.value
+    if abs(change) < CENT:
+        return "the same"
+    size = percent(abs(change / first.payment.value)) if first.payment.value > CENT else dollars(abs(change))
+    return f"{size} {'more' if change > 0 else 'less'}"
+
+
+def likely(amount: Amount) -> str:
+    """The interval, in brackets, if there is one."""
+    return f" (likely range {dollars(amount.low)} to {dollars(amount.high)})" if amount.has_interval else ""
+
+
+def _payments(brief: Brief) -> Iterator[str]:
+    first, *others = brief.rules
+    changed = [facts for facts in _named(others, _change) if abs(facts.change.value) >= CENT]
+    for facts in changed:
+        value, low, high = facts.change
+        amount = facts.change if value > 0 else Amount(-value, -high, -low)
+        verb = "adds" if value > 0 else "saves"
+        yield f"{capital(rule_name(facts.rule))} {verb} {dollars(amount.value)} {brief.per}{likely(amount)}."
+        if brief.comparison.responds and abs(response := value - facts.change_alone) > 0.005 * abs(value):
+            yield (
+                f"The rule alone, with every generator offering at cost, {_adds(facts.change_alone)}; "
+                f"the way generators respond {_adds(response)}."
+            )
+    if changed and all(abs(f.change.value - f.change_alone) <= 0.005 * abs(f.change.value) for f in changed):
+        if brief.comparison.responds:
+            yield "That comes from the rule itself, and not from how generators respond to it."
+    if not others and first.payment.has_interval:
+        yield f"The bill is for energy, reserve and uplift{likely(first.payment)}."
+
+
+def _adds(amount: float) -> str:
+    return "changes nothing" if abs(amount) < CENT else f"{'adds' if amount > 0 else 'saves'} {dollars(abs(amount))}"
+
+
+def _uplift(brief: Brief) -> Iterator[str]:
+    yield "Uplift is a side payment to generators whose costs the prices do not cover. It is part of the bill."
+    if all(abs(facts.uplift.value) < CENT for facts in brief.rules):
+        yield "None is paid here."
+        return
+    parts = []
+    for facts in _named(brief.rules, lambda facts: facts.uplift.value, MOST_RULES + 1):
+        uplift = facts.uplift.value
+        amount = "nothing" if abs(uplift) < CENT else dollars(uplift) + f" {brief.per}" * (not parts)
+        share = f" ({percent(uplift / facts.payment.value)} of the bill)" if CENT < uplift < facts.payment.value else ""
+        parts.append(f"{amount}{share} under {rule_name(facts.rule)}")
+    yield f"It runs from {parts[0]} to {parts[1]}." if len(brief.rules) > MOST_RULES + 1 else f"It is {listed(parts)}."
+
+
+def _winners(brief: Brief) -> Iterator[str]:
+    others = [facts for facts in brief.rules[1:] if abs(facts.change.value) >= CENT]
+    for facts in _named(others, _change, 2):
+        owners = brief.incidence("owner").query("rule == @facts.rule and group != @CONSUMERS")
+        change = owners.set_index("group")["income_change"]
+        total = change.sum()
+        yield (
+            f"Under {rule_name(facts.rule)}, suppliers' profits {'rise' if total >= 0 else 'fall'} by "
+            f"{dollars(abs(total))}: {_owners(change)}."
+        )
+        if has_zones(brief.results):
+            yield from _zones(brief.incidence("zone").query("rule == @facts.rule"))
+
+
+def _owners(change: pd.Series) -> str:
+    best, worst = change.idxmax(), change.idxmin()
+    gain = f"{best} gains most ({dollars(change[best])})" if change[best] > CENT else "no owner gains"
+    loss = f"{worst} loses most ({dollars(-change[worst])})" if change[worst] < -CENT else "no owner loses"
+    return f"{gain}, and {loss}"
+
+
+def _zones(rows: pd.DataFrame) -> Iterator[str]:
+    rows = rows.set_index("group")
+    before = rows["payment"] - rows["payment_change"]
+    share = (rows["payment_change"] / before)[before > CENT]
+    if len(share) < 2:
+        return
+    least, most = (percent(pick(share), signed=True) for pick in (min, max))
+    if least == most:
+        yield f"Bills change by {most} in every zone."
+    else:
+        yield f"Bills change by between {least} in the zone {share.idxmin()} and {most} in {share.idxmax()}."
+
+
+def _self_scheduling(brief: Brief) -> Iterator[str]:
+    yield "A generator self-schedules when it tells the operator that it will run, instead of offering at its cost."
+    if not brief.comparison.responds:
+        yield "This study does not test for that: in it, every generator offers at cost."
+        return
+    active = [facts for facts in brief.rules if facts.self_scheduling_days]
+    total = counted(brief.days, "day")
+    if not active:
+        yield f"None does so, on {'the one day' if brief.days == 1 else f'any of the {total}'} studied."
+    else:
+        shown = _named(active, lambda facts: facts.self_scheduling_days, MOST_RULES + 1)
+        parts = [
+            f"{facts.self_scheduling_days:,}{f' of the {total} studied' * (facts is shown[0])} under {rule_name(facts.rule)}"
+            for facts in shown
+        ]
+        yield f"Some do so on {listed(parts) if len(shown) == len(active) else 'between ' + listed(parts)}."
+        if quiet := [rule_name(facts.rule) for facts in brief.rules if not facts.self_scheduling_days]:
+            yield f"None does under {listed(quiet, 'or') if len(quiet) <= MOST_RULES else 'the other rules'}."
+    if others := [rule_name(facts.rule) for facts in brief.rules if facts.other_days]:
+        yield f"Generators offer above their cost, or hold back capacity, under {listed(others)}."
+
+
+def _cost(brief: Brief) -> Iterator[str]:
+    active = [facts for facts in brief.rules if facts.self_scheduling_days or facts.other_days]
+    if not active:
+        return
+    cause = "Leaving the offer at cost" if any(facts.other_days for facts in active) else "Self-scheduling"
+    yield f"{cause} can push cheaper plants aside."
+    for facts in _named(active, lambda facts: facts.extra_cost.value):
+        yield f"Under {rule_name(facts.rule)} {_extra_cost(brief, facts)}{_extra_payment(facts)}."
+
+
+def _extra_cost(brief: Brief, facts: RuleFacts) -> str:
+    extra = facts.extra_cost
+    if abs(extra.value) < CENT:
+        return "the cost of production does not change"
+    share = f"{percent(abs(extra.value / facts.cost))}, " if abs(facts.cost) > CENT else ""
+    change = f"the cost of production {'rises' if extra.value > 0 else 'falls'} by {share}{dollars(abs(extra.value))}"
+    if abs(extra.value) <= facts.gap or (extra.has_interval and not extra.is_significant):
+        most = max(extra.high if extra.has_interval else extra.value, 0.0) + facts.gap
+        bound = f"; it is unlikely to be more than {dollars(most)}" if extra.high == extra.high else ""
+        return f"{change} {brief.per}, which cannot be told from no change{bound}"
+    return f"{change} {brief.per}"
+
+
+def _extra_payment(facts: RuleFacts) -> str:
+    extra = facts.extra_payment
+    if abs(extra.value) < CENT or not (extra.is_significant or not extra.has_interval):
+        return ""
+    return f". Consumers pay {dollars(abs(extra.value))} {'more' if extra.value > 0 else 'less'} for it"

@@ -1,0 +1,200 @@
+"""How sure the answer is: its sampling, its equilibria, and what a few days or the solver's gap could undo."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from experiments.analysis.brief.facts import Brief, RuleFacts, gap_money
+from experiments.analysis.brief.words import counted, dollars, listed, percent, rule_name
+from experiments.analysis.equilibrium import AT_EQUILIBRIUM, NOT_AT_EQUILIBRIUM
+from experiments.analysis.measures import CENT
+from experiments.analysis.replicates import BLOCKS, CONFIDENCE, DATES
+from experiments.analysis.totals.year import amounts
+from sim.auctions.certificate import EQUILIBRIUM, MIXED
+from sim.settings import Settings
+
+FEW_DATES = 12
+"""Fewer dates than these leave out some months."""
+
+_NOTABLE = 0.001
+"""An effect below this share of the bill is not worth a warning."""
+
+_RANKED = {"consumer_payment": "consumers' payment", "uplift": "uplift", "loc": "lost opportunity cost"}
+_MOST_PAIRS = 3
+
+
+def how_sure(brief: Brief) -> Iterator[str]:
+    yield from _sampling(brief)
+    unsure = [f for f in brief.rules[1:] if f.change.has_interval and not f.change.is_significant]
+    if unsure:
+        yield f"The change in the bill under {_names(unsure, brief)} could be chance."
+    if brief.comparison.responds:
+        yield from _equilibria(brief)
+
+
+def _names(rules: list[RuleFacts], brief: Brief) -> str:
+    if len(rules) == len(brief.rules) > 1:
+        return "every rule"
+    return listed([rule_name(facts.rule) for facts in rules]) if len(rules) <= 3 else f"{len(rules)} of the rules"
+
+
+def _sampling(brief: Brief) -> Iterator[str]:
+    comparison = brief.comparison
+    found = comparison.replicates.mean(comparison.own[comparison.first][["consumer_payment"]])
+    count, across = int(found.count[0]), str(found.across[0])
+    ranges = f"A likely range is a {CONFIDENCE:.0%} confidence interval."
+    population = comparison.replicates.population
+    if across == DATES and count == population:
+        yield f"All {count:,} days of the calendar were simulated, so there is no sampling error."
+    elif found.identical[0]:
+        yield f"All {count:,} {across} gave the same result, so they count as one, and there is no likely range."
+    elif count == 1:
+        yield f"With one {across.removesuffix('s')} there is no likely range, and any difference could be chance."
+    elif across == DATES:
+        of = f" of the calendar's {population:,}" if population else ""
+        yield f"The figures are scaled up from a simulation of {count:,}{of} days. {ranges}"
+    elif across == BLOCKS:
+        yield f"The figures are means over {counted(len(comparison.index.unique('day')), 'day')} in a row. {ranges}"
+    else:
+        yield f"The figures are means over {count:,} runs with different random draws. {ranges}"
+
+
+def _equilibria(brief: Brief) -> Iterator[str]:
+    if any(facts.verdicts for facts in brief.rules):
+        yield from _certified(brief)
+        return
+    by_status: dict[str, list[RuleFacts]] = {}
+    for facts in brief.rules:
+        by_status.setdefault(facts.line.status, []).append(facts)
+    if settled := by_status.pop(AT_EQUILIBRIUM, None):
+        yield f"Under {_names(settled, brief)} the generators had little left to gain by other offers (an equilibrium)."
+    if unsettled := by_status.pop(NOT_AT_EQUILIBRIUM, None):
+        yield (
+            f"Under {_names(unsettled, brief)} some could still gain by other offers, so their response may "
+            "not last: it describes these simulated generators, and not the rule."
+        )
+    if unknown := [facts for rules in by_status.values() for facts in rules]:
+        yield (
+            f"Under {_names(unknown, brief)} it is not known whether they could gain more by other offers, so "
+            "their response may understate or overstate what the rule invites."
+        )
+
+
+def _certified(brief: Brief) -> Iterator[str]:
+    failing = {facts.rule: brief.days - facts.verdicts[EQUILIBRIUM] - facts.verdicts[MIXED] for facts in brief.rules}
+    text = "On every day, a check found no generator that could gain much by changing its offer (an equilibrium)"
+    if parts := [f"{counted(count, 'day')} under {rule_name(rule)}" for rule, count in failing.items() if count]:
+        text = (
+            "Each day was checked for being an equilibrium, in which no generator can gain much by changing "
+            f"its offer. That could not be confirmed on {listed(parts)}"
+        )
+    yield f"{text}."
+    fragile = [f"{counted(f.fragile_days, 'day')} under {rule_name(f.rule)}" for f in brief.rules if f.fragile_days]
+    if fragile:
+        yield (
+            f"The outcome is fragile on {listed(fragile)}: it would not hold had the operator chosen "
+            "another, almost equally cheap, schedule."
+        )
+
+
+def warnings(brief: Brief) -> list[str]:
+    """Those that concern one setting. `cautions` has those of the whole study."""
+    return [*_of_the_sample(brief), *_few_days(brief), *_rankings(brief)]
+
+
+def _of_the_sample(brief: Brief) -> Iterator[str]:
+    comparison = brief.comparison
+    case = brief.results.manifest["cases"][comparison.keys["case"]]
+    if comparison.month_days and case["periods"] * case["period_minutes"] < 24 * 60:
+        yield f"Only the first {counted(case['periods'], 'period')} of each day are settled, and the totals hold no more."
+    if "sample" not in case or not comparison.replicates.days_each:
+        return
+    count = len(comparison.index.unique("day")) // comparison.replicates.days_each
+    if count == comparison.replicates.population:
+        return
+    if case["sample"]["chosen"]:
+        yield "The dates were chosen by name. The totals and their ranges hold only if those dates are typical."
+    elif count < FEW_DATES and comparison.span >= 365:
+        yield (
+            f"With only {counted(count, 'date')}, some months have none, and the ranges are less reliable than "
+            "they claim. Take the yearly figures as rough."
+        )
+    if case["sample"]["separate"]:
+        yield "The case is a set of separate days. The yearly figures take them to be typical of a year."
+
+
+def _few_days(brief: Brief) -> Iterator[str]:
+    """Where most of an effect arises on the days at the price floor or cap, or on a tenth of all days."""
+    comparison = brief.comparison
+    first = comparison.own[comparison.first]
+    for rule, own in comparison.own.items():
+        truthful = comparison.truthful[rule]
+        name = rule_name(rule)
+        effects = {
+            f"the change in the bill under {name}": (own["consumer_payment"] - first["consumer_payment"], first),
+            f"the extra production cost under {name}": (amounts(comparison, rule)["extra_cost"], truthful),
+            f"the uplift under {name}": (own["uplift"], own),
+        }
+        if rule == comparison.first:
+            effects[f"the bill under {name}"] = own["consumer_payment"], own
+        for subject, (daily, other) in effects.items():
+            if brief.days >= 4 and abs(daily.sum()) > _NOTABLE * abs(first["consumer_payment"].sum()):
+                at_limit = sum(days["hours_at_floor"] + days["hours_at_cap"] for days in (own, other)) > 0
+                yield from _carried(brief, subject, daily, at_limit)
+
+
+def _carried(brief: Brief, subject: str, daily: pd.Series, at_limit: pd.Series) -> Iterator[str]:
+    shares = daily / daily.sum()
+    largest = shares.index.isin(shares.nlargest(max(len(shares) // 10, 1)).index)
+    for chosen, which in ((at_limit.to_numpy(), " with prices at the floor or the cap"), (largest, "")):
+        share = shares[chosen].sum()
+        if share > max(0.5, 2.5 * chosen.mean()):
+            comparison = brief.comparison
+            dates = sorted(set(comparison.own[comparison.first]["date"][chosen].dropna()))
+            named = f" ({', '.join(map(str, dates))})" if 0 < len(dates) <= 3 else ""
+            extent = "all" if share > 0.995 else percent(share)
+            rest = comparison.span * daily[~chosen].mean()
+            yield (
+                f"Just {chosen.sum():,} of the {len(shares):,} days{which}{named} account{'s' * int(chosen.sum() == 1)} "
+                f"for {extent} of {subject}. The other days alone would put it at {dollars(rest)} {brief.per}, "
+                f"and not {dollars(comparison.span * daily.mean())}."
+            )
+            return
+
+
+def _rankings(brief: Brief) -> Iterator[str]:
+    """The gap bounds production cost only. Prices can jump between two schedules that are both within it."""
+    comparison = brief.comparison
+    if len(brief.rules) < 2:
+        return
+    pairs = []
+    for name, words in _RANKED.items():
+        means = {rule: days[name].mean() for rule, days in comparison.own.items()}
+        for low, high in itertools.pairwise(sorted(means, key=means.__getitem__)):
+            gaps = gap_money(comparison.own[low], comparison.own[high]).mean()
+            reach = max(gaps, _spread(brief, low, name) + _spread(brief, high, name))
+            if CENT < means[high] - means[low] <= reach:
+                pairs.append(f"{rule_name(low)} and {rule_name(high)} by {words}")
+    if pairs:
+        more = f"; and {counted(len(pairs) - _MOST_PAIRS, 'other pair')}" * (len(pairs) > _MOST_PAIRS)
+        yield (
+            "The solver stops within a small gap of the cheapest schedule. Another schedule within that gap "
+            f"could reverse the ranking of {'; of '.join(pairs[:_MOST_PAIRS])}{more}. A smaller --gap tests that."
+        )
+    proven = float(np.mean([days["gap"].mean() for days in comparison.own.values()]))
+    if proven > Settings.gap:
+        yield (
+            f"The solver's gap was {percent(proven)} of cost on the mean day, which is looser than the default of "
+            f"{percent(Settings.gap)}. Prices, uplift and lost opportunity cost move with the schedule by many times "
+            "the gap, which could reverse any ranking of the rules by them. Confirm it with the default --gap and --nodes."
+        )
+
+
+def _spread(brief: Brief, rule: str, name: str) -> float:
+    """The mean size of a measure's change between near-optimal schedules, or 0 where that was not measured."""
+    rows = brief.results.table("spread", **brief.comparison.keys_of(rule, truthful=True))
+    size = float(rows[name].abs().mean()) if name in rows else math.nan
+    return 0.0 if math.isnan(size) else size
