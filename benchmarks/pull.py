@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from experiments.analysis.statistics import interval
+from sim.deviations.gains import interval
 from sim import Market, Settings
 
 

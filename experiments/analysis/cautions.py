@@ -18,8 +18,7 @@ def cautions(results: Tables) -> list[str]:
     days = results.days
     settings = results.manifest["settings"]
     found = list(_earlier_release(results.manifest))
-    if len(settings["seeds"]) == 1:
-        found.append("With one seed there is no interval, and no effect is resolved.")
+    found += _pending(results.manifest)
     found += _weak_equilibrium(results)
     if len(wide := days[days["gap"] > widest_gap(settings["gap"])]):
         found.append(
@@ -60,15 +59,26 @@ def _earlier_release(manifest: Manifest) -> Iterator[str]:
     yield (
         "These results are from an earlier release, and their numbers are unchanged. Their days ran from the "
         f"case's initial state, with no burn-in, {midnight}, no value on the state at midnight and no "
-        "friction, and a self-commitment could withhold a unit from earlier hours. Each can be as large as "
+        "deviation cost, and a self-commitment could withhold a unit from earlier hours. Each can be as large as "
         "the effects shown."
     )
     if aic_dropped_minimum(manifest):
         yield "Here aic dropped the units' minimum output, which is now called aic:minimum=no."
 
 
+def _pending(manifest: Manifest) -> Iterator[str]:
+    if pending := manifest.get("pending"):
+        yield (
+            f"The time limit ended the study after {len(manifest['runs']):,} of its "
+            f"{len(manifest['runs']) + pending:,} runs. The same command goes on with the others."
+        )
+
+
 def _weak_equilibrium(results: Tables) -> Iterator[str]:
-    regret_days = results.manifest["settings"]["regret_days"]
+    # Days with a certificate need no regret.
+    regret_days = results.manifest["settings"]["regret_days"] * (
+        "regret.parquet" in results.manifest["tables"]
+    )
     if regret_days == 1:
         yield "Regret was chosen and measured on the same one day, which biases it upward."
     elif 1 < regret_days < FEW_DAYS:
@@ -80,7 +90,7 @@ def _weak_equilibrium(results: Tables) -> Iterator[str]:
     if "unsettled" in days and len(unsettled := days[days["unsettled"] > 0]):
         yield (
             f"On {len(unsettled):,} days, under {', '.join(unsettled['rule'].unique())}, best responses "
-            "cycled or did not come to rest. Those days' offers are no equilibrium of the reference."
+            "cycled or did not come to rest. Those days' offers are no equilibrium."
         )
 
 
@@ -90,8 +100,10 @@ def _losses(results: Tables) -> Iterator[str]:
         run["train_days"] for run in results.manifest["runs"]
     ):
         return
-    profit = statistics.effects(results.days).query("measure == 'generator_profit'")
-    losing = (profit["effect"] < -profit["gap_margin"]) & (profit["resolved"] | (profit["seeds"] == 1))
+    profit = statistics.effects(results.days, manifest=results.manifest).query(
+        "measure == 'generator_profit'"
+    )
+    losing = (profit["effect"] < -profit["gap_margin"]) & (profit["resolved"] | profit["p"].isna())
     if rules := profit.loc[losing, "rule"].unique().tolist():
         yield (
             f"Under {', '.join(rules)} the generators together earn less than when truthful. They may be "
@@ -103,6 +115,11 @@ def _losses(results: Tables) -> Iterator[str]:
 def _seen_days(results: Tables) -> Iterator[str]:
     settings = results.manifest["settings"]
     if not any(run["train_days"] for run in results.manifest["runs"]):
+        return
+    if len(results.days["seed"].unique()) == 1:
+        yield "The agents were trained with one seed, so no range shows how much another training would differ."
+    if settings["dates"] is not None:
+        yield "The agents were trained on the calendar's first days, and so may have seen evaluated dates."
         return
     for label, case in results.manifest["cases"].items():
         days_each = max(case["periods"] * case["period_minutes"] / (24 * 60), 1)

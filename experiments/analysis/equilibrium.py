@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from experiments.analysis.measures import CENT
-from experiments.analysis.statistics import interval
 from experiments.results.columns import ARM, BENCHMARK, KEYS, benchmark_keys
 from experiments.results.reader import Tables
 from market.case.arrays import Array
 from sim.auctions.certificate import EQUILIBRIUM, MIXED, NOT_AN_EQUILIBRIUM
+from sim.deviations.gains import interval
 
 LEFT_AT_MOST = 0.1
 """The share of the truthful market's regret that an outcome at equilibrium may leave."""

@@ -8,6 +8,8 @@ from experiments.results.columns import BENCHMARK
 
 TRUTHFUL_STAGES = ("LOC", "unpaid", "wants more", "gain with hindsight", "expected gain")
 STAGES = (*TRUTHFUL_STAGES, "extra cost", "extra payment")
+TITLES = {"unpaid": "unpaid LOC", "wants more": "upward LOC"}
+"""The field's words for the stages whose columns have other names."""
 
 
 def funnel(setting: Setting) -> dict[str, dict[str, Estimate]]:

@@ -1,4 +1,4 @@
-"""The one table that answers a study, for the terminal and the report alike."""
+"""What the generators' responses change under each rule, for the terminal and the report alike."""
 
 import math
 from collections.abc import Mapping
@@ -9,8 +9,8 @@ import pandas as pd
 
 from experiments.analysis import statistics
 from experiments.analysis.equilibrium import AT_EQUILIBRIUM, Distance, distances
+from experiments.analysis.replicates import Replicates
 from experiments.results.columns import ARM, SETTING, benchmark_keys, setting_label, varying
-from experiments.results.manifest import Manifest
 from experiments.results.reader import Tables
 
 COLUMNS = {
@@ -18,15 +18,15 @@ COLUMNS = {
     "LOC with agents": "$/day",
     "Self-scheduled": "% of energy",
     "Displacing": "% of energy",
-    "Extra cost": "% of benchmark",
+    "Extra cost": "% of truthful",
     "Consumers pay": "$/day",
-    "Change in payment": "% of benchmark",
+    "Change in payment": "% of truthful",
 }
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A mean and half of its interval (NaN with one seed). A difference has a `verdict`, a level none.
+    """A mean and half of its interval (NaN with one replicate). A difference has a `verdict`, a level none.
 
     `ends` are given where the possible range has cut the interval, so that it is not symmetric.
     """
@@ -75,6 +75,11 @@ def within_range(value: float, low: float, high: float) -> Estimate:
     half = max(high - value, value - low)
     cut = abs((high - value) - (value - low)) > 1e-6 * half + 1e-9
     return Estimate(value, half, ends=(low, high) if cut else None)
+
+
+def mean_of(by_day: pd.Series, replicates: Replicates, least: float = -math.inf) -> Estimate:
+    """Of values that are indexed by seed and day."""
+    return within_range(*(float(end[0].clip(least)) for end in replicates.mean(by_day.to_frame())[:3]))
 
 
 def estimate(row: Mapping[str, Any], column: str, scale: float = 1.0, unit: str = "") -> Estimate:
@@ -176,29 +181,11 @@ def answer_of(results: Tables) -> list[Setting]:
         if truthful in audits:
             by_day = audits[truthful].groupby(["seed", "day"])["gain"].sum()
         else:
-            certified = results.table("certificate", ["seed", "truthful_gain"], **keys)
-            by_day = certified.set_index("seed")["truthful_gain"]
+            certified = results.table("certificate", ["seed", "day", "truthful_gain"], **keys)
+            by_day = certified.set_index(["seed", "day"])["truthful_gain"]
         if len(by_day):
-            by_seed = by_day.groupby("seed").mean()
-            hindsight = within_range(*(float(end.clip(0)) for end in statistics.interval(by_seed.to_numpy())))
+            hindsight = mean_of(by_day, Replicates.of(results.manifest, keys["case"]), least=0.0)
         return Line(line.rule, line.measures, found.get(tuple(keys.values())), found.get(truthful), hindsight)
 
-    settings = headline(statistics.effects(results.days, results.table("spread")))
+    settings = headline(statistics.summary_of(results))
     return [replace(s, lines=[examined(line, s) for line in s.lines]) for s in settings]
-
-
-def size_of(manifest: Manifest) -> list[str]:
-    """What was studied, in a few words each."""
-    asked = manifest["settings"]
-    trained = max(run["train_days"] for run in manifest["runs"])
-    return [
-        ", ".join(asked["cases"]),
-        f"agents: {', '.join(asked['agents'])}",
-        *([f"{_counted(trained, 'day')} of training"] if trained else []),
-        f"{_counted(asked['days'], 'day')} evaluated",
-        _counted(len(asked["seeds"]), "seed"),
-    ]
-
-
-def _counted(count: int, word: str) -> str:
-    return f"{count:,} {word}{'s' * (count != 1)}"

@@ -7,8 +7,8 @@ import pandas as pd
 
 from agents.actions import action_set
 from experiments.analysis.equilibrium import has_gained
-from experiments.analysis.headline import Estimate, Setting, within_range
-from experiments.analysis.statistics import interval
+from experiments.analysis.headline import Estimate, Setting, mean_of
+from experiments.analysis.replicates import Replicates
 from experiments.results.columns import benchmark_keys
 from experiments.results.reader import Tables
 from market.case.offers import all_kinds
@@ -26,10 +26,15 @@ def split(results: Tables, setting: Setting, rule: str) -> dict[str, dict[str, E
     days = results.table("kinds", **keys)
     if not len(days):
         return {}
+    replicates = Replicates.of(results.manifest, keys["case"])
+
+    def mean(values: pd.Series, rows: pd.DataFrame, least: float = -float("inf")) -> Estimate:
+        return mean_of(values.groupby([rows["seed"], rows["day"]]).sum(), replicates, least)
+
     found = {
         kind: {
-            "extra cost": _mean(days["extra_cost"].where(days["kind"] == kind, 0.0), days),
-            "extra payment": _mean(days["extra_payment"].where(days["kind"] == kind, 0.0), days),
+            "extra cost": mean(days["extra_cost"].where(days["kind"] == kind, 0.0), days),
+            "extra payment": mean(days["extra_payment"].where(days["kind"] == kind, 0.0), days),
         }
         for kind in (*all_kinds(), REST)
     }
@@ -44,7 +49,7 @@ def split(results: Tables, setting: Setting, rule: str) -> dict[str, dict[str, E
             of_kind = rows["kind"].where(rows["kind"].isin(list(all_kinds())), REST)
             gains = rows["gain"].where(has_gained(rows), 0.0)
             for kind in found if len(rows) else ():
-                found[kind][name] = _mean(gains.where(of_kind == kind, 0.0), rows, least=0.0)
+                found[kind][name] = mean(gains.where(of_kind == kind, 0.0), rows, least=0.0)
     allowed = action_set(setting.keys["actions"]).kinds
     return {kind: found[kind] for kind in (*allowed, REST)}
 
@@ -58,8 +63,3 @@ def split_frame(results: Tables, settings: list[Setting]) -> pd.DataFrame:
         for kind, cells in split(results, setting, line.rule).items()
     ]
     return pd.DataFrame(rows)
-
-
-def _mean(values: pd.Series, rows: pd.DataFrame, least: float = -float("inf")) -> Estimate:
-    by_seed = values.groupby([rows["seed"], rows["day"]]).sum().groupby("seed").mean()
-    return within_range(*(float(end.clip(least)) for end in interval(by_seed.to_numpy())))

@@ -1,7 +1,6 @@
-"""Means and differences, with intervals across seeds.
+"""Means and differences, with their intervals and verdicts. `replicates` says what one observation is.
 
-The days of one run share a policy and a past, so they are not independent: a seed's mean over its days is
-one observation. Two arms see the same days under the same seed, so their differences are paired.
+Two arms see the same days under the same seed, so their differences are paired.
 """
 
 import itertools
@@ -10,25 +9,41 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
 
 from experiments.analysis.measures import CENT, MEASURES, MONEY, PRICE, measure, possible_range
+from experiments.analysis.replicates import CONFIDENCE, SEEDS, Replicates
 from experiments.results.columns import ARM, BENCHMARK, KEYS, benchmark_keys
+from experiments.results.manifest import Manifest
+from experiments.results.reader import Tables
 from market.case.arrays import Array
 from market.errors import InputError
-from sim.deviations.gains import CONFIDENCE, interval
 
 RESOLVED = "resolved"
 NO_DIFFERENCE = "no difference"
 ONE_SEED = "one seed"
+ONE_DATE = "one date"
+IDENTICAL = "identical replicates"
+WITHIN_DATES = "within the dates' spread"
 WITHIN_SPREAD = "within the seeds' spread"
 WITHIN_GAPS = "within the solver's gaps"
 WITHIN_SCHEDULES = "within the spread of near-optimal schedules"
 WITHIN_CHANCE = "within chance, among so many comparisons"
 
 PRIMARY = "true_cost"
+PRIMARY_BETWEEN_RULES = (PRIMARY, "consumer_payment")
 
-_JUDGED = ("gap_margin", "margin", "seeds", "p", "p_holm", "verdict", "resolved", "at_most")
+_JUDGED = (
+    "gap_margin",
+    "margin",
+    "seeds",
+    "replicates",
+    "across",
+    "p",
+    "p_holm",
+    "verdict",
+    "resolved",
+    "at_most",
+)
 _NOT_MEASURES = {
     *KEYS,
     "day",
@@ -41,28 +56,37 @@ _NOT_MEASURES = {
 }
 
 
-def effects(days: pd.DataFrame, spread: pd.DataFrame | None = None) -> pd.DataFrame:
+def effects(
+    days: pd.DataFrame, spread: pd.DataFrame | None = None, manifest: Manifest | None = None
+) -> pd.DataFrame:
     """One row for each arm and measure: its level, and its effect against the benchmark.
 
     `spread` is the table of that name. Without it, the solver's gaps stand in as the margin.
+    Without the `manifest`, the replicates are taken to be seeds.
     """
     arms, names = _arms(days)
     frames = []
     for keys, own in arms.items():
         arm = dict(zip(ARM, keys, strict=True))
         benchmark = arms[tuple(benchmark_keys(arm).values())].loc[own.index]
+        replicates = Replicates.of(manifest, arm["case"])
         columns = arm | {"measure": names}
-        columns |= zip(("mean", "low", "high"), _level(own[names]), strict=True)
+        columns |= zip(("mean", "low", "high"), _level(own[names], replicates), strict=True)
         columns |= zip(
-            ("benchmark", "benchmark_low", "benchmark_high"), _level(benchmark[names]), strict=True
+            ("benchmark", "benchmark_low", "benchmark_high"),
+            _level(benchmark[names], replicates),
+            strict=True,
         )
-        columns |= _paired(own[[*names, "gap"]], benchmark, _spread(spread, keys), "effect")
+        columns |= _paired(own[[*names, "gap"]], benchmark, _spread(spread, keys), replicates, "effect")
         frames.append(pd.DataFrame(columns))
-    return _judged(pd.concat(frames, ignore_index=True), "effect")
+    return _judged(pd.concat(frames, ignore_index=True), "effect", (PRIMARY,))
 
 
 def differences(
-    days: pd.DataFrame, between: str = "rule", spread: pd.DataFrame | None = None
+    days: pd.DataFrame,
+    between: str = "rule",
+    spread: pd.DataFrame | None = None,
+    manifest: Manifest | None = None,
 ) -> pd.DataFrame:
     """One row for each measure and each two arms that differ in `between` alone: the first less `against`."""
     if between not in ARM[1:]:
@@ -76,14 +100,23 @@ def differences(
             columns = dict(zip(ARM, later, strict=True))
             columns |= {"against": earlier[ARM.index(between)], "measure": names}
             first = arms[later].loc[shared, [*names, "gap"]]
+            replicates = Replicates.of(manifest, columns["case"])
             columns |= _paired(
-                first, arms[earlier].loc[shared], _spread(spread, later, earlier), "difference"
+                first, arms[earlier].loc[shared], _spread(spread, later, earlier), replicates, "difference"
             )
             frames.append(pd.DataFrame(columns))
     if not frames:
         found = ("difference", "difference_low", "difference_high", *_JUDGED)
         return pd.DataFrame(columns=[*ARM, "against", "measure", *found])
-    return _judged(pd.concat(frames, ignore_index=True), "difference")
+    return _judged(pd.concat(frames, ignore_index=True), "difference", PRIMARY_BETWEEN_RULES)
+
+
+def summary_of(results: Tables) -> pd.DataFrame:
+    return effects(results.days, results.table("spread"), results.manifest)
+
+
+def differences_of(results: Tables, between: str = "rule") -> pd.DataFrame:
+    return differences(results.days, between, results.table("spread"), results.manifest)
 
 
 def holm(p: Array) -> Array:
@@ -117,13 +150,9 @@ def _pairs(arms: list[tuple[Any, ...]], axis: int) -> Iterator[tuple[tuple[Any, 
         yield from ((later, earlier) for earlier, later in itertools.combinations(group, 2))
 
 
-def _by_seed(values: pd.DataFrame) -> Array:
-    return values.groupby(level="seed").mean().to_numpy()
-
-
-def _level(values: pd.DataFrame) -> tuple[Array, Array, Array]:
+def _level(values: pd.DataFrame, replicates: Replicates) -> tuple[Array, Array, Array]:
     """Cutting an interval to the possible range loses none of its coverage."""
-    mean, low, high = interval(_by_seed(values))
+    mean, low, high, *_ = replicates.mean(values)
     least, most = np.array([possible_range(name) for name in values]).T
     return mean, np.maximum(low, np.minimum(least, mean)), np.minimum(high, np.maximum(most, mean))
 
@@ -139,15 +168,14 @@ def _spread(spread: pd.DataFrame | None, *arms: tuple[Any, ...]) -> dict[str, fl
 
 
 def _paired(
-    first: pd.DataFrame, second: pd.DataFrame, spread: Mapping[str, float], word: str
+    first: pd.DataFrame, second: pd.DataFrame, spread: Mapping[str, float], replicates: Replicates, word: str
 ) -> dict[str, Any]:
     names = [name for name in first if name != "gap"]
     change = first[names] - second[names]
     # What is only rounding would otherwise be resolved, where every seed rounds alike.
     least = [CENT if measure(name).unit == MONEY else 1e-7 for name in names]
     change = change.where(change.abs() > 1e-9 * second[names].abs() + least, 0.0)
-    by_seed = _by_seed(change)
-    mean, low, high = interval(by_seed)
+    found = replicates.mean(change, first[names], second[names])
     reach = np.array([np.subtract(*possible_range(name)[::-1]) for name in names])
 
     # Each cost is above its optimum by at most its gap, so their difference is off by at most the larger.
@@ -157,37 +185,36 @@ def _paired(
     # A day that keeps the benchmark's schedule within the gap shows no change in cost, and can hide one.
     differs = change.assign(**{PRIMARY: change.any(axis=1)})
     return {
-        word: mean,
-        f"{word}_low": np.maximum(low, -reach),
-        f"{word}_high": np.minimum(high, reach),
+        word: found.mean,
+        f"{word}_low": np.maximum(found.low, -reach),
+        f"{word}_high": np.minimum(found.high, reach),
         "gap_margin": [np.where(change[name], gaps[name], 0).mean() for name in names],
         "margin": [np.where(differs[name], spread.get(name, gaps[name]), 0).mean() for name in names],
-        "seeds": len(by_seed),
-        "p": _p_values(by_seed),
-        "differs": by_seed.any(axis=0),
+        "seeds": len(change.index.unique("seed")),
+        "replicates": found.count,
+        "across": found.across,
+        "p": found.p,
+        "differs": change.any().to_numpy(),
+        "identical": found.identical,
         "by_spread": [name in spread for name in names],
     }
 
 
-def _p_values(by_seed: Array) -> Array:
-    """Of the two-sided t-test against 0; NaN with one seed."""
-    count = len(by_seed)
-    if count < 2:
-        return np.full(by_seed.shape[1], np.nan)
-    error = by_seed.std(axis=0, ddof=1) / np.sqrt(count)
-    return 2 * stdtr(count - 1, -np.abs(by_seed.mean(axis=0)) / np.maximum(error, 1e-100))
-
-
-def _judged(frame: pd.DataFrame, word: str) -> pd.DataFrame:
-    """Every comparison but those of the primary outcome is corrected for their number."""
-    others = frame["differs"] & frame["p"].notna() & (frame["measure"] != PRIMARY)
+def _judged(frame: pd.DataFrame, word: str, primary: tuple[str, ...]) -> pd.DataFrame:
+    """Every comparison but those of the `primary` outcomes is corrected for their number."""
+    others = frame["differs"] & frame["p"].notna() & ~frame["measure"].isin(primary)
     frame["p_holm"] = frame["p"]
     frame.loc[others, "p_holm"] = holm(frame.loc[others, "p"].to_numpy())
     small = frame[word].abs() <= frame["margin"]
+    by_seed = frame["across"] == SEEDS
+    holds_zero = (frame["p"] >= 1 - CONFIDENCE) | ((frame[f"{word}_low"] <= 0) & (frame[f"{word}_high"] >= 0))
     verdicts = {
         NO_DIFFERENCE: ~frame["differs"],
-        ONE_SEED: frame["p"].isna(),
-        WITHIN_SPREAD: frame["p"] >= 1 - CONFIDENCE,
+        IDENTICAL: frame["identical"],
+        ONE_SEED: frame["p"].isna() & by_seed,
+        ONE_DATE: frame["p"].isna(),
+        WITHIN_SPREAD: holds_zero & by_seed,
+        WITHIN_DATES: holds_zero,
         WITHIN_SCHEDULES: small & frame["by_spread"],
         WITHIN_GAPS: small,
         WITHIN_CHANCE: frame["p_holm"] >= 1 - CONFIDENCE,
@@ -195,4 +222,4 @@ def _judged(frame: pd.DataFrame, word: str) -> pd.DataFrame:
     frame["verdict"] = np.select(list(verdicts.values()), list(verdicts), RESOLVED)
     frame["resolved"] = frame["verdict"] == RESOLVED
     frame["at_most"] = frame[f"{word}_high"] + frame["margin"]
-    return frame.drop(columns=["differs", "by_spread"])
+    return frame.drop(columns=["differs", "identical", "by_spread"])

@@ -6,10 +6,13 @@ from typing import Any
 import pandas as pd
 
 from experiments.analysis import statistics
+from experiments.analysis.brief.terminal import results_text
 from experiments.analysis.funnel import funnel_frame
 from experiments.analysis.headline import answer_of
 from experiments.analysis.kinds import split_frame
-from experiments.analysis.terminal import results_text
+from experiments.analysis.totals.incidence import incidence_frame
+from experiments.analysis.totals.year import year_frame
+from experiments.api.recorded_days import explainer
 from experiments.report import study
 from experiments.report.charts.chart import Chart
 from experiments.report.export import export
@@ -19,15 +22,25 @@ from experiments.studies.replay import ReplayedDay, replay
 
 
 class Results(Tables):
-    """What `simulate` or `compare` left in `folder`. Printed, it is the table that they end with."""
+    """What `simulate` or `compare` left in `folder`. Printed, it is the summary that they end with."""
 
     def summary(self) -> pd.DataFrame:
-        """For each rule, setting and measure: its mean, and its effect against the benchmark."""
-        return statistics.effects(self.days, self.table("spread"))
+        """For each rule, setting and measure: its mean, and its effect against the truthful market."""
+        return statistics.summary_of(self)
 
     def differences(self, between: str = "rule") -> pd.DataFrame:
-        """Rule against rule, or the values of another axis against each other, paired by seed."""
-        return statistics.differences(self.days, between, self.table("spread"))
+        """Rule against rule, or the values of another axis against each other, paired by day."""
+        return statistics.differences_of(self, between)
+
+    def year(self, by: str | None = None) -> pd.DataFrame:
+        """For a study of `dates`: by rule, setting and `measure`, the yearly `total` with the `low` and `high`
+        ends of its 95% interval, and its `change` from the first rule. With `by="month"`, each month's."""
+        return year_frame(self, by)
+
+    def incidence(self, by: str = "zone") -> pd.DataFrame:
+        """By rule and `zone`, `owner` or `technology`: each `group`'s `payment`, `profit` and `uplift`, and
+        their changes from the first rule. They are for the year in a study of `dates`, else for the mean day."""
+        return incidence_frame(self, by)
 
     def funnel(self) -> pd.DataFrame:
         """By rule and setting: the stages from LOC to extra cost, and whether that is an equilibrium."""
@@ -53,7 +66,7 @@ class Results(Tables):
     def report(self, path: str | Path | None = None) -> Path:
         """Write the report, by default as `report.html` in the folder."""
         target = Path(path or self.folder / layout.REPORT).expanduser()
-        study.write_report(self, target)
+        study.write_report(self, target, explainer(self))
         return target
 
     def export(self, folder: str | Path | None = None, figures: str | None = None) -> list[Path]:

@@ -25,6 +25,7 @@ COMMANDS = (
     "benchmark",
     "reproduce",
 )
+_OF_STUDIES = ("compare", "simulate", "train", "report", "export")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -51,7 +52,9 @@ def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        module = importlib.import_module(f"experiments.cli.commands.{name}")
+        module = importlib.import_module(
+            f"experiments.cli.commands.{'studies.' * (name in _OF_STUDIES)}{name}"
+        )
         command = commands.add_parser(
             name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
         )

@@ -147,7 +147,9 @@ def _setter(
     return _store_between_limits(day, sensitivity, groups, bus)
 
 
-def _is_marginal(day: Day, sensitivity: Sensitivity, group: Sequence[Change], parts: dict[str, float]) -> bool:
+def _is_marginal(
+    day: Day, sensitivity: Sensitivity, group: Sequence[Change], parts: dict[str, float]
+) -> bool:
     """Whether units run in this period at a marginal cost that is the price. Where a store evens out the price
     over several periods, they move it only by their offers for all of those."""
     runs = day.priced.clearing.schedule.on[[change.who for change in group], sensitivity.period].any()
@@ -227,7 +229,9 @@ def _marginal_cost(clearing: Clearing, g: int, t: int, left: float) -> float:
     if abs(nearest := offered[np.abs(offered - left).argmin()] - left) < _ROUNDING:
         return float(left + nearest)
     above = (
-        clearing.schedule.power[g, t] - clearing.auction.limits.minimum[g, t] if clearing.schedule.on[g, t] else np.inf
+        clearing.schedule.power[g, t] - clearing.auction.limits.minimum[g, t]
+        if clearing.schedule.on[g, t]
+        else np.inf
     )
     step = np.searchsorted(np.cumsum(width[width > 1e-9]), above - 1e-6)
     return float(offered[min(int(step), len(offered) - 1)])

@@ -54,6 +54,21 @@ def price_text(found: PriceExplanation) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
 
+def setter_text(found: PriceExplanation, subject: str) -> str:
+    """In one sentence, of which the price is the `subject`."""
+    place = f" at {found.bus}" if len(found.prices) > 1 else ""
+    if found.setter is None:
+        return f"{subject} had no single setter{place}."
+    parts = [
+        f"{_PARTS[name][0].lower()} {cents(value)}"
+        for name, value in found.parts.items()
+        if abs(value) > CENT
+    ]
+    return f"{subject} was set{place} by {_named(found.setter)}" + (
+        f" ({', '.join(parts)})." if parts else "."
+    )
+
+
 def _circumstances(found: PriceExplanation) -> Iterator[str]:
     if found.drivers:
         moves = [

@@ -9,6 +9,9 @@ import pandas as pd
 
 from experiments.analysis import statistics
 from experiments.analysis.headline import answer_of
+from experiments.analysis.totals.comparison import comparisons
+from experiments.analysis.totals.incidence import GROUPINGS, has_zones, incidence_frame
+from experiments.analysis.totals.year import year_frame
 from experiments.report import study
 from experiments.report.charts.on_paper import check_format
 from experiments.results.layout import AUCTIONS, TABLES
@@ -34,9 +37,14 @@ def export(results: Tables, folder: Path | None, figures: str | None) -> list[Pa
     }
     if "days" in tables:
         tables |= {
-            "summary": [statistics.effects(results.days, results.table("spread"))],
-            "differences": [statistics.differences(results.days, spread=results.table("spread"))],
+            "summary": [statistics.summary_of(results)],
+            "differences": [statistics.differences_of(results)],
         }
+        for by in GROUPINGS:
+            if by != "zone" or has_zones(results):
+                tables[f"incidence_by_{by}"] = [incidence_frame(results, by)]
+        if all(comparison.month_days for comparison in comparisons(results)):
+            tables |= {"year": [year_frame(results)], "months": [year_frame(results, "month")]}
     for path in (folder / f"{name}.csv" for name in tables):
         if path.exists() and not (path.is_file() and _is_exported(path)):
             raise InputError(f"{path}: it exists, and is no exported table; name another folder")

@@ -10,7 +10,9 @@ from experiments.results.columns import BENCHMARK
 from experiments.results.zones import zone_rows
 from market.case import Case
 from market.case.arrays import Array
+from market.case.fleet import costs_of, limits_of
 from market.case.offers import CLAIMS, Mode
+from market.case.schedule import unit_costs
 from market.formulation.positions import coupling_of
 from sim.attribution import Share
 from sim.record import Record
@@ -71,6 +73,7 @@ class DayRows:
                 "derated": np.pad(record.derated, (0, others)),
                 **{name: np.pad(getattr(record.offers, name), (0, others)) for name in CLAIMS},
                 "mitigated": np.pad(outcome.mitigated, (0, others)),
+                **{name: np.append(values, [np.nan] * others) for name, values in _expected(record).items()},
             },
             "prices": _by_period(
                 "bus",
@@ -104,6 +107,20 @@ class DayRows:
             "place": pa.concat_arrays([self.buses, self.buses, self.services]).take(row),
             "power": amounts[row, period],
         }
+
+
+def _expected(record: Record) -> dict[str, Array]:
+    """By unit, over the settled periods: its mean forecast of its price, and its plan's profit from energy."""
+    case = record.case
+    plans = record.before.knowledge.outlook(case, record.forecast, hide_loc=False).plans
+    no_reserve = np.zeros((len(case.units), len(case.products), case.periods))
+    cost = unit_costs(limits_of(case), costs_of(case), plans.on, plans.power, no_reserve)
+    settled = slice(record.outcome.power.shape[1])
+    profit = plans.price * plans.power * case.period_hours - cost
+    return {
+        "expected_price": plans.price[:, settled].mean(axis=1),
+        "expected_profit": profit[:, settled].sum(axis=1),
+    }
 
 
 def curve(days: Sequence[Mapping[str, float]]) -> pa.Table:

@@ -12,6 +12,9 @@ REGRET_DAYS = 20
 SPREAD_DAYS = 4
 """The first evaluated days, on which a second schedule is priced wherever regret is measured."""
 
+SPREAD_DATES = 8
+"""In a study of dates it is priced on the first of those, whether or not regret is measured."""
+
 AUDIT_DAYS = 1
 AUDITED_UP_TO_UNITS = 100
 """An audit takes as long as a dozen days or more, so larger systems get one only when they ask for it."""

@@ -11,7 +11,6 @@ from experiments.days.audit import audit_day
 from experiments.results import game_rows, rows
 from experiments.results.columns import BENCHMARK
 from experiments.results.layout import AUCTIONS
-from experiments.settings import defaults
 from experiments.studies.planning.run import Run
 from experiments.studies.replay import auction_row
 from sim.attribution import Attribution
@@ -54,7 +53,7 @@ def evaluate(
             yield Rows(False, "kinds", rows.kinds(day, attribution.of_day(last=day == run.days - 1)))
         for is_benchmark in examined if day < run.audit_days else ():
             yield Rows(is_benchmark, "audit", rows.audit(day, _audit(market, is_benchmark, journal)))
-        if run.audits_benchmark and day < min(run.regret_days, defaults.SPREAD_DAYS):
+        if run.audits_benchmark and day < run.spread_days:
             yield Rows(
                 True, "spread", rows.spread(day, spread_of(market.auctioneer, market.record.of_benchmark))
             )

@@ -118,7 +118,12 @@ def _train_and_evaluate(run: Run, folder: Path, journal: journals.Journal, after
         if run.kind == "train":
             return
         market = Market(
-            run.case, trained.strategies, settings, run.seed, learning=run.kind == "simulate", journal=journal
+            run.case,
+            trained.strategies,
+            settings,
+            run.days_seed,
+            learning=run.kind == "simulate",
+            journal=journal,
         )
         followed = {
             g: run.agents if name == OWN else name

@@ -8,7 +8,7 @@ from experiments.analysis.brief.certainty import how_sure
 from experiments.analysis.brief.facts import Amount, Brief, RuleFacts
 from experiments.analysis.brief.words import capital, counted, dollars, listed, percent, rule_name
 from experiments.analysis.measures import CENT
-from experiments.analysis.totals.incidence import CONSUMERS, has_zones
+from experiments.analysis.totals.incidence import has_zones
 
 MOST_RULES = 3
 """Of more rules than these beside the first, a paragraph names only the two extremes."""
@@ -17,7 +17,9 @@ MOST_RULES = 3
 def lead(brief: Brief) -> str:
     first, *others = brief.rules
     text = f"Consumers pay {dollars(first.payment.value)} {brief.per} under {rule_name(first.rule)}."
-    changes = [f"{_more_or_less(facts, first)} under {rule_name(facts.rule)}" for facts in _named(others, _change)]
+    changes = [
+        f"{_more_or_less(facts, first)} under {rule_name(facts.rule)}" for facts in _named(others, _change)
+    ]
     if len(others) > MOST_RULES:
         return f"{text} Under the {len(others)} other rules they would pay from {changes[0]} to {changes[1]}."
     return f"{text} They would pay {listed(changes)}." if others else text
@@ -40,7 +42,9 @@ def _change(facts: RuleFacts) -> float:
     return facts.change.value
 
 
-def _named(rules: Sequence[RuleFacts], size: Callable[[RuleFacts], float], most: int = MOST_RULES) -> list[RuleFacts]:
+def _named(
+    rules: Sequence[RuleFacts], size: Callable[[RuleFacts], float], most: int = MOST_RULES
+) -> list[RuleFacts]:
     return list(rules) if len(rules) <= most else [min(rules, key=size), max(rules, key=size)]
 
 
@@ -78,7 +82,11 @@ def _payments(brief: Brief) -> Iterator[str]:
 
 
 def _adds(amount: float) -> str:
-    return "changes nothing" if abs(amount) < CENT else f"{'adds' if amount > 0 else 'saves'} {dollars(abs(amount))}"
+    return (
+        "changes nothing"
+        if abs(amount) < CENT
+        else f"{'adds' if amount > 0 else 'saves'} {dollars(abs(amount))}"
+    )
 
 
 def _uplift(brief: Brief) -> Iterator[str]:
@@ -90,9 +98,17 @@ def _uplift(brief: Brief) -> Iterator[str]:
     for facts in _named(brief.rules, lambda facts: facts.uplift.value, MOST_RULES + 1):
         uplift = facts.uplift.value
         amount = "nothing" if abs(uplift) < CENT else dollars(uplift) + f" {brief.per}" * (not parts)
-        share = f" ({percent(uplift / facts.payment.value)} of the bill)" if CENT < uplift < facts.payment.value else ""
+        share = (
+            f" ({percent(uplift / facts.payment.value)} of the bill)"
+            if CENT < uplift < facts.payment.value
+            else ""
+        )
         parts.append(f"{amount}{share} under {rule_name(facts.rule)}")
-    yield f"It runs from {parts[0]} to {parts[1]}." if len(brief.rules) > MOST_RULES + 1 else f"It is {listed(parts)}."
+    yield (
+        f"It runs from {parts[0]} to {parts[1]}."
+        if len(brief.rules) > MOST_RULES + 1
+        else f"It is {listed(parts)}."
+    )
 
 
 def _winners(brief: Brief) -> Iterator[str]:

@@ -38,7 +38,11 @@ def how_sure(brief: Brief) -> Iterator[str]:
 def _names(rules: list[RuleFacts], brief: Brief) -> str:
     if len(rules) == len(brief.rules) > 1:
         return "every rule"
-    return listed([rule_name(facts.rule) for facts in rules]) if len(rules) <= 3 else f"{len(rules)} of the rules"
+    return (
+        listed([rule_name(facts.rule) for facts in rules])
+        if len(rules) <= 3
+        else f"{len(rules)} of the rules"
+    )
 
 
 def _sampling(brief: Brief) -> Iterator[str]:
@@ -84,15 +88,23 @@ def _equilibria(brief: Brief) -> Iterator[str]:
 
 
 def _certified(brief: Brief) -> Iterator[str]:
-    failing = {facts.rule: brief.days - facts.verdicts[EQUILIBRIUM] - facts.verdicts[MIXED] for facts in brief.rules}
-    text = "On every day, a check found no generator that could gain much by changing its offer (an equilibrium)"
-    if parts := [f"{counted(count, 'day')} under {rule_name(rule)}" for rule, count in failing.items() if count]:
+    failing = {
+        facts.rule: brief.days - facts.verdicts[EQUILIBRIUM] - facts.verdicts[MIXED] for facts in brief.rules
+    }
+    text = (
+        "On every day, a check found no generator that could gain much by changing its offer (an equilibrium)"
+    )
+    if parts := [
+        f"{counted(count, 'day')} under {rule_name(rule)}" for rule, count in failing.items() if count
+    ]:
         text = (
             "Each day was checked for being an equilibrium, in which no generator can gain much by changing "
             f"its offer. That could not be confirmed on {listed(parts)}"
         )
     yield f"{text}."
-    fragile = [f"{counted(f.fragile_days, 'day')} under {rule_name(f.rule)}" for f in brief.rules if f.fragile_days]
+    fragile = [
+        f"{counted(f.fragile_days, 'day')} under {rule_name(f.rule)}" for f in brief.rules if f.fragile_days
+    ]
     if fragile:
         yield (
             f"The outcome is fragile on {listed(fragile)}: it would not hold had the operator chosen "
@@ -134,7 +146,10 @@ def _few_days(brief: Brief) -> Iterator[str]:
         truthful = comparison.truthful[rule]
         name = rule_name(rule)
         effects = {
-            f"the change in the bill under {name}": (own["consumer_payment"] - first["consumer_payment"], first),
+            f"the change in the bill under {name}": (
+                own["consumer_payment"] - first["consumer_payment"],
+                first,
+            ),
             f"the extra production cost under {name}": (amounts(comparison, rule)["extra_cost"], truthful),
             f"the uplift under {name}": (own["uplift"], own),
         }

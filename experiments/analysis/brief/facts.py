@@ -122,7 +122,9 @@ def _facts(results: Tables, comparison: Comparison, line: Line) -> RuleFacts:
     alone = truthful["consumer_payment"] - comparison.truthful[comparison.first]["consumer_payment"]
     others = own[[name for name in _OTHER_ACTIONS if name in own]].sum(axis=1) > 0
     scheduled = own["self_scheduled_share"] > 1e-9
-    certificate = results.table("certificate", **comparison.keys_of(rule)) if comparison.responds else pd.DataFrame()
+    certificate = (
+        results.table("certificate", **comparison.keys_of(rule)) if comparison.responds else pd.DataFrame()
+    )
     return RuleFacts(
         line=line,
         payment=level("consumer_payment"),

@@ -1,5 +1,6 @@
 """Charts for plotly."""
 
+import textwrap
 from collections.abc import Iterator
 from html import escape
 from typing import Any
@@ -22,7 +23,7 @@ def specification(panel: Panel) -> dict[str, Any]:
     traces = [trace for series in panel.series for trace in _traces(series, panel)]
     if panel.rows:
         x["rangemode"] = "tozero"
-        y |= {"tickvals": list(range(len(panel.rows))), "ticktext": [_text(_short(r)) for r in panel.rows]}
+        y |= {"tickvals": list(range(len(panel.rows))), "ticktext": [_row_label(row) for row in panel.rows]}
         y |= {"range": [len(panel.rows) - 0.5, -0.5], "showgrid": False, "zeroline": False}
         y["fixedrange"] = True
     elif not any(series.labels for series in panel.series):
@@ -30,6 +31,9 @@ def specification(panel: Panel) -> dict[str, Any]:
     if not panel.rows and all(len(s.x) < 8 and s.style not in ("points", "hollow") for s in panel.series):
         # So few days, periods or ranks would get ticks at fractions of one.
         x["tickvals"] = sorted({value for series in panel.series for value in _numbers(series.x)}, key=str)
+    if panel.x_ticks:
+        x |= {"tickvals": list(panel.x_ticks), "ticktext": list(panel.x_ticks.values()), "title": None}
+        y["rangemode"] = "tozero"
     if panel.y_range:
         y["range"] = list(panel.y_range)
     if panel.diagonal:
@@ -138,5 +142,8 @@ def _text(text: str) -> str:
     return escape(text, quote=False)
 
 
-def _short(text: str) -> str:
-    return text if len(text) <= 44 else f"{text[:21]}…{text[-22:]}"
+def _row_label(text: str) -> str:
+    """On two lines where it is long, so that the bars keep their room on a narrow page."""
+    text = text if len(text) <= 60 else f"{text[:29]}…{text[-30:]}"
+    lines = textwrap.wrap(text, max(20, len(text) // 2 + 5), break_long_words=False, break_on_hyphens=False)
+    return "<br>".join(map(_text, lines))

@@ -1,7 +1,7 @@
 """A chart as plain data."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from market.case.arrays import Array
@@ -30,6 +30,7 @@ class Panel:
     Attributes:
         diagonal: draw the line on which x and y are equal.
         thickness: of a bar, in rows.
+        x_ticks: words in place of the numbers on the x axis.
     """
 
     title: str
@@ -40,6 +41,12 @@ class Panel:
     diagonal: bool = False
     thickness: float = 0.8
     y_range: tuple[float, float] | None = None
+    x_ticks: Mapping[float, str] = field(default_factory=dict)
+
+    def renamed(self, names: Mapping[str, str]) -> "Panel":
+        """With other `names` for its series and rows."""
+        series = [replace(own, name=names.get(own.name, own.name)) for own in self.series]
+        return replace(self, series=series, rows=[names.get(row, row) for row in self.rows])
 
     @property
     def height(self) -> int:

@@ -16,13 +16,22 @@ from market.writers.safely import write_text
 
 @dataclass(frozen=True)
 class Tag:
-    """A rule's name beside its colour."""
+    """A rule's name beside its colour, and a `note` beneath it."""
 
     name: str
     colour: str
+    note: str = ""
 
 
-Cell = str | Tag | Estimate
+@dataclass(frozen=True)
+class Figure:
+    """A number that is already text, and a `note` beneath it."""
+
+    text: str
+    note: str = ""
+
+
+Cell = str | Tag | Estimate | Figure
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,7 @@ class Notice:
     """What must not be overlooked."""
 
     lines: Sequence[str]
+    title: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,24 +62,38 @@ class Findings:
     topics: Mapping[str, str]
 
 
-Block = str | Table | Chart | Notice | Findings
+@dataclass(frozen=True)
+class Command:
+    """A line for the terminal."""
+
+    text: str
+
+
+Block = str | Table | Chart | Notice | Findings | Command
 
 
 @dataclass(frozen=True)
 class Section:
-    """`blocks` always show, and then those of `by_setting` for the setting that the reader has chosen."""
+    """`blocks` always show, and then those of `by_setting` for the setting that the reader has chosen.
+
+    A `folded` section is closed until the reader opens it, and is printed only then.
+    """
 
     title: str
     blocks: Sequence[Block] = ()
     by_setting: Sequence[Sequence[Block]] = ()
+    folded: bool = False
 
 
 @dataclass(frozen=True)
 class Page:
+    """`names` are shown in place of the rules' short names, in tags and charts."""
+
     title: str
     facts: Sequence[str]
     sections: Sequence[Section]
     settings: Sequence[str] = field(default=())
+    names: Mapping[str, str] = field(default_factory=dict)
 
 
 def write_page(page: Page, path: Path) -> None:
@@ -77,7 +101,11 @@ def write_page(page: Page, path: Path) -> None:
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters |= {"kind": lambda value: type(value).__name__, "specification": specification}
+    environment.filters |= {
+        "kind": lambda value: type(value).__name__,
+        "specification": lambda panel: specification(panel.renamed(page.names)),
+        "named": lambda name: page.names.get(name, name),
+    }
     own = {name: (files(__package__) / f"page.{name}").read_text("utf-8") for name in ("html", "css", "js")}
     plotly = (files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
     text = environment.from_string(own["html"]).render(

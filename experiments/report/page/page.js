@@ -11,7 +11,7 @@ const options = {
 async function drawShown() {
   document.body.dataset.state = "drawing";
   for (const plot of document.querySelectorAll(".plot")) {
-    if (plot.closest("[hidden]")) continue;
+    if (plot.closest("[hidden], details:not([open])")) continue;
     if (plot.data) {
       Plotly.Plots.resize(plot);
     } else {
@@ -40,6 +40,24 @@ for (const button of document.querySelectorAll(".legend button")) {
     }
   });
 }
+
+for (const details of document.querySelectorAll("details")) details.addEventListener("toggle", drawShown);
+
+// A plot does not follow the paper's width by itself. These are the widths of page.css for print, in pixels.
+const PAPER = 680;
+const BETWEEN = 22;
+const drawn = () => [...document.querySelectorAll(".plot")].filter((plot) => plot.data);
+
+window.addEventListener("beforeprint", () => {
+  for (const plot of drawn()) {
+    const columns = Math.min(Number(plot.closest(".panels").style.getPropertyValue("--columns")), 2);
+    const width = (PAPER - BETWEEN * (columns - 1)) / columns;
+    Plotly.relayout(plot, { width, height: parseInt(plot.style.height), autosize: false, "font.size": 10 });
+  }
+});
+window.addEventListener("afterprint", () => {
+  for (const plot of drawn()) Plotly.relayout(plot, { width: null, height: null, autosize: true, "font.size": 12 });
+});
 
 const choice = document.getElementById("setting");
 choice?.addEventListener("change", () => showSetting(choice.selectedIndex));

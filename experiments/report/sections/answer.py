@@ -1,159 +1,163 @@
-"""A study's answer in plain words. It claims only what is resolved."""
+"""The first screen, and a chart for each of its answers."""
 
+import calendar
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 
-from experiments.analysis.headline import Estimate, Line, Setting
-from experiments.analysis.statistics import ONE_SEED
-from experiments.report.page import Findings
-from experiments.results.columns import BENCHMARK
+import numpy as np
+import pandas as pd
 
-_MOST_NAMED = 4
+from experiments.analysis.brief.answer import lead, topics
+from experiments.analysis.brief.facts import Amount, RuleFacts
+from experiments.analysis.brief.table import first_table
+from experiments.analysis.brief.words import rule_meaning, rule_name
+from experiments.analysis.headline import Estimate
+from experiments.analysis.measures import CENT
+from experiments.analysis.totals.year import amounts, by_month
+from experiments.report.charts.chart import Chart
+from experiments.report.charts.panels import Panel, Series
+from experiments.report.charts.shapes import in_rows
+from experiments.report.page import Block, Cell, Figure, Findings, Table, Tag
+from experiments.report.sections.view import View
 
-
-def findings(settings: Sequence[Setting]) -> Findings:
-    lines = {
-        line.rule + (f" ({setting.label})" if setting.label else ""): line
-        for setting in settings
-        for line in setting.lines
-    }
-    topics = {"The threat": _threat(lines)}
-    if settings[0].keys["agents"] == BENCHMARK:
-        return Findings(
-            "All generators offer at cost here: this is the benchmark, and nothing unravels.", topics
-        )
-    if any(line.distance for line in lines.values()):
-        topics["Equilibrium"] = _equilibrium(lines)
-    claims = {label: line for label, line in lines.items() if line.speaks_of_its_rule}
-    silent = [label for label in lines if label not in claims]
-    if not claims:
-        return Findings(
-            "The agents were not found at an equilibrium, so this says nothing about any rule.", topics
-        )
-
-    def column(name: str) -> dict[str, Estimate]:
-        return {label: line.cells[name] for label, line in claims.items()}
-
-    topics |= {
-        "Production cost": _cost(claims),
-        "Self-scheduling": _effect(
-            column("Displacing"), "The share of energy that displaces others", "is", "is zero"
-        ),
-        "Consumers": _effect(column("Change in payment"), "Their payment"),
-    }
-    if not all(line.distance for line in claims.values()):
-        return Findings(f"{_lead(claims)} Regret was not measured, so this may be no equilibrium.", topics)
-    lead = _lead(claims)
-    lead = f"At equilibrium, {lead[0].lower()}{lead[1:]}"
-    if silent:
-        lead += f" Under {_named(silent, len(lines))} no equilibrium was found, and nothing is claimed."
-    return Findings(lead, topics)
+_MONTHS = {float(month): calendar.month_abbr[month] for month in range(1, 13)}
+_LINES = "Thin lines are likely ranges (95% confidence intervals)."
 
 
-def _lead(lines: Mapping[str, Line]) -> str:
-    """Of the primary outcome, extra production cost."""
-    count = len(lines)
-    # Where runs failed, a rule may be left with one seed, which gives no bound.
-    lines = {label: line for label, line in lines.items() if not math.isnan(line.cost_bound)} or lines
-    cost = {label: line.cells["Extra cost"] for label, line in lines.items()}
-    if not any(estimate.value or estimate.doubt for estimate in cost.values()):
-        return f"Production cost does not change under {_named(list(cost), count, 'or')}."
-    if any(estimate.doubt == ONE_SEED for estimate in cost.values()):
-        dearest = max(cost, key=lambda label: cost[label].value)
-        change = f"{cost[dearest].text} under {dearest}"
-        return f"Production cost changes by {change}, on one seed, which resolves nothing."
-    if not (dearer := _resolved(cost, +1)):
-        bound = _bound(max(line.cost_bound for line in lines.values()))
-        rules = _named(list(cost), count)
-        return f"Extra production cost is at most {bound} under {rules}, with 95% confidence."
-    dearest = max(dearer, key=lambda label: cost[label].value)
-    if len(dearer) == 1:
-        return f"Production cost rises by {_size(cost[dearest])} under {dearest}."
-    return f"Production cost rises under {_named(dearer, count)}, by up to {_size(cost[dearest])}."
-
-
-def _cost(lines: Mapping[str, Line]) -> str:
-    """A null is given as a bound."""
-    cost = {label: line.cells["Extra cost"] for label, line in lines.items()}
-    bounds = {label: lines[label].cost_bound for label in cost if cost[label].doubt not in (None, ONE_SEED)}
-    others = {label: estimate for label, estimate in cost.items() if label not in bounds}
-    text = _effect(others, "Cost") if others else ""
-    if len(bounds) > _MOST_NAMED:
-        text += f" It rises by at most {_bound(max(bounds.values()))} under {_named(list(bounds), len(cost))}"
-    elif bounds:
-        each = [f"{_bound(most)} under {label}" for label, most in bounds.items()]
-        text += f" It rises by at most {_listed(each)}"
-    return (text + ", with 95% confidence and the solver's gaps included." * bool(bounds)).strip()
-
-
-def _bound(percent: float) -> str:
-    return Estimate(percent, 0, "%").text
-
-
-def _equilibrium(lines: Mapping[str, Line]) -> str:
-    by_status: dict[str, list[str]] = {}
-    for label, line in lines.items():
-        by_status.setdefault(line.status, []).append(label)
-    parts = [f"{status} under {_named(labels, len(lines))}" for status, labels in by_status.items()]
-    return f"By the agents' measured regret, the outcome is {'; '.join(parts)}."
-
-
-def _threat(lines: Mapping[str, Line]) -> str:
-    loc = {label: line.measures["loc"]["benchmark"] for label, line in lines.items()}
-    # Most settings share a benchmark, and then the rule alone names it.
-    by_rule = len({(line.rule, loc[label]) for label, line in lines.items()}) == len(
-        {line.rule for line in lines.values()}
-    )
-
-    def amount(label: str) -> str:
-        line = lines[label]
-        cost = abs(lines[label].measures["true_cost"]["benchmark"])
-        share = f" ({Estimate(100 * loc[label] / cost, 0, '%').text} of cost)" if cost else ""
-        return f"${line.cells['LOC when truthful'].text} a day{share} under {line.rule if by_rule else label}"
-
-    least, most = (amount(pick(loc, key=loc.__getitem__)) for pick in (min, max))
-    extent = f"is {least}" if least == most else f"runs from {least} to {most}"
-    return f"With truthful offers, lost opportunity cost (LOC) {extent}."
-
-
-def _effect(
-    estimates: Mapping[str, Estimate], subject: str, up: str = "rises by", flat: str = "does not change"
-) -> str:
-    count = len(estimates)
-    parts = []
-    for verb, sign in ((up, +1), ("falls by", -1)):
-        labels = sorted(_resolved(estimates, sign), key=lambda label: -abs(estimates[label].value))
-        if len(labels) > _MOST_NAMED:
-            parts.append(f"{verb} up to {_size(estimates[labels[0]])} under {_named(labels, count)}")
-        elif labels:
-            parts.append(
-                f"{verb} {_listed([f'{_size(estimates[label])} under {label}' for label in labels])}"
-            )
-    if same := [label for label, estimate in estimates.items() if not estimate.value and not estimate.doubt]:
-        parts.append(f"{flat} under {_named(same, count, 'or')}")
-    text = f"{subject} {'; it '.join(parts)}. " if parts else ""
-    if doubtful := [label for label, estimate in estimates.items() if estimate.doubt]:
-        reasons = " or ".join(sorted({str(estimates[label].doubt) for label in doubtful}))
-        opening = "Not resolved" if parts else "No change is resolved"
-        text += f"{opening} under {_named(doubtful, count, 'and' if parts else 'or')}: {reasons}."
-    return text.strip()
-
-
-def _resolved(estimates: Mapping[str, Estimate], sign: int) -> list[str]:
-    return [
-        label for label, estimate in estimates.items() if sign * estimate.value > 0 and not estimate.doubt
+def first_screen(view: View) -> list[Block]:
+    brief = view.brief
+    columns = first_table(brief)
+    rows: list[list[Cell]] = [
+        [Tag(rule, colour, rule_meaning(rule)), *(Figure(*column[number]) for column in columns.values())]
+        for number, (rule, colour) in enumerate(view.rules())
     ]
+    ranged = {name: any(spread for _, spread in column) for name, column in columns.items()}
+    units = [
+        "and its likely range" if ranged[name] else brief.per if "$" in column[0][0] else ""
+        for name, column in columns.items()
+    ]
+    table = Table(["Pricing rule", *columns], rows, ["", *units])
+    return [Findings(lead(brief), {}), table, Findings("", topics(brief))]
 
 
-def _size(estimate: Estimate) -> str:
-    return ("" if estimate.unit else "$") + estimate.text.lstrip("+−")
+def bars(view: View, title: str, values: Mapping[str, Mapping[str, Amount]]) -> Panel:
+    """Money over the study's span, by rule and row."""
+    scale, unit = view.scale(max(abs(amount.value) for rows in values.values() for amount in rows.values()))
+    estimates = {
+        rule: {
+            row: Estimate(a.value / scale, math.nan, ends=(a.low / scale, a.high / scale))
+            for row, a in rows.items()
+        }
+        for rule, rows in values.items()
+    }
+    return in_rows(title, unit, estimates, view.colours, bars=True)
 
 
-def _named(labels: Sequence[str], of: int, word: str = "and") -> str:
-    if len(labels) <= _MOST_NAMED and sum(map(len, labels)) < 70:
-        return _listed(labels, word)
-    return f"{len(labels)} of the {of} combinations"
+def by_rule(view: View, title: str, amount: Callable[[RuleFacts], Amount]) -> Panel:
+    return bars(view, title, {facts.rule: {facts.rule: amount(facts)} for facts in view.brief.rules})
 
 
-def _listed(words: Sequence[str], word: str = "and") -> str:
-    return f" {word} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+def payments(view: View) -> Chart:
+    first, *others = view.brief.rules
+    panels = [by_rule(view, "The whole bill", lambda facts: facts.payment)]
+    caption = f"The bill covers energy, reserve and uplift. {_LINES}"
+    if others:
+        changes = {facts.rule: {"In all": facts.change} for facts in others}
+        for facts in others if not view.truthful else ():
+            changes[facts.rule]["The rule alone"] = Amount(facts.change_alone)
+            changes[facts.rule]["Generators' responses"] = Amount(facts.change.value - facts.change_alone)
+        panels.append(bars(view, f"Change from {rule_name(first.rule)}", changes))
+        caption += (
+            " Every rule is run on the same days, so a change can be known better than the bills themselves."
+        )
+        if not view.truthful:
+            caption += (
+                " The rule alone is the change if every generator offers at cost; responses are what their "
+                "other offers add to that."
+            )
+    return Chart("Consumers' payments", caption, panels)
+
+
+def months(view: View) -> Chart | None:
+    comparison = view.brief.comparison
+    if not comparison.month_days:
+        return None
+    frames = {rule: pd.concat(by_month(comparison, rule)).dropna(subset="total") for rule, _ in view.rules()}
+    dates = frames[comparison.first].groupby("month")["dates"].first()
+    if len(dates) < 6:
+        return None
+    panels = []
+    for name, title in (("consumer_payment", "The bill"), ("uplift", "Uplift")):
+        own = {rule: frame[frame["measure"] == name] for rule, frame in frames.items()}
+        if (largest := max(rows["total"].abs().max() for rows in own.values())) > CENT:
+            scale, unit = view.scale(largest, "a month")
+            series = [
+                Series(
+                    rule,
+                    view.colours[rule],
+                    "line",
+                    rows["month"].to_numpy(),
+                    rows["total"].to_numpy() / scale,
+                )
+                for rule, rows in own.items()
+            ]
+            panels.append(Panel(title, "Month", unit, series, x_ticks=_MONTHS))
+    count = f"{dates.min()} to {dates.max()}" if dates.nunique() > 1 else f"{dates.max()}"
+    caption = (
+        f"Each month is scaled up from its own dates, of which it has {count}, so single months are rough."
+    )
+    return Chart("Month by month", caption * (dates.min() < 28), panels)
+
+
+def self_scheduling(view: View) -> Chart | None:
+    brief = view.brief
+    if not any(facts.self_scheduling_days or facts.other_days for facts in brief.rules):
+        return None
+    shares = {
+        facts.rule: {
+            name: Estimate(100 * count / brief.days, math.nan)
+            for name, count in (
+                ("Any unit self-schedules", facts.self_scheduling_days),
+                ("It displaces other plants", facts.displacing_days),
+                ("Any marks up or withholds", facts.other_days),
+            )
+            if "marks up" not in name or any(other.other_days for other in brief.rules)
+        }
+        for facts in brief.rules
+    }
+    panels = [
+        in_rows("How often", "% of days", shares, view.colours, bars=True),
+        by_rule(view, "Extra production cost", lambda facts: facts.extra_cost),
+    ]
+    caption = (
+        "A self-schedule displaces others only where the unit would not have produced that energy anyway. Extra "
+        f"cost is against the same rule with every generator offering at cost. {_LINES}"
+    )
+    return Chart("Self-scheduling and its cost", caption, panels)
+
+
+def date_by_date(view: View) -> Chart | None:
+    """It shows whether a few days carry a result."""
+    comparison = view.brief.comparison
+    first = comparison.own[comparison.first]
+    if not comparison.replicates.days_each or first["date"].nunique() < 2:
+        return None
+    daily = {
+        f"Change in the bill from {rule_name(comparison.first)}": {
+            rule: days["consumer_payment"] - first["consumer_payment"]
+            for rule, days in comparison.own.items()
+            if rule != comparison.first
+        },
+        "Extra production cost": {rule: amounts(comparison, rule)["extra_cost"] for rule in comparison.own},
+    }
+    panels = []
+    for title, values in daily.items():
+        series = []
+        for rule, amount in values.items():
+            mean = amount.groupby(first["date"]).mean()
+            x = np.array([date.month + (date.day - 1) / 31 for date in mean.index])
+            labels = [str(date) for date in mean.index]
+            series.append(Series(rule, view.colours[rule], "points", x, mean.to_numpy(), labels=labels))
+        if any(np.abs(own.y).max() > CENT for own in series):
+            panels.append(Panel(title, "Date", "$ a day", series, x_ticks=_MONTHS))
+    return Chart("Date by date", "Each point is one simulated date.", panels) if panels else None

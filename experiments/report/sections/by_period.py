@@ -1,5 +1,7 @@
 """Charts along the periods of a day: prices and dispatch."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -18,7 +20,7 @@ def prices(view: View) -> Chart:
     sides: dict[bool, Style] = {True: "line"} if view.truthful else {True: "dashed", False: "line"}
     for rule, colour in view.rules():
         for benchmark, style in sides.items():
-            price = _system_price(view, rule, benchmark)
+            price = system_price(view, rule, benchmark)
             # On a day whose clocks change, the same period is another time of day.
             length = price.groupby(["seed", "day"]).transform("size")
             mean = price[length == length.mode()[0]].groupby("period").mean()
@@ -34,11 +36,11 @@ def prices(view: View) -> Chart:
     cut = extremes[0] < low - room or extremes[1] > high + room
     shown = (max(low - room, extremes[0] - room / 4), high + room) if cut else None
     panels = [
-        Panel("Mean price through the day", _period(view), "$/MWh", profiles),
+        Panel("Mean price through the day", period_word(view), "$/MWh", profiles),
         Panel("Price duration", "% of periods with a higher price", "$/MWh", durations, y_range=shown),
     ]
     caption = "Over all evaluated days and seeds; buses are weighted by their load."
-    caption += "" if view.truthful else " Solid lines are with agents, and dotted ones the benchmark."
+    caption += "" if view.truthful else " Solid lines are with agents, and dotted ones with truthful offers."
     if any(rule == "pay-as-bid" for rule, _ in view.rules()):
         caption += " Under pay-as-bid these are marginal prices for reference; everyone is paid their offer."
     if cut:
@@ -50,50 +52,51 @@ def prices(view: View) -> Chart:
 
 def dispatch(view: View) -> dict[str, Chart]:
     """By rule, the day on which most energy was displaced."""
-    first = view.setting.lines[0].rule
-    who = view.participants(first, True).drop_duplicates("participant")
-    groups = grouping(list(who["participant"]), list(who["technology"]), list(who["energy"]), len(GROUPS))
     charts = {}
-    colours = dict[str, str]()
     for rule, _ in view.rules():
         days = view.days(rule)
         day = days.loc[days["displaced_energy"].idxmax()]
-        when = {"seed": int(day["seed"]), "day": int(day["day"])}
-        before, after = (_power(view, rule, side, when, groups) for side in (True, False))
-        colours = colours or stack_colours(before)
-        both = (before, after)
-        span = min(p.clip(upper=0).sum().min() for p in both), max(p.clip(lower=0).sum().max() for p in both)
-        shown = (1.04 * span[0], 1.04 * span[1] + 1e-6)
-        panels = [stack("Benchmark", _period(view), before, colours, shown)]
-        caption = ""
-        if not view.truthful:
-            panels.append(stack("With agents", _period(view), after, colours, shown))
-            panels.append(stack("Change", _period(view), (after - before).round(6), colours))
-            caption = (
-                f"The day with most displacement: {day['displaced_energy']:,.0f} MWh, against "
-                f"{days['displaced_energy'].mean():,.0f} on the mean day. Shifts within one colour do not "
-                "show."
-            )
-        date = "" if pd.isna(day["date"]) else f" ({day['date']})"
-        charts[rule] = Chart(
-            f"{rule}: seed {when['seed']}, day {when['day']}{date}", caption, panels, columns=3
+        chart = dispatch_of(view, rule, {"seed": int(day["seed"]), "day": int(day["day"])})
+        caption = (
+            f"The day with most displacement: {day['displaced_energy']:,.0f} MWh, against "
+            f"{days['displaced_energy'].mean():,.0f} on the mean day. Shifts within one colour do not show."
         )
+        date = "" if pd.isna(day["date"]) else f" ({day['date']})"
+        charts[rule] = replace(chart, title=chart.title + date, caption=caption * (not view.truthful))
     return charts
 
 
-def _period(view: View) -> str:
+def dispatch_of(view: View, rule: str, when: dict[str, int]) -> Chart:
+    """One day's output in the truthful market and, where there are agents, with them and its change."""
+    who = view.participants(view.brief.comparison.first, True)
+    groups = grouping(list(who.index), list(who["technology"]), list(who["energy"]), len(GROUPS))
+    both = before, after = [_power(view, rule, side, when, groups) for side in (True, False)]
+    colours = stack_colours(before)
+    span = min(p.clip(upper=0).sum().min() for p in both), max(p.clip(lower=0).sum().max() for p in both)
+    shown = (1.04 * span[0], 1.04 * span[1] + 1e-6)
+    panels = [stack("Truthful offers", period_word(view), before, colours, shown)]
+    if not view.truthful:
+        panels.append(stack("With agents", period_word(view), after, colours, shown))
+        panels.append(stack("Change", period_word(view), (after - before).round(6), colours))
+    return Chart(f"{rule}: seed {when['seed']}, day {when['day']}", "", panels, columns=3)
+
+
+def period_word(view: View) -> str:
     return period_label(view.results.manifest["cases"][view.setting.keys["case"]]["period_minutes"])
 
 
-def _system_price(view: View, rule: str, benchmark: bool) -> pd.Series:
-    when = ["seed", "day", "period"]
+def system_price(view: View, rule: str, truthful: bool, when: dict[str, int] | None = None) -> pd.Series:
+    """By seed, day and period, with the buses weighted by their load; of all days, or of one."""
+    index = ["seed", "day", "period"]
+    columns = ["period", "price", "load"]
+    chunks = view.chunks("prices", columns, rule, truthful)
+    if when is not None:
+        chunks = view.results.chunks("prices", [*when, *columns], **view.keys(rule, truthful), **when)
     sums = []
-    seeds = view.days(rule)["seed"].unique()
-    for chunk in view.results.chunks("prices", [*when, "price", "load"], **view.keys(rule, benchmark)):
-        rows = chunk[chunk["seed"].isin(seeds)]
+    for rows in chunks:
         load = rows["load"].clip(lower=0) + 1e-12
-        sums.append(rows[when].assign(load=load, paid=load * rows["price"]).groupby(when).sum())
-    total = pd.concat(sums).groupby(when).sum()
+        sums.append(rows[index].assign(load=load, paid=load * rows["price"]).groupby(index).sum())
+    total = pd.concat(sums).groupby(index).sum()
     return total["paid"] / total["load"]
 
 

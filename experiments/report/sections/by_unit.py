@@ -5,14 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from experiments.analysis.headline import Estimate, estimate
+from experiments.analysis.brief.facts import Amount
 from experiments.analysis.measures import CENT
-from experiments.analysis.statistics import interval
 from experiments.report.charts.chart import Chart
 from experiments.report.charts.panels import Panel, Series, Style
-from experiments.report.charts.shapes import grouping, in_rows
+from experiments.report.charts.shapes import grouping
+from experiments.report.sections.answer import bars
 from experiments.report.sections.view import View
-from market.case.arrays import Array
 
 MOST_POINTS = 100
 
@@ -45,8 +44,6 @@ def loc_and_gain(view: View) -> Chart | None:
     if audits := {rule: rows for rule, rows in audits.items() if len(rows)}:
         panels.append(gain_panel(audits, view.colours))
         caption.append(f"Real gain has a point for each unit and audited day. {GAIN_CAPTION}")
-    else:
-        caption.append("No day was audited; --audit-days adds each unit's real gain.")
     if not view.truthful:
         series = []
         for rule, colour in view.rules():
@@ -88,48 +85,37 @@ def loc_distribution(view: View) -> Chart:
             Panel(title, "Units, ranked by LOC", "LOC ($/day)", series, y_range=(-0.03 * top, 1.05 * top))
         )
     caption = f"Mean LOC before uplift, of {MOST_POINTS} units at most. Point at a line for their names."
-    return Chart("LOC by unit", caption, panels)
+    return Chart("Lost opportunity cost (LOC) by unit", caption, panels)
 
 
 def winners(view: View) -> Chart | None:
-    if view.truthful:
+    """What the generators' responses change, within each rule."""
+    if not any(facts.self_scheduling_days or facts.other_days for facts in view.brief.rules):
         return None
-    changes = {rule: _income(view, rule, False) - _income(view, rule, True) for rule, _ in view.rules()}
-    who = (
-        view.participants(view.setting.lines[0].rule).drop_duplicates("participant").set_index("participant")
-    )
-    size = sum(change.mean().abs() for change in changes.values())
-    groups = grouping(list(who.index), list(who["technology"]), list(pd.Series(size)[who.index]), most=8)
+    comparison = view.brief.comparison
+    changes = {
+        rule: comparison.span * (_income(view, rule, False) - _income(view, rule, True))
+        for rule, _ in view.rules()
+    }
+    who = view.participants(comparison.first)
+    size = sum(change.abs() for change in changes.values())
+    groups = grouping(list(who.index), list(who["technology"]), list(pd.Series(size)[who.index]), most=6)
     by_group = {
-        rule: {name: _estimate(row.to_numpy()) for name, row in change.T.groupby(groups).sum().iterrows()}
+        rule: {name: Amount(amount) for name, amount in change.groupby(groups).sum().round(2).items()}
         for rule, change in changes.items()
     }
     sides = {
-        line.rule: {
-            "Generators' profit": estimate(line.measures["generator_profit"], "effect"),
-            "Consumers' saving": estimate(line.measures["consumer_payment"], "effect", -1),
-            "Saving in production cost": estimate(line.measures["true_cost"], "effect", -1),
+        facts.rule: {
+            "Suppliers' profit": Amount(changes[facts.rule].sum()),
+            "Consumers' bill": facts.extra_payment,
         }
-        for line in view.setting.lines
+        for facts in view.brief.rules
     }
-    unit = "Change from the benchmark ($/day)"
-    panels = [
-        in_rows("Generators and consumers", unit, sides, view.colours, bars=True),
-        in_rows("Profit by technology", unit, by_group, view.colours, bars=True),
-    ]
-    caption = (
-        "To the right is better off. Profit includes uplift, and lines are 95% intervals across seeds. "
-        "A participant without a technology stands for itself."
-    )
-    return Chart("Gains and losses", caption, panels)
+    panels = [bars(view, "Suppliers and consumers", sides), bars(view, "Profit by technology", by_group)]
+    caption = "Each rule is set against itself with every generator offering at cost. Profit includes uplift."
+    return Chart("What the generators' responses change", caption, panels)
 
 
-def _income(view: View, rule: str, benchmark: bool) -> pd.DataFrame:
-    """Seed × participant."""
-    rows = view.participants(rule, benchmark).set_index(["seed", "participant"])
-    return (rows["profit"] + rows["uplift"]).unstack()
-
-
-def _estimate(by_seed: Array) -> Estimate:
-    mean, _, high = interval(by_seed.round(2))
-    return Estimate(float(mean), float(high - mean))
+def _income(view: View, rule: str, truthful: bool) -> pd.Series:
+    rows = view.participants(rule, truthful)
+    return rows["profit"] + rows["uplift"]

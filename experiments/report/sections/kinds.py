@@ -16,7 +16,11 @@ def kinds_table(view: View) -> Table | None:
         "Self-scheduling answers to non-convexity; markups and withholding are market power. A kind's cost "
         "and payment are what it adds alone, with the others put back to cost. The rest is what they do "
         "together. A regret counts for the kind of its deviation, and a "
-        "return to cost for the rest. Intervals are across seeds, and are not corrected for their number."
+        "return to cost for the rest. The 95% intervals are not corrected for their number."
     )
     header = ["Rule", "Kind", *(name.capitalize() for name in COLUMNS)]
-    return Table(header, rows, ["", "", *[MONEY] * len(COLUMNS)], "", caption, 2) if rows else None
+    return (
+        Table(header, rows, ["", "", *[MONEY] * len(COLUMNS)], "By kind of action", caption, 2)
+        if rows
+        else None
+    )

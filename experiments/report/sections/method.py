@@ -1,59 +1,103 @@
 """How the results were made."""
 
+from collections.abc import Iterator
 from typing import Any
 
-from experiments.report.page import Block, Table
+from experiments.analysis.brief.words import percent
+from experiments.report.page import Table
 from experiments.results.reader import Tables
 
 
-def method(results: Tables) -> list[Block]:
+def method(results: Tables) -> Iterator[str]:
     manifest = results.manifest
-    days = results.days
-    price = "the floor price" if manifest["settings"]["plans_at"] == "floor" else "a price of zero"
-    misstates = any(
-        "markup" in actions or "withhold" in actions for actions in manifest["settings"]["actions"]
+    asked = manifest["settings"]
+    gap = results.days["gap"]
+    yield (
+        "Each simulated day is a day-ahead auction. The operator finds the cheapest schedule for the offers that it "
+        "gets, sets prices under the rule, and pays. Profits and the cost of production are counted at the "
+        "generators' true costs. The search for the schedule stops within a proven distance of the cheapest one, "
+        f"its gap, which was {percent(gap.mean())} of cost on average and {percent(gap.max())} at worst. Load "
+        "and the fleet are taken as given: the study leaves out contracts, capacity payments, and any investment "
+        "or retirement that other prices would bring."
     )
-    claims = (
-        " Where the actions allow, it may instead mark up its costs or withhold capacity. Uplift then "
-        "follows its offer."
+    if asked["agents"] != ["truthful"]:
+        yield from _generators(manifest)
+    yield _sampling(manifest)
+
+
+def _generators(manifest: dict[str, Any]) -> Iterator[str]:
+    asked = manifest["settings"]
+    price = "the floor price" if asked["plans_at"] == "floor" else "a price of zero"
+    misstates = any("markup" in actions or "withhold" in actions for actions in asked["actions"])
+    yield (
+        f"A generator may offer at cost, or offer a plan of its own at {price}: its minimum output in the hours "
+        "that it chooses (self-commitment), or its whole planned output. This report calls both self-scheduling. "
+        "Either forfeits that day's uplift."
+        + " It may also mark up its costs or withhold capacity; uplift then follows its offer." * misstates
+        + " Each day is also run with every generator offering at cost, which is called the truthful market."
     )
-    blocks: list[Block] = [
-        "Each day, every generator forecasts prices and plans its most profitable schedule at them. It "
-        f"then offers at cost, self-commits (its minimum output at {price}) or self-schedules (its "
-        f"plan at {price}); the last two forfeit uplift.{claims * misstates} "
-        "The operator clears the offers, prices "
-        "them under the rule, and settles. Profit and production cost are at true cost. Lost opportunity "
-        "cost (LOC) is the best profit at the day's prices less the profit made, before uplift.",
-        "The benchmark is the same days and random draws with everyone truthful. "
-        + (
-            "Agents that learn do so during the days shown."
-            if manifest["kind"] == "simulate"
-            else "Learners are trained on other draws, afresh for each rule and seed, and then held fixed."
-        ),
-        "The primary outcome is extra production cost. The days of one run are not independent, so the unit "
-        "of replication is a seed's mean, and intervals are Student's t at 95% across seeds, cut to the "
-        "possible range. With one seed, regret's are across its days. A difference is not resolved if its "
-        "interval holds zero, if there is one seed only, or if it is within its margin: the solver's proven "
-        "gaps for cost, and for prices and other money their spread between near-optimal schedules, where "
-        "that was measured. All but the primary outcome are also corrected for their number, by Holm's "
-        "method. The proven gap was "
-        f"{days['gap'].mean():.3%} of cost on average, and {days['gap'].max():.3%} at worst.",
-    ]
-    rows = [[key, _shown(value)] for key, value in manifest["settings"].items() if value is not None]
+    sentences = []
+    if "equilibrium" in asked["agents"]:
+        sentences.append(
+            "Generators with full information know the day and each other's offers. They change their offers in "
+            "turn until none gains by a further change, among a set of alternatives that each one tries."
+        )
+    if any(run["train_days"] for run in manifest["runs"]):
+        sentences.append(
+            "Generators that learn see only their own results, past prices and the public forecast. They are "
+            "trained afresh for each rule and seed, and then held fixed."
+        )
+    elif manifest["kind"] == "simulate":
+        sentences.append("Generators that learn do so during the days shown.")
+    if sentences:
+        yield " ".join(sentences)
+
+
+def _sampling(manifest: dict[str, Any]) -> str:
+    verdicts = (
+        " In the detailed tables, a difference is marked as not significant if its interval holds zero, if it has "
+        "none, or if another schedule within the solver's gap could account for it. All comparisons but those of "
+        "production cost, and of the bill between rules, are corrected for their number by Holm's method."
+    )
+    if manifest["settings"]["dates"] is None:
+        return (
+            "The days of one run are not independent, so one observation is the mean of a run with its own random "
+            "draws (a seed). Where a calendar's days are run with one seed, or all seeds agree, it is the mean of a "
+            "block of days. Likely ranges are Student's 95% intervals across those observations." + verdicts
+        )
+    return (
+        "Every rule is run on the same dates. Unless they were named, they are spread over the months and over low "
+        "and high load. Each date starts from the state that the days before it leave with offers at cost. A total "
+        "is the mean date times the number of days. Likely ranges are Student's 95% intervals across the dates, "
+        "narrowed by the share of the calendar that was simulated and widened where a few large days skew the "
+        "sample. They cover the choice of dates only, and not errors in the data or the model." + verdicts
+    )
+
+
+def settings_table(results: Tables) -> Table:
+    manifest = results.manifest
+    shown = {
+        key: value for key, value in manifest["settings"].items() if value is not None and value is not False
+    }
+    rows = [["settings", "; ".join(f"{key} {_shown(value)}" for key, value in shown.items())]]
+    if dates := sorted({run["date"] for run in manifest["runs"] if "date" in run}):
+        rows.append(
+            ["dates", ", ".join(dates) if len(dates) <= 60 else f"{len(dates):,}, listed in manifest.json"]
+        )
     for label, case in manifest["cases"].items():
         size = f"{case['units']:,} units, {case['participants']:,} participants, {case['buses']:,} bus(es)"
-        text = f"{size}; {case['periods']} periods of {case['period_minutes']} min a day; hash {case['hash']}"
-        rows += [[f"case {label}", text], *(["", note] for note in case["notes"])]
+        text = f"{size}; {case['periods']} periods of {case['period_minutes']} min a day"
         if "burn_in" in case:
-            rows.append(["", f"{case['burn_in']} days of burn-in; {case['lookahead']} periods of look-ahead"])
+            text += f"; {case['burn_in']} days of burn-in; {case['lookahead']} periods of look-ahead"
+        rows += [[f"case {label}", f"{text}; hash {case['hash']}"], *(["", note] for note in case["notes"])]
     rows += [[name, f"SHA-256 {digest[:32]}"] for name, digest in manifest["files"].items()]
     for key in ("libraries", "resumed_with"):
         if key in manifest:
             rows.append([key, ", ".join(f"{name} {number}" for name, number in manifest[key].items())])
-    return [*blocks, Table(["Setting", "Value"], rows, text_columns=2)]
+    return Table(["To repeat the study", ""], rows, text_columns=2)
 
 
 def _shown(value: Any) -> str:
     if isinstance(value, list):
-        return "; ".join(map(_shown, value))
+        return ", ".join(map(_shown, value))
     return str(value).lower() if isinstance(value, bool) else str(value)

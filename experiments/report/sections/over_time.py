@@ -31,7 +31,7 @@ def unraveling(view: View) -> Chart | None:
     days = {rule: view.days(rule) for rule, _ in view.rules()}
     caption = (
         "Energy is self-scheduled if it is offered at the floor price. It displaces others only where it is "
-        "above the unit's output in the benchmark; the rest would have run anyway. "
+        "above the unit's output with truthful offers; the rest would have run anyway. "
     )
     panels = _panels(view, days, _UNRAVELING, "Evaluated day", most=60)
     return Chart("Evaluated days", caption + _BANDS, panels, columns=3)

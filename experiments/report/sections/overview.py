@@ -30,11 +30,13 @@ def answer_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Tab
             rows.append([setting.label])
         rows += [[Tag(line.rule, colours[line.rule]), *line.cells.values()] for line in setting.lines]
     caption = (
-        "Means over the evaluated days, ± their 95% interval across seeds. Changes are against the "
-        "benchmark: the same days with everyone truthful. Bold ones are resolved. Self-scheduled energy is "
-        "displacing where the unit would not have produced it in the benchmark."
+        "Means over the evaluated days, ± their 95% interval. Changes are against the truthful market: the same "
+        "days and rule with every generator offering at cost. Bold ones are statistically significant, and larger "
+        "than the solver's gap. Self-scheduled energy is displacing where the unit would not have produced it there."
     )
-    return Table(["Rule", *COLUMNS], rows, ["", *COLUMNS.values()], caption=caption)
+    return Table(
+        ["Rule", *COLUMNS], rows, ["", *COLUMNS.values()], "What the generators' responses change", caption
+    )
 
 
 def effects(settings: Sequence[Setting], colours: Mapping[str, str]) -> Chart:
@@ -48,7 +50,7 @@ def effects(settings: Sequence[Setting], colours: Mapping[str, str]) -> Chart:
                     values.setdefault(line.rule, {})[setting.label or line.rule] = cell
         if values:
             panels.append(in_rows(name, COLUMNS[name], values, colours, bars=False))
-    caption = "Lines are 95% intervals across seeds. A hollow point is not resolved."
+    caption = "Lines are 95% intervals. A hollow point is not statistically significant."
     return Chart("The threat and what comes of it", caption, panels)
 
 
@@ -61,16 +63,19 @@ def rule_against_rule(view: View, differences: pd.DataFrame) -> Table | None:
         cells = [estimate(found[name], "difference", _scale(name)) for name in _COMPARED]
         rows.append([*(Tag(rule, view.colours[rule]) for rule in pair), *cells])
     units = ["% of energy" if measure(name).unit == SHARE else measure(name).unit for name in _COMPARED]
-    caption = "The first rule less the second, each with its own agents, paired by seed."
+    caption = "The first rule less the second, each with its own agents, on the same days."
     header = ["Rule", "against", *_COMPARED.values()]
-    return Table(header, rows, ["", "", *units], caption=caption, text_columns=2) if rows else None
+    return Table(header, rows, ["", "", *units], "Rule against rule", caption, 2) if rows else None
 
 
 def all_measures(view: View) -> list[Table]:
     lines = view.setting.lines
     header: list[Cell] = ["Measure", "Unit", *(Tag(line.rule, view.colours[line.rule]) for line in lines)]
     tables = []
-    for column, title in {"effect": "Change from the benchmark", "benchmark": "The benchmark"}.items():
+    for column, title in {
+        "effect": "Every measure: change from the truthful market",
+        "benchmark": "Every measure: the truthful market",
+    }.items():
         rows: list[list[Cell]] = []
         nothing = []
         for name in lines[0].measures:

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from experiments.analysis.funnel import funnel
+from experiments.analysis.brief.words import capital, percent
+from experiments.analysis.funnel import TITLES, funnel
 from experiments.analysis.headline import Estimate, Setting, within_range
 from experiments.analysis.measures import CENT, MONEY
 from experiments.report.charts.chart import Chart
@@ -12,16 +13,26 @@ from experiments.report.charts.shapes import in_rows
 from experiments.report.page import Cell, Table, Tag
 from experiments.report.sections.view import View
 from experiments.results.columns import BENCHMARK
+from sim.auctions.certificate import EQUILIBRIUM, MIXED, NOT_AN_EQUILIBRIUM, UNTESTED
+from sim.bidders.population import is_certified
 
 MOST_NAMED = 5
+
+FUNNEL = (
+    "Why do generators self-schedule, or not? A generator's lost opportunity cost (LOC) is what it could have earned "
+    "at the day's prices by running as it chose, beyond what it earned by following the operator. It is often taken "
+    "for the incentive to self-schedule, but little of it can be won. Uplift pays a part. Of the unpaid LOC, a "
+    "self-schedule can win only the upward LOC, which comes from running more. And running more tends to lower the "
+    "price: the gain with hindsight is what is really left to units that know the day and each act alone."
+)
 
 _THREAT = ("LOC", "unpaid", "wants more", "gain with hindsight", "expected gain")
 
 _SPREAD = {
     "true_cost": "Production cost",
     "consumer_payment": "Consumers pay",
-    "loc": "LOC",
-    "incomes": "Incomes, in sum",
+    "uplift": "Uplift",
+    "incomes": "Profits, moved between suppliers",
     "mean_price": "Mean price",
 }
 
@@ -48,8 +59,10 @@ def funnel_chart(settings: Sequence[Setting], colours: Mapping[str, str]) -> Cha
     panels = [in_rows("With truthful offers", MONEY, threat, colours, bars=True)]
     if cost:
         panels.append(in_rows("Extra cost with agents", MONEY, cost, colours, bars=False))
-    caption = "Lines are 95% intervals. A hollow point is not resolved, or not at an equilibrium."
-    return Chart("From LOC to extra cost", caption, panels)
+    caption = (
+        "Lines are 95% intervals. A hollow point is not statistically significant, or not at an equilibrium."
+    )
+    return Chart("From lost opportunity cost to extra cost", caption, panels)
 
 
 def funnel_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Table | None:
@@ -67,11 +80,9 @@ def funnel_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Tab
             cells = [line.claimed(cell) if cell.verdict else cell for cell in own]
             rows.append([Tag(line.rule, colours[line.rule]), *cells, *[line.status] * responds])
     caption = (
-        "LOC is an upper figure. Uplift pays a part, and of the rest a self-schedule can win only what a "
-        "unit would earn by running or producing more. With hindsight, a unit knows the day and deviates "
-        "alone; that is of the audited days only. Its expected gain is from its own forecast, net of "
-        "friction. The stages are measured and not nested: a deviation that moves the price can gain more "
-        "than the LOC."
+        "The stages are measured separately: a self-schedule that raises the price can gain more than the LOC."
+        + " The expected gain is what is left when each unit must act on its own forecast."
+        * ("expected gain" in stages)
     )
     header = ["Rule", *map(_title, stages), *["Outcome"] * responds]
     return Table(header, rows, ["", *[MONEY] * len(stages), *[""] * responds], caption=caption)
@@ -81,6 +92,7 @@ def distance_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> T
     rows: list[list[Cell]] = []
     for setting in settings:
         measured = [(line.rule, line.distance) for line in setting.lines if line.distance is not None]
+        measured *= not is_certified(setting.keys["agents"])
         rows += [[setting.label]] * bool(setting.label and measured)
         for rule, found in measured:
             share = "" if np.isnan(found.worst_share) else Estimate(100 * found.worst_share, 0, "%")
@@ -90,12 +102,62 @@ def distance_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> T
     caption = (
         "Regret is what the units that may move would add to their incomes, each by changing only its own "
         "way of offering. Deviations are chosen on the earlier days and measured on the later ones, so it "
-        "is a lower bound. The placebo is what the solver's noise alone would show. An outcome is at "
+        "is a lower bound. The solver-noise baseline is what the solver's noise alone would show. An outcome is at "
         "equilibrium if at most a tenth of the truthful market's regret is left, or if the rest is within "
-        "the placebo or negligible. It is undecided if the days are too few to tell."
+        "that baseline or negligible. It is undecided or untested if the days are too few to tell."
     )
-    header = ["Rule", "Regret when truthful", "Regret left", "Placebo", "Left on the worst seed", "Outcome"]
-    return Table(header, rows, ["", MONEY, MONEY, MONEY, "", ""], caption=caption) if rows else None
+    header = [
+        "Rule",
+        "Regret when truthful",
+        "Regret left",
+        "Solver-noise baseline",
+        "Left on the worst seed",
+        "Outcome",
+    ]
+    return (
+        Table(header, rows, ["", MONEY, MONEY, MONEY, "", ""], "Is it an equilibrium?", caption)
+        if rows
+        else None
+    )
+
+
+def certificate_table(view: View) -> Table | None:
+    rows: list[list[Cell]] = []
+    verdicts = {
+        EQUILIBRIUM: "Equilibrium",
+        MIXED: "Mixed",
+        NOT_AN_EQUILIBRIUM: "No equilibrium",
+        UNTESTED: "Untested",
+    }
+    shown = [v for v in verdicts if v == EQUILIBRIUM or any(facts.verdicts[v] for facts in view.brief.rules)]
+    for facts in view.brief.rules:
+        if len(days := facts.certificate):
+            bill = view.brief.comparison.own[facts.rule]["consumer_payment"].abs().mean() + CENT
+            widths = [
+                (days[f"{of}_payment_high"] - days[f"{of}_payment_low"]).mean()
+                for of in ("orders", "schedules")
+            ]
+            counts = [*(facts.verdicts[verdict] for verdict in shown), facts.fragile_days]
+            ranges = ["" if np.isnan(width) else percent(width / bill) for width in widths]
+            rows.append([Tag(facts.rule, view.colours[facts.rule]), *map(str, counts), *ranges])
+    caption = (
+        "On a day in equilibrium, the gains that generators could still make, each by changing its own offer, sum "
+        "to at most 5% of what they could gain when all offer at cost, or to a negligible amount. "
+        + "On a mixed day that holds only if they choose among several offers at random. "
+        * (MIXED in shown)
+        + "A day is fragile if its equilibrium holds on none of the other, almost equally cheap, schedules that were "
+        "tried. The last two columns are the mean range of a day's bill, when generators move in another order, "
+        "and when the operator picks such another schedule."
+    )
+    header = [
+        "Rule",
+        *(verdicts[v] for v in shown),
+        "Fragile",
+        "Range over orders of play",
+        "Range over schedules",
+    ]
+    units = ["", *["days"] * (len(shown) + 1), "of the bill", "of the bill"]
+    return Table(header, rows, units, "Is each day an equilibrium?", caption) if rows else None
 
 
 def who_gains(view: View) -> Table | None:
@@ -126,16 +188,23 @@ def spread_table(view: View) -> Table | None:
         if len(found := view.results.table("spread", **view.keys(rule, True))):
             rows.append([Tag(rule, colour), *(Estimate(found[name].abs().mean(), 0) for name in _SPREAD)])
     caption = (
-        "The mean size of the change, on truthful days, when another schedule within the gap is priced. An "
-        "effect on prices, payments or profits that is smaller than its spread is not resolved."
+        "The operator's solver stops at a schedule that is within a small gap of the cheapest. This is the mean size "
+        "of the change, with offers at cost, when another such schedule is priced instead. An "
+        "effect on prices, payments or profits that is smaller than this could be due to the solver's choice alone."
     )
     units = ["", *[MONEY] * (len(_SPREAD) - 1), "$/MWh"]
     return (
-        Table(["Rule", *_SPREAD.values()], rows, units, "Between near-optimal schedules", caption)
+        Table(
+            ["Rule", *_SPREAD.values()],
+            rows,
+            units,
+            "How much depends on the solver's choice of schedule",
+            caption,
+        )
         if rows
         else None
     )
 
 
 def _title(stage: str) -> str:
-    return stage[0].upper() + stage[1:]
+    return capital(TITLES.get(stage, stage))

@@ -6,50 +6,63 @@ from typing import Any
 
 import pandas as pd
 
+from experiments.analysis.brief.facts import Brief
 from experiments.analysis.headline import Setting
-from experiments.results.columns import BENCHMARK, benchmark_keys
+from experiments.analysis.totals.comparison import WHEN
 from experiments.results.reader import Tables
 
+_WHO = ["participant", "kind", "technology"]
 _AMOUNTS = ["energy", "self_scheduled", "displacing", "profit", "uplift", "loc"]
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    results: Tables
-    setting: Setting
+    brief: Brief
     colours: Mapping[str, str]
     _participants: dict[tuple[str, bool], pd.DataFrame] = field(default_factory=dict, init=False)
 
     @property
+    def results(self) -> Tables:
+        return self.brief.results
+
+    @property
+    def setting(self) -> Setting:
+        return self.brief.setting
+
+    @property
     def truthful(self) -> bool:
-        """Whether there is nothing but the benchmark."""
-        return self.setting.keys["agents"] == BENCHMARK
+        """Whether there is nothing but the truthful market."""
+        return not self.brief.comparison.responds
 
     def rules(self) -> Iterator[tuple[str, str]]:
         """Each with its colour."""
-        return ((line.rule, self.colours[line.rule]) for line in self.setting.lines)
+        return ((facts.rule, self.colours[facts.rule]) for facts in self.brief.rules)
 
-    def keys(self, rule: str, benchmark: bool = False) -> dict[str, Any]:
-        keys = {**self.setting.keys, "rule": rule}
-        return benchmark_keys(keys) if benchmark else keys
+    def keys(self, rule: str, truthful: bool = False) -> dict[str, Any]:
+        return self.brief.comparison.keys_of(rule, truthful)
 
     def days(self, rule: str) -> pd.DataFrame:
-        days = self.results.days
-        keys = self.keys(rule)
-        return days[(days[list(keys)] == pd.Series(keys)).all(axis=1)]
+        return self.brief.comparison.own[rule].reset_index()
 
-    def participants(self, rule: str, benchmark: bool = False) -> pd.DataFrame:
-        """The mean day of each seed and participant, on the seeds whose runs finished."""
-        if (rule, benchmark) not in self._participants:
-            who = ["seed", "participant", "kind", "technology"]
-            chunks = self.results.chunks("participants", who + _AMOUNTS, **self.keys(rule, benchmark))
-            sums = pd.concat(chunk.groupby(who, sort=False).sum() for chunk in chunks)
-            means = sums.groupby(who, sort=False).sum() / self.results.manifest["settings"]["days"]
-            means = means.reset_index()
-            self._participants[rule, benchmark] = means[means["seed"].isin(self.days(rule)["seed"])]
-        return self._participants[rule, benchmark]
+    def scale(self, largest: float, per: str | None = None) -> tuple[float, str]:
+        """What to divide money by on an axis that reaches the `largest` amount, and that axis's label."""
+        scale, word = (1e6, "$ million") if largest >= 2e6 else (1.0, "$")
+        return scale, f"{word} {per or self.brief.per}"
 
-    def units(self, rule: str, benchmark: bool = False) -> pd.DataFrame:
+    def chunks(self, name: str, columns: list[str], rule: str, truthful: bool) -> Iterator[pd.DataFrame]:
+        """A table's rows, on the days that every rule has finished."""
+        for rows in self.results.chunks(name, [*WHEN, *columns], **self.keys(rule, truthful)):
+            yield rows[pd.MultiIndex.from_frame(rows[WHEN]).isin(self.brief.comparison.index)]
+
+    def participants(self, rule: str, truthful: bool = False) -> pd.DataFrame:
+        """The mean day of each participant."""
+        if (rule, truthful) not in self._participants:
+            chunks = self.chunks("participants", _WHO + _AMOUNTS, rule, truthful)
+            sums = pd.concat(chunk.groupby(_WHO, sort=False)[_AMOUNTS].sum() for chunk in chunks)
+            means = sums.groupby(_WHO, sort=False).sum() / self.brief.days
+            self._participants[rule, truthful] = means.reset_index().set_index("participant")
+        return self._participants[rule, truthful]
+
+    def units(self, rule: str, truthful: bool = False) -> pd.DataFrame:
         """The mean day of each unit."""
-        everyone = self.participants(rule, benchmark)
-        return everyone[everyone["kind"] == "unit"].groupby("participant", sort=False)[_AMOUNTS].mean()
+        return self.participants(rule, truthful).query("kind == 'unit'")[_AMOUNTS]

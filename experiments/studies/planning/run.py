@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.results.columns import EVERYONE
+from experiments.settings import defaults
 from experiments.settings.study import Kind
 from experiments.studies.planning.attachments import Attachment
 from market.case import Case
@@ -84,6 +85,18 @@ class Run:
     def first_day(self) -> int:
         """The number of its first day in the tables, where the days of all dates are counted through."""
         return self.place * self.days
+
+    @property
+    def days_seed(self) -> int:
+        """The seed of its evaluated days. Where noise is added to sampled dates, each has draws of its own."""
+        return self.seed + (self.date.toordinal() << 32 if self.date and self.settings.noise else 0)
+
+    @property
+    def spread_days(self) -> int:
+        """Its first days, on which another near-optimal schedule is priced too."""
+        if self.date is None:
+            return min(self.regret_days, defaults.SPREAD_DAYS)
+        return int(self.place < defaults.SPREAD_DATES)
 
     @property
     def own_train_days(self) -> int:
