@@ -77,7 +77,8 @@ def explain_price(day: Day, period: int, bus: str | None = None) -> PriceExplana
     clearing = day.priced.clearing
     prices = day.priced.prices
     buses = clearing.case.network.buses
-    if not 1 <= period <= (settled := day.priced.books.case.periods):
+    settled = day.priced.books.case.periods
+    if not 1 <= period <= settled:
         raise InputError(f"there is no period {period}; the day has periods 1 to {settled}")
     t = period - 1
     b = int(clearing.case.demand[:, t].argmax()) if bus is None else number_of(bus, buses, "bus")

@@ -74,9 +74,9 @@ def _payments(brief: Brief) -> Iterator[str]:
                 f"The rule alone, with every generator offering at cost, {_adds(facts.change_alone)}; "
                 f"the way generators respond {_adds(response)}."
             )
-    if changed and all(abs(f.change.value - f.change_alone) <= 0.005 * abs(f.change.value) for f in changed):
-        if brief.comparison.responds:
-            yield "That comes from the rule itself, and not from how generators respond to it."
+    by_rule_alone = all(abs(f.change.value - f.change_alone) <= 0.005 * abs(f.change.value) for f in changed)
+    if changed and by_rule_alone and brief.comparison.responds:
+        yield "That comes from the rule itself, and not from how generators respond to it."
     if not others and first.payment.has_interval:
         yield f"The bill is for energy, reserve and uplift{likely(first.payment)}."
 
@@ -114,15 +114,14 @@ def _uplift(brief: Brief) -> Iterator[str]:
 def _winners(brief: Brief) -> Iterator[str]:
     others = [facts for facts in brief.rules[1:] if abs(facts.change.value) >= CENT]
     for facts in _named(others, _change, 2):
-        owners = brief.incidence("owner").query("rule == @facts.rule and group != @CONSUMERS")
-        change = owners.set_index("group")["income_change"]
+        change = brief.incidence("owner").set_index(["rule", "group"]).loc[facts.rule, "income_change"].drop(CONSUMERS)
         total = change.sum()
         yield (
             f"Under {rule_name(facts.rule)}, suppliers' profits {'rise' if total >= 0 else 'fall'} by "
             f"{dollars(abs(total))}: {_owners(change)}."
         )
         if has_zones(brief.results):
-            yield from _zones(brief.incidence("zone").query("rule == @facts.rule"))
+            yield from _zones(brief.incidence("zone").set_index("rule").loc[[facts.rule]])
 
 
 def _owners(change: pd.Series) -> str:

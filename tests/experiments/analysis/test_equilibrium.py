@@ -7,8 +7,8 @@ import pytest
 import experiments
 from benchmarks.games import entry
 from experiments.analysis import equilibrium
-from experiments.analysis.headline import answer_of
-from experiments.report.sections.answer import findings
+from experiments.analysis.brief.answer import topics
+from experiments.analysis.brief.facts import briefs_of
 
 
 @pytest.fixture(scope="module")
@@ -35,10 +35,9 @@ def test_the_funnel_of_entry(results):
 
 
 def test_nothing_is_claimed_of_an_outcome_that_is_no_equilibrium(results):
-    reference, others = answer_of(results)
-    assert findings([reference]).lead.startswith("At equilibrium, production cost rises")
-    assert "says nothing about any rule" in findings([others]).lead
-    assert "Production cost" not in findings([others]).topics
+    settled, others = (topics(brief)["How sure this is"] for brief in briefs_of(results))
+    assert "(an equilibrium)" in settled and "(an equilibrium)" not in others
+    assert "describes these simulated generators, and not the rule" in others
     assert str(results).count("its effects say nothing about the rule") == 1
 
 

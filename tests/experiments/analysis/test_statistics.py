@@ -5,7 +5,6 @@ from scipy import stats
 
 from experiments.analysis import statistics
 from experiments.analysis.headline import headline
-from experiments.report.sections.answer import findings
 
 SETTING = {
     "case": "c",
@@ -60,8 +59,6 @@ def test_verdicts(rises, gap, verdict):
     found = effect(days)
     assert (found.verdict, found.resolved) == (verdict, verdict == "resolved")
     assert np.isnan(found.effect_low) == (len(rises) == 1)
-    claimed = "Production cost rises" in findings(headline(statistics.effects(days))).lead
-    assert claimed == (verdict == "resolved" and rises[0] > 0)
 
 
 def test_harmless_self_scheduling_is_apart():
@@ -93,7 +90,7 @@ def test_a_null_is_a_bound_that_holds_the_solvers_gap():
     assert found.at_most == pytest.approx(
         stats.ttest_1samp([10, -5, 4], 0).confidence_interval().high + 2, abs=0.01
     )
-    assert "at most 1.19%" in findings(headline(statistics.effects(days))).lead
+    assert headline(statistics.effects(days))[0].lines[0].cost_bound == pytest.approx(1.19, abs=0.005)
 
 
 def test_no_interval_leaves_the_possible_range():
@@ -122,9 +119,22 @@ def test_the_bound_holds_the_gap_of_days_that_kept_the_benchmarks_cost():
     assert effect(days_of({"mp": [0, 0]}, gap=0.001)).at_most == pytest.approx(1.5015)
 
 
-@pytest.mark.parametrize("lone", [0, 7])
-def test_a_rule_with_one_seed_left_is_kept_out_of_the_others_claims(lone):
-    for rises, claim in (([10, -5, 4], "at most"), ([100, 101, 102], "Production cost rises")):
-        lead = findings(headline(statistics.effects(days_of({"mp": rises, "chp": [lone]})))).lead
-        assert claim in lead
-        assert "one seed" not in lead
+def test_identical_seeds_are_no_evidence():
+    days = days_of({"mp": [10, 10]})
+    days["true_cost"] -= 1000.0 * days["seed"]
+    found = effect(days)
+    assert (found.effect, found.verdict, found.resolved) == (10, "identical replicates", False)
+    assert np.isnan([found.low, found.effect_low, found.p]).all()
+
+
+@pytest.mark.parametrize("seeds", [1, 2])
+def test_a_calendars_days_are_evidence_where_the_seeds_are_not(seeds):
+    days = days_of({"mp": [0] * seeds}, days=28)
+    rise = 100.0 + np.random.default_rng(0).normal(0, 30, 28)
+    days["true_cost"] = 1000 + (days["agents"] == "ppo") * rise[days["day"]]
+    case = {"periods": 24, "period_minutes": 60, "calendar_days": 365}
+    manifest = {"cases": {"c": case}, "settings": {"days": 28, "dates": None}}
+    found = statistics.effects(days, manifest=manifest).query("agents == 'ppo' and measure == 'true_cost'").iloc[0]
+    weeks = stats.ttest_1samp(rise.reshape(4, 7).mean(axis=1), 0).confidence_interval()
+    assert (found.effect_low, found.effect_high) == pytest.approx(weeks)
+    assert (found.verdict, found.across, found.replicates) == ("resolved", "blocks of days", 4)
