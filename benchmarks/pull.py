@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from sim.deviations.gains import interval
 from sim import Market, Settings
+from sim.deviations.gains import interval
 
 
 def main() -> None:

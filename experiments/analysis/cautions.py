@@ -59,8 +59,8 @@ def _earlier_release(manifest: Manifest) -> Iterator[str]:
     yield (
         "These results are from an earlier release, and their numbers are unchanged. Their days ran from the "
         f"case's initial state, with no burn-in, {midnight}, no value on the state at midnight and no "
-        "deviation cost, and a self-commitment could withhold a unit from earlier hours. Each can be as large as "
-        "the effects shown."
+        "deviation cost, and a self-commitment could withhold a unit from earlier hours. Each can be as "
+        "large as the effects shown."
     )
     if aic_dropped_minimum(manifest):
         yield "Here aic dropped the units' minimum output, which is now called aic:minimum=no."
@@ -117,7 +117,9 @@ def _seen_days(results: Tables) -> Iterator[str]:
     if not any(run["train_days"] for run in results.manifest["runs"]):
         return
     if len(results.days["seed"].unique()) == 1:
-        yield "The agents were trained with one seed, so no range shows how much another training would differ."
+        yield (
+            "The agents were trained with one seed, so no range shows how much another training would differ."
+        )
     if settings["dates"] is not None:
         yield "The agents were trained on the calendar's first days, and so may have seen evaluated dates."
         return

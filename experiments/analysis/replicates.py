@@ -27,7 +27,7 @@ _LONGEST_BLOCK = 7
 class Mean(NamedTuple):
     """By column: the mean per day, the ends of its interval, and the p-value of the two-sided test against 0.
 
-    `count` observations were taken `across` seeds, dates or blocks of days. Where there is only one, or all
+    `size` observations were taken `across` seeds, dates or blocks of days. Where there is only one, or all
     are `identical`, the ends and `p` are NaN.
     """
 
@@ -35,7 +35,7 @@ class Mean(NamedTuple):
     low: Array
     high: Array
     p: Array
-    count: Array
+    size: Array
     across: Array
     identical: Array
 
@@ -84,7 +84,7 @@ class Replicates:
         # Blocks differ in length by a day, so the mean of their means is not quite the days' own.
         shift = by_seed.mean - by_block.mean
         by_block = by_block._replace(mean=by_seed.mean, low=by_block.low + shift, high=by_block.high + shift)
-        silent = by_seed.identical | (by_seed.count < 2)
+        silent = by_seed.identical | (by_seed.size < 2)
         return Mean(*(np.where(silent, *pair) for pair in zip(by_block, by_seed, strict=True)))
 
 
@@ -112,8 +112,8 @@ def interval_of(
     """The ends of Student's interval for the mean over the first axis, and the p-value against 0.
 
     A sample from a finite `population` leaves less unknown, and a sample of all of it nothing. A day's uplift
-    or extra cost is `skewed`: a small sample tends to miss the few large days, and then to understate both the
-    mean and the variance. So the interval also takes in Willink's (Metrologia 42, 2005), which reaches
+    or extra cost is `skewed`: a small sample tends to miss the few large days, and then to understate both
+    the mean and the variance. So the interval also takes in Willink's (Metrologia 42, 2005), which reaches
     further on the side of the longer tail.
     """
     count = len(samples)

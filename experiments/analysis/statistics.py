@@ -191,7 +191,7 @@ def _paired(
         "gap_margin": [np.where(change[name], gaps[name], 0).mean() for name in names],
         "margin": [np.where(differs[name], spread.get(name, gaps[name]), 0).mean() for name in names],
         "seeds": len(change.index.unique("seed")),
-        "replicates": found.count,
+        "replicates": found.size,
         "across": found.across,
         "p": found.p,
         "differs": change.any().to_numpy(),

@@ -33,13 +33,15 @@ class Results(Tables):
         return statistics.differences_of(self, between)
 
     def year(self, by: str | None = None) -> pd.DataFrame:
-        """For a study of `dates`: by rule, setting and `measure`, the yearly `total` with the `low` and `high`
-        ends of its 95% interval, and its `change` from the first rule. With `by="month"`, each month's."""
+        """For a study of `dates`: by rule, setting and `measure`, the yearly `total` with the `low` and
+        `high` ends of its 95% interval, and its `change` from the first rule. With `by="month"`, each
+        month's."""
         return year_frame(self, by)
 
     def incidence(self, by: str = "zone") -> pd.DataFrame:
         """By rule and `zone`, `owner` or `technology`: each `group`'s `payment`, `profit` and `uplift`, and
-        their changes from the first rule. They are for the year in a study of `dates`, else for the mean day."""
+        their changes from the first rule. They are for the year in a study of `dates`, else for the mean
+        day."""
         return incidence_frame(self, by)
 
     def funnel(self) -> pd.DataFrame:

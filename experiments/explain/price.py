@@ -25,7 +25,16 @@ from market.case.participants import Bid, Block, Renewable, Store
 from market.clearing import Clearing
 from market.errors import InputError
 
-PARTS = ("marginal_cost", "fixed_costs", "forgone_reserve", "ramping", "stored_energy", "scarcity", "congestion", "other")  # fmt: skip
+PARTS = (
+    "marginal_cost",
+    "fixed_costs",
+    "forgone_reserve",
+    "ramping",
+    "stored_energy",
+    "scarcity",
+    "congestion",
+    "other",
+)
 MOST_DRIVERS = 6
 
 _CONSTRAINTS = {CAP: "the price cap", FLOOR: "the price floor", SHORTAGE: "the price of missing reserve"}
@@ -85,7 +94,8 @@ def explain_price(day: Day, period: int, bus: str | None = None) -> PriceExplana
     sensitivity = Sensitivity(clearing, day.terms.rule, t)
     groups = _drivers(sensitivity, b)
     drivers = [_driver(sensitivity, group, b) for group in groups]
-    setter, parts = None, {}
+    setter = None
+    parts: dict[str, float] = {}
     # Where a second pricing of the same offers gives another price, the price is not unique.
     if abs(sensitivity.prices[b] - prices.energy[b, t]) < _ROUNDING:
         setter, parts = _setter(day, sensitivity, groups, b)
@@ -105,7 +115,8 @@ def explain_price(day: Day, period: int, bus: str | None = None) -> PriceExplana
 
 
 def _drivers(sensitivity: Sensitivity, bus: int) -> list[list[Change]]:
-    """The offers for this period come first. Those for other periods matter through ramps, stores and runs."""
+    """The offers for this period come first. Those for other periods matter through ramps, stores and
+    runs."""
     case = sensitivity.clearing.case
     now = [Change(who) for who in (*range(len(case.participants)), *_CONSTRAINTS)]
     groups = list(sensitivity.drivers(now, bus, MOST_DRIVERS))
@@ -151,8 +162,8 @@ def _setter(
 def _is_marginal(
     day: Day, sensitivity: Sensitivity, group: Sequence[Change], parts: dict[str, float]
 ) -> bool:
-    """Whether units run in this period at a marginal cost that is the price. Where a store evens out the price
-    over several periods, they move it only by their offers for all of those."""
+    """Whether units run in this period at a marginal cost that is the price. Where a store evens out the
+    price over several periods, they move it only by their offers for all of those."""
     runs = day.priced.clearing.schedule.on[[change.who for change in group], sensitivity.period].any()
     rest = [value for name, value in parts.items() if name not in ("marginal_cost", "congestion")]
     return bool(runs) and max(map(abs, rest)) < _ROUNDING
@@ -222,7 +233,8 @@ def _energy_limited(case: Case) -> set[str]:
 
 
 def _marginal_cost(clearing: Clearing, g: int, t: int, left: float) -> float:
-    """The step of its offer that matches what is `left` of the price, or else the one at its cleared output."""
+    """The step of its offer that matches what is `left` of the price, or else the one at its cleared
+    output."""
     costs = clearing.auction.costs
     width = costs.width[g, :, t]
     slopes = costs.slope[g, :, t] / clearing.case.period_hours
@@ -250,8 +262,9 @@ def _ramp_binds(clearing: Clearing, g: int, t: int) -> bool:
 def _store_between_limits(
     day: Day, sensitivity: Sensitivity, groups: Sequence[Sequence[Change]], bus: int
 ) -> tuple[Driver | None, dict[str, float]]:
-    """A store that charges or discharges below its limit sets the price by what the energy is worth in another
-    period. It makes no offer for that, so it shows only in that no unit's offer for this period matters."""
+    """A store that charges or discharges below its limit sets the price by what the energy is worth in
+    another period. It makes no offer for that, so it shows only in that no unit's offer for this period
+    matters."""
     case = sensitivity.clearing.case
     schedule = sensitivity.clearing.schedule
     t = sensitivity.period

@@ -154,7 +154,8 @@ class Sensitivity:
         shortage = energy.get(SHORTAGE, 0.0)
         products = [
             replace(
-                product, demand_curve=[replace(s, price=s.price + shortage) for s in product.demand_curve]
+                product,
+                demand_curve=tuple(replace(s, price=s.price + shortage) for s in product.demand_curve),
             )
             for product in case.products
         ]

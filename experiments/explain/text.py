@@ -17,14 +17,20 @@ _MOST_NAMED = 6
 
 _PARTS = {
     "marginal_cost": ("Marginal cost", "its offer for one more MWh"),
-    "fixed_costs": ("Fixed costs recovered", "start-up and no-load costs, net of what the rest of its run earns"),
+    "fixed_costs": (
+        "Fixed costs recovered",
+        "start-up and no-load costs, net of what the rest of its run earns",
+    ),
     "forgone_reserve": ("Forgone reserve", "what it gives up by making energy in place of reserve"),
-    "ramping": ("Ramping", "what one more MW now costs, or saves, in the periods that its ramp ties to this one"),
+    "ramping": (
+        "Ramping",
+        "what one more MW now costs, or saves, in the periods that its ramp ties to this one",
+    ),
     "stored_energy": ("Stored energy", "what the energy is worth in another period, after losses"),
     "scarcity": ("Scarcity", "the administrative price where supply and load cannot be balanced"),
     "congestion": ("Congestion", "the difference from the price at the setter's own bus"),
     "other": ("Other", "not traced to any of these"),
-}  # fmt: skip
+}
 
 
 def price_text(found: PriceExplanation) -> str:
@@ -58,13 +64,13 @@ def setter_text(found: PriceExplanation, subject: str) -> str:
     """In one sentence, of which the price is the `subject`."""
     place = f" at {found.bus}" if len(found.prices) > 1 else ""
     if found.setter is None:
-        return f"{subject} had no single setter{place}."
+        return f"{subject}{place} had no single setter."
     parts = [
         f"{_PARTS[name][0].lower()} {cents(value)}"
         for name, value in found.parts.items()
         if abs(value) > CENT
     ]
-    return f"{subject} was set{place} by {_named(found.setter)}" + (
+    return f"{subject}{place} was set by {_named(found.setter)}" + (
         f" ({', '.join(parts)})." if parts else "."
     )
 
@@ -75,7 +81,10 @@ def _circumstances(found: PriceExplanation) -> Iterator[str]:
             f"{driver.weight:+.2f} for {_named(driver)}{' in all periods' * (driver.when != 'this period')}"
             for driver in found.drivers
         ]
-        yield f"With the schedule unchanged, an offer that is $1 per MWh higher moves the price by {listed(moves)}."
+        yield (
+            "With the schedule unchanged, an offer that is $1 per MWh higher moves the price by "
+            f"{listed(moves)}."
+        )
     if found.congested:
         limits = [f"{name} ({cents(worth)} per MW)" for name, worth in found.congested.items()]
         yield f"The network is at its limit on {_some(limits)}."
@@ -128,7 +137,10 @@ def _offer(found: UnitExplanation) -> str:
     ran = np.abs(found.ran) > 1e-6
     text = "It offered at cost" if found.offered == "economic" else f"Its offer: {found.offered}"
     if plan.any():
-        text += f", with up to {plan.max():,.0f} MW in {periods_text(plan > 0)} at {cents(found.plan_price)} per MWh"
+        text += (
+            f", with up to {plan.max():,.0f} MW in {periods_text(plan > 0)} at {cents(found.plan_price)} per "
+            "MWh"
+        )
     return f"{text}. " + (f"It ran in {periods_text(ran)}." if ran.any() else "It did not run.")
 
 
@@ -138,8 +150,8 @@ def _expectation(found: UnitExplanation) -> str:
     if found.expected["profit"] == found.earned.profit:
         return " It expected just what it earned."
     return (
-        f" It expected a mean price of {cents(found.expected['mean_price'])}, at which its best plan would have "
-        f"earned {cents(found.expected['profit'])} from energy."
+        f" It expected a mean price of {cents(found.expected['mean_price'])}, at which its best plan would "
+        f"have earned {cents(found.expected['profit'])} from energy."
     )
 
 
@@ -158,8 +170,8 @@ def _consequences(found: UnitExplanation) -> Iterator[str]:
                 yield "It displaced nobody."
     if found.earned.loc > CENT:
         yield (
-            f"At the day's prices, the schedule of its own choice would have earned {cents(found.earned.loc)} "
-            "more before uplift; that is its lost opportunity cost."
+            "At the day's prices, the schedule of its own choice would have earned "
+            f"{cents(found.earned.loc)} more before uplift; that is its lost opportunity cost."
         )
 
 

@@ -1,4 +1,5 @@
-"""What one participant knew, offered, expected and earned on a day, whom it displaced, and why it got uplift."""
+"""What one participant knew, offered, expected and earned on a day, whom it displaced, and why it got
+uplift."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -177,9 +178,15 @@ def _why_uplift(day: Day, g: int) -> Iterator[str]:
     if is_unit and offers.misstates[g] and abs(uplift - loss) > CENT:
         yield f"Its uplift of {cents(uplift)} follows its offer. At its true cost it lost {cents(loss)}."
     elif uplift > loss + CENT:
-        yield f"Of its uplift, {cents(uplift - loss)} pays for lost opportunity cost, and {cents(loss)} for a loss."
+        yield (
+            f"Of its uplift, {cents(uplift - loss)} pays for lost opportunity cost, and {cents(loss)} for a "
+            "loss."
+        )
     else:
-        yield f"It got {cents(uplift)} of uplift as a make-whole payment, since it lost that much at these prices."
+        yield (
+            f"It got {cents(uplift)} of uplift as a make-whole payment, since it lost that much at these "
+            "prices."
+        )
     if loss > CENT:
         yield from _across_midnight(day, g)
         if is_unit and books.cost[g] > books.revenue[g] + CENT:
@@ -194,7 +201,10 @@ def _across_midnight(day: Day, g: int) -> Iterator[str]:
             "look-ahead promised to repay it today. Today's auction set new prices, with those costs sunk."
         )
     if books.carried[g] < -CENT:
-        yield f"It set aside {cents(-books.carried[g])} for a loss that its state at midnight forces on it tomorrow."
+        yield (
+            f"It set aside {cents(-books.carried[g])} for a loss that its state at midnight forces on it "
+            "tomorrow."
+        )
 
 
 def _why_it_lost(day: Day, g: int) -> Iterator[str]:
@@ -206,7 +216,10 @@ def _why_it_lost(day: Day, g: int) -> Iterator[str]:
     on = clearing.schedule.on[g, :periods]
     first_step = clearing.auction.true_costs.slope[g, 0, :periods] / clearing.case.period_hours
     if (below := on & (_prices_at(priced, g) < first_step - CENT)).any():
-        yield f"In {periods_text(below)} the price was below its marginal cost of {cents(first_step[below].max())}."
+        yield (
+            f"In {periods_text(below)} the price was below its marginal cost of "
+            f"{cents(first_step[below].max())}."
+        )
     costs = _costs(priced, g)
     if (fixed := costs["no_load"] + costs["start_up"]) > CENT:
         margin = priced.books.revenue[g] - costs["energy"]
@@ -224,7 +237,10 @@ def _why_it_lost(day: Day, g: int) -> Iterator[str]:
         yield "It began the day above the output from which it can stop, and so could not stop at once."
     rule = day.terms.rule.name
     if rule.split(":")[0] not in _BREAK_EVEN_RULES:
-        yield f"The operator ran it as part of the cheapest schedule; {rule_name(rule)} does not promise to cover its costs."
+        yield (
+            f"The operator ran it as part of the cheapest schedule; {rule_name(rule)} does not promise to "
+            "cover its costs."
+        )
     elif forced.any() or (limits.was_on[g] and on[0]):
         yield (
             f"Under {rule_name(rule)}, prices cover a run that the auction itself starts. This unit was "

@@ -26,7 +26,8 @@ class Explanation:
 def explain(
     day: Day, period: int | None = None, bus: str | None = None, units: Sequence[str] = ()
 ) -> Explanation:
-    """With neither a `period` nor `units`: the highest price, and those who got uplift or did not offer at cost."""
+    """With neither a `period` nor `units`: the highest price, and those who got uplift or did not offer at
+    cost."""
     others: list[str] = []
     if period is None and not units:
         case = day.priced.books.case

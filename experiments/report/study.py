@@ -1,4 +1,5 @@
-"""The report of a results folder: the answer, a chart of each of its parts, the funnel, and the method last."""
+"""The report of a results folder: the answer, a chart of each of its parts, the funnel, and the method
+last."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace

@@ -110,9 +110,10 @@ class DayRows:
 
 
 def _expected(record: Record) -> dict[str, Array]:
-    """By unit, over the settled periods: its mean forecast of its price, and its plan's profit from energy."""
+    """By unit, over the settled periods: its mean forecast of its price, and its plan's profit from
+    energy."""
     case = record.case
-    plans = record.before.knowledge.outlook(case, record.forecast, hide_loc=False).plans
+    plans = record.before.knowledge.outlook(case, record.forecast).plans
     no_reserve = np.zeros((len(case.units), len(case.products), case.periods))
     cost = unit_costs(limits_of(case), costs_of(case), plans.on, plans.power, no_reserve)
     settled = slice(record.outcome.power.shape[1])

@@ -1,5 +1,7 @@
 """The size of a study that does not give its own."""
 
+from typing import Any
+
 TRAIN_DAYS = 200
 DAYS = 20
 SEEDS = 5
@@ -19,6 +21,6 @@ AUDIT_DAYS = 1
 AUDITED_UP_TO_UNITS = 100
 """An audit takes as long as a dozen days or more, so larger systems get one only when they ask for it."""
 
-WITH_DATES: dict[str, object] = {"days": 1, "seeds": (0,), "noise": (0.0,), "audit_days": 0, "regret_days": 0}
+WITH_DATES: dict[str, Any] = {"days": 1, "seeds": (0,), "noise": (0.0,), "audit_days": 0, "regret_days": 0}
 """A study of sampled dates has these defaults instead: the dates are its replicates, and bring their own
 variety."""

@@ -1,6 +1,7 @@
 """The first screen: what consumers pay, who gains and loses, and whether generators self-schedule."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -8,7 +9,8 @@ from experiments.analysis.brief.certainty import how_sure
 from experiments.analysis.brief.facts import Amount, Brief, RuleFacts
 from experiments.analysis.brief.words import capital, counted, dollars, listed, percent, rule_name
 from experiments.analysis.measures import CENT
-from experiments.analysis.totals.incidence import has_zones
+from experiments.analysis.totals.incidence import CONSUMERS, has_zones
+from experiments.results.columns import EVERYONE
 
 MOST_RULES = 3
 """Of more rules than these beside the first, a paragraph names only the two extremes."""
@@ -17,12 +19,21 @@ MOST_RULES = 3
 def lead(brief: Brief) -> str:
     first, *others = brief.rules
     text = f"Consumers pay {dollars(first.payment.value)} {brief.per} under {rule_name(first.rule)}."
-    changes = [
-        f"{_more_or_less(facts, first)} under {rule_name(facts.rule)}" for facts in _named(others, _change)
-    ]
+    shown = _named(others, _change)
+    changes = [f"{_more_or_less(facts, first)} under {rule_name(facts.rule)}" for facts in shown]
+    if not others:
+        return text
+    text += f" They would pay {listed(changes)}"
     if len(others) > MOST_RULES:
-        return f"{text} Under the {len(others)} other rules they would pay from {changes[0]} to {changes[1]}."
-    return f"{text} They would pay {listed(changes)}." if others else text
+        text = text.removesuffix(listed(changes)) + f"from {changes[0]} to {changes[1]}"
+    changed = [facts for facts in shown if abs(facts.change.value) >= CENT]
+    unsure = [facts for facts in changed if facts.change.has_interval and not facts.change.is_significant]
+    if unsure and len(unsure) == len(changed):
+        return (
+            f"{text}, though {'that difference' if len(unsure) == 1 else 'these differences'} could be "
+            "chance."
+        )
+    return f"{text}."
 
 
 def topics(brief: Brief) -> dict[str, str]:
@@ -89,32 +100,43 @@ def _adds(amount: float) -> str:
     )
 
 
+def _under(brief: Brief, phrases: Mapping[str, str]) -> str:
+    """Each rule's phrase, followed by the rule's name. Rules with the same phrase share it."""
+    alike: dict[str, list[str]] = {}
+    for rule, phrase in phrases.items():
+        alike.setdefault(phrase, []).append(rule)
+    parts = [f"{phrase} under {brief.names(rules)}" for phrase, rules in alike.items()]
+    return listed(parts) if len(parts) == len(phrases) else ", and ".join(parts)
+
+
 def _uplift(brief: Brief) -> Iterator[str]:
-    yield "Uplift is a side payment to generators whose costs the prices do not cover. It is part of the bill."
+    yield (
+        "Uplift is a side payment to generators whose costs the prices do not cover. Consumers pay for it."
+    )
     if all(abs(facts.uplift.value) < CENT for facts in brief.rules):
         yield "None is paid here."
         return
-    parts = []
+    phrases = {}
     for facts in _named(brief.rules, lambda facts: facts.uplift.value, MOST_RULES + 1):
         uplift = facts.uplift.value
-        amount = "nothing" if abs(uplift) < CENT else dollars(uplift) + f" {brief.per}" * (not parts)
         share = (
             f" ({percent(uplift / facts.payment.value)} of the bill)"
             if CENT < uplift < facts.payment.value
             else ""
         )
-        parts.append(f"{amount}{share} under {rule_name(facts.rule)}")
-    yield (
-        f"It runs from {parts[0]} to {parts[1]}."
-        if len(brief.rules) > MOST_RULES + 1
-        else f"It is {listed(parts)}."
-    )
+        phrases[facts.rule] = "nothing" if abs(uplift) < CENT else f"{dollars(uplift)} {brief.per}{share}"
+    yield f"It is {'between ' * (len(phrases) < len(brief.rules))}{_under(brief, phrases)}."
 
 
 def _winners(brief: Brief) -> Iterator[str]:
     others = [facts for facts in brief.rules[1:] if abs(facts.change.value) >= CENT]
     for facts in _named(others, _change, 2):
-        change = brief.incidence("owner").set_index(["rule", "group"]).loc[facts.rule, "income_change"].drop(CONSUMERS)
+        change = (
+            brief.incidence("owner")
+            .set_index(["rule", "group"])
+            .loc[facts.rule, "income_change"]
+            .drop(CONSUMERS)
+        )
         total = change.sum()
         yield (
             f"Under {rule_name(facts.rule)}, suppliers' profits {'rise' if total >= 0 else 'fall'} by "
@@ -145,52 +167,66 @@ def _zones(rows: pd.DataFrame) -> Iterator[str]:
 
 
 def _self_scheduling(brief: Brief) -> Iterator[str]:
-    yield "A generator self-schedules when it tells the operator that it will run, instead of offering at its cost."
+    yield (
+        "A generator self-schedules when it tells the operator that it will run, instead of offering at its "
+        "cost."
+    )
     if not brief.comparison.responds:
         yield "This study does not test for that: in it, every generator offers at cost."
         return
+    if (learners := brief.comparison.keys["learners"]) != EVERYONE:
+        yield f"Here only some generators are free to ({', '.join(learners.split(','))})."
     active = [facts for facts in brief.rules if facts.self_scheduling_days]
     total = counted(brief.days, "day")
     if not active:
         yield f"None does so, on {'the one day' if brief.days == 1 else f'any of the {total}'} studied."
     else:
         shown = _named(active, lambda facts: facts.self_scheduling_days, MOST_RULES + 1)
-        parts = [
-            f"{facts.self_scheduling_days:,}{f' of the {total} studied' * (facts is shown[0])} under {rule_name(facts.rule)}"
-            for facts in shown
-        ]
-        yield f"Some do so on {listed(parts) if len(shown) == len(active) else 'between ' + listed(parts)}."
-        if quiet := [rule_name(facts.rule) for facts in brief.rules if not facts.self_scheduling_days]:
-            yield f"None does under {listed(quiet, 'or') if len(quiet) <= MOST_RULES else 'the other rules'}."
-    if others := [rule_name(facts.rule) for facts in brief.rules if facts.other_days]:
-        yield f"Generators offer above their cost, or hold back capacity, under {listed(others)}."
+        phrases = {facts.rule: counted(facts.self_scheduling_days, "day") for facts in shown}
+        between = "between " * (len(shown) < len(active))
+        yield f"Of the {total} studied, some do so on {between}{_under(brief, phrases)}."
+        if quiet := [facts.rule for facts in brief.rules if not facts.self_scheduling_days]:
+            yield f"None does under {brief.names(quiet, 'or')}."
+    if others := [facts.rule for facts in brief.rules if facts.other_days]:
+        yield f"Generators offer above their cost, or hold back capacity, under {brief.names(others)}."
 
 
 def _cost(brief: Brief) -> Iterator[str]:
     active = [facts for facts in brief.rules if facts.self_scheduling_days or facts.other_days]
     if not active:
         return
-    cause = "Leaving the offer at cost" if any(facts.other_days for facts in active) else "Self-scheduling"
-    yield f"{cause} can push cheaper plants aside."
-    for facts in _named(active, lambda facts: facts.extra_cost.value):
-        yield f"Under {rule_name(facts.rule)} {_extra_cost(brief, facts)}{_extra_payment(facts)}."
+    cause = "Not offering at cost" if any(facts.other_days for facts in active) else "Self-scheduling"
+    shown = _named(active, lambda facts: facts.extra_cost.value, MOST_RULES + 1)
+    changes = {facts.rule: _change_in_cost(brief, facts) for facts in shown}
+    yield f"{cause} can push cheaper plants aside. The cost of production {_under(brief, changes)}."
+    if unclear := [facts for facts in shown if _is_unclear(facts)]:
+        which = (
+            "That" if len(unclear) == len(shown) else f"Under {brief.names([f.rule for f in unclear])} that"
+        )
+        text = f"{which} could be chance, or due to the solver's choice of schedule"
+        most = max(max(facts.extra_cost.high, 0.0) + facts.gap for facts in unclear)
+        is_bounded = not any(math.isnan(facts.extra_cost.high) for facts in unclear)
+        yield f"{text}; the rise is unlikely to exceed {dollars(most)}." if is_bounded else f"{text}."
+    paid = {
+        facts.rule: f"{dollars(abs(extra.value))} {'more' if extra.value > 0 else 'less'}"
+        for facts in shown
+        if abs((extra := facts.extra_payment).value) > CENT
+        and (extra.is_significant or not extra.has_interval)
+    }
+    if paid:
+        yield f"Because of it, consumers pay {_under(brief, paid)}."
 
 
-def _extra_cost(brief: Brief, facts: RuleFacts) -> str:
+def _change_in_cost(brief: Brief, facts: RuleFacts) -> str:
+    extra = facts.extra_cost.value
+    if abs(extra) < CENT:
+        return "does not change"
+    share = f" ({percent(abs(extra / facts.cost))})" if abs(facts.cost) > CENT else ""
+    return f"{'rises' if extra > 0 else 'falls'} by {dollars(abs(extra))} {brief.per}{share}"
+
+
+def _is_unclear(facts: RuleFacts) -> bool:
     extra = facts.extra_cost
-    if abs(extra.value) < CENT:
-        return "the cost of production does not change"
-    share = f"{percent(abs(extra.value / facts.cost))}, " if abs(facts.cost) > CENT else ""
-    change = f"the cost of production {'rises' if extra.value > 0 else 'falls'} by {share}{dollars(abs(extra.value))}"
-    if abs(extra.value) <= facts.gap or (extra.has_interval and not extra.is_significant):
-        most = max(extra.high if extra.has_interval else extra.value, 0.0) + facts.gap
-        bound = f"; it is unlikely to be more than {dollars(most)}" if extra.high == extra.high else ""
-        return f"{change} {brief.per}, which cannot be told from no change{bound}"
-    return f"{change} {brief.per}"
-
-
-def _extra_payment(facts: RuleFacts) -> str:
-    extra = facts.extra_payment
-    if abs(extra.value) < CENT or not (extra.is_significant or not extra.has_interval):
-        return ""
-    return f". Consumers pay {dollars(abs(extra.value))} {'more' if extra.value > 0 else 'less'} for it"
+    return abs(extra.value) > CENT and (
+        abs(extra.value) <= facts.gap or (extra.has_interval and not extra.is_significant)
+    )

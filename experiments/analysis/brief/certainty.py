@@ -1,7 +1,7 @@
-"""How sure the answer is: its sampling, its equilibria, and what a few days or the solver's gap could undo."""
+"""How sure the answer is: its sampling, its equilibria, and what a few days or the solver's gap could
+undo."""
 
 import itertools
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +12,7 @@ from experiments.analysis.brief.words import counted, dollars, listed, percent, 
 from experiments.analysis.equilibrium import AT_EQUILIBRIUM, NOT_AT_EQUILIBRIUM
 from experiments.analysis.measures import CENT
 from experiments.analysis.replicates import BLOCKS, CONFIDENCE, DATES
+from experiments.analysis.totals.comparison import WHEN
 from experiments.analysis.totals.year import amounts
 from sim.auctions.certificate import EQUILIBRIUM, MIXED
 from sim.settings import Settings
@@ -22,7 +23,7 @@ FEW_DATES = 12
 _NOTABLE = 0.001
 """An effect below this share of the bill is not worth a warning."""
 
-_RANKED = {"consumer_payment": "consumers' payment", "uplift": "uplift", "loc": "lost opportunity cost"}
+_RANKED = {"consumer_payment": "the bill", "uplift": "uplift", "loc": "the profit that generators forgo"}
 _MOST_PAIRS = 3
 
 
@@ -36,32 +37,35 @@ def how_sure(brief: Brief) -> Iterator[str]:
 
 
 def _names(rules: list[RuleFacts], brief: Brief) -> str:
-    if len(rules) == len(brief.rules) > 1:
-        return "every rule"
-    return (
-        listed([rule_name(facts.rule) for facts in rules])
-        if len(rules) <= 3
-        else f"{len(rules)} of the rules"
-    )
+    return brief.names([facts.rule for facts in rules])
 
 
 def _sampling(brief: Brief) -> Iterator[str]:
     comparison = brief.comparison
     found = comparison.replicates.mean(comparison.own[comparison.first][["consumer_payment"]])
-    count, across = int(found.count[0]), str(found.across[0])
+    count, across = int(found.size[0]), str(found.across[0])
     ranges = f"A likely range is a {CONFIDENCE:.0%} confidence interval."
     population = comparison.replicates.population
     if across == DATES and count == population:
         yield f"All {count:,} days of the calendar were simulated, so there is no sampling error."
     elif found.identical[0]:
-        yield f"All {count:,} {across} gave the same result, so they count as one, and there is no likely range."
+        yield (
+            f"All {count:,} {across} gave the same result, so they count as one, and there is no likely "
+            "range."
+        )
     elif count == 1:
-        yield f"With one {across.removesuffix('s')} there is no likely range, and any difference could be chance."
+        yield (
+            f"With one {across.removesuffix('s')} there is no likely range, and any difference could be "
+            "chance."
+        )
     elif across == DATES:
         of = f" of the calendar's {population:,}" if population else ""
         yield f"The figures are scaled up from a simulation of {count:,}{of} days. {ranges}"
     elif across == BLOCKS:
-        yield f"The figures are means over {counted(len(comparison.index.unique('day')), 'day')} in a row. {ranges}"
+        yield (
+            f"The figures are means over {counted(len(comparison.index.unique('day')), 'day')} in a row. "
+            f"{ranges}"
+        )
     else:
         yield f"The figures are means over {count:,} runs with different random draws. {ranges}"
 
@@ -74,7 +78,10 @@ def _equilibria(brief: Brief) -> Iterator[str]:
     for facts in brief.rules:
         by_status.setdefault(facts.line.status, []).append(facts)
     if settled := by_status.pop(AT_EQUILIBRIUM, None):
-        yield f"Under {_names(settled, brief)} the generators had little left to gain by other offers (an equilibrium)."
+        yield (
+            f"Under {_names(settled, brief)} the generators had little left to gain by other offers (an "
+            "equilibrium)."
+        )
     if unsettled := by_status.pop(NOT_AT_EQUILIBRIUM, None):
         yield (
             f"Under {_names(unsettled, brief)} some could still gain by other offers, so their response may "
@@ -82,8 +89,8 @@ def _equilibria(brief: Brief) -> Iterator[str]:
         )
     if unknown := [facts for rules in by_status.values() for facts in rules]:
         yield (
-            f"Under {_names(unknown, brief)} it is not known whether they could gain more by other offers, so "
-            "their response may understate or overstate what the rule invites."
+            f"Under {_names(unknown, brief)} it is not known whether they could gain more by other offers, "
+            "so their response may understate or overstate what the rule invites."
         )
 
 
@@ -121,18 +128,23 @@ def _of_the_sample(brief: Brief) -> Iterator[str]:
     comparison = brief.comparison
     case = brief.results.manifest["cases"][comparison.keys["case"]]
     if comparison.month_days and case["periods"] * case["period_minutes"] < 24 * 60:
-        yield f"Only the first {counted(case['periods'], 'period')} of each day are settled, and the totals hold no more."
+        yield (
+            f"Only the first {counted(case['periods'], 'period')} of each day are settled, and the totals "
+            "hold no more."
+        )
     if "sample" not in case or not comparison.replicates.days_each:
         return
     count = len(comparison.index.unique("day")) // comparison.replicates.days_each
     if count == comparison.replicates.population:
         return
     if case["sample"]["chosen"]:
-        yield "The dates were chosen by name. The totals and their ranges hold only if those dates are typical."
+        yield (
+            "The dates were chosen by name. The totals and their ranges hold only if those dates are typical."
+        )
     elif count < FEW_DATES and comparison.span >= 365:
         yield (
-            f"With only {counted(count, 'date')}, some months have none, and the ranges are less reliable than "
-            "they claim. Take the yearly figures as rough."
+            f"With only {counted(count, 'date')}, some months have none, and the ranges are less reliable "
+            "than they claim. Take the yearly figures as rough."
         )
     if case["sample"]["separate"]:
         yield "The case is a set of separate days. The yearly figures take them to be typical of a year."
@@ -173,9 +185,10 @@ def _carried(brief: Brief, subject: str, daily: pd.Series, at_limit: pd.Series) 
             extent = "all" if share > 0.995 else percent(share)
             rest = comparison.span * daily[~chosen].mean()
             yield (
-                f"Just {chosen.sum():,} of the {len(shares):,} days{which}{named} account{'s' * int(chosen.sum() == 1)} "
-                f"for {extent} of {subject}. The other days alone would put it at {dollars(rest)} {brief.per}, "
-                f"and not {dollars(comparison.span * daily.mean())}."
+                f"Just {chosen.sum():,} of the {len(shares):,} days{which}{named} "
+                f"account{'s' * int(chosen.sum() == 1)} for {extent} of {subject}. The other days alone "
+                f"would put it at {dollars(rest)} {brief.per}, and not "
+                f"{dollars(comparison.span * daily.mean())}."
             )
             return
 
@@ -185,31 +198,43 @@ def _rankings(brief: Brief) -> Iterator[str]:
     comparison = brief.comparison
     if len(brief.rules) < 2:
         return
-    pairs = []
+    spreads = {rule: _spreads(brief, rule) for rule in comparison.own}
+    close: dict[frozenset[str], list[str]] = {}
     for name, words in _RANKED.items():
         means = {rule: days[name].mean() for rule, days in comparison.own.items()}
-        for low, high in itertools.pairwise(sorted(means, key=means.__getitem__)):
-            gaps = gap_money(comparison.own[low], comparison.own[high]).mean()
-            reach = max(gaps, _spread(brief, low, name) + _spread(brief, high, name))
-            if CENT < means[high] - means[low] <= reach:
-                pairs.append(f"{rule_name(low)} and {rule_name(high)} by {words}")
-    if pairs:
-        more = f"; and {counted(len(pairs) - _MOST_PAIRS, 'other pair')}" * (len(pairs) > _MOST_PAIRS)
+        for first, second in itertools.combinations(means, 2):
+            gaps = gap_money(comparison.own[first], comparison.own[second]).mean()
+            reach = max(gaps, _moves_by(spreads[first], spreads[second], name))
+            if CENT < abs(means[first] - means[second]) <= reach:
+                close.setdefault(frozenset((first, second)), []).append(words)
+    if close:
+        pairs = [
+            f"{' and '.join(rule_name(rule) for rule in comparison.own if rule in pair)} (by "
+            f"{listed(measures)})"
+            for pair, measures in close.items()
+        ]
+        more = f"; and of {counted(len(pairs) - _MOST_PAIRS, 'other pair')}" * (len(pairs) > _MOST_PAIRS)
         yield (
-            "The solver stops within a small gap of the cheapest schedule. Another schedule within that gap "
-            f"could reverse the ranking of {'; of '.join(pairs[:_MOST_PAIRS])}{more}. A smaller --gap tests that."
+            "The solver stops at a schedule that is within a small gap of the cheapest. Another such "
+            f"schedule could reverse the ranking of {'; of '.join(pairs[:_MOST_PAIRS])}{more}."
         )
     proven = float(np.mean([days["gap"].mean() for days in comparison.own.values()]))
     if proven > Settings.gap:
         yield (
-            f"The solver's gap was {percent(proven)} of cost on the mean day, which is looser than the default of "
-            f"{percent(Settings.gap)}. Prices, uplift and lost opportunity cost move with the schedule by many times "
-            "the gap, which could reverse any ranking of the rules by them. Confirm it with the default --gap and --nodes."
+            f"The solver's gap was {percent(proven)} of cost on the mean day, which is looser than the "
+            f"default of {percent(Settings.gap)}. Prices, uplift and the profit that generators forgo (their "
+            "lost opportunity cost) move with the schedule by many times the gap, which could reverse any "
+            "ranking of the rules by them. Confirm it with the default --gap and --nodes."
         )
 
 
-def _spread(brief: Brief, rule: str, name: str) -> float:
-    """The mean size of a measure's change between near-optimal schedules, or 0 where that was not measured."""
-    rows = brief.results.table("spread", **brief.comparison.keys_of(rule, truthful=True))
-    size = float(rows[name].abs().mean()) if name in rows else math.nan
-    return 0.0 if math.isnan(size) else size
+def _spreads(brief: Brief, rule: str) -> pd.DataFrame:
+    return brief.results.table("spread", **brief.comparison.keys_of(rule, truthful=True))
+
+
+def _moves_by(first: pd.DataFrame, second: pd.DataFrame, name: str) -> float:
+    """How far two rules' difference in a measure moves on the mean day, when both price another schedule."""
+    if name not in first or name not in second:
+        return 0.0
+    moves = (first.set_index(WHEN)[name] - second.set_index(WHEN)[name]).dropna()
+    return float(moves.abs().mean()) if len(moves) else 0.0

@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from experiments.analysis.brief.words import listed, rule_name
 from experiments.analysis.headline import Line, Setting, answer_of
 from experiments.analysis.measures import CENT
 from experiments.analysis.totals.comparison import WHEN, Comparison, comparisons
@@ -93,6 +95,16 @@ class Brief:
         span = self.comparison.span
         return "a day" if span == 1 else "a year" if span >= 365 else f"over the calendar's {span} days"
 
+    def names(self, rules: Sequence[str], word: str = "and") -> str:
+        """Of some of its rules, for a sentence."""
+        if len(rules) == len(self.rules) > 2:
+            return "every rule" if word == "and" else "any rule"
+        return (
+            listed([rule_name(rule) for rule in rules], word)
+            if len(rules) <= 3
+            else f"{len(rules)} of the rules"
+        )
+
     def incidence(self, by: str) -> pd.DataFrame:
         if by not in self._incidence:
             self._incidence[by] = incidence(self.results, self.comparison, by)
@@ -143,5 +155,6 @@ def _facts(results: Tables, comparison: Comparison, line: Line) -> RuleFacts:
 
 
 def gap_money(first: pd.DataFrame, second: pd.DataFrame) -> pd.Series:
-    """By day. Each cost is above its optimum by at most its gap, so their difference is off by at most the larger."""
+    """By day. Each cost is above its optimum by at most its gap, so their difference is off by at most the
+    larger."""
     return np.maximum(*(days["gap"] * days["true_cost"].abs() for days in (first, second)))

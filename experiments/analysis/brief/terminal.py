@@ -18,6 +18,12 @@ from experiments.text import table
 
 _WIDTH = 110
 _HEADER = ["rule", *(name if name.startswith("LOC") else name.lower() for name in COLUMNS)]
+_SHORT = {
+    "Change in the bill": "change",
+    "Of the bill, uplift": "uplift",
+    "Days with self-scheduling": "self-scheduled days",
+    "Extra production cost": "extra cost",
+}
 _DETAILS = (
     "Details, per day, against the same rule with truthful offers. LOC is lost opportunity cost: what "
     "generators could have earned at the day's prices by running as they chose."
@@ -57,7 +63,7 @@ def _answer(brief: Brief) -> list[str]:
     ]
     paragraphs = [
         _wrapped(lead(brief)),
-        table(["", *(name.lower() for name in columns)], rows),
+        table(["", *(_SHORT.get(name, name.lower()) for name in columns)], rows),
         *(_wrapped(f"{topic}. {text}") for topic, text in topics(brief).items()),
     ]
     if found := warnings(brief):

@@ -5,23 +5,44 @@ from collections.abc import Sequence
 
 _RULES = {
     "mp": ("marginal pricing", "The price is the cost of one more MWh from the units that are running."),
-    "chp": ("convex hull pricing", "The prices that leave generators the least reason to depart from the schedule."),
-    "elmp": ("extended marginal pricing", "As marginal pricing, but as if units could be partly switched on."),
+    "chp": (
+        "convex hull pricing",
+        "The prices that leave generators the least reason to depart from the schedule.",
+    ),
+    "elmp": (
+        "extended marginal pricing",
+        "As marginal pricing, but as if units could be partly switched on.",
+    ),
     "fast-start": ("fast-start pricing", "Quick-starting units' start-up and no-load costs enter the price."),
     "aelmp": ("approximate extended marginal pricing", "MISO's form of fast-start pricing."),
-    "aic": ("average incremental cost pricing", "Prices rise until the units that were started cover their costs."),
-    "lip1": ("locational incremental pricing, variation 1", "Fixed costs enter the price where a unit was needed."),
-    "lip2": ("locational incremental pricing, variation 2", "Prices rise until every supplier covers its costs."),
+    "aic": (
+        "average incremental cost pricing",
+        "Prices rise until the units that were started cover their costs.",
+    ),
+    "lip1": (
+        "locational incremental pricing, variation 1",
+        "Fixed costs enter the price where a unit was needed.",
+    ),
+    "lip2": (
+        "locational incremental pricing, variation 2",
+        "Prices rise until every supplier covers its costs.",
+    ),
     "mmwp": ("minimal make-whole pricing", "The prices that leave the least losses to be made up."),
-    "mmwp-norm": ("least-norm minimal make-whole pricing", "The smallest prices that leave the least losses."),
+    "mmwp-norm": (
+        "least-norm minimal make-whole pricing",
+        "The smallest prices that leave the least losses.",
+    ),
     "mmwp-elmp": (
         "nearest minimal make-whole pricing",
         "Of the prices that leave the least losses, those nearest to extended marginal pricing.",
     ),
     "pay-as-bid": ("pay-as-bid pricing", "Each supplier is paid what it offered."),
     "european": ("European pricing", "Marginal prices, with offers rejected that would lose money at them."),
-    "zonal": ("zonal pricing with re-dispatch", "One price in each zone; the operator then pays to relieve congestion."),
-}  # fmt: skip
+    "zonal": (
+        "zonal pricing with re-dispatch",
+        "One price in each zone; the operator then pays to relieve congestion.",
+    ),
+}
 _OPTIONS = {"minimum=no": "without minimum output"}
 
 

@@ -88,7 +88,8 @@ def comparisons(results: Tables) -> list[Comparison]:
 
 
 def _shared_days(by_rule: Mapping[str, pd.DataFrame]) -> tuple[list[str], pd.MultiIndex]:
-    """A day on which any rule's run failed is left out of all. A rule that shares no day is left out itself."""
+    """A day on which any rule's run failed is left out of all. A rule that shares no day is left out
+    itself."""
     rules = []
     shared = next(iter(by_rule.values())).index
     for rule, days in by_rule.items():

@@ -65,7 +65,7 @@ def totals(comparison: Comparison, rule: str) -> pd.DataFrame:
         "change": change.mean,
         "change_low": change.low,
         "change_high": change.high,
-        "dates": level.count,
+        "dates": level.size,
         "days": comparison.span,
     }
     return pd.DataFrame(comparison.keys_of(rule) | columns)

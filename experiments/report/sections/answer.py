@@ -42,7 +42,9 @@ def first_screen(view: View) -> list[Block]:
 
 def bars(view: View, title: str, values: Mapping[str, Mapping[str, Amount]]) -> Panel:
     """Money over the study's span, by rule and row."""
-    scale, unit = view.scale(max(abs(amount.value) for rows in values.values() for amount in rows.values()))
+    scale, unit = view.scale(
+        np.nanmax(np.abs([amount for rows in values.values() for amount in rows.values()]))
+    )
     estimates = {
         rule: {
             row: Estimate(a.value / scale, math.nan, ends=(a.low / scale, a.high / scale))
@@ -58,7 +60,10 @@ def by_rule(view: View, title: str, amount: Callable[[RuleFacts], Amount]) -> Pa
 
 
 def payments(view: View) -> Chart:
-    first, *others = view.brief.rules
+    first = view.brief.rules[0]
+    others = [
+        facts for facts in view.brief.rules if max(abs(facts.change.value), abs(facts.change_alone)) > CENT
+    ]
     panels = [by_rule(view, "The whole bill", lambda facts: facts.payment)]
     caption = f"The bill covers energy, reserve and uplift. {_LINES}"
     if others:
@@ -130,8 +135,8 @@ def self_scheduling(view: View) -> Chart | None:
         by_rule(view, "Extra production cost", lambda facts: facts.extra_cost),
     ]
     caption = (
-        "A self-schedule displaces others only where the unit would not have produced that energy anyway. Extra "
-        f"cost is against the same rule with every generator offering at cost. {_LINES}"
+        "A self-schedule displaces others only where the unit would not have produced that energy anyway. "
+        f"Extra cost is against the same rule with every generator offering at cost. {_LINES}"
     )
     return Chart("Self-scheduling and its cost", caption, panels)
 

@@ -100,8 +100,9 @@ def winners(view: View) -> Chart | None:
     who = view.participants(comparison.first)
     size = sum(change.abs() for change in changes.values())
     groups = grouping(list(who.index), list(who["technology"]), list(pd.Series(size)[who.index]), most=6)
+    order = pd.Series(size).groupby(groups).sum().sort_values(ascending=False).index
     by_group = {
-        rule: {name: Amount(amount) for name, amount in change.groupby(groups).sum().round(2).items()}
+        rule: {name: Amount(amount) for name, amount in change.groupby(groups).sum()[order].round(2).items()}
         for rule, change in changes.items()
     }
     sides = {

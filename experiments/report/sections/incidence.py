@@ -31,8 +31,8 @@ def uplift(view: View) -> Chart | None:
     }
     panels = [by_rule(view, "In all", lambda facts: facts.uplift), bars(view, "Who receives it", values)]
     caption = (
-        "Consumers pay uplift on top of the prices, in proportion to the energy that they take. Unlike a price, "
-        "it cannot be hedged, and gives others no signal to invest."
+        "Consumers pay uplift on top of the prices, in proportion to the energy that they take. Unlike a "
+        "price, it cannot be hedged, and gives others no signal to invest."
     )
     return Chart("Uplift by rule and technology", caption, panels)
 
@@ -50,8 +50,8 @@ def changes(view: View) -> Chart | None:
             }
             panels.append(bars(view, f"{what} by {by}", values))
     caption = (
-        "Profit includes uplift, and is before the plants' capital and other yearly fixed costs. Thin lines are "
-        "likely ranges. A plant without an owner or a technology stands for itself."
+        "Profit includes uplift, and is before the plants' capital and other yearly fixed costs. Thin lines "
+        "are likely ranges. A plant without an owner or a technology stands for itself."
     )
     return Chart(f"Change from {rule_name(view.brief.comparison.first)}", caption, panels) if panels else None
 
@@ -77,19 +77,20 @@ def change_table(view: View, by: str) -> Table | None:
             )
     header = [group, f"Under {rule_name(view.brief.comparison.first)}", "Change", "In percent", *parts]
     caption = (
-        "Each zone pays for energy at its own prices. Uplift and reserve are shared in proportion to the energy "
-        "that the zones take each day."
+        "Each zone pays for energy at its own prices. Uplift and reserve are shared in proportion to the "
+        "energy that the zones take each day."
     )
     return Table(header, rows, title=f"{what} by {by}, {view.brief.per}", caption=caption * (by == "zone"))
 
 
 def _changed(view: View, by: str) -> pd.DataFrame:
-    """The rows of the rules beside the first. There are none where there is just one group."""
+    """The rows of the rules that change anything. There are none where there is just one group."""
     brief = view.brief
     if len(brief.rules) < 2 or (by == "zone" and not has_zones(view.results)):
         return pd.DataFrame()
     rows = brief.incidence(by)
-    rows = _largest(rows[rows["rule"] != brief.comparison.first], f"{_VIEWS[by][0]}_change")
+    column = f"{_VIEWS[by][0]}_change"
+    rows = _largest(rows[rows[column].abs().groupby(rows["rule"]).transform("max") > CENT], column)
     return rows if rows["group"].nunique() > (by == "zone") else rows[:0]
 
 

@@ -13,12 +13,12 @@ def method(results: Tables) -> Iterator[str]:
     asked = manifest["settings"]
     gap = results.days["gap"]
     yield (
-        "Each simulated day is a day-ahead auction. The operator finds the cheapest schedule for the offers that it "
-        "gets, sets prices under the rule, and pays. Profits and the cost of production are counted at the "
-        "generators' true costs. The search for the schedule stops within a proven distance of the cheapest one, "
-        f"its gap, which was {percent(gap.mean())} of cost on average and {percent(gap.max())} at worst. Load "
-        "and the fleet are taken as given: the study leaves out contracts, capacity payments, and any investment "
-        "or retirement that other prices would bring."
+        "Each simulated day is a day-ahead auction. The operator finds the cheapest schedule for the offers "
+        "that it gets, sets prices under the rule, and pays. Profits and the cost of production are counted "
+        "at the generators' true costs. The search for the schedule stops within a proven distance of the "
+        f"cheapest one, its gap, which was {percent(gap.mean())} of cost on average and {percent(gap.max())} "
+        "at worst. Load and the fleet are taken as given: the study leaves out contracts, capacity payments, "
+        "and any investment or retirement that other prices would bring."
     )
     if asked["agents"] != ["truthful"]:
         yield from _generators(manifest)
@@ -30,17 +30,17 @@ def _generators(manifest: dict[str, Any]) -> Iterator[str]:
     price = "the floor price" if asked["plans_at"] == "floor" else "a price of zero"
     misstates = any("markup" in actions or "withhold" in actions for actions in asked["actions"])
     yield (
-        f"A generator may offer at cost, or offer a plan of its own at {price}: its minimum output in the hours "
-        "that it chooses (self-commitment), or its whole planned output. This report calls both self-scheduling. "
-        "Either forfeits that day's uplift."
+        f"A generator may offer at cost, or offer a plan of its own at {price}: its minimum output in the "
+        "hours that it chooses (self-commitment), or its whole planned output. This report calls both "
+        "self-scheduling. Either forfeits that day's uplift."
         + " It may also mark up its costs or withhold capacity; uplift then follows its offer." * misstates
         + " Each day is also run with every generator offering at cost, which is called the truthful market."
     )
     sentences = []
     if "equilibrium" in asked["agents"]:
         sentences.append(
-            "Generators with full information know the day and each other's offers. They change their offers in "
-            "turn until none gains by a further change, among a set of alternatives that each one tries."
+            "Generators with full information know the day and each other's offers. They change their offers "
+            "in turn until none gains by a further change, among a set of alternatives that each one tries."
         )
     if any(run["train_days"] for run in manifest["runs"]):
         sentences.append(
@@ -55,21 +55,24 @@ def _generators(manifest: dict[str, Any]) -> Iterator[str]:
 
 def _sampling(manifest: dict[str, Any]) -> str:
     verdicts = (
-        " In the detailed tables, a difference is marked as not significant if its interval holds zero, if it has "
-        "none, or if another schedule within the solver's gap could account for it. All comparisons but those of "
-        "production cost, and of the bill between rules, are corrected for their number by Holm's method."
+        " In the detailed tables, a difference is marked as not significant if its interval holds zero, if "
+        "it has none, or if another schedule within the solver's gap could account for it. All comparisons "
+        "but those of production cost, and of the bill between rules, are corrected for their number by "
+        "Holm's method."
     )
     if manifest["settings"]["dates"] is None:
         return (
-            "The days of one run are not independent, so one observation is the mean of a run with its own random "
-            "draws (a seed). Where a calendar's days are run with one seed, or all seeds agree, it is the mean of a "
+            "The days of one run are not independent, so one observation is the mean of a run with its own "
+            "random draws (a seed). Where a calendar's days are run with one seed, or all seeds agree, it is "
+            "the mean of a "
             "block of days. Likely ranges are Student's 95% intervals across those observations." + verdicts
         )
     return (
-        "Every rule is run on the same dates. Unless they were named, they are spread over the months and over low "
-        "and high load. Each date starts from the state that the days before it leave with offers at cost. A total "
-        "is the mean date times the number of days. Likely ranges are Student's 95% intervals across the dates, "
-        "narrowed by the share of the calendar that was simulated and widened where a few large days skew the "
+        "Every rule is run on the same dates. Unless they were named, they are spread over the months and "
+        "over low and high load. Each date starts from the state that the days before it leave with offers "
+        "at cost. A total is the mean date times the number of days. Likely ranges are Student's 95% "
+        "intervals across the dates, narrowed by the share of the calendar that was simulated and widened "
+        "where a few large days skew the "
         "sample. They cover the choice of dates only, and not errors in the data or the model." + verdicts
     )
 

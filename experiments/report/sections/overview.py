@@ -30,9 +30,10 @@ def answer_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Tab
             rows.append([setting.label])
         rows += [[Tag(line.rule, colours[line.rule]), *line.cells.values()] for line in setting.lines]
     caption = (
-        "Means over the evaluated days, ± their 95% interval. Changes are against the truthful market: the same "
-        "days and rule with every generator offering at cost. Bold ones are statistically significant, and larger "
-        "than the solver's gap. Self-scheduled energy is displacing where the unit would not have produced it there."
+        "Means over the evaluated days, ± their 95% interval. Changes are against the truthful market: the "
+        "same days and rule with every generator offering at cost. Bold ones are statistically significant, "
+        "and larger than the solver's gap. Self-scheduled energy is displacing where the unit would not have "
+        "produced it there."
     )
     return Table(
         ["Rule", *COLUMNS], rows, ["", *COLUMNS.values()], "What the generators' responses change", caption

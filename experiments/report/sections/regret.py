@@ -19,11 +19,12 @@ from sim.bidders.population import is_certified
 MOST_NAMED = 5
 
 FUNNEL = (
-    "Why do generators self-schedule, or not? A generator's lost opportunity cost (LOC) is what it could have earned "
-    "at the day's prices by running as it chose, beyond what it earned by following the operator. It is often taken "
-    "for the incentive to self-schedule, but little of it can be won. Uplift pays a part. Of the unpaid LOC, a "
-    "self-schedule can win only the upward LOC, which comes from running more. And running more tends to lower the "
-    "price: the gain with hindsight is what is really left to units that know the day and each act alone."
+    "Why do generators self-schedule, or not? A generator's lost opportunity cost (LOC) is what it could "
+    "have earned at the day's prices by running as it chose, beyond what it earned by following the "
+    "operator. It is often taken for the incentive to self-schedule, but not all of it can be won. Uplift "
+    "pays a part. Of the unpaid LOC, a self-schedule can win only the upward LOC, which comes from running "
+    "more. And running more tends to lower the price: the gain with hindsight is what is really left to "
+    "units that know the day and each act alone."
 )
 
 _THREAT = ("LOC", "unpaid", "wants more", "gain with hindsight", "expected gain")
@@ -51,14 +52,14 @@ def funnel_chart(settings: Sequence[Setting], colours: Mapping[str, str]) -> Cha
             own = {prefix + _title(stage): stages[stage] for stage in _THREAT if stage in stages}
             threat.setdefault(rule, {}).update(own)
             if "extra cost" in stages:
-                cost.setdefault(rule, {})[setting.label or setting.keys["agents"]] = line.claimed(
-                    stages["extra cost"]
-                )
+                cost.setdefault(rule, {})[setting.label or rule] = line.claimed(stages["extra cost"])
     if not threat:
         return None
-    panels = [in_rows("With truthful offers", MONEY, threat, colours, bars=True)]
+    panels = [in_rows("With every generator offering at cost", MONEY, threat, colours, bars=True)]
     if cost:
-        panels.append(in_rows("Extra cost with agents", MONEY, cost, colours, bars=False))
+        panels.append(
+            in_rows("Extra production cost, once generators respond", MONEY, cost, colours, bars=False)
+        )
     caption = (
         "Lines are 95% intervals. A hollow point is not statistically significant, or not at an equilibrium."
     )
@@ -80,7 +81,8 @@ def funnel_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> Tab
             cells = [line.claimed(cell) if cell.verdict else cell for cell in own]
             rows.append([Tag(line.rule, colours[line.rule]), *cells, *[line.status] * responds])
     caption = (
-        "The stages are measured separately: a self-schedule that raises the price can gain more than the LOC."
+        "The stages are measured separately: a self-schedule that raises the price can gain more than the "
+        "LOC."
         + " The expected gain is what is left when each unit must act on its own forecast."
         * ("expected gain" in stages)
     )
@@ -101,9 +103,9 @@ def distance_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> T
             rows.append([Tag(rule, colours[rule]), *cells, found.status])
     caption = (
         "Regret is what the units that may move would add to their incomes, each by changing only its own "
-        "way of offering. Deviations are chosen on the earlier days and measured on the later ones, so it "
-        "is a lower bound. The solver-noise baseline is what the solver's noise alone would show. An outcome is at "
-        "equilibrium if at most a tenth of the truthful market's regret is left, or if the rest is within "
+        "way of offering. Deviations are chosen on the earlier days and measured on the later ones, so it is "
+        "a lower bound. The solver-noise baseline is what the solver's noise alone would show. An outcome is "
+        "at equilibrium if at most a tenth of the truthful market's regret is left, or if the rest is within "
         "that baseline or negligible. It is undecided or untested if the days are too few to tell."
     )
     header = [
@@ -141,13 +143,14 @@ def certificate_table(view: View) -> Table | None:
             ranges = ["" if np.isnan(width) else percent(width / bill) for width in widths]
             rows.append([Tag(facts.rule, view.colours[facts.rule]), *map(str, counts), *ranges])
     caption = (
-        "On a day in equilibrium, the gains that generators could still make, each by changing its own offer, sum "
-        "to at most 5% of what they could gain when all offer at cost, or to a negligible amount. "
-        + "On a mixed day that holds only if they choose among several offers at random. "
-        * (MIXED in shown)
-        + "A day is fragile if its equilibrium holds on none of the other, almost equally cheap, schedules that were "
-        "tried. The last two columns are the mean range of a day's bill, when generators move in another order, "
-        "and when the operator picks such another schedule."
+        "On a day in equilibrium, the gains that generators could still make, each by changing its own "
+        "offer, sum to at most 5% of what they could gain when all offer at cost, or to a negligible amount. "
+        + "On a mixed day that holds only if they choose among several offers at random. " * (MIXED in shown)
+        + (
+            "A day is fragile if its equilibrium holds on none of the other, almost equally cheap, schedules "
+            "that were tried. The last two columns say how far a day's bill moves, on average, when "
+            "generators take their turns in another order, and when the operator picks such another schedule."
+        )
     )
     header = [
         "Rule",
@@ -188,9 +191,10 @@ def spread_table(view: View) -> Table | None:
         if len(found := view.results.table("spread", **view.keys(rule, True))):
             rows.append([Tag(rule, colour), *(Estimate(found[name].abs().mean(), 0) for name in _SPREAD)])
     caption = (
-        "The operator's solver stops at a schedule that is within a small gap of the cheapest. This is the mean size "
-        "of the change, with offers at cost, when another such schedule is priced instead. An "
-        "effect on prices, payments or profits that is smaller than this could be due to the solver's choice alone."
+        "The operator's solver stops at a schedule that is within a small gap of the cheapest. This is the "
+        "mean size of the change, with offers at cost, when another such schedule is priced instead. An "
+        "effect on prices, payments or profits that is smaller than this could be due to the solver's choice "
+        "alone."
     )
     units = ["", *[MONEY] * (len(_SPREAD) - 1), "$/MWh"]
     return (

@@ -55,7 +55,10 @@ def most_displacement(view: View, explainer: Explainer) -> list[Block]:
             f"The price moved most in {by_period.period_word(view).lower()} {period + 1}, from "
             f"${price_before[period]:,.2f} to ${price[period]:,.2f} per MWh."
         )
-        for side, opening in ((True, "With all offers at cost it"), (False, "With these offers it")):
+        for side, opening in (
+            (True, "With all offers at cost, the price"),
+            (False, "On the day itself, the price"),
+        ):
             prices += _setter(
                 explainer, day["day"], view.keys(rule, side) | {"seed": day["seed"]}, period + 1, opening
             )
@@ -82,9 +85,15 @@ def _offers(
             f"Had all offered at cost, the prices would have left {'it' if len(movers) == 1 else 'them'} "
             f"{dollars(motive)} to earn by running more than the operator asked."
         )
-    out = own["pushed_out"].nlargest(3)
-    if parts := [f"{name} ({energy:,.0f} MWh)" for name, energy in out.items() if energy >= 0.5]:
-        yield f"Other output had to give way, {day['displaced_energy']:,.0f} MWh in all, above all that of {listed(parts)}."
+    if gave_way := _largest(own["pushed_out"]):
+        yield f"Other plants had to give way by {day['displaced_energy']:,.0f} MWh, led by {gave_way}."
+    if stepped_in := _largest(own["pushed_in"].drop(movers.index)):
+        yield f"Others ran more, led by {stepped_in}."
+
+
+def _largest(energy: pd.Series) -> str:
+    parts = [f"{name} ({amount:,.0f} MWh)" for name, amount in energy.nlargest(3).items() if amount >= 0.5]
+    return listed(parts) if parts else ""
 
 
 def _outcome(
@@ -101,9 +110,10 @@ def _outcome(
 
     gain = (_income(own) - _income(before))[movers.index].sum()
     yield (
-        f"Against the same day with all offers at cost, the cost of production {change('true_cost', day.get('cost_left', 0.0))}, "
-        f"and consumers' bill {change('consumer_payment')}. "
-        f"{'That unit' if len(movers) == 1 else 'Those units together'} earned {dollars(abs(gain))} {'more' if gain >= 0 else 'less'}."
+        "Against the same day with all offers at cost, the cost of production "
+        f"{change('true_cost', day.get('cost_left', 0.0))}, and consumers' bill "
+        f"{change('consumer_payment')}. {'That unit' if len(movers) == 1 else 'Those units together'} earned "
+        f"{dollars(abs(gain))} {'more' if gain >= 0 else 'less'}."
     )
 
 
@@ -121,10 +131,12 @@ def _setter(explainer: Explainer, day: int, keys: Mapping[str, Any], period: int
 
 
 def _table(movers: pd.DataFrame, own: pd.DataFrame, before: pd.DataFrame) -> Table:
-    displaced = own["pushed_out"].drop(movers.index).nlargest(_MOST_LISTED)
+    others = own.drop(movers.index)
+    change = others["pushed_in"] - others["pushed_out"]
     groups = {
         "Did not offer at cost": movers["pushed_in"].nlargest(_MOST_LISTED).index,
-        "Gave way": displaced[displaced >= 0.5].index,
+        "Gave way": change[change <= -0.5].nsmallest(3).index,
+        "Ran more": change[change >= 0.5].nlargest(3).index,
     }
     rows: list[list[Cell]] = []
     for heading, names in groups.items():

@@ -88,7 +88,8 @@ class Run:
 
     @property
     def days_seed(self) -> int:
-        """The seed of its evaluated days. Where noise is added to sampled dates, each has draws of its own."""
+        """The seed of its evaluated days. Where noise is added to sampled dates, each has draws of its
+        own."""
         return self.seed + (self.date.toordinal() << 32 if self.date and self.settings.noise else 0)
 
     @property

@@ -134,7 +134,11 @@ def test_a_calendars_days_are_evidence_where_the_seeds_are_not(seeds):
     days["true_cost"] = 1000 + (days["agents"] == "ppo") * rise[days["day"]]
     case = {"periods": 24, "period_minutes": 60, "calendar_days": 365}
     manifest = {"cases": {"c": case}, "settings": {"days": 28, "dates": None}}
-    found = statistics.effects(days, manifest=manifest).query("agents == 'ppo' and measure == 'true_cost'").iloc[0]
+    found = (
+        statistics.effects(days, manifest=manifest)
+        .query("agents == 'ppo' and measure == 'true_cost'")
+        .iloc[0]
+    )
     weeks = stats.ttest_1samp(rise.reshape(4, 7).mean(axis=1), 0).confidence_interval()
     assert (found.effect_low, found.effect_high) == pytest.approx(weeks)
     assert (found.verdict, found.across, found.replicates) == ("resolved", "blocks of days", 4)

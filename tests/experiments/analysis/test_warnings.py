@@ -27,7 +27,9 @@ def said(folder, tmp_path):
     def summary(extra, **columns):
         copy = shutil.copytree(folder, tmp_path / "copy", dirs_exist_ok=True)
         days = pd.read_parquet(copy / "days.parquet").assign(uplift=0.0, loc=0.0, gap=0.0, true_cost=1000.0)
-        days["consumer_payment"] = 1000.0 + days["day"] + (days["rule"] == "aic") * np.array(extra)[days["day"]]
+        days["consumer_payment"] = (
+            1000.0 + days["day"] + (days["rule"] == "aic") * np.array(extra)[days["day"]]
+        )
         days.assign(**columns).to_parquet(copy / "days.parquet")
         manifest = read_manifest(copy)
         tables = manifest["tables"] | {"days.parquet": file_digest(copy / "days.parquet")}
@@ -57,7 +59,9 @@ def test_days_at_the_cap_are_named_as_such(said):
 
 def test_a_ranking_within_the_gap_is_said_to_be_reversible(said):
     text = said([0.5] * 12, gap=0.0009)
-    assert "reverse the ranking of marginal pricing and average incremental cost pricing by consumers'" in text
+    assert (
+        "reverse the ranking of marginal pricing and average incremental cost pricing (by the bill)" in text
+    )
     assert "looser" not in text
     assert "looser than the default" in said([100] * 12, gap=0.004)
 
@@ -69,5 +73,12 @@ def test_every_rule_has_a_full_name():
 
 def test_numbers_as_a_reader_says_them():
     amounts = (0.001, -3.456, 48_335, 999_700, 41_249_000, 2.5e9)
-    assert list(map(dollars, amounts)) == ["$0", "−$3.46", "$48,300", "$1.00 million", "$41.2 million", "$2.50 billion"]
+    assert list(map(dollars, amounts)) == [
+        "$0",
+        "−$3.46",
+        "$48,300",
+        "$1.00 million",
+        "$41.2 million",
+        "$2.50 billion",
+    ]
     assert [percent(share) for share in (0.374, 0.0999, 0.0123, 0.00004)] == ["37%", "10%", "1.2%", "0.0040%"]

@@ -20,8 +20,12 @@ QUICK = {"rules": "mp,aic", "agents": "threshold", "periods": 1, "workers": 1, "
 def year(tmp_path_factory):
     """Two zones, a reserve product, and a buyer's bid."""
     case = small_year(network=True)
-    bid = Bid("mill", side="buy", bus="east", quantity=np.full(case.periods, 5.0), price=np.full(case.periods, 90.0))
-    return experiments.compare(replace(case, bids=[bid]), dates=12, out=tmp_path_factory.mktemp("year"), **QUICK)
+    bid = Bid(
+        "mill", side="buy", bus="east", quantity=np.full(case.periods, 5.0), price=np.full(case.periods, 90.0)
+    )
+    return experiments.compare(
+        replace(case, bids=[bid]), dates=12, out=tmp_path_factory.mktemp("year"), **QUICK
+    )
 
 
 def test_a_year_is_the_mean_date_times_its_days(year):
@@ -45,7 +49,9 @@ def test_all_dates_give_the_exact_totals_and_the_months_add_up(tmp_path):
     assert [cost.low, cost.total, cost.high] == pytest.approx([results.days["true_cost"].sum()] * 3)
     months = results.year("month").query("measure == 'true_cost'")
     assert (months["days"].tolist(), months["total"].sum()) == ([2, 3], pytest.approx(cost.total))
-    assert "over the calendar's 5 days" in str(results) and "no sampling error" in " ".join(str(results).split())
+    assert "over the calendar's 5 days" in str(results) and "no sampling error" in " ".join(
+        str(results).split()
+    )
 
     settings |= {"seeds": 1, "noise": 0, "audit_days": 0, "regret_days": 0}
     in_a_row = experiments.compare(case, days=5, out=tmp_path / "row", **settings)
@@ -67,7 +73,11 @@ def test_the_groups_add_up_to_the_totals_to_the_cent(year, by):
     sums = year.incidence(by).groupby(keys).sum(numeric_only=True)
     totals = year.year().pivot(index=keys, columns="measure", values="total")
     profit = year.table("participants").groupby(keys)["profit"].sum() * 365 / 12
-    for found, expected in (("payment", totals["consumer_payment"]), ("uplift", totals["uplift"]), ("profit", profit)):
+    for found, expected in (
+        ("payment", totals["consumer_payment"]),
+        ("uplift", totals["uplift"]),
+        ("profit", profit),
+    ):
         assert sums[found].tolist() == pytest.approx(expected.tolist(), abs=0.005)
     assert totals["uplift"].max() > 0
 
@@ -80,7 +90,9 @@ def test_a_change_is_split_into_the_rule_alone_and_the_responses(year):
         change = own[name] - rows.loc["threshold", "mp"][name]
         assert own[f"{name}_change"].tolist() == pytest.approx(change.tolist())
         assert own[f"{name}_change_rule"].tolist() == pytest.approx(truthful[f"{name}_change"].tolist())
-        assert (own[f"{name}_change_rule"] + own[f"{name}_change_response"]).tolist() == pytest.approx(change.tolist())
+        assert (own[f"{name}_change_rule"] + own[f"{name}_change_response"]).tolist() == pytest.approx(
+            change.tolist()
+        )
     assert own["profit_change_response"].abs().max() > 1
 
 
@@ -98,7 +110,13 @@ def test_a_zone_pays_its_own_prices_and_its_share_of_uplift(year):
 
 def test_the_summary_answers_in_the_rules_full_names_before_the_funnel(year):
     text = " ".join(str(year).split())
-    order = ["under marginal pricing", "average incremental cost pricing", "Uplift is", "gains most", "self-schedules"]
+    order = [
+        "under marginal pricing",
+        "average incremental cost pricing",
+        "Uplift is",
+        "gains most",
+        "self-schedules",
+    ]
     places = [text.index(words) for words in (*order, "How sure", "funnel")]
     assert places == sorted(places)
     payment = year.year().query("agents == 'threshold' and measure == 'consumer_payment'")["total"].iloc[0]

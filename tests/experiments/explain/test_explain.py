@@ -10,8 +10,20 @@ from experiments.explain.day import Day
 from experiments.explain.price import explain_price
 from experiments.explain.text import price_text
 from experiments.explain.unit import explain_unit
-from market import Case, Effort, Line, Network, Product, Renewable, Store, Unit, clear, initial_state, linear_curve
-from market import read_case
+from market import (
+    Case,
+    Effort,
+    Line,
+    Network,
+    Product,
+    Renewable,
+    Store,
+    Unit,
+    clear,
+    initial_state,
+    linear_curve,
+    read_case,
+)
 from market.designs.day_ahead import Terms
 from market.pricing import find_rule
 from market.settlement import Uplift
@@ -28,13 +40,16 @@ def unit(name, most, cost, least=0, no_load=0, **more):
 def dearer(case, names, by):
     """With `by` more per MWh on these units' energy."""
     units = [
-        replace(u, curve=[(mw, cost + by * mw) for mw, cost in u.curve]) if u.name in names else u for u in case.units
+        replace(u, curve=[(mw, cost + by * mw) for mw, cost in u.curve]) if u.name in names else u
+        for u in case.units
     ]
     return replace(case, units=units)
 
 
 def fixed_costs(start=300):
-    return Case(demand=[140], units=[unit("base", 100, 10), unit("ct", 50, 40, 20, 200, startup=[(0, start)])])
+    return Case(
+        demand=[140], units=[unit("base", 100, 10), unit("ct", 50, 40, 20, 200, startup=[(0, start)])]
+    )
 
 
 def forgone_reserve():
@@ -83,7 +98,9 @@ def tie():
 def test_the_setter_and_the_parts_by_hand(case, rule, period, setter, parts):
     found = explain_price(day_of(case, rule), period)
     assert found.setter.names == setter
-    assert {name: part for name, part in found.parts.items() if abs(part) > 0.01} == pytest.approx(parts, abs=0.01)
+    assert {name: part for name, part in found.parts.items() if abs(part) > 0.01} == pytest.approx(
+        parts, abs=0.01
+    )
     assert sum(found.parts.values()) == pytest.approx(found.price)
     assert setter[0] in price_text(found)
 
@@ -117,12 +134,16 @@ def test_a_unit_that_self_schedules_by_hand(unravel):
     (found,) = json.loads(printed)["rules"]["mp"]["units"]
     assert (found["earned"]["income"], found["at_cost"]["income"], found["at_cost"]["loc"]) == (1400, 0, 1400)
     assert found["displaced"] == {"block1": 50}
-    assert "displaced block1 (50 MWh)" in " ".join(unravel("explain case.json --offers offers.json").out.split())
+    assert "displaced block1 (50 MWh)" in " ".join(
+        unravel("explain case.json --offers offers.json").out.split()
+    )
 
 
 def test_uplift_under_aic_is_traced_to_a_unit_that_could_not_stop():
     units = [unit("base", 100, 10), unit("coal", 100, 30, 40, 100, min_up=3)]
-    case = Case(demand=[[80, 80]], units=units, state=initial_state(units, power={"coal": 40}, hours={"coal": 1}))
+    case = Case(
+        demand=[[80, 80]], units=units, state=initial_state(units, power={"coal": 40}, hours={"coal": 1})
+    )
     found = explain_unit(day_of(case, "aic"), "coal")
     assert found.earned.uplift == pytest.approx(2 * (100 + 20 * 40))
     reasons = " ".join(found.why_uplift)
@@ -133,13 +154,19 @@ def test_a_day_of_a_results_folder(unravel):
     results = experiments.compare("study.toml", audit_days=0, regret_days=0, workers=1, out="out")
     document = json.loads(unravel("explain out --day 2 --seed 1 --unit block2 --period 1 --json").out)
     assert (document["day"], document["seed"], list(document["rules"])) == (2, 1, ["mp", "chp"])
-    row = results.table("participants", rule="mp", agents="self-schedule", day=2, seed=1, participant="block2")
+    row = results.table(
+        "participants", rule="mp", agents="self-schedule", day=2, seed=1, participant="block2"
+    )
     (found,) = document["rules"]["mp"]["units"]
     assert found["earned"]["profit"] == row["profit"].item() == found["expected"]["profit"] == 1400
     assert (found["truthful"]["income"], found["displaced"]) == (0, {"block1": 50})
     assert document["rules"]["mp"]["price"]["setter"]["names"] == ["peak"]
     assert "past prices" in " ".join(unravel("explain out").out.split())
-    for flags, message in (("--day 9", "has no day 9"), ("--gap 0.1", "its own settings"), ("--unit b", "no unit")):
+    for flags, message in (
+        ("--day 9", "has no day 9"),
+        ("--gap 0.1", "its own settings"),
+        ("--unit b", "no unit"),
+    ):
         assert message in unravel(f"explain out {flags}", status=2).err
 
 

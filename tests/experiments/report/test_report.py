@@ -1,3 +1,5 @@
+import re
+import shlex
 import shutil
 from contextlib import contextmanager
 from xml.etree import ElementTree
@@ -5,6 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 import experiments
+from experiments.cli import main
+from tests.experiments.years import small_year
 
 sync_api = pytest.importorskip("playwright.sync_api")
 
@@ -73,18 +77,46 @@ def test_the_report_draws_every_chart_offline_and_shows_names_as_text(browser, h
         out="out",
     )
     with opened(browser, here / "out/report.html") as page:
-        titles = drawn_charts(page)
-        assert len(titles) == 10 and "Days of training" in titles
+        assert drawn_charts(page)[0] == "Consumers' payments"
+        assert "under convex hull pricing" in page.inner_text(".lead")
+        page.click("summary")
+        page.wait_for_selector("details .trace")
+        assert "Days of training" in drawn_charts(page)
         assert page.inner_text("h1") == NAME
         assert {NAME, "<b>$a$ & %{x}</b>"} <= set(page.locator(".ytick text").all_text_contents())
-        assert "not resolved" in page.inner_text("#section-1 table")
+        assert "not significant" in page.inner_text("main")
 
         page.select_option("#setting", index=1)
         assert "Days of training" not in drawn_charts(page)
-        chart = page.locator("figure.chart:visible").last
+        chart = page.locator("figure.chart:visible", has_text="That day, against")
         before = chart.locator(".trace").count()
         chart.get_by_role("button", name=NAME).click()
-        sync_api.expect(chart.locator(".trace")).to_have_count(before - 3)
+        sync_api.expect(chart.locator(".trace")).to_have_count(before - 1)
+
+
+def test_a_years_report_answers_first_fits_a_phone_and_prints(browser, here):
+    settings = {"rules": "mp,aic", "agents": "equilibrium", "periods": 1, "workers": 1}
+    experiments.compare(small_year(network=True), dates=6, out="out", **settings)
+    with opened(browser, here / "out/report.html") as page:
+        assert {"Month by month", "Date by date"} <= set(drawn_charts(page))
+        headings = page.locator("h2").all_inner_texts()
+        assert headings.index("Who gains and loses") < headings.index("From incentive to cost")
+        assert headings[-1] == "Method"
+        first = page.inner_text("#section-1")
+        assert not re.search(r"\b(mp|aic|LOC|nan)\b", first) and "(an equilibrium)" in first
+        story = page.locator("section", has=page.locator("h2", has_text="most displacement")).inner_text()
+        assert "self-scheduled" in story
+        assert main(shlex.split(re.search(r"unravel (explain .*)", story)[1])) == 0
+        assert page.pdf().startswith(b"%PDF")
+        page.set_viewport_size({"width": 390, "height": 800})
+        page.wait_for_function("document.documentElement.scrollWidth <= 390")
+
+
+def test_sections_with_nothing_to_say_are_left_out(here):
+    settings = {"rules": "chp", "agents": "truthful", "uplift": "none", "days": 2, "seeds": 1, "workers": 1}
+    page = experiments.compare("case.json", audit_days=0, regret_days=0, out="out", **settings).report()
+    headings = re.findall("<h2>(.*?)</h2>", page.read_text("utf-8"))
+    assert headings == ["What consumers pay", "From incentive to cost", "Further detail", "Method"]
 
 
 @pytest.mark.parametrize("command", ["clear", "audit"])
