@@ -92,9 +92,7 @@ def sample_of(case: Case, separate: Mapping[datetime.date, Case], asked: Dates) 
             "give a case with a start date, or a folder of days such as pglib:rts_gmlc"
         )
     load = {date: _net_load(day)[: day.periods_per_day].mean() for date, day in separate.items()}
-    if not separate:
-        days = np.split(_net_load(case), case.day_starts[1:])
-        load = {date: day.mean() for date, day in zip(case.dates, days, strict=False)}
+    load = load or daily_net_load(case)
     if unknown := [date for date in asked.listed if date not in load]:
         held = f"its dates run from {min(load)} to {max(load)}"
         if separate:
@@ -102,6 +100,12 @@ def sample_of(case: Case, separate: Mapping[datetime.date, Case], asked: Dates) 
         raise InputError(f"{case.name}: it has no day {unknown[0]}; {held}")
     order = tuple(spread_order(load))
     return Sample(asked.listed or order[: asked.count], order, separate)
+
+
+def daily_net_load(case: Case) -> dict[datetime.date, float]:
+    """The mean load less renewables on each date of a calendar."""
+    days = np.split(_net_load(case), case.day_starts[1:])
+    return {date: float(day.mean()) for date, day in zip(case.dates, days, strict=False)}
 
 
 def _net_load(case: Case) -> Any:
