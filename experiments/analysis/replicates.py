@@ -95,15 +95,24 @@ def _across(
     levels: tuple[pd.DataFrame, ...],
     population: int | None = None,
 ) -> Mean:
-    samples, *sides = (frame.groupby(labels).mean().to_numpy(float) for frame in (values, *levels))
+    samples, *sides = (_means(frame.to_numpy(float), labels) for frame in (values, *levels))
     count, columns = samples.shape
     low, high, p = interval_of(samples, population, skewed=name == DATES)
     alike = [np.ptp(side, axis=0) <= 1e-9 * np.abs(side).max(axis=0) for side in sides or [samples]]
     identical = np.all(alike, axis=0) & (count > 1) & (count != population)
     # Nothing, on every replicate, is reported as nothing.
     unknown = identical & samples.any(axis=0)
-    ends = (np.where(unknown, np.nan, end) for end in (low, high, p))
-    return Mean(samples.mean(axis=0), *ends, np.full(columns, count), np.full(columns, name), identical)
+    low, high, p = (np.where(unknown, np.nan, end) for end in (low, high, p))
+    return Mean(
+        samples.mean(axis=0), low, high, p, np.full(columns, count), np.full(columns, name), identical
+    )
+
+
+def _means(rows: Array, labels: Array) -> Array:
+    _, number, counts = np.unique(labels, return_inverse=True, return_counts=True)
+    sums = np.zeros((len(counts), rows.shape[1]))
+    np.add.at(sums, number, rows)
+    return np.asarray(sums / counts[:, None])
 
 
 def interval_of(

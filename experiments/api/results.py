@@ -1,11 +1,13 @@
 """A results folder, with its statistics, report and exports."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from experiments.analysis import statistics
+from experiments.analysis.brief.facts import Brief, briefs_of
 from experiments.analysis.brief.terminal import results_text
 from experiments.analysis.funnel import funnel_frame
 from experiments.analysis.headline import answer_of
@@ -63,20 +65,28 @@ class Results(Tables):
 
     def figures(self, setting: str | None = None) -> dict[str, Chart]:
         """The report's charts by name, for one of the settings that it lists; by default the first."""
-        return study.figures(self, setting)
+        return study.figures(self._briefs, setting)
 
     def report(self, path: str | Path | None = None) -> Path:
         """Write the report, by default as `report.html` in the folder."""
         target = Path(path or self.folder / layout.REPORT).expanduser()
-        study.write_report(self, target, explainer(self))
+        study.write_report(self._briefs, target, explainer(self))
         return target
 
     def export(self, folder: str | Path | None = None, figures: str | None = None) -> list[Path]:
         """Write the tables as CSV and, with `figures` of `svg`, `pdf` or `png`, the charts."""
         return export(self, Path(folder).expanduser() if folder else None, figures)
 
+    @cached_property
+    def _briefs(self) -> list[Brief]:
+        return briefs_of(self)
+
     def __repr__(self) -> str:
-        return results_text(self) if "days.parquet" in self.manifest["tables"] else f"Results({self.folder})"
+        return (
+            results_text(self._briefs)
+            if "days.parquet" in self.manifest["tables"]
+            else f"Results({self.folder})"
+        )
 
 
 def open_results(folder: str | Path) -> Results:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.analysis import statistics
-from experiments.analysis.headline import answer_of
+from experiments.analysis.brief.facts import briefs_of
 from experiments.analysis.totals.comparison import comparisons
 from experiments.analysis.totals.incidence import GROUPINGS, has_zones, incidence_frame
 from experiments.analysis.totals.year import year_frame
@@ -50,8 +50,9 @@ def export(results: Tables, folder: Path | None, figures: str | None) -> list[Pa
             raise InputError(f"{path}: it exists, and is no exported table; name another folder")
     folder.mkdir(parents=True, exist_ok=True)
     written = [_write_csv(chunks, folder / f"{name}.csv") for name, chunks in tables.items()]
-    for setting in answer_of(results) if figures else ():
-        for name, chart in study.figures(results, setting.label).items():
+    briefs = briefs_of(results) if figures else []
+    for setting in (brief.setting for brief in briefs):
+        for name, chart in study.figures(briefs, setting.label).items():
             stem = re.sub(r"[^\w.-]+", "_", f"{name} {setting.label}".strip())
             written.append(chart.save(folder / f"{stem}.{figures}"))
     return written

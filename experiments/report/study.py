@@ -7,7 +7,7 @@ from pathlib import Path
 
 from experiments.analysis import statistics
 from experiments.analysis.brief.certainty import warnings
-from experiments.analysis.brief.facts import briefs_of
+from experiments.analysis.brief.facts import Brief
 from experiments.analysis.brief.table import size_of
 from experiments.analysis.brief.words import rule_title
 from experiments.analysis.cautions import cautions, scarcity_lines
@@ -19,14 +19,14 @@ from experiments.report.sections.kinds import kinds_table
 from experiments.report.sections.method import method, settings_table
 from experiments.report.sections.view import View
 from experiments.report.sections.worst_day import Explainer, most_displacement
-from experiments.results.reader import Tables
 from market.errors import InputError
 
 TITLE = "Who pays and who earns under each pricing rule?"
 
 
-def write_report(results: Tables, path: Path, explainer: Explainer) -> None:
-    views = _views(results)
+def write_report(briefs: list[Brief], path: Path, explainer: Explainer) -> None:
+    results = briefs[0].results
+    views = _views(briefs)
     differences = statistics.differences_of(results)
     settings = [view.setting for view in views]
     colours = views[0].colours
@@ -99,8 +99,8 @@ def write_report(results: Tables, path: Path, explainer: Explainer) -> None:
     write_page(page, path)
 
 
-def figures(results: Tables, setting: str | None) -> dict[str, Chart]:
-    views = {view.setting.label: view for view in _views(results)}
+def figures(briefs: list[Brief], setting: str | None) -> dict[str, Chart]:
+    views = {view.setting.label: view for view in _views(briefs)}
     if setting is not None and setting not in views:
         raise InputError(f"there is no setting '{setting}'; there is {'; '.join(map(repr, views))}")
     view = next(iter(views.values())) if setting is None else views[setting]
@@ -124,7 +124,8 @@ def figures(results: Tables, setting: str | None) -> dict[str, Chart]:
     return {name: chart for name, chart in charts.items() if chart is not None}
 
 
-def _views(results: Tables) -> list[View]:
+def _views(briefs: list[Brief]) -> list[View]:
+    results = briefs[0].results
     rules = dict.fromkeys([*results.manifest["settings"]["rules"], *results.days["rule"]])
     colours = rule_colours(list(rules))
-    return [View(brief, colours) for brief in briefs_of(results)]
+    return [View(brief, colours) for brief in briefs]

@@ -139,11 +139,18 @@ def _winners(brief: Brief) -> Iterator[str]:
         )
         total = change.sum()
         yield (
-            f"Under {rule_name(facts.rule)}, suppliers' profits {'rise' if total >= 0 else 'fall'} by "
+            f"Under {rule_name(facts.rule)}, owners' profits {'rise' if total >= 0 else 'fall'} by "
             f"{dollars(abs(total))}: {_owners(change)}."
         )
         if has_zones(brief.results):
             yield from _zones(brief.incidence("zone").set_index("rule").loc[[facts.rule]])
+        days = brief.comparison.own
+        rent = (days[facts.rule]["congestion_rent"] - days[brief.comparison.first]["congestion_rent"]).mean()
+        if abs(rent := brief.comparison.span * rent) > 0.05 * abs(facts.change.value):
+            yield (
+                "What the network earns from price differences between places "
+                f"{'rises' if rent > 0 else 'falls'} by {dollars(abs(rent))}."
+            )
 
 
 def _owners(change: pd.Series) -> str:

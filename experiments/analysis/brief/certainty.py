@@ -50,7 +50,7 @@ def _sampling(brief: Brief) -> Iterator[str]:
         yield f"All {count:,} days of the calendar were simulated, so there is no sampling error."
     elif found.identical[0]:
         yield (
-            f"All {count:,} {across} gave the same result, so they count as one, and there is no likely "
+            f"The {count:,} {across} gave the same result, so they count as one, and there is no likely "
             "range."
         )
     elif count == 1:

@@ -5,7 +5,7 @@ import textwrap
 
 from experiments.analysis.brief.answer import lead, topics
 from experiments.analysis.brief.certainty import warnings
-from experiments.analysis.brief.facts import Brief, briefs_of
+from experiments.analysis.brief.facts import Brief
 from experiments.analysis.brief.table import first_table, size_of
 from experiments.analysis.brief.words import rule_title
 from experiments.analysis.cautions import cautions, scarcity_lines
@@ -30,8 +30,8 @@ _DETAILS = (
 )
 
 
-def results_text(results: Tables) -> str:
-    briefs = briefs_of(results)
+def results_text(briefs: list[Brief]) -> str:
+    results = briefs[0].results
     lines = ["; ".join(size_of(results))]
     for brief in briefs:
         lines += _label(brief.setting) + _answer(brief)

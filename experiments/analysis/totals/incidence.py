@@ -38,29 +38,29 @@ def incidence(results: Tables, comparison: Comparison, by: str) -> pd.DataFrame:
     truthful = own
     if comparison.responds:
         truthful = {rule: _daily(results, comparison, comparison.keys_of(rule, True), by) for rule in own}
+    first = own[comparison.first]
+    groups = first["payment"].columns
     frames = []
-    for rule in own:
-        columns: dict[str, Any] = comparison.keys_of(rule) | {"group": own[rule]["payment"].columns}
-        columns |= {name: comparison.total(own[rule][name]).mean for name in AMOUNTS}
-        for name in AMOUNTS:
-            sides = own[rule][name], own[comparison.first][name]
-            change = comparison.total(sides[0] - sides[1], *sides)
-            alone = comparison.total(truthful[rule][name] - truthful[comparison.first][name]).mean
-            columns |= {
-                f"{name}_change": change.mean,
-                f"{name}_change_low": change.low,
-                f"{name}_change_high": change.high,
-                f"{name}_change_rule": alone,
-                f"{name}_change_response": change.mean - alone,
-            }
+    for rule, daily in own.items():
+        change = comparison.total(daily - first, daily, first)
+        alone = comparison.span * (truthful[rule] - truthful[comparison.first]).mean().to_numpy()
+        found = {
+            "": comparison.span * daily.mean().to_numpy(),
+            "_change": change.mean,
+            "_change_low": change.low,
+            "_change_high": change.high,
+            "_change_rule": alone,
+            "_change_response": change.mean - alone,
+        }
+        columns: dict[str, Any] = comparison.keys_of(rule) | {"group": groups}
+        for ending, values in found.items():
+            columns |= zip((name + ending for name in AMOUNTS), values.reshape(len(AMOUNTS), -1), strict=True)
         frames.append(pd.DataFrame(columns | {"days": comparison.span}))
     return pd.concat(frames, ignore_index=True)
 
 
-def _daily(
-    results: Tables, comparison: Comparison, keys: Mapping[str, Any], by: str
-) -> dict[str, pd.DataFrame]:
-    """For each of the `AMOUNTS`, (seed, day) × group."""
+def _daily(results: Tables, comparison: Comparison, keys: Mapping[str, Any], by: str) -> pd.DataFrame:
+    """By seed and day, a column for each of the `AMOUNTS` and each group."""
     sums = []
     for rows in results.chunks("participants", [*WHEN, "participant", by, "profit", "uplift"], **keys):
         group = rows[by].where(rows[by] != "", rows["participant"]).rename("group")
@@ -72,5 +72,5 @@ def _daily(
     sums.append(paid.rename(columns={"consumer_payment": "payment"}).set_index([*WHEN, "group"]))
     rows = pd.concat(sums).groupby([*WHEN, "group"], sort=False).sum()
     rows["income"] = rows["profit"] + rows["uplift"]
-    groups = rows.index.unique("group")
-    return {name: rows[name].unstack().reindex(index=comparison.index, columns=groups) for name in AMOUNTS}
+    columns = pd.MultiIndex.from_product([AMOUNTS, rows.index.unique("group")])
+    return rows.unstack().reindex(index=comparison.index, columns=columns)

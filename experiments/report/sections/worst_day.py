@@ -41,6 +41,9 @@ def most_displacement(view: View, explainer: Explainer) -> list[Block]:
         view.results.table("participants", **view.keys(rule, side), **when).set_index("participant")
         for side in (False, True)
     )
+    # Net over the day, so that a plant that only moved its output in time has not given way.
+    change = own["energy"].clip(lower=0) - before["energy"].clip(lower=0)
+    own = own.assign(pushed_in=change.clip(lower=0), pushed_out=(-change).clip(lower=0))
     price, price_before = (
         by_period.system_price(view, rule, side, when).to_numpy() for side in (False, True)
     )
@@ -86,7 +89,7 @@ def _offers(
             f"{dollars(motive)} to earn by running more than the operator asked."
         )
     if gave_way := _largest(own["pushed_out"]):
-        yield f"Other plants had to give way by {day['displaced_energy']:,.0f} MWh, led by {gave_way}."
+        yield f"Other plants had to give way by {own['pushed_out'].sum():,.0f} MWh, led by {gave_way}."
     if stepped_in := _largest(own["pushed_in"].drop(movers.index)):
         yield f"Others ran more, led by {stepped_in}."
 

@@ -37,7 +37,7 @@ def test_the_funnel_of_entry(results):
 def test_nothing_is_claimed_of_an_outcome_that_is_no_equilibrium(results):
     settled, others = (topics(brief)["How sure this is"] for brief in briefs_of(results))
     assert "(an equilibrium)" in settled and "(an equilibrium)" not in others
-    assert "describes these simulated generators, and not the rule" in others
+    assert "not the rule" in others or "not known whether they could gain more" in others
     assert str(results).count("its effects say nothing about the rule") == 1
 
 

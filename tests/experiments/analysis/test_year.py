@@ -83,7 +83,7 @@ def test_the_groups_add_up_to_the_totals_to_the_cent(year, by):
 
 
 def test_a_change_is_split_into_the_rule_alone_and_the_responses(year):
-    rows = year.incidence("owner").set_index(["agents", "rule", "group"])
+    rows = year.incidence("owner").set_index(["agents", "rule", "group"]).sort_index()
     assert set(rows.index.unique("group")) == {"Old", "New", "block2", "mill", "(consumers)"}
     own, truthful = rows.loc["threshold", "aic"], rows.loc["truthful", "aic"]
     for name in ("payment", "profit", "uplift"):
@@ -114,7 +114,7 @@ def test_the_summary_answers_in_the_rules_full_names_before_the_funnel(year):
         "under marginal pricing",
         "average incremental cost pricing",
         "Uplift is",
-        "gains most",
+        "owners' profits",
         "self-schedules",
     ]
     places = [text.index(words) for words in (*order, "How sure", "funnel")]

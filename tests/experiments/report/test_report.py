@@ -109,7 +109,8 @@ def test_a_years_report_answers_first_fits_a_phone_and_prints(browser, here):
         assert main(shlex.split(re.search(r"unravel (explain .*)", story)[1])) == 0
         assert page.pdf().startswith(b"%PDF")
         page.set_viewport_size({"width": 390, "height": 800})
-        page.wait_for_function("document.documentElement.scrollWidth <= 390")
+        page.wait_for_timeout(500)
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
 def test_sections_with_nothing_to_say_are_left_out(here):
