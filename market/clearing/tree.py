@@ -25,6 +25,9 @@ SMALL_FLEET = 64
 MOST_COMMITMENTS = 6_000
 """Branch and cut takes a fleet of at most so many units, and so many units × periods."""
 
+ALIKE = 0.1
+"""With cuts, branching on how many units of a class are on pays only where they are this nearly equal."""
+
 MOST_ROWS = 1_200
 """The nodes' dense inverse grows with the square of the rows; beyond this a sparse solver is quicker."""
 
@@ -59,10 +62,10 @@ def _branch_and_cut(
     space = cut_space(auction, progress.rows, hull.typical_price, allowed)
     if space is None:
         return False
+    classes = classify(auction.limits, auction.costs, within=ALIKE)
+    brancher = Brancher(classes, auction.case.periods, hull.typical_price, trials=1, by_runs=True)
     ceiling = min(progress.objective, hull.bound + _scale(hull, allowed))
-    search = Search(
-        space, _brancher(auction, hull), lambda on, cost: cost, allowed, ceiling, progress.best is not None
-    )
+    search = Search(space, brancher, lambda on, cost: cost, allowed, ceiling, progress.best is not None)
     try:
         if near is None:
             search.run(nodes)
@@ -80,7 +83,7 @@ def _branch_and_cut(
 
 def _branch_and_price(auction: Auction, hull: Hull, progress: Progress, allowed: float, nodes: int) -> bool:
     networked = len(auction.coupling.grid.flow) > 0
-    brancher = _brancher(auction, hull)
+    brancher = _priced_brancher(auction, hull)
 
     def judge(on: Array, cost_of_mix: float) -> float | None:
         """A mix has met only the network limits known so far. If it needs more, the search starts again."""
@@ -137,7 +140,7 @@ def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float
 
     if progress.gap > allowed:
         space = PricedSpace(auction, hull, static_columns(auction, hull.rows), _scale(hull, allowed))
-        brancher = _brancher(auction, hull)
+        brancher = _priced_brancher(auction, hull)
         search = Search(space, brancher, judge, allowed, progress.objective, known=True)
         search.improve(best, hull.commitment, nodes)
         if search.commitment is not None:
@@ -145,8 +148,9 @@ def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float
     return True
 
 
-def _brancher(auction: Auction, hull: Hull) -> Brancher:
-    return Brancher(classify(auction.limits, auction.costs), auction.case.periods, hull.typical_price)
+def _priced_brancher(auction: Auction, hull: Hull) -> Brancher:
+    classes = classify(auction.limits, auction.costs)
+    return Brancher(classes, auction.case.periods, hull.typical_price, trials=3, by_runs=False)
 
 
 def _rows(auction: Auction, hull: Hull) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from market.case.arrays import Array
+from market.errors import SolverError
 from market.formulation.auction import Auction
 from market.formulation.positions import Rows
 from market.solver.cuts.elimination import AT_LOWER, BASIC, new_remainder
@@ -27,9 +28,8 @@ FILL = 12
 MW = 0.3
 """The unit of power, as a share of the units' mean capacity."""
 
-AGE = 0.02
-KEEP = 1e-6
-"""A cut that is met by more than this is dropped: between rounds, and when a node is saved."""
+SLACK = 0.02
+"""Between rounds, a cut that is met by more than this is dropped. A saved node keeps only those that bind."""
 
 PIVOTS_PER_ROW = 10
 """Far more than a solve needs. With hardly any perturbation the method can cycle, and must then end."""
@@ -110,7 +110,6 @@ class Model:
         self._factors = new_factors(most, FILL * entries)
         self._remainder = new_remainder(most, n, FILL * entries)
         self._rounding = new_rounding(n, n + most, int(np.diff(self.sums.first).max()))
-        self.work = 0
 
     def _scaled(self, matrix: sparse.csr_array) -> tuple[sparse.csr_array, Array]:
         """In the columns' units, and with each row divided by its largest entry, which is returned too."""
@@ -130,8 +129,7 @@ class Model:
         offset = self.linking.offset
         memory = self._pivots, self._factors, self._remainder
         most = PIVOTS_PER_ROW * (self.first_cut + 100)
-        ending, bound, pivots, _ = optimise(self.lp, *memory, (cutoff - offset) / self.money, most)
-        self.work += pivots
+        ending, bound, _, _ = optimise(self.lp, *memory, (cutoff - offset) / self.money, most)
         return ending, bound * self.money + offset
 
     @property
@@ -141,7 +139,7 @@ class Model:
 
     def add_cuts(self, periods: Array) -> int:
         """Returns their number. They hold within the columns' present bounds."""
-        self._drop(margin=AGE)
+        self._drop(margin=SLACK)
         return add_cuts(self.lp, self.sums, self._rounding, periods)[0]
 
     def add_violated(self) -> bool:
@@ -153,18 +151,20 @@ class Model:
         sign = np.where(violated.matrix @ position.ravel() > violated.upper, 1.0, -1.0)
         matrix, size = self._scaled(sparse.csr_array(sparse.diags_array(sign) @ matrix))
         side = np.where(sign > 0, high, -low) / size
-        self._drop(margin=AGE)
         return self.add_broken(as_matrix(matrix.indptr, matrix.indices, matrix.data), side)
 
     def add_broken(self, rows: Matrix, side: Array) -> bool:
-        """Add those of the `rows` ≤ `side` that the solution breaks. False if there are none, or no room."""
+        """Add those of the `rows` ≤ `side` that the solution breaks. False if there are none."""
+        self._drop(margin=SLACK)
+        if self.columns + self.lp.rows[0] == len(self.lp.x):
+            raise SolverError("a node's LP has no room for more rows")
         return add_rows(self.lp, self.columns, rows, side) > 0
 
     def _drop(self, margin: float) -> None:
         drop_slack_rows(self.lp, self.columns, self.first_cut, margin)
 
     def save(self) -> Saved:
-        self._drop(margin=KEEP)
+        self._drop(margin=1e-6)
         lp = self.lp
         start = lp.matrix.start[self.first_cut : lp.rows[0] + 1]
         entries = slice(start[0], start[-1])

@@ -10,16 +10,21 @@ from market.formulation.auction import Auction
 from market.formulation.positions import Rows
 from market.solver.cuts.matrix import Matrix, as_matrix
 from market.solver.cuts.model import Model, Saved
+from market.solver.cuts.rounding import FRACTIONAL
 from market.solver.cuts.simplex import CUT_OFF, FAILED
 from market.solver.hull.convex import held_on
 from market.solver.reduction import Reduced, reduce
 from market.solver.tree.node import Count, Node
 
 ROOT_ROUNDS = 20
-NODE_ROUNDS = 3
-DIVE_ROUNDS = 0
-STALL = 2.0
-"""Rounds of cuts go on while they gain this many times the tolerance."""
+NODE_ROUNDS = 2
+"""Most rounds of cuts. A dive, which proves nothing, makes none."""
+
+STALL = 4.0
+"""The rounds end once one, or at the root two, gain less than this many times the tolerance."""
+
+MOST_ADDITIONS = 200
+"""Far more rounds of network limits than a node needs."""
 
 FEW_LIMITS = 6
 """A network this small has all its limits in the LP from the start, so that cuts are made of them too."""
@@ -64,49 +69,51 @@ class CutSpace:
         if (node.must_on & ~node.may_on).any():
             return None
         model = self.model
-        lp = model.lp
         model.restore(node.saved)
-        lp.lower[self.columns] = node.must_on[self.free]
-        lp.upper[self.columns] = node.may_on[self.free]
+        model.lp.lower[self.columns] = node.must_on[self.free]
+        model.lp.upper[self.columns] = node.may_on[self.free]
         counts = self._rows(node.counts) if node.counts else None
+        rounds, patience = (ROOT_ROUNDS, 2) if node.number == 0 else (NODE_ROUNDS * prove, 1)
         mean = 1.0 * node.must_on
-        bounds = [node.bound]
-        rounds = ROOT_ROUNDS if node.number == 0 else NODE_ROUNDS if prove else DIVE_ROUNDS
+        bounds = []
         while True:
-            ending, bound = model.solve(cutoff)
-            if ending == CUT_OFF:
+            if (bound := self._within_rows(counts, cutoff)) is None:
                 return None
-            if ending == FAILED:
-                raise SolverError("the dual simplex method failed at a node")
-            if (counts is not None and model.add_broken(*counts)) or (
-                self.limits_may_join and model.add_violated()
-            ):
-                continue
-            mean[self.free] = lp.x[self.columns]
             bounds.append(bound)
-            periods = np.flatnonzero((np.minimum(mean, 1 - mean) > 1e-3).any(axis=0))
-            back = 3 if node.number == 0 else 2
-            stalled = len(bounds) > back and bound - bounds[-back] < STALL * tolerance
-            if len(bounds) > rounds + 1 or stalled or not model.add_cuts(periods):
+            mean[self.free] = model.lp.x[self.columns]
+            stalled = len(bounds) > patience and bound - bounds[-1 - patience] < STALL * tolerance
+            periods = np.flatnonzero((np.minimum(mean, 1 - mean) > FRACTIONAL).any(axis=0))
+            if len(bounds) > rounds or stalled or not model.add_cuts(periods):
                 break
-        must_on, may_on = node.must_on.copy(), node.may_on.copy()
-        if prove:
-            loss = np.zeros(mean.shape)
-            loss[self.free] = lp.reduced[self.columns] * model.money
-            may_on &= node.must_on | (loss < cutoff - bound)
-            must_on |= node.may_on & (-loss >= cutoff - bound)
+        loss = np.zeros(mean.shape)
+        loss[self.free] = model.lp.reduced[self.columns] * model.money * prove
         self.solved += 1
         return CutNode(
-            must_on,
-            may_on,
-            node.counts,
-            max(bound, node.bound),
-            model.objective,
-            mean,
-            node.depth + 1,
-            self.solved,
-            model.save(),
+            must_on=node.must_on | (node.may_on & (-loss >= cutoff - bound)),
+            may_on=node.may_on & (node.must_on | (loss < cutoff - bound)),
+            counts=node.counts,
+            bound=max(bound, node.bound),
+            objective=model.objective,
+            mean=mean,
+            depth=node.depth + 1,
+            number=self.solved,
+            saved=model.save(),
         )
+
+    def _within_rows(self, counts: tuple[Matrix, Array] | None, cutoff: float) -> float | None:
+        """Solve, adding the counts and network limits as they are broken. Returns a bound below `cutoff`."""
+        model = self.model
+        for _ in range(MOST_ADDITIONS):
+            ending, bound = model.solve(cutoff)
+            if ending == FAILED:
+                break
+            if ending == CUT_OFF or bound >= cutoff:
+                return None
+            if counts is not None and model.add_broken(*counts):
+                continue
+            if not (self.limits_may_join and model.add_violated()):
+                return bound
+        raise SolverError("the dual simplex method failed at a node")
 
     def _rows(self, counts: tuple[Count, ...]) -> tuple[Matrix, Array]:
         """The counts as rows, and their upper bounds."""

@@ -28,9 +28,17 @@ class Branch:
 
 
 class Brancher:
-    """`price` is a typical price per MW and period."""
+    """Chooses branches, and learns from what they gain.
 
-    def __init__(self, classes: Classes, periods: int, price: float) -> None:
+    Args:
+        price: a typical price per MW and period.
+        trials: near the root, where a choice matters most, so many candidates are tried before one is taken.
+        by_runs: until it knows better, it expects most of a class that is fractional in many periods.
+    """
+
+    def __init__(self, classes: Classes, periods: int, price: float, trials: int, by_runs: bool) -> None:
+        self.trials = trials
+        self.by_runs = by_runs
         self.classes = classes
         self.price = price
         self.count = classes.stop - classes.first
@@ -59,6 +67,8 @@ class Brancher:
 
         # What is known of a period leans on its class, and that on a guess from size and number.
         guess = 0.03 * self.price * size * np.sqrt(self.count[groups, None])
+        if self.by_runs:
+            guess *= spread.sum(axis=1, keepdims=True).clip(min=1)
         of_class = (self.class_gain[:, groups, None] + 0.2 * guess) / (
             self.class_tries[:, groups, None] + 0.2
         )

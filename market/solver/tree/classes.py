@@ -25,8 +25,11 @@ class Classes:
         return self.order[self.first[c] : self.stop[c]]
 
 
-def classify(limits: Limits, costs: Costs) -> Classes:
-    """Split the fleet again and again, where it parts best by size, offer, flexibility or minimum time."""
+def classify(limits: Limits, costs: Costs, within: float = np.inf) -> Classes:
+    """Split the fleet again and again, where it parts best by size, offer, flexibility or minimum time.
+
+    A class is kept if its units differ in none of these by more than about the share `within`.
+    """
     size = np.maximum((limits.minimum + limits.cap).max(axis=1), 1e-3)
     average = (costs.on + (costs.width * costs.slope).sum(axis=1)).max(axis=1) / size
     least = limits.minimum.max(axis=1)
@@ -51,5 +54,7 @@ def classify(limits: Limits, costs: Costs) -> Classes:
             ranges += [(first, first + cut + 1), (first + cut + 1, stop)]
         elif count == 2:
             ranges += [(first, first + 1), (first + 1, stop)]
+    if np.isfinite(within):
+        ranges = [(a, b) for a, b in ranges if np.ptp(features[order[a:b]], axis=0).max() <= within]
     firsts, stops = np.array(ranges).T
     return Classes(order, firsts, stops, size)

@@ -13,8 +13,7 @@ from market.solver.tree.branching import INTEGRAL, Brancher, fractional
 from market.solver.tree.node import Node, Space
 
 STRONG_DEPTH = 4
-STRONG_CANDIDATES = 3
-"""Near the root, where a choice matters most, several candidates are tried before one is taken."""
+"""Down to this depth, several candidates for a branch may be tried."""
 
 CLOSE_EVERY = 4
 POLISH_AFTER = 80
@@ -148,7 +147,7 @@ class Search:
 
     def _branch(self, node: Node) -> list[Node]:
         """The children that may hold something better, lowest bound first."""
-        most = STRONG_CANDIDATES if node.depth < STRONG_DEPTH else 1
+        most = self.brancher.trials if node.depth < STRONG_DEPTH else 1
         best = []
         best_score = -1.0
         small = 0.01 * self.allowed
