@@ -1,5 +1,6 @@
 """The Mesa model: one auction a day, beside a benchmark in which everyone is truthful."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -28,7 +29,7 @@ from sim.deviations.players import Ownership
 from sim.deviations.rewards import Rewards
 from sim.knowledge import Knowledge, Outlook
 from sim.record import Past, Record
-from sim.scenario import Day, Scenario
+from sim.scenario import CalendarWarning, Day, Scenario
 from sim.settings import Settings
 
 DAY_MEASURES = (
@@ -122,6 +123,9 @@ class Market(mesa.Model):
         self._collect()
 
     def step(self) -> None:
+        if self.series.starts_again(self.day) and not self.series.training:
+            text = f"{self.series.case.name}: its calendar has ended, so the days start again at its first"
+            warnings.warn(text, CalendarWarning, stacklevel=3)
         view = self._observe()
         offers, submissions = self._offer(view)
         self.last_day = day = self._clear_and_settle(view, offers, submissions)

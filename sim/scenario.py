@@ -27,6 +27,10 @@ STEEP_MIDNIGHT = 2
 """A repeated day gets a caution if its step at midnight is more than so many times its largest other one."""
 
 
+class CalendarWarning(UserWarning):
+    """A market has run past the end of its calendar."""
+
+
 @dataclass(frozen=True, eq=False)
 class Day:
     """One simulated day.

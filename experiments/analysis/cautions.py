@@ -1,6 +1,7 @@
 """What a reader must know before trusting the numbers."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from experiments.analysis import statistics
 from experiments.results.columns import KEYS, setting_label, varying
@@ -36,7 +37,7 @@ def cautions(results: Tables) -> list[str]:
             f"{count:,} of {len(days):,} days could not be served exactly or were short of reserve, and "
             "their cost leaves out what was missed; scarcity.parquet has every period and place."
         )
-    return [*found, *_losses(results), *_seen_days(results)]
+    return [*found, *_losses(results), *_seen_days(results), *_past_the_calendar(results)]
 
 
 def scarcity_lines(results: Tables, most: int) -> list[str]:
@@ -110,6 +111,19 @@ def _losses(results: Tables) -> Iterator[str]:
             "caught in a race that none can leave alone, or have trained too little: see the learning "
             "curves, and measure regret, before you call it an equilibrium."
         )
+
+
+def _past_the_calendar(results: Tables) -> Iterator[str]:
+    """Sampled dates are in no order. Those of any other run go back only where the calendar ends."""
+    if results.manifest["settings"]["dates"]:
+        return
+    for label, days in results.days.dropna(subset="date").groupby("case", observed=True):
+        dates = days.drop_duplicates("day").sort_values("day")["date"].tolist()
+        if back := [(last, first) for last, first in pairwise(dates) if first < last]:
+            yield (
+                f"The calendar of {label} ends with {back[0][0]}, after which the days start again at "
+                f"{back[0][1]}, from the state that its last day left."
+            )
 
 
 def _seen_days(results: Tables) -> Iterator[str]:

@@ -5,6 +5,7 @@ import errno
 import shutil
 import threading
 import time
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
@@ -31,6 +32,7 @@ from market.writers.safely import publish, remove
 from sim.bidders.population import Maker
 from sim.learning.training import Trained, train_population
 from sim.model import Market
+from sim.scenario import CalendarWarning
 from sim.settings import Settings
 
 # Seeds of torch and numpy, and the cache of clearings, belong to the whole process.
@@ -77,7 +79,9 @@ def run_one(
     folder.mkdir(parents=True, exist_ok=True)
     draft = folder / DRAFT
     # A worker can outlive a command that was killed by a moment, and must not meet its successor here.
-    with _ONE_AT_A_TIME, FileLock(folder / ".lock"), threadpool_limits(1):
+    # A study says once, in its notes and in its report, where it passes the end of a calendar.
+    said_already = warnings.catch_warnings(action="ignore", category=CalendarWarning)
+    with _ONE_AT_A_TIME, FileLock(folder / ".lock"), threadpool_limits(1), said_already:
         if (folder / DONE).exists():
             return Ended(run.number)
         remove(draft)

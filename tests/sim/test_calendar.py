@@ -58,6 +58,8 @@ def test_the_last_day_does_not_prepare_for_the_first():
     assert run(market, 2)[1].measures()["true_cost"] == pytest.approx(6000)
     readier = replace(market.past.midnight, state=case.state)
     assert market.cost_left(replace(market.past, midnight=readier)) == 0
+    with pytest.warns(UserWarning, match="its calendar has ended"):
+        market.step()
 
 
 def test_the_burn_in_repeats_the_first_day_and_a_run_says_where_it_leaves_the_calendar():

@@ -32,6 +32,9 @@ def test_clear_says_which_state_it_starts_from_and_can_burn_in(unravel, autumn):
 def test_a_study_records_each_local_day_whole_and_says_that_it_wraps(unravel, autumn):
     printed = unravel(f"simulate {autumn} --days 4 --noise 0 --out out")
     assert "after day 3 of 4 the run starts again at 2030-10-26" in printed.err
+    assert "ends with 2030-10-28, after which the days start again" in Path("out/report.html").read_text(
+        "utf-8"
+    )
     days = pd.read_parquet("out/days.parquet")
     assert [date.day for date in days["date"]] == [26, 27, 28, 26]
     assert days["true_cost"].tolist() == pytest.approx([12_000, 12_500, 12_000, 12_000])
