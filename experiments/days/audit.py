@@ -27,7 +27,7 @@ from sim.deviations.evaluator import Evaluator
 from sim.deviations.gains import CENT
 from sim.deviations.menu import Entry, Menu
 from sim.deviations.players import Ownership, Player
-from sim.deviations.shortlist import shortlist
+from sim.deviations.shortlist import Item, shortlist
 from sim.knowledge import net_load_of
 
 if TYPE_CHECKING:
@@ -117,9 +117,9 @@ def _audited(
     ).items
     for g in units:
         # A unit that can gain by nothing is shown with the first entry after the return to cost.
-        entries = sorted(item.entry for item in listed if item.units == (g,)) or [1]
-        gains = np.array([game.screen(offers, menu.deviation((g,), entry)) for entry in entries])
-        best = entries[int(np.argmax(gains >= gains.max() - CENT))]
+        items = sorted(item for item in listed if item.units == (g,)) or [Item((g,), 1)]
+        gains = np.array([game.screen(offers, menu.deviation(*item)) for item in items])
+        best = items[int(np.argmax(gains >= gains.max() - CENT))].entry
         deviation = menu.deviation((g,), best)
         own = game.ownership.accounts_of(g)
         found = _described(game.answer(offers, deviation), own, menu.entries[best], offers.action(g))

@@ -42,7 +42,8 @@ class Neighbourhood:
         self.day = day
         self.prove = prove
 
-    def clear(self, offers: Offers) -> Clearing:
+    def clear(self, offers: Offers, brief: bool = False) -> Clearing:
+        """A `brief` search never goes on to the whole tree."""
         day = self.day
         auction = day.auction.with_offers(offers)
         least = least_change(day.auction.costs, auction.costs)
@@ -52,7 +53,9 @@ class Neighbourhood:
         if (auction.limits.cap > limits.cap).any() or (auction.limits.may_on > limits.may_on).any():
             # More is on offer. No bound of the day's holds, and a day that could not be served now may be.
             cold = day.auction.soft
-            return clear_valid(day.case, offers, day.effort) if cold else self._searched(auction, -np.inf)
+            return (
+                clear_valid(day.case, offers, day.effort) if cold else self._searched(auction, -np.inf, brief)
+            )
         # Where the schedule gains all that any could, every other one is still as much dearer as it was.
         bound = day.objective_bound + float(least.sum())
         schedule = day.schedule
@@ -69,7 +72,7 @@ class Neighbourhood:
             kept = self._kept(auction, max(bound, proven + float(change.sum())))
             if not self.prove or kept.gap <= day.effort.gap:
                 return kept
-        return self._searched(auction, bound)
+        return self._searched(auction, bound, brief)
 
     @cached_property
     def improved(self) -> Clearing:
@@ -172,7 +175,7 @@ class Neighbourhood:
         solution = replace(day.solution, x=x, objective=day.solution.objective + float(change))
         return Clearing(auction, solution, bound, None, day.effort, near=day.hull or day.near)
 
-    def _searched(self, auction: Auction, bound: float) -> Clearing:
+    def _searched(self, auction: Auction, bound: float, brief: bool) -> Clearing:
         day = self.day
         hull = hull_if_any(auction, day.hull or day.near)
         progress = Progress(self.improved.solution.rows, bound)
@@ -192,12 +195,12 @@ class Neighbourhood:
         search_finer(auction, hull, progress, allowed, day.effort.nodes)
         if self.prove or progress.best is None:
             clearing = search_until(auction, hull, progress, day.effort, day.cost)
-        elif hull is None or progress.objective - hull.bound > self._above_hull + allowed:
+        elif hull is None or (not brief and progress.objective - hull.bound > self._above_hull + allowed):
             nodes = (
                 WIDER_NODES if day.offers.claims_otherwise(auction.offers).any() else WIDER_NODES_FOR_PLANS
             )
-            brief = replace(day.effort, nodes=min(day.effort.nodes, nodes))
-            found = search_until(auction, hull, progress, brief, day.cost)
+            limited = replace(day.effort, nodes=min(day.effort.nodes, nodes))
+            found = search_until(auction, hull, progress, limited, day.cost)
             clearing = found and replace(found, effort=day.effort)
         else:
             progress.offer(without_idle_starts(auction, progress.best))

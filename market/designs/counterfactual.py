@@ -112,18 +112,19 @@ class Counterfactuals:
         """`offers` are everyone's; `Offers.with_unit` changes one unit's."""
         return self._answer(offers, None)
 
-    def screen(self, offers: Offers, accounts: Array) -> float:
+    def screen(self, offers: Offers, accounts: Array, brief: bool = False) -> float:
         """The joint gain of the participants in `accounts`, as `ask` has it if there is one. A loss is
-        returned sooner, without the search for a schedule that was cheaper all along."""
-        return float(self._answer(offers, accounts).gain[accounts].sum())
+        returned sooner, without the search for a schedule that was cheaper all along. A `brief` search keeps
+        near the day's schedule, however dear that turns out."""
+        return float(self._answer(offers, accounts, brief).gain[accounts].sum())
 
-    def _answer(self, offers: Offers, accounts: Array | None) -> Answer:
+    def _answer(self, offers: Offers, accounts: Array | None, brief: bool = False) -> Answer:
         day = self.clearing
         with (
             replayable(day.case, offers, day.effort, day.schedule.on),
             noting(self._terms.settled_as, ReachedFrom(day.offers, day.schedule.on)),
         ):
-            clearing = self._near.clear(offers)
+            clearing = self._near.clear(offers, brief)
             if self._prices_hold(clearing):
                 after = self._at_days_prices(clearing)
                 return Answer(self.day, after, self._gain(self.day, after), clearing, solved=False)

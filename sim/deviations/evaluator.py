@@ -18,6 +18,7 @@ from sim.auctions.inputs import DayAuction
 from sim.deviations.menu import Deviation, Menu
 from sim.deviations.players import Ownership
 from sim.deviations.prospects import Prospects, prospects_of
+from sim.deviations.shortlist import is_tiny
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +48,13 @@ class Evaluator:
         after = deviation.applied(self.case, offers)
         if not after.differing(offers).any():
             return 0.0
+        brief = deviation.long_shot and not is_tiny(self.case)
 
         def make() -> Arrays:
-            return {"gain": np.array(self.counterfactuals(offers).screen(after, self._accounts(deviation)))}
+            gain = self.counterfactuals(offers).screen(after, self._accounts(deviation), brief)
+            return {"gain": np.array(gain)}
 
-        gain = self.cached(make, "screen", offers, deviation.key, journaled=False)["gain"].item()
+        gain = self.cached(make, "screen", offers, deviation.key, brief, journaled=False)["gain"].item()
         return float(gain) - self._added_cost(offers, after)
 
     def screen_all(self, offers: Offers, deviations: Sequence[Deviation], placebo: bool = False) -> Array:
@@ -61,7 +64,9 @@ class Evaluator:
         def make() -> Arrays:
             return {"gains": np.reshape([self._measured(offers, d, placebo) for d in deviations], (-1, 2))}
 
-        return self.cached(make, "gains", offers, [d.key for d in deviations], placebo)["gains"]
+        return self.cached(make, "gains", offers, [(d.key, d.long_shot) for d in deviations], placebo)[
+            "gains"
+        ]
 
     def confirm(self, offers: Offers, deviation: Deviation) -> float:
         """The gain by the market's own clearing of both sets of offers."""
@@ -136,6 +141,8 @@ class Evaluator:
         after = deviation.applied(self.case, offers)
         if not after.differing(offers).any():
             return np.zeros(2)
+        if deviation.long_shot and (screened := self.screen(offers, deviation)) <= 0:
+            return np.array([screened, 0.0])
 
         def make() -> Arrays:
             answer = self.counterfactuals(offers).ask(after)

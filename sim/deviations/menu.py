@@ -39,9 +39,13 @@ def entries_of(actions: ActionSet) -> tuple[Entry, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Deviation:
-    """New offers for some of one player's units, by name, while all other offers stand."""
+    """New offers for some of one player's units, by name, while all other offers stand.
+
+    A `long_shot` pays only if it moves a price. There are many, so their screen is a brief one.
+    """
 
     offers: Mapping[str, Offer]
+    long_shot: bool = False
 
     @cached_property
     def key(self) -> str:
@@ -95,8 +99,8 @@ class Menu:
             for entry in self.entries
         )
 
-    def deviation(self, units: Iterable[int], entry: int) -> Deviation:
-        return holding(self.case, self.offers[entry], units)
+    def deviation(self, units: Iterable[int], entry: int, long_shot: bool = False) -> Deviation:
+        return Deviation(holding(self.case, self.offers[entry], units).offers, long_shot)
 
     def distinct_from(self, standing: Offers) -> Array:
         """Entry × unit: the operator would see another offer than the `standing` one, and than that of any

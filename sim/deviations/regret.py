@@ -6,7 +6,7 @@ the same days would be biased upward. What is found is a lower bound: only the m
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -100,9 +100,12 @@ class Trial:
     def prospects(self) -> Prospects:
         return self.evaluator.prospects(self.record.offers, self.menu, journaled=True)
 
-    def gains(self, changes: Sequence[Sequence[Habit]], placebo: bool = False) -> Array:
+    def gains(
+        self, changes: Sequence[Sequence[Habit]], placebo: bool = False, long_shots: bool = False
+    ) -> Array:
         """For each: its gain, and the `placebo` if that is asked for."""
-        return self.evaluator.screen_all(self.record.offers, list(map(self._deviation, changes)), placebo)
+        deviations = [replace(self._deviation(habits), long_shot=long_shots) for habits in changes]
+        return self.evaluator.screen_all(self.record.offers, deviations, placebo)
 
     def _deviation(self, habits: Sequence[Habit]) -> Deviation:
         taken = [((g,), entry if self.promise[g] > above else BACK_TO_COST) for g, entry, above in habits]
@@ -163,12 +166,16 @@ def _candidates(days: Sequence[Trial], listed: Shortlist) -> Iterator[_Candidate
 
 def _gains_by_day(days: Sequence[Trial], listed: Shortlist) -> dict[Item, Array]:
     gains: dict[Item, list[float]] = {item: [] for item in listed.items}
-    likely = set(listed.likely)
     for number, day in enumerate(days):
         if number == FIRST_DAYS:
-            gains = {item: by_day for item, by_day in gains.items() if item in likely or max(by_day) > CENT}
-        for by_day, gain in zip(gains.values(), day.gains(list(map(_always, gains)))[:, 0], strict=True):
-            by_day.append(gain)
+            gains = {
+                item: by_day for item, by_day in gains.items() if not item.long_shot or max(by_day) > CENT
+            }
+        for long_shots in (False, True):
+            items = [item for item in gains if item.long_shot == long_shots]
+            found = day.gains(list(map(_always, items)), long_shots=long_shots)[:, 0]
+            for item, gain in zip(items, found, strict=True):
+                gains[item].append(gain)
     return {item: np.array(by_day) for item, by_day in gains.items()}
 
 

@@ -26,10 +26,11 @@ SAMPLED = 0.25
 
 
 class Item(NamedTuple):
-    """The `units` of one player all take the menu's entry of that number."""
+    """The `units` of one player all take the menu's entry of that number, as in `Menu.deviation`."""
 
     units: tuple[int, ...]
     entry: int
+    long_shot: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def shortlist(
             likely.append((-np.inf if entry == BACK_TO_COST else -gain, item))
         else:
             odds = _odds_against(gain, moved, prospects.sold[entry, units].max())
-            by_kind.setdefault(entries[entry].action.kinds, []).append((odds, item))
+            by_kind.setdefault(entries[entry].action.kinds, []).append((odds, item._replace(long_shot=True)))
     is_small = len(case.units) <= SMALL_FLEET or is_tiny(case)
     most = None if is_small else breadth * (KEPT + len(case.units) // UNITS_FOR_ONE_MORE)
     kept, cut = list[Item](), list[Item]()

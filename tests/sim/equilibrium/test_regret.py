@@ -78,7 +78,7 @@ class NoisyDay:
         is_open = np.ones(self.gain.shape, dtype=bool) & (np.arange(4) > 0)[:, None]
         return Prospects(is_open, is_open, *np.ones((3, *self.gain.shape)))
 
-    def gains(self, changes, placebo=False):
+    def gains(self, changes, placebo=False, long_shots=False):
         taken = [self.gain[entry, g] * (above < 0) for ((g, entry, above),) in changes]
         return np.column_stack([taken, np.zeros(len(taken))])
 
