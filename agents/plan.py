@@ -29,6 +29,8 @@ PLAN_NAMES: dict[str, tuple[Mode, ...]] = {
     "all day": (Mode.SELF_COMMIT,),
     "over the peak": (Mode.SELF_COMMIT,),
     "full output": (Mode.SELF_SCHEDULE,),
+    "full output over the peak": (Mode.SELF_SCHEDULE,),
+    "full output in the peak hour": (Mode.SELF_SCHEDULE,),
 }
 """The plans that a unit may choose from, each with the modes in which it is offered."""
 
@@ -69,7 +71,11 @@ def named_plans(
     )
     per_period = (1 + 2 * switching + per_mw * capacity)[:, None]
     all_day = earnings._replace(online=earnings.online + per_period * settled)
-    peak = Earnings(0 * earnings.energy, per_period * _peak(case, net_load), 0 * earnings.reserve)
+
+    def only_in_peak(hours: float, for_output: float) -> Earnings:
+        peak = _peak(case, net_load, hours)
+        return Earnings(0 * earnings.energy + for_output * peak, per_period * peak, 0 * earnings.reserve)
+
     raised = {
         name: earnings._replace(energy=earnings.energy + rise * level * settled)
         for name, rise in _AT_HIGHER_PRICES.items()
@@ -78,15 +84,17 @@ def named_plans(
         OWN_PLAN: earnings,
         **raised,
         "all day": all_day,
-        "over the peak": peak,
+        "over the peak": only_in_peak(PEAK_HOURS, 0.0),
         "full output": all_day._replace(energy=earnings.energy + per_mw * settled),
+        "full output over the peak": only_in_peak(PEAK_HOURS, per_mw),
+        "full output in the peak hour": only_in_peak(1, per_mw),
     }
     return {name: _best_at(case, wanted[name]) for name in names}
 
 
-def _peak(case: Case, net_load: Array) -> Array:
-    """By period: whether it lies in the `PEAK_HOURS` in a row with the highest net load."""
-    length = min(max(round(PEAK_HOURS / case.period_hours), 1), len(net_load))
+def _peak(case: Case, net_load: Array, hours: float) -> Array:
+    """By period: whether it lies in the `hours` in a row with the highest net load."""
+    length = min(max(round(hours / case.period_hours), 1), len(net_load))
     first = np.convolve(net_load, np.ones(length), "valid").argmax()
     period = np.arange(case.periods)
     return np.asarray((first <= period) & (period < first + length))

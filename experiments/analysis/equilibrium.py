@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from experiments.analysis.measures import CENT
-from experiments.results.columns import ARM, BENCHMARK, KEYS, benchmark_keys
+from experiments.results.columns import ARM, KEYS, benchmark_keys
 from experiments.results.reader import Tables
 from market.case.arrays import Array
 from sim.auctions.certificate import EQUILIBRIUM, MIXED, NOT_AN_EQUILIBRIUM
+from sim.bidders.population import is_certified
 from sim.deviations.gains import interval
 
 LEFT_AT_MOST = 0.1
@@ -58,11 +59,12 @@ def distances(results: Tables) -> dict[tuple[Any, ...], Distance]:
 
 
 def _by_certificate(results: Tables) -> dict[tuple[Any, ...], Distance]:
+    """A certificate speaks only of those who play the equilibrium, and so not of a mixed population."""
     certificates = results.table("certificate")
     if not len(certificates):
         return {}
     found = {}
-    for keys, own in certificates[certificates["agents"] != BENCHMARK].groupby(list(ARM), sort=False):
+    for keys, own in certificates[certificates["agents"].map(is_certified)].groupby(list(ARM), sort=False):
         status = UNTESTED
         if own["verdict"].isin([EQUILIBRIUM, MIXED]).mean() >= CERTIFIED_SHARE:
             status = AT_EQUILIBRIUM

@@ -10,7 +10,7 @@ from market.case.arrays import Array
 from market.case.fleet import Costs
 from market.case.offered import claimed_costs, least_change, still_offered
 from market.case.offers import Mode, Offers
-from market.case.schedule import unit_costs
+from market.case.schedule import schedule_from, unit_costs
 from market.clearing.clear import checked, clear_valid, search_until
 from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.finer import search_finer
@@ -21,6 +21,7 @@ from market.errors import SolverError
 from market.formulation.auction import Auction
 from market.solver.hull.search import Hull
 from market.solver.kernel import best_responses
+from market.solver.lp import Solution
 
 WIDER_NODES = 400
 WIDER_NODES_FOR_PLANS = 120
@@ -43,7 +44,7 @@ class Neighbourhood:
         self.prove = prove
 
     def clear(self, offers: Offers, brief: bool = False) -> Clearing:
-        """A `brief` search never goes on to the whole tree."""
+        """A `brief` search goes on to the whole tree only to make room for a plan."""
         day = self.day
         auction = day.auction.with_offers(offers)
         least = least_change(day.auction.costs, auction.costs)
@@ -195,7 +196,10 @@ class Neighbourhood:
         search_finer(auction, hull, progress, allowed, day.effort.nodes)
         if self.prove or progress.best is None:
             clearing = search_until(auction, hull, progress, day.effort, day.cost)
-        elif hull is None or (not brief and progress.objective - hull.bound > self._above_hull + allowed):
+        elif hull is None or (
+            progress.objective - hull.bound > self._above_hull + allowed
+            and (not brief or self._curtails(auction, progress.best))
+        ):
             nodes = (
                 WIDER_NODES if day.offers.claims_otherwise(auction.offers).any() else WIDER_NODES_FOR_PLANS
             )
@@ -210,6 +214,12 @@ class Neighbourhood:
         if clearing is None:
             raise SolverError(f"{day.case.name}: no schedule was found after an offer changed")
         return checked(clearing)
+
+    def _curtails(self, auction: Auction, solution: Solution) -> bool:
+        """Whether it leaves a part of a changed plan unused, for which another commitment might make room."""
+        schedule = schedule_from(auction.case, auction.columns, solution.x)
+        held = auction.offers.held_by(auction.case, schedule.on, schedule.power)
+        return not held[self.day.offers.differing(auction.offers)].all()
 
     @cached_property
     def _above_hull(self) -> float:

@@ -10,7 +10,7 @@ from market.checker import violations
 from market.clearing import stranded
 from market.clearing.dispatch import dispatch, without_idle_starts
 from market.clearing.external import search_external
-from market.clearing.finer import search_finer
+from market.clearing.finer import search_after_plans, search_finer
 from market.clearing.progress import Progress
 from market.clearing.result import LEAST_GAP, Clearing, Effort
 from market.clearing.search import search
@@ -37,8 +37,9 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
     """`clear`, for a case that has been validated.
 
     The commitment `start` is kept if, with the self-schedulers' plans added, it is within the gap. Two
-    auctions that hardly differ then get the same schedule, and not any two within the gap. A markup can be
-    smaller than the gap and yet set the price, so there the search first goes on near that commitment.
+    auctions that hardly differ then get the same schedule, and not any two within the gap. A markup or a plan
+    can be worth less than the gap and yet set the price, so there the search first goes on near that
+    commitment.
     """
     check_horizon(case, case.periods)
     auction = Auction(case, offers)
@@ -102,8 +103,11 @@ def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | 
     if start is not None and not auction.case.blocks:
         guess = None if hull is None else hull.duals
         progress.offer(dispatch(auction, progress.rows, start | auction.offers.on, guess=guess))
-        if auction.offers.misstates.any() and progress.best is not None and effort.solver is None:
-            search_finer(auction, hull, progress, effort.allowed(cost), effort.nodes)
+        if progress.best is not None and effort.solver is None:
+            if auction.offers.misstates.any():
+                search_finer(auction, hull, progress, effort.allowed(cost), effort.nodes)
+            else:
+                search_after_plans(auction, hull, progress, start, effort.allowed(cost), effort.nodes)
     return search_until(auction, hull, progress, effort, cost)
 
 

@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from market.case.arrays import Array
+from market.case.offers import Mode
+from market.clearing.dispatch import dispatch
 from market.clearing.mip import search_mip
 from market.clearing.progress import Progress
 from market.clearing.tree import search_near
@@ -31,3 +34,24 @@ def search_finer(
         search_mip(auction, hull, near, FINER * allowed, nodes)
     progress.offer(near.best)
     progress.prove(near.bound)
+
+
+def search_after_plans(
+    auction: Auction, hull: Hull | None, progress: Progress, start: Array, allowed: float, nodes: int
+) -> None:
+    """Improve on the commitment `start` with the plans added, since a plan can push another unit out for a
+    saving that is smaller than the gap. A saving that was there without the plans is left, or it would be
+    taken for their effect."""
+    offers = auction.offers
+    if not ((offers.on & ~start).any() or (offers.mode == Mode.SELF_SCHEDULE).any()):
+        return
+    near = replace(progress)
+    search_finer(auction, hull, near, allowed, nodes)
+    progress.prove(near.bound)
+    if near.best is None or near.best is progress.best:
+        return
+    without_plans = auction.with_offers(replace(offers, mode=0 * offers.mode))
+    others_changed = np.where(offers.mode[:, None] > 0, start, near.best.x[auction.columns["unit.on"]] > 0.5)
+    before, after = (dispatch(without_plans, near.rows, on) for on in (start, others_changed))
+    if before is None or after is None or after.objective > before.objective - 1e-6:
+        progress.offer(near.best)

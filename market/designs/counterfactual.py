@@ -115,7 +115,7 @@ class Counterfactuals:
     def screen(self, offers: Offers, accounts: Array, brief: bool = False) -> float:
         """The joint gain of the participants in `accounts`, as `ask` has it if there is one. A loss is
         returned sooner, without the search for a schedule that was cheaper all along. A `brief` search keeps
-        near the day's schedule, however dear that turns out."""
+        near the day's schedule, unless that curtails the new plan."""
         return float(self._answer(offers, accounts, brief).gain[accounts].sum())
 
     def _answer(self, offers: Offers, accounts: Array | None, brief: bool = False) -> Answer:

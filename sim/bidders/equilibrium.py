@@ -20,6 +20,10 @@ from sim.equilibrium.game import Findings, Game, Mixture
 from sim.equilibrium.ranges import across_orders, across_schedules
 from sim.equilibrium.search import find_equilibrium
 
+MOST_LEFT = 0.005
+"""One player's vast gain on the truthful day widens the tolerance for all. So the search goes on until the
+gains are also below this share of production cost."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Equilibrium(Bidder):
@@ -50,7 +54,7 @@ class Equilibrium(Bidder):
 
         rng = np.random.default_rng([view.seed, 17, int(view.today.day.reference.clearing_key[:8], 16)])
         # Where a search costs next to nothing, it goes on until nobody gains at all.
-        aim = CENT if is_tiny(view.today.case) else tolerated
+        aim = CENT if is_tiny(view.today.case) else min(tolerated, max(MOST_LEFT * abs(cost), CENT))
         ending = find_equilibrium(game, view.submitted, aim, self.rounds, rng)
         profiles, weights = ending.mixture
         offers: Offers = profiles[rng.choice(len(profiles), p=weights)]

@@ -48,7 +48,7 @@ class Evaluator:
         after = deviation.applied(self.case, offers)
         if not after.differing(offers).any():
             return 0.0
-        brief = deviation.long_shot and not is_tiny(self.case)
+        brief = deviation.brief and not is_tiny(self.case)
 
         def make() -> Arrays:
             gain = self.counterfactuals(offers).screen(after, self._accounts(deviation), brief)
@@ -64,9 +64,7 @@ class Evaluator:
         def make() -> Arrays:
             return {"gains": np.reshape([self._measured(offers, d, placebo) for d in deviations], (-1, 2))}
 
-        return self.cached(make, "gains", offers, [(d.key, d.long_shot) for d in deviations], placebo)[
-            "gains"
-        ]
+        return self.cached(make, "gains", offers, [(d.key, d.brief) for d in deviations], placebo)["gains"]
 
     def confirm(self, offers: Offers, deviation: Deviation) -> float:
         """The gain by the market's own clearing of both sets of offers."""
@@ -141,7 +139,7 @@ class Evaluator:
         after = deviation.applied(self.case, offers)
         if not after.differing(offers).any():
             return np.zeros(2)
-        if deviation.long_shot and (screened := self.screen(offers, deviation)) <= 0:
+        if deviation.brief and (screened := self.screen(offers, deviation)) <= 0:
             return np.array([screened, 0.0])
 
         def make() -> Arrays:

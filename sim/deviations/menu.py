@@ -41,11 +41,11 @@ def entries_of(actions: ActionSet) -> tuple[Entry, ...]:
 class Deviation:
     """New offers for some of one player's units, by name, while all other offers stand.
 
-    A `long_shot` pays only if it moves a price. There are many, so their screen is a brief one.
+    The screen of a `brief` one keeps near the present schedule, unless that curtails its plan.
     """
 
     offers: Mapping[str, Offer]
-    long_shot: bool = False
+    brief: bool = False
 
     @cached_property
     def key(self) -> str:
@@ -99,8 +99,8 @@ class Menu:
             for entry in self.entries
         )
 
-    def deviation(self, units: Iterable[int], entry: int, long_shot: bool = False) -> Deviation:
-        return Deviation(holding(self.case, self.offers[entry], units).offers, long_shot)
+    def deviation(self, units: Iterable[int], entry: int, brief: bool = False) -> Deviation:
+        return Deviation(holding(self.case, self.offers[entry], units).offers, brief)
 
     def distinct_from(self, standing: Offers) -> Array:
         """Entry × unit: the operator would see another offer than the `standing` one, and than that of any

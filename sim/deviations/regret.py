@@ -100,11 +100,9 @@ class Trial:
     def prospects(self) -> Prospects:
         return self.evaluator.prospects(self.record.offers, self.menu, journaled=True)
 
-    def gains(
-        self, changes: Sequence[Sequence[Habit]], placebo: bool = False, long_shots: bool = False
-    ) -> Array:
+    def gains(self, changes: Sequence[Sequence[Habit]], placebo: bool = False, brief: bool = False) -> Array:
         """For each: its gain, and the `placebo` if that is asked for."""
-        deviations = [replace(self._deviation(habits), long_shot=long_shots) for habits in changes]
+        deviations = [replace(self._deviation(habits), brief=brief) for habits in changes]
         return self.evaluator.screen_all(self.record.offers, deviations, placebo)
 
     def _deviation(self, habits: Sequence[Habit]) -> Deviation:
@@ -169,11 +167,11 @@ def _gains_by_day(days: Sequence[Trial], listed: Shortlist) -> dict[Item, Array]
     for number, day in enumerate(days):
         if number == FIRST_DAYS:
             gains = {
-                item: by_day for item, by_day in gains.items() if not item.long_shot or max(by_day) > CENT
+                item: by_day for item, by_day in gains.items() if item in listed.likely or max(by_day) > CENT
             }
-        for long_shots in (False, True):
-            items = [item for item in gains if item.long_shot == long_shots]
-            found = day.gains(list(map(_always, items)), long_shots=long_shots)[:, 0]
+        for brief in (False, True):
+            items = [item for item in gains if item.brief == brief]
+            found = day.gains(list(map(_always, items)), brief=brief)[:, 0]
             for item, gain in zip(items, found, strict=True):
                 gains[item].append(gain)
     return {item: np.array(by_day) for item, by_day in gains.items()}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from market.case import Case
-from market.case.arrays import Array
+from market.case.participants import Unit
 from sim.deviations.gains import CENT
 from sim.deviations.menu import BACK_TO_COST, Entry
 from sim.deviations.players import Player
@@ -30,7 +30,7 @@ class Item(NamedTuple):
 
     units: tuple[int, ...]
     entry: int
-    long_shot: bool = False
+    brief: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,14 @@ class Shortlist:
         return [*self.likely, *self.long_shots, *self.sample]
 
 
+class _LongShot(NamedTuple):
+    """It would break even if the mean price rose by `rise`. `moved` is as in `Prospects`."""
+
+    item: Item
+    rise: float
+    moved: float
+
+
 def is_tiny(case: Case) -> bool:
     return len(case.units) * case.periods <= TINY_AUCTION
 
@@ -68,37 +76,56 @@ def shortlist(
     """`breadth` multiplies the number of long shots that a large fleet keeps."""
     movers = np.isin(np.arange(len(case.units)), [g for player in players for g in player.units])
     likely: list[tuple[float, Item]] = []
-    by_kind: dict[tuple[str, ...], list[tuple[float, Item]]] = {}
-    for item in _open_items(prospects, players):
+    by_kind: dict[tuple[str, ...], list[_LongShot]] = {}
+    for item in _open_items(case, prospects, players):
         units, entry = list(item.units), item.entry
         own = prospects.open[entry, units]
         gain, moved = (array[entry, units][own].sum() for array in (prospects.gain, prospects.moved))
         if entry == BACK_TO_COST or gain > CENT:
             likely.append((-np.inf if entry == BACK_TO_COST else -gain, item))
         else:
-            odds = _odds_against(gain, moved, prospects.sold[entry, units].max())
-            by_kind.setdefault(entries[entry].action.kinds, []).append((odds, item._replace(long_shot=True)))
+            sold = max(prospects.sold[entry, units].max(), 1e-9)
+            long_shot = _LongShot(item._replace(brief=True), -min(gain, 0.0) / sold, moved + 1e-3 * sold)
+            by_kind.setdefault(entries[entry].action.kinds, []).append(long_shot)
     is_small = len(case.units) <= SMALL_FLEET or is_tiny(case)
     most = None if is_small else breadth * (KEPT + len(case.units) // UNITS_FOR_ONE_MORE)
     kept, cut = list[Item](), list[Item]()
-    for ranked in map(sorted, by_kind.values()):
-        kept += [item for _, item in ranked[:most]]
-        cut += [item for _, item in ranked[most:]] if most else []
+    for ranked in map(_ranked, by_kind.values()):
+        kept += ranked[:most]
+        cut += ranked[most:] if most else []
     drawn = rng.permutation(len(cut))[: int(SAMPLED * len(kept))]
     ruled_out = int((prospects.distinct & ~prospects.open)[:, movers].sum())
-    return Shortlist([item for _, item in sorted(likely)], kept, [cut[i] for i in drawn], ruled_out, len(cut))
+    in_order = _brief_but_the_first([item for _, item in sorted(likely)])
+    return Shortlist(in_order, kept, [cut[i] for i in drawn], ruled_out, len(cut))
 
 
-def _open_items(prospects: Prospects, players: Sequence[Player]) -> Iterator[Item]:
-    """A firm also tries each entry for all its units at once: alone, one would lose sales to the others."""
+def _open_items(case: Case, prospects: Prospects, players: Sequence[Player]) -> Iterator[Item]:
+    """A firm also tries each entry for its dearest two, four, eight and so on, and for all its units at once:
+    alone, one would lose sales to the others."""
     for player in players:
         for entry, unit in np.argwhere(prospects.open[:, list(player.units)]).tolist():
             yield Item((player.units[unit],), entry)
-        if len(player.units) > 1:
-            distinct: Array = prospects.distinct[:, list(player.units)]
-            yield from (Item(player.units, entry) for entry in np.flatnonzero(distinct.any(axis=1)).tolist())
+        dearest_first = sorted(player.units, key=lambda g: -_average_cost(case.units[g]))
+        for entry, distinct in enumerate(prospects.distinct if len(player.units) > 1 else ()):
+            taking = [g for g in dearest_first if prospects.open[entry, g]]
+            sizes = [2**power for power in range(1, len(taking).bit_length()) if 2**power < len(player.units)]
+            yield from (Item(tuple(sorted(taking[:size])), entry) for size in sizes)
+            if distinct[list(player.units)].any():
+                yield Item(player.units, entry)
 
 
-def _odds_against(gain: float, moved: float, sold: float) -> float:
-    """The rise in the mean price that would cover a deviation's loss, over how far it moves the market."""
-    return -min(gain, 0.0) / max(sold, 1e-9) / np.sqrt(moved + 1e-3 * sold + 1e-9)
+def _average_cost(unit: Unit) -> float:
+    return unit.curve[-1][1] / (unit.maximum or 1.0)
+
+
+def _ranked(long_shots: Sequence[_LongShot]) -> list[Item]:
+    """The likeliest first: those that need a small rise in the price, and move much output. How far a price
+    follows the output is not known, so two guesses at that take turns."""
+    rankings = (sorted(long_shots, key=lambda shot: shot.rise / shot.moved**power) for power in (0.5, 1.5))
+    return list(dict.fromkeys(shot.item for pair in zip(*rankings, strict=True) for shot in pair))
+
+
+def _brief_but_the_first(likely: Sequence[Item]) -> list[Item]:
+    """A unit's likely plans are much alike, so only the best of them is screened thoroughly."""
+    first = {item.units: item for item in reversed(likely) if item.entry != BACK_TO_COST}
+    return [item._replace(brief=item.entry != BACK_TO_COST and first[item.units] != item) for item in likely]

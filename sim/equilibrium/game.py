@@ -107,7 +107,7 @@ class Game:
         known: set[str] = set()
 
         def attempt(deviations: Sequence[tuple[Player, Deviation]]) -> None:
-            new = {deviation.key: (player, deviation) for player, deviation in deviations}
+            new = {d.key: (player, d) for player, d in deviations if self._changes(mixture, d)}
             self._try(mixture, [pair for key, pair in new.items() if key not in known], found)
             known.update(new)
 
@@ -155,6 +155,10 @@ class Game:
         while True:
             yield shortlist(menu.case, menu.entries, prospects, self.players, rng, breadth)
             breadth *= 2
+
+    def _changes(self, mixture: Mixture, deviation: Deviation) -> bool:
+        case = self.days[0].case
+        return any(deviation.applied(case, offers).differing(offers).any() for offers in mixture.profiles)
 
     def _try(
         self,

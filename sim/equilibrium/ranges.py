@@ -74,7 +74,7 @@ def across_schedules(game: Game, offers: Offers, ending: Ending, tolerance: floa
     books = [day.priced(offers).books, *(other.day.books for other in others)]
     # One set of offers out of a mixture is no equilibrium on any schedule.
     is_pure = len(ending.mixture.profiles) == 1
-    holds = sum(not is_pure or _holds(game, other, ending, tolerance) for other in others)
+    holds = sum(is_pure and _holds(game, other, ending, tolerance) for other in others)
     return Schedules(Range.over(books), len(others), holds)
 
 

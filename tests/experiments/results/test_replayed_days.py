@@ -35,6 +35,14 @@ def test_each_day_and_its_truthful_twin_have_a_certificate(results):
     assert results.funnel().set_index("rule").loc["mp", "status"] == "at equilibrium"
 
 
+def test_one_groups_certificate_says_nothing_of_a_mixed_population(tmp_path):
+    settings = {"rules": "mp", "noise": 0, "days": 1, "seeds": 1, "regret_days": 0, "audit_days": 0}
+    agents = "equilibrium@idle0+threshold"
+    mixed = experiments.compare(trap(), agents=agents, out=tmp_path, **settings, **QUIET)
+    assert set(mixed.certificate["verdict"]) == {"equilibrium"}
+    assert mixed.funnel()["status"].item() != "at equilibrium"
+
+
 def test_a_replay_has_the_day_and_its_truthful_twin(results):
     day = results.replay(day=1, rule="mp", seed=0)
     assert (day.prices.energy.item(), day.truthful.prices.energy.item()) == pytest.approx((100, 10))

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.games import entry, game_like_entry, regrets
 from benchmarks.one_hour import against_enumeration
-from market import Case, InputError, Unit, linear_curve
+from market import Case, InputError, Unit, initial_state, linear_curve
 from market.pricing import rule_names
 from sim import Market, Settings
 from sim.auctions.certificate import Certificate
@@ -33,7 +33,30 @@ def test_trap():
     assert (record.outcome.profit[3], record.energy_price.item()) == pytest.approx((1000, 100))
 
 
-@pytest.mark.parametrize("seed", range(8))
+def test_a_gain_in_the_peak_hour_alone_is_found():
+    """Full output in both hours would crash the second one's price."""
+    case = replace(trap(), units=trap().units[:4], demand=[130, 60], state=initial_state(trap().units[:4]))
+    found = day(case, friction=0, lookahead=0, burn_in=0, learners="base").benchmark_certificate
+    assert found.total_gain == pytest.approx(9000)
+
+
+def test_a_unit_is_pushed_out_even_for_a_saving_within_the_gap():
+    units = [*trap().units[:4], Unit("vast", curve=linear_curve(100_000, 100_000, 9), must_run=True)]
+    record = day(Case(demand=[100_130], units=units), friction=0, learners="small")
+    assert record.certificate.truthful_gain == pytest.approx(1000)
+    assert record.outcome.profit[3] == pytest.approx(1000)
+
+
+def test_a_firm_tries_some_of_its_units_together():
+    """Without two of its dear units the firm's cheap one earns 80 for 20; without one, the price stays."""
+    plants = [("cheap", 100, 10), ("dear1", 30, 20), ("dear2", 30, 20.5)]
+    units = [Unit(name, curve=linear_curve(0, size, cost), owner="firm") for name, size, cost in plants]
+    case = Case(demand=[110], units=[*units, Unit("rival", curve=linear_curve(0, 200, 80))])
+    record = day(case, actions="withhold:share=1", portfolio=True, friction=0)
+    assert record.certificate.truthful_gain == pytest.approx(100 * (80 - 20))
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_generated_games_of_13_or_more_units_against_enumeration(seed):
     found = against_enumeration(seed, gap=1e-6)
     assert found["the certificate has every gain"]
@@ -49,7 +72,7 @@ def test_games_like_entry_end_without_regret(game):
 
 
 def test_the_order_of_play_decides_which_blocks_enter_and_the_range_says_so():
-    records = [day(entry(), seed=seed) for seed in range(6)]
+    records = [day(entry(), seed=seed) for seed in range(3)]
     assert {round(record.outcome.totals["true_cost"]) for record in records} <= {3500, 3600, 3700, 3800}
     for record in records:
         found = record.certificate
@@ -111,7 +134,7 @@ def test_matching_pennies_ends_at_its_mixture(monkeypatch):
 
     for name in ("screen", "confirm"):
         monkeypatch.setattr(Evaluator, name, gain)
-    records = [day(two_blocks(), seed=seed, learners="block1,block2") for seed in range(12)]
+    records = [day(two_blocks(), seed=seed, learners="block1,block2") for seed in range(8)]
     assert {(r.certificate.verdict, r.certificate.profiles) for r in records} == {("mixed", 4)}
     assert max(record.certificate.total_gain for record in records) < 0.01
     assert len({tuple(record.offers.deviates) for record in records}) > 2

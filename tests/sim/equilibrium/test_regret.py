@@ -69,7 +69,7 @@ class NoisyDay:
 
     def __init__(self, day, means):
         self.record = SimpleNamespace(day=day)
-        case = SimpleNamespace(units=means, periods=1)
+        case = SimpleNamespace(units=[Unit("any", curve=linear_curve(0, 1, 1))] * len(means), periods=1)
         self.menu = SimpleNamespace(case=case, entries=(Entry(), *[Entry(Action(Mode.SELF_COMMIT))] * 3))
         self.promise = np.zeros(len(means))
         self.gain = means + np.random.default_rng(day).normal(0, 20, (4, len(means)))
@@ -78,7 +78,7 @@ class NoisyDay:
         is_open = np.ones(self.gain.shape, dtype=bool) & (np.arange(4) > 0)[:, None]
         return Prospects(is_open, is_open, *np.ones((3, *self.gain.shape)))
 
-    def gains(self, changes, placebo=False, long_shots=False):
+    def gains(self, changes, placebo=False, brief=False):
         taken = [self.gain[entry, g] * (above < 0) for ((g, entry, above),) in changes]
         return np.column_stack([taken, np.zeros(len(taken))])
 
