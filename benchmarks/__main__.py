@@ -7,7 +7,7 @@ import platform
 
 os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 
-from benchmarks import against_egret, deviations, islands, memory, networks, ordinary, parts, scale
+from benchmarks import against_egret, deviations, islands, memory, networks, ordinary, parts, scale, training
 from benchmarks.cases import Options
 
 BENCHMARKS = {
@@ -25,6 +25,7 @@ BENCHMARKS = {
     "islands": islands.three_islands,
     "deviation": deviations.one_deviation,
     "certified": deviations.certified_day,
+    "training": training.without_counterfactuals,
     "elmp": parts.relaxation,
     "loc": parts.fleet_loc,
     "chp": parts.exact_chp,
