@@ -7,7 +7,7 @@ from experiments import Results
 from experiments.analysis.equilibrium import has_gained
 from experiments.results.columns import BENCHMARK, KEYS
 
-_MARKET = [key for key in KEYS if key not in ("agents", "learners", "hide_loc")]
+_MARKET = [key for key in KEYS if key not in ("agents", "learners", "hide_loc", "information")]
 
 _TRUTHFUL = {
     "true_cost": "cost",

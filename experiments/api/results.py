@@ -12,6 +12,7 @@ from experiments.analysis.brief.terminal import results_text
 from experiments.analysis.funnel import funnel_frame
 from experiments.analysis.headline import answer_of
 from experiments.analysis.kinds import split_frame
+from experiments.analysis.learning import response_frame
 from experiments.analysis.totals.incidence import incidence_frame
 from experiments.analysis.totals.year import year_frame
 from experiments.api.recorded_days import explainer
@@ -53,6 +54,12 @@ class Results(Tables):
     def kinds(self) -> pd.DataFrame:
         """Extra cost, payment and regret by kind of action, where units may do more than self-schedule."""
         return split_frame(self, answer_of(self))
+
+    def loc_response(self) -> pd.DataFrame:
+        """Under the uplift `loc:random`, by rule and setting: the `response` of a learner's share of days
+        with self-scheduling to being paid all of its LOC, with the `low` and `high` ends of its 95%
+        interval."""
+        return response_frame(self)
 
     @property
     def certificate(self) -> pd.DataFrame:

@@ -14,7 +14,16 @@ from experiments.analysis.cautions import cautions, scarcity_lines
 from experiments.report.charts.chart import Chart
 from experiments.report.charts.colours import rule_colours
 from experiments.report.page import Block, Notice, Page, Section, write_page
-from experiments.report.sections import answer, by_period, by_unit, incidence, over_time, overview, regret
+from experiments.report.sections import (
+    answer,
+    by_period,
+    by_unit,
+    incidence,
+    learners,
+    over_time,
+    overview,
+    regret,
+)
 from experiments.report.sections.kinds import kinds_table
 from experiments.report.sections.method import method, settings_table
 from experiments.report.sections.view import View
@@ -56,7 +65,12 @@ def write_report(briefs: list[Brief], path: Path, explainer: Explainer) -> None:
         ),
         each(
             "Self-scheduling",
-            lambda view: [answer.self_scheduling(view), by_unit.winners(view), kinds_table(view)],
+            lambda view: [
+                answer.self_scheduling(view),
+                by_unit.winners(view),
+                kinds_table(view),
+                learners.response_table(view),
+            ],
         ),
         each("The day with most displacement", lambda view: most_displacement(view, explainer)),
         each(
@@ -76,6 +90,7 @@ def write_report(briefs: list[Brief], path: Path, explainer: Explainer) -> None:
                     by_period.prices(view),
                     over_time.unraveling(view) if not view.brief.comparison.replicates.days_each else None,
                     over_time.learning(view),
+                    learners.policy(view),
                     by_unit.loc_distribution(view),
                     by_unit.loc_and_gain(view),
                     regret.who_gains(view),
@@ -115,6 +130,7 @@ def figures(briefs: list[Brief], setting: str | None) -> dict[str, Chart]:
         "effects": overview.effects([view.setting for view in views.values()], view.colours),
         "unraveling": over_time.unraveling(view),
         "learning": over_time.learning(view),
+        "policy": learners.policy(view),
         "loc_and_gain": by_unit.loc_and_gain(view),
         "loc_distribution": by_unit.loc_distribution(view),
         "prices": by_period.prices(view),

@@ -3,10 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import asdict, fields
 
+import numpy as np
 import pyarrow as pa
 
+from agents.observation import columns_of
 from experiments.results.columns import BENCHMARK
 from market.case import Case
+from market.case.arrays import Array
+from market.case.offers import Mode
+from market.settlement import Uplift
 from sim.auctions.certificate import Certificate
 from sim.deviations.regret import Regret
 
@@ -50,3 +55,17 @@ def regret(case: Case, found: Regret, movers: Iterable[int]) -> dict[str, pa.Tab
         for day, gain, placebo in zip(found.days, found.gain, found.placebo, strict=True)
     ]
     return {"regret": pa.table(who | totals), "regret_days": pa.concat_tables(by_day)}
+
+
+def with_loc_seen_and_paid(participants: pa.Table, shown: Array | None, uplift: Uplift) -> pa.Table:
+    """One day's rows with what each unit was `shown` that morning, and the share of LOC that each is paid."""
+    count = len(participants)
+    seen_loc, last_mode = np.full(count, np.nan), np.zeros(count, int)
+    if shown is not None:
+        loc, turnover, mode = shown[:, columns_of("last_loc", "scale", "last_mode")].T
+        seen_loc[: len(shown)], last_mode[: len(shown)] = loc / turnover, mode
+    return (
+        participants.append_column("seen_loc", pa.array(seen_loc))
+        .append_column("last_mode", pa.array([mode.label for mode in Mode]).take(last_mode))
+        .append_column("loc_share", pa.array(uplift.loc_shares(count)))
+    )

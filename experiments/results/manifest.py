@@ -16,6 +16,7 @@ from market.readers.findings import Findings
 from market.readers.json_files.case import parse
 from market.validation.messages import CaseError, shown
 from market.writers.safely import write_text
+from sim.settings import TRUE_LOC
 
 FORMAT = "unravel-results"
 VERSION = 4
@@ -94,6 +95,7 @@ def read_manifest(folder: Path) -> Manifest:
     if manifest["version"] < 3:
         manifest["settings"] |= {"actions": [ONLY_ACTION]}
         manifest["runs"] = [run | {"actions": ONLY_ACTION} for run in manifest["runs"]]
+    manifest["runs"] = [{"information": TRUE_LOC} | run for run in manifest["runs"]]
     for name, key in KEYS.items():
         if name != "title":
             manifest["settings"].setdefault(name, list(key.default) if key.is_axis else key.default)

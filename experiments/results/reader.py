@@ -16,6 +16,7 @@ from experiments.results.size import bounded, is_swollen
 from market.errors import InputError
 from market.validation.messages import shown, suggestion
 from market.writers.safely import is_inside
+from sim.settings import TRUE_LOC
 
 _LONGEST_COMMAND = 2_000
 
@@ -70,6 +71,11 @@ class Tables:
         if (scanner := self._scanner(name, columns, equal)) is not None:
             yield from (batch.to_pandas() for batch in scanner.to_batches() if len(batch))
 
+    def has_column(self, name: str, column: str) -> bool:
+        """The tables of earlier releases lack some."""
+        scanner = self._scanner(name, None, {})
+        return scanner is not None and column in scanner.projected_schema.names
+
     def failure_lines(self) -> list[str]:
         if not self.failures:
             return []
@@ -101,6 +107,7 @@ class Tables:
             raise InputError(f"{path}: it is no Parquet table") from None
         known = {column.name: (ds.field(column.name), column.type) for column in dataset.schema}
         known.setdefault("actions", (ds.scalar(ONLY_ACTION), pa.string()))
+        known.setdefault("information", (ds.scalar(TRUE_LOC), pa.string()))
         for column in (*equal, *(columns or ())):
             if column not in known:
                 raise InputError(f"the table {name} has no column '{column}'{suggestion(column, known)}")

@@ -98,6 +98,8 @@ def shape_problems(manifest: dict[str, Any]) -> Iterator[str]:
         yield from _mismatches(manifest, _SINCE_FORMAT_2, "")
     if manifest["version"] not in (1, 2):
         yield from _mismatches(manifest, _SINCE_FORMAT_3, "")
+    if "information" in manifest["settings"]:
+        yield from _mismatches(manifest, {"runs": [{"information": _TEXT}]}, "")
     if manifest["settings"].get("dates") is not None:
         yield from _mismatches(manifest, _WITH_DATES, "")
     yield from _mismatches(manifest.get("pending", 0), _COUNT, "pending")

@@ -55,6 +55,7 @@ class Study:
     forecast_error: tuple[float, ...] = (Settings.forecast_error,)
     learners: tuple[tuple[str, ...] | None, ...] = (None,)
     hide_loc: tuple[bool, ...] = (False,)
+    information: tuple[str, ...] = (Settings.information,)
     actions: tuple[str, ...] = (Settings.actions,)
     seeds: tuple[int, ...] = setting(
         tuple(range(defaults.SEEDS)), f"how many seeds (default {defaults.SEEDS})", "study"

@@ -39,12 +39,16 @@ def evaluate(
     last_days: list[Record] = []
     attribution = Attribution(market)
     for day in range(run.days):
+        shown = market.observations
         market.step()
         assert market.record is not None
         for is_benchmark, side in sides.items():
             cost_left = market.cost_left() if day == run.days - 1 and not is_benchmark else 0.0
             record = _side(market.record, is_benchmark)
             tables = side.of(record, cost_left)
+            tables["participants"] = game_rows.with_loc_seen_and_paid(
+                tables["participants"], None if is_benchmark else shown, market.auctioneer.terms.uplift
+            )
             tables[AUCTIONS] = auction_row(day, record.auction, market.auctioneer.effort, record.outcome)
             yield from (Rows(is_benchmark, name, table) for name, table in tables.items())
         if (own := market.record.certificate) and (twin := market.record.benchmark_certificate):

@@ -11,7 +11,6 @@ from experiments.studies.planning.run import Run
 from market.designs.replay import DayFailed
 from market.errors import InputError, SolverError
 from market.pricing.plugins import split_options
-from market.settlement.uplift import RANDOM_SHARES
 from market.writers.document import case_document
 from market.writers.json_case import json_text
 from market.writers.safely import publish, remove
@@ -44,8 +43,7 @@ def _replay(run: Run, error: DayFailed) -> dict[str, bytes]:
         (files["rule.py"],) = own.files.values()
         rule = "rule.py" + rule.removeprefix(split_options(rule)[0])
     command = ["unravel", "clear", "case.json", "--offers", "offers.json", "--rules", rule]
-    uplift = run.settings.uplift + f"={run.seed}" * (run.settings.uplift == RANDOM_SHARES)
-    command += ["--periods", str(case.periods), "--uplift", uplift]
+    command += ["--periods", str(case.periods), "--uplift", run.uplift]
     command += ["--gap", repr(effort.gap), "--nodes", str(effort.nodes)]
     command += ["--solver", effort.solver] if effort.solver else []
     if (terms := error.settled_as) is not None:

@@ -108,7 +108,8 @@ def _is_the_disks(error: BaseException, folder: Path) -> bool:
 
 def _train_and_evaluate(run: Run, folder: Path, journal: journals.Journal, after_day: _Steps) -> None:
     draft = folder / DRAFT
-    settings = replace(run.settings, rule=load_rule(run.rule, run.attachments.get(run.rule), folder))
+    rule = load_rule(run.rule, run.attachments.get(run.rule), folder)
+    settings = replace(run.settings, rule=rule, uplift=run.uplift)
     agents, named = load_population(run.agents, run.attachments, folder)
 
     trained = _train(run, agents, settings, named, draft, journal, after_day)
@@ -128,6 +129,7 @@ def _train_and_evaluate(run: Run, folder: Path, journal: journals.Journal, after
             run.days_seed,
             learning=run.kind == "simulate",
             journal=journal,
+            collect=False,
         )
         followed = {
             g: run.agents if name == OWN else name

@@ -13,12 +13,15 @@ OTHERS = "all others"
 
 
 def over_days(name: str, colour: str, rows: pd.DataFrame, values: pd.Series, most: int) -> Series:
-    """The mean and the range of the seeds, in at most `most` steps of whole days."""
+    """The mean and the range of the seeds, in at most `most` steps of whole days. Steps in which
+    nothing was measured are left out."""
     step = rows["day"] // -(-(rows["day"].max() + 1) // most)
-    by_seed = values.groupby([rows["seed"], step]).mean().unstack().to_numpy()
+    by_step = values.groupby([rows["seed"], step]).mean().unstack().dropna(axis=1, how="all")
+    days = rows["day"].groupby(step).mean()[by_step.columns].to_numpy()
+    by_seed = by_step.to_numpy()
     mean = by_seed.mean(axis=0)
     low, high = (by_seed.min(axis=0), by_seed.max(axis=0)) if len(by_seed) > 1 else (None, None)
-    return Series(name, colour, "line", rows["day"].groupby(step).mean().to_numpy(), mean, low, high)
+    return Series(name, colour, "line", days, mean, low, high)
 
 
 def in_rows(

@@ -7,6 +7,15 @@ from experiments.analysis.brief.words import percent
 from experiments.report.page import Table
 from experiments.results.reader import Tables
 
+_REWARDS = {
+    "profit": "They learn from their own profit alone, which is all that a real generator knows.",
+    "counterfactual": "In training they are told what they would have earned with another offer against the "
+    "same rivals' offers, which no real generator knows. A policy of PPO or A2C is afterwards tilted toward "
+    "the offer at cost, by 1 on its logit.",
+    "benchmark": "In training they are told what they would have earned had everyone offered at cost, which "
+    "no real generator knows.",
+}
+
 
 def method(results: Tables) -> Iterator[str]:
     manifest = results.manifest
@@ -45,7 +54,7 @@ def _generators(manifest: dict[str, Any]) -> Iterator[str]:
     if any(run["train_days"] for run in manifest["runs"]):
         sentences.append(
             "Generators that learn see only their own results, past prices and the public forecast. They are "
-            "trained afresh for each rule and seed, and then held fixed."
+            f"trained afresh for each rule and seed, and then held fixed. {_REWARDS.get(asked['reward'], '')}"
         )
     elif manifest["kind"] == "simulate":
         sentences.append("Generators that learn do so during the days shown.")

@@ -41,11 +41,11 @@ def learning(view: View) -> Chart | None:
     curves = {rule: view.results.table("curves", **view.keys(rule)) for rule, _ in view.rules()}
     if not (curves := {rule: curve for rule, curve in curves.items() if len(curve)}):
         return None
-    caption = (
-        "Regret is what the learners would gain by the modes that paid them best on earlier days. A curve "
-        "that still moves at its end asks for more days of training. "
-    )
     measured = all("regret" in curve for curve in curves.values())
+    caption = (
+        "Regret is what the learners would gain by the modes that paid them best on earlier days. " * measured
+    )
+    caption += "A curve that still moves at its end asks for more days of training. "
     first = _REGRET if measured else _REWARD
     shown = {**first, **_LEARNING, **dict(list(_UNRAVELING.items())[1:])}
     return Chart(

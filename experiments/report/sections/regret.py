@@ -43,7 +43,12 @@ def funnel_chart(settings: Sequence[Setting], colours: Mapping[str, str]) -> Cha
     threat: dict[str, dict[str, Estimate]] = {}
     cost: dict[str, dict[str, Estimate]] = {}
     shared = (
-        len({str({**setting.keys, "agents": "", "learners": "", "hide_loc": ""}) for setting in settings})
+        len(
+            {
+                str({**setting.keys, "agents": "", "learners": "", "hide_loc": "", "information": ""})
+                for setting in settings
+            }
+        )
         == 1
     )
     for setting in settings:

@@ -31,10 +31,11 @@ from market.validation import validate
 from sim.bidders.population import Maker, is_certified, populate
 from sim.learning.training import ALGORITHMS, algorithm_of
 from sim.scenario import Scenario
-from sim.settings import parse_date
+from sim.settings import TRUE_LOC, parse_date
 
 _MARKET_AXES = ("noise", "forecast_error", "seeds", "actions", "uplift", "rules")
-_AXES = ("cases", *_MARKET_AXES, "agents", "learners", "hide_loc")
+_AXES = ("cases", *_MARKET_AXES, "agents", "learners", "hide_loc", "information")
+_TRUTHFUL = (BENCHMARK, None, False, TRUE_LOC)
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,7 +221,7 @@ def _runs(
     """Runs on the same days follow each other. Every run yields its benchmark, so truthful agents get a
     run of their own only where there are no others."""
     others = [name for name in trains if name != BENCHMARK]
-    populations = list(itertools.product(others, study.learners, study.hide_loc))
+    populations = list(itertools.product(others, study.learners, study.hide_loc, study.information))
     # A run with certificates measures no regret, so another examines the truthful market if there is one.
     examiner = next((i for i, (agents, *_) in enumerate(populations) if not is_certified(agents)), 0)
     markets = itertools.product(cases, *(getattr(study, axis) for axis in _MARKET_AXES))
@@ -232,7 +233,7 @@ def _runs(
         market = replace(
             study.settings, rule=rule, uplift=uplift, noise=noise, forecast_error=error, actions=actions
         )
-        for i, (agents, learners, hide_loc) in enumerate(populations or [(BENCHMARK, None, False)]):
+        for i, (agents, learners, hide_loc, information) in enumerate(populations or [_TRUTHFUL]):
             needed = {rule, agents, *(name for name, _ in groups(agents))}
             yield Run(
                 number=next(numbers),
@@ -240,7 +241,7 @@ def _runs(
                 label=label,
                 case=cases[label],
                 training_case=cases[label],
-                settings=replace(market, learners=learners, hide_loc=hide_loc),
+                settings=replace(market, learners=learners, hide_loc=hide_loc, information=information),
                 agents=agents,
                 seed=seed,
                 train_days=study.train_days * trains[agents],

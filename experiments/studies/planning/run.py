@@ -12,6 +12,7 @@ from experiments.settings import defaults
 from experiments.settings.study import Kind
 from experiments.studies.planning.attachments import Attachment
 from market.case import Case
+from market.settlement.uplift import RANDOM_SHARES
 from sim.settings import Settings
 
 Replicate = int
@@ -51,6 +52,12 @@ class Run:
         return str(self.settings.rule)
 
     @property
+    def uplift(self) -> str:
+        """Random shares of LOC are drawn by the run's own seed, whatever seed its days have."""
+        uplift = self.settings.uplift
+        return f"{uplift}={self.seed}" if uplift == RANDOM_SHARES else uplift
+
+    @property
     def name(self) -> str:
         """Fit to name a folder on any system."""
         words = (re.sub(r"[^A-Za-z0-9-]+", "_", Path(text).name)[:30] for text in (self.rule, self.agents))
@@ -69,6 +76,7 @@ class Run:
             "learners": ",".join(self.settings.learners or [EVERYONE]),
             "hide_loc": self.settings.hide_loc,
             "actions": self.settings.actions,
+            "information": self.settings.information,
             "seed": self.seed,
         }
 

@@ -144,7 +144,7 @@ def _read(key: Key, given: Any) -> Any:
         key.declared.check(key.name, value)
         return getattr(Settings(**{key.name: value}), key.name) if key.is_setting else value
 
-    return _BY_NAME.get(key.name, _axis(read_one) if key.is_axis else read_one)(given)
+    return _BY_NAME.get(key.name, _axis(read_one, commas=key.kind is str) if key.is_axis else read_one)(given)
 
 
 def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] | None = None) -> Study:

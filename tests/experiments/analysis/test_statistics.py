@@ -20,6 +20,7 @@ def days_of(extra, gap=0.0, days=4):
     """`extra` gives, by rule, each seed's rise in cost. Seeds differ far more than that."""
     rows = [
         SETTING
+        | {"information": "true-loc"}
         | {"rule": rule, "agents": agents, "hide_loc": False, "seed": seed, "day": day, "gap": gap}
         | {"true_cost": 1000.0 * (1 + seed) + day + rise * acts, "energy": 10.0, "loc": 5.0}
         | {"self_scheduled_share": 0.5 * acts, "displacing_share": 0.1 * acts, "consumer_payment": 9.0}
