@@ -24,6 +24,9 @@ LEAST_DAYS = 8
 """Where days differ, deviations must be chosen on so many, over all seeds, before their absence means
 anything. A gain that arises on a third of the days is then missed less than once in twenty times."""
 
+ONCE_TRIED_IN_FULL = 10
+"""Results of formats 2 and 3 tried every unit's plan only in a fleet of at most so many units."""
+
 CERTIFIED_SHARE = 0.9
 """An outcome whose days have certificates is at equilibrium if at least this share of them is."""
 
@@ -108,9 +111,14 @@ def _daily(rows: pd.DataFrame) -> pd.DataFrame:
 def _unseen(results: Tables, keys: dict[str, Any], players: pd.DataFrame) -> float:
     """The regret that the days were too few to find or to rule out; infinite if they rule out nothing.
 
-    Results of an earlier release tried too few deviations, and do not say how many.
+    An earlier release does not say what it tried. Its search counts only on a small fleet, on which it tried
+    all of its plans, and only if it found a gain on the truthful days.
     """
-    if "tried" not in players or not players["tried"].any():
+    if "tried" not in players:
+        is_small = results.manifest["cases"][keys["case"]]["units"] <= ONCE_TRIED_IN_FULL
+        found_a_gain = results.table("regret", ["regret"], **benchmark_keys(keys))["regret"].sum() > CENT
+        players = players.assign(tried=int(is_small and found_a_gain), possible=0.0)
+    if not players["tried"].any():
         return np.inf
     days_differ = keys["noise"] > 0 or (results.manifest["cases"][keys["case"]]["calendar_days"] or 0) > 1
     runs = len(players) / players["participant"].nunique()
