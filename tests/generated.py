@@ -237,6 +237,9 @@ def _varying_offer(rng, unit, case):
             series["curve"] = np.stack([points, costs], axis=1)
         if rng.random() < 0.5:
             series["startup_cost"] = np.outer(np.array(unit.startup)[:, 1], rng.uniform(0, 2, periods))
+    for limit in ("startup_limit", "shutdown_limit"):
+        if rng.random() < 0.2:
+            series[limit] = unit.minimum + rng.choice([5, 20, np.inf], periods)
     if rng.random() < 0.4:
         series["status"] = rng.choice(list(Status), periods, p=[0.7, 0.2, 0.1])
     if rng.random() < 0.6:

@@ -22,6 +22,11 @@ def offer_in(case, unit, t):
     return curve, starts, status or unit.must_run
 
 
+def limit_in(case, unit, name, t):
+    by_period = getattr(case.unit_series.get(unit.name), name, None)
+    return min(getattr(unit, name), np.inf if by_period is None else by_period[t])
+
+
 def commitment_cost(case, unit, was_on, held, power0, on):
     """Start-up cost of a commitment, or None if it breaks a rule. Periods count from 1, as in the model."""
     periods, u = len(on), [was_on, *on]
@@ -31,7 +36,7 @@ def commitment_cost(case, unit, was_on, held, power0, on):
     kept = int((up if was_on else down) - held)
     if any(x != was_on for x in on[: max(kept, 0)]):
         return None
-    if w[1] and power0 > unit.shutdown_limit:
+    if w[1] and power0 > limit_in(case, unit, "shutdown_limit", 0):
         return None
     total, offline = 0, held - 1
     for t in range(1, periods + 1):
@@ -68,8 +73,12 @@ def dispatch_cost(case, commitment):
             room = (mw[-1] - mw[0]) * on[t]
             starts, stops = on[t] > (on[t - 1] if t else was_on), t + 1 < periods and on[t] > on[t + 1]
             equal.append((weight, on[t]))
-            less.append((above + held, room - starts * max(mw[-1] - unit.startup_limit, 0)))
-            less.append((above + held, room - stops * max(mw[-1] - unit.shutdown_limit, 0)))
+            less.append(
+                (above + held, room - starts * max(mw[-1] - limit_in(case, unit, "startup_limit", t), 0))
+            )
+            less.append(
+                (above + held, room - stops * max(mw[-1] - limit_in(case, unit, "shutdown_limit", t), 0))
+            )
             constant -= (mw[0] - minimum) * (on[t] and not starts)
             less.append((above + held - previous, unit.ramp_up + constant))
             less.append((previous - above, unit.ramp_down - constant))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from market.case.arrays import Array
-from market.case.fleet import TOLERANCE, by_period_of, fleet_of, limits_of
+from market.case.fleet import TOLERANCE, fleet_of, limits_of
 from market.case.participants import Status, UnitSeries
 from market.case.schedule import Schedule
 from market.case.system import Case, State
@@ -52,16 +52,18 @@ def remainder(case: Case, schedule: Schedule) -> Case:
         return replace(rest, state=state)
     day = case.day_of_period
     given = schedule.power[:, day[:done] == day[done]].sum(axis=1) * case.period_hours
-    # The state does not say what the last minimum was, on which it depends whether a unit may stop at once.
-    above = state.power - by_period_of(case).minimum[:, done - 1]
-    cannot_stop = above > fleet_of(case).ramp_down + TOLERANCE
+    # Whether a unit may stop at once depends on the last period's limits, which the state does not hold.
+    limits = limits_of(case)
+    above = state.power - limits.minimum[:, done - 1]
+    too_high = np.maximum(above - limits.ramp_down, above + state.reserve - limits.stop_cap[:, done - 1])
+    cannot_stop = state.on & (too_high > 100 * TOLERANCE)
     series = dict(rest.unit_series)
     for g, unit in enumerate(case.units):
         if (own := series.get(unit.name)) is None:
             continue
         if own.daily_energy is not None:
             own = replace(own, daily_energy=(own.daily_energy - given[g] * (day[done:] == day[done])).clip(0))
-        if own.curve is not None and cannot_stop[g]:
+        if cannot_stop[g]:
             status = np.zeros(rest.periods) if own.status is None else own.status
             own = replace(own, status=np.append(Status.MUST_RUN, status[1:]))
         series[unit.name] = own
@@ -101,8 +103,12 @@ def _not_stranded(case: Case) -> Case:
     steps = np.arange(case.periods)
     down = limits.ramp_down[:, None]
     available = np.cumprod(limits.may_on, axis=1) > 0
-    last_minimum = limits.minimum[:, (steps - 1).clip(min=0)]
-    last = np.minimum(last_minimum + down, (fleet.minimum + fleet.stop_cap.clip(min=0))[:, None])
+    before = (steps - 1).clip(min=0)
+    # In a period in which the unit is out, the limit on a stop says nothing, so its own stands in.
+    stop_cap = np.where(
+        limits.may_on, limits.stop_cap, (fleet.minimum + fleet.stop_cap)[:, None] - limits.minimum
+    )
+    last = (limits.minimum + np.minimum(down, stop_cap).clip(min=0))[:, before]
     highest = np.where(available, limits.minimum + limits.cap + down, last) + steps * down
     power = np.where(stranded, np.minimum(state.power, highest.min(axis=1)), state.power)
     state = replace(state, power=power, reserve=state.reserve * ~stranded)

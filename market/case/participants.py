@@ -114,12 +114,15 @@ class UnitSeries:
         startup_cost: by start-up category of the unit, and period.
         status: a `Status` by period. A unit with the flag `must_run` runs whenever it is not unavailable.
         daily_energy: the most MWh that the unit gives in a day, or inf. A day's first period decides.
+        startup_limit, shutdown_limit: further limits in MW on a first and a last period on, or inf.
     """
 
     curve: Array | None = None
     startup_cost: Array | None = None
     status: Array | None = None
     daily_energy: Array | None = None
+    startup_limit: Array | None = None
+    shutdown_limit: Array | None = None
 
     def __post_init__(self) -> None:
         for name in self.given:

@@ -27,7 +27,7 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
     on = schedule.on
     power = schedule.power
     reserve = schedule.reserve
-    minimum, maximum, status, daily_energy = _by_period(case)
+    minimum, maximum, status, daily_energy, startup_limit, shutdown_limit = _by_period(case)
     is_up = np.array([p.direction == "up" for p in case.products], dtype=bool)
     is_ramped = is_up & np.array([p.response_minutes is None for p in case.products], dtype=bool)
     upward = reserve[:, is_up].sum(axis=1)
@@ -57,9 +57,11 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
         "starts within its minimum down time": starts & (held < column("min_down") - 1e-9),
         "output, less downward reserve, is below minimum": reserve[:, ~is_up].sum(axis=1) - above,
         "output and reserve exceed what is available": power + upward - available * on,
-        "exceeds its start-up limit": np.where(starts, power + upward - column("startup_limit"), 0),
+        "exceeds its start-up limit": np.where(starts, power + upward - startup_limit, 0),
         "stops from above its shut-down limit": np.where(
-            stops, before(state.power + state.reserve, power + upward) - column("shutdown_limit"), 0
+            stops,
+            before(state.power + state.reserve - shutdown_limit[:, 0], power + upward - shutdown_limit),
+            0,
         ),
         "ramps up too fast": np.where(uncut | ~on, 0, rise - column("ramp_up") * hours),
         "ramps down too fast": -change - column("ramp_down") * hours,
@@ -82,17 +84,22 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
 
 
 def _by_period(case: Case) -> Array:
-    """Minimum and maximum output, status and daily energy limit, each by unit and period."""
-    values = np.empty((4, len(case.units), case.periods))
-    values[:] = np.array([(u.minimum, u.maximum, Status.ECONOMIC, np.inf) for u in case.units]).T[:, :, None]
+    """Least and most output, status, and the limits on energy, starts and stops, each by unit and period."""
+    own = [
+        (u.minimum, u.maximum, Status.ECONOMIC, np.inf, u.startup_limit, u.shutdown_limit) for u in case.units
+    ]
+    values = np.repeat(np.array(own).T[:, :, None], case.periods, axis=2)
     for g, unit in enumerate(case.units if case.unit_series else ()):
         series = case.unit_series.get(unit.name) or UnitSeries()
         if series.curve is not None:
             values[:2, g] = series.curve[[0, -1], 0]
         if series.status is not None:
             values[2, g] = series.status
-        if series.daily_energy is not None:
-            values[3, g] = series.daily_energy
+        for row, limit in enumerate(
+            (series.daily_energy, series.startup_limit, series.shutdown_limit), start=3
+        ):
+            if limit is not None:
+                values[row, g] = np.minimum(values[row, g], limit)
     return values
 
 

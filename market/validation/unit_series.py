@@ -34,7 +34,7 @@ def series_problems(case: Case) -> Iterator[str]:
         own = case.unit_series.get(unit.name, _NOTHING)
         if own is not _NOTHING or unit.fuel_use or unit.startup_fuel:
             problems = [*_shapes(unit, own, case.periods), *_fuel(unit, own, case)]
-            problems = problems or [*_costs(unit, case), *_status(own)]
+            problems = problems or [*_costs(unit, case), *_status(own), *_switching(own)]
             problems = problems or [*_must_run(unit, own, case), *_energy(unit, own, case, day)]
             yield from (f"unit {unit.name!r}: {problem}" for problem in problems)
 
@@ -94,6 +94,12 @@ def _costs(unit: Unit, case: Case) -> Iterator[str]:
 def _status(own: UnitSeries) -> Iterator[str]:
     if own.status is not None and (unknown := ~np.isin(own.status, list(Status))).any():
         yield f"its status in {when(unknown)} is none of economic (0), must-run (1) and unavailable (2)"
+
+
+def _switching(own: UnitSeries) -> Iterator[str]:
+    for what, limit in (("start-up", own.startup_limit), ("shut-down", own.shutdown_limit)):
+        if limit is not None and (unsound := ~(limit >= 0)).any():
+            yield f"its {what} limit is {limit[unsound][0]:g} in {when(unsound)}; it must be 0 or more"
 
 
 def output_range(case: Case, unit: Unit) -> tuple[Array, Array]:

@@ -11,6 +11,7 @@ from market.case import Case
 from market.case.arrays import Array
 from market.case.participants import SINGLE_BUS, Status, Unit, UnitSeries
 from market.readers.document import fields
+from market.readers.document.build_series import PLAIN_SERIES
 from market.readers.document.fields import Document, Field, Section
 from market.validation import lasting_notes
 
@@ -123,11 +124,10 @@ def _add_series(entry: Document, series: UnitSeries) -> None:
     if series.startup_cost is not None:
         for start, cost in zip(entry["startup"], series.startup_cost, strict=True):
             start["cost"] = cost
-    if series.status is not None:
-        words = np.array([status.name.lower() for status in Status])
-        entry["commitment_status"] = _single(words[series.status.astype(int)])
-    if series.daily_energy is not None:
-        entry["max_daily_energy"] = _single(series.daily_energy)
+    words = np.array([status.name.lower() for status in Status])
+    for field, key in PLAIN_SERIES.items():
+        if (values := getattr(series, field)) is not None:
+            entry[key] = _single(words[values.astype(int)] if field == "status" else values)
 
 
 def _single(values: Array) -> Any:

@@ -13,7 +13,7 @@ class Fleet(NamedTuple):
     """What stays the same from day to day. Curves have one spare segment, for an offer to split one.
 
     Where a unit's offer varies, `minimum` and `span` enclose the output limits of all its periods, and the
-    costs here are only nominal. Those that count are in `Limits` and `Costs`.
+    costs here are averages. Those that count are in `Limits` and `Costs`.
     """
 
     minimum: Array

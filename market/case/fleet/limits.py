@@ -28,7 +28,8 @@ def limits_of(case: Case) -> Limits:
         for g, unit in enumerate(case.units):
             if unit.name in case.availability:
                 cap[g] = np.minimum(cap[g], snapped(case.availability[unit.name] - minimum[g]))
-    stop_cap = snapped(fleet.stop_cap[:, None] - lift)
+    start_cap = _switching_cap(case, "startup_limit", fleet.start_cap[:, None] - lift, minimum)
+    stop_cap = _switching_cap(case, "shutdown_limit", fleet.stop_cap[:, None] - lift, minimum)
     held = np.floor(state.hours / case.period_hours + 1e-9).astype(np.int64)
     above = np.where(state.on, np.clip(state.power - fleet.minimum, 0, fleet.span) - lift[:, 0], 0.0)
     left = whole_periods(
@@ -50,7 +51,7 @@ def limits_of(case: Case) -> Limits:
     return Limits(
         minimum=minimum,
         cap=np.maximum(cap, 0),
-        start_cap=np.minimum(cap, snapped(fleet.start_cap[:, None] - lift)),
+        start_cap=np.minimum(cap, start_cap),
         stop_cap=np.minimum(cap, stop_cap),
         ramp_up=fleet.ramp_up,
         ramp_down=fleet.ramp_down,
@@ -69,6 +70,14 @@ def limits_of(case: Case) -> Limits:
         day=day,
         energy=energy,
     )
+
+
+def _switching_cap(case: Case, limit: str, cap: Array, minimum: Array) -> Array:
+    """The units' own `cap` on a first or last period, within that `limit` of their series."""
+    for g, unit in enumerate(case.units if case.unit_series else ()):
+        if (most := getattr(case.unit_series.get(unit.name), limit, None)) is not None:
+            cap[g] = np.minimum(cap[g], most - minimum[g])
+    return snapped(cap)
 
 
 def _energy_limits(case: Case, most: Array) -> tuple[Array, Array]:

@@ -33,7 +33,7 @@ _KNOWN = WeakKeyDictionary[Case, tuple[Fleet, ByPeriod]]()
 
 
 def fleet_of(case: Case) -> Fleet:
-    """Where offers vary, `segments` and `convex` hold for all of this case's periods."""
+    """Where offers vary, `segments` and `convex` hold for all of this case's periods, and costs are means."""
     if case.unit_series or case.fuel_prices:
         return _worked_out(case)[0]
     return fixed_fleet(case.units, case.period_hours)
@@ -105,7 +105,10 @@ def _varying(case: Case, fleet: Fleet) -> tuple[Fleet, ByPeriod]:
         array.flags.writeable = False
     costless = ~curves[:, 0].any(axis=(1, 2)) & ~start_cost.any(axis=(1, 2))
     convex = costless & np.array([not unit.startup_ignores_ramp for unit in case.units], dtype=bool)
-    return fleet._replace(segments=points, convex=convex), by_period
+    average = {
+        name: getattr(by_period, name).mean(axis=-1) for name in ("on_cost", "width", "slope", "start_cost")
+    }
+    return fleet._replace(segments=points, convex=convex, **average), by_period
 
 
 def _stacked(arrays: list[Array], shape: tuple[int, ...]) -> Array:

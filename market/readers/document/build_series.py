@@ -15,6 +15,14 @@ from market.validation.messages import suggestion
 from market.validation.values import when
 
 _CURVE_KEYS = ("power_output_minimum", "power_output_maximum", "marginal_cost", "no_load_cost")
+PLAIN_SERIES = {
+    "status": "commitment_status",
+    "daily_energy": "max_daily_energy",
+    "startup_limit": "period_startup_limit",
+    "shutdown_limit": "period_shutdown_limit",
+}
+"""By the attribute of `UnitSeries`, the key that simply holds it."""
+
 _FUEL_KEYS = ("heat_rate", "no_load_fuel", "startup_fuel")
 
 
@@ -41,7 +49,7 @@ def series_count(entry: Document) -> int:
     """How many series the unit will have, whether its entry writes them out or not."""
     points = 2 * max(len(entry.get("piecewise_production", ())), 2) * _curve_varies(entry)
     starts = max(len(entry.get("startup", ())), 1) * _starts_vary(entry)
-    return points + starts + sum(key in entry for key in ("commitment_status", "max_daily_energy"))
+    return points + starts + sum(key in entry for key in PLAIN_SERIES.values())
 
 
 def build_unit(
@@ -56,10 +64,10 @@ def build_unit(
     try:
         entry = _with_priced_fuel(name, entry, fuels, findings)
         price = fuels.get(entry.get("fuel", ""), np.zeros(horizon.periods))
-        series = UnitSeries(
-            status=_optional(entry, "commitment_status", horizon),
-            daily_energy=_optional(entry, "max_daily_energy", horizon),
-        )
+        plain = {
+            field: horizon.spread(entry[key], key) for field, key in PLAIN_SERIES.items() if key in entry
+        }
+        series = UnitSeries(**plain)
         if _curve_varies(entry):
             by_period = _curve(entry, horizon, price, series.status)
             series = replace(series, curve=by_period)
@@ -77,10 +85,6 @@ def build_unit(
         findings.problems.append(f"unit {name!r}: {error}")
         return None
     return replace(unit, fuel=entry["fuel"]) if unit.fuel_use or unit.startup_fuel else unit, series
-
-
-def _optional(entry: Document, key: str, horizon: Horizon) -> Array | None:
-    return horizon.spread(entry[key], key) if key in entry else None
 
 
 def _curve_varies(entry: Document) -> bool:

@@ -8,6 +8,9 @@ import pytest
 from market import (
     Case,
     Effort,
+    Offers,
+    Prices,
+    SolverError,
     Status,
     Unit,
     UnitSeries,
@@ -17,12 +20,21 @@ from market import (
     linear_curve,
     price,
     settle,
+    violations,
 )
 from market.case.fingerprint import fingerprint
 from market.case.midnight import starting_from
+from market.designs.real_time.rolling import operate
+from market.formulation.auction import Auction
 from market.pricing.registry import rule_names
 from market.pricing.runs.zones import zonal_market
+from market.settlement.opportunity import best_profits
+from market.solver.hull.relaxed import solve_relaxation
+from market.solver.hull.search import solve_hull
+from market.solver.kernel import best_responses
+from market.solver.lp import solve_lp
 from tests.generated import random_case, random_offers, with_varying_offers
+from tests.market.settlement.test_midnight import best_unit_profit
 from tests.reference import brute_force
 
 EXACT = Effort(gap=1e-9)
@@ -68,6 +80,78 @@ def test_self_schedules_and_markups_clear_and_settle(seed):
     ours, plain = (clear(case, offers, Effort(gap=1e-7, solver=solver)) for solver in (None, "highs"))
     assert ours.solution.objective == pytest.approx(plain.solution.objective, rel=1e-6, abs=0.01)
     assert np.isfinite(settle(ours, price(ours, "mp"), periods=4).loc).all()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_loc_with_a_look_ahead_agrees_with_a_milp_for_each_unit(seed):
+    rng = np.random.default_rng(seed)
+    clearing = clear(drawn(seed, units=3, periods=7, extended=seed % 3 == 0))
+    periods = int(rng.integers(2, 8))
+    marginal = price(clearing, "mp")
+    prices = Prices(rng.uniform(0, 70, marginal.energy.shape), rng.uniform(0, 5, marginal.services.shape))
+    books = settle(clearing, prices, "none", periods)
+    for g in range(len(clearing.case.units)):
+        as_cleared = best_unit_profit(clearing, prices, g, periods)
+        more = best_unit_profit(clearing, prices, g, periods, least=True)
+        assert books.loc[g] == pytest.approx(best_unit_profit(clearing, prices, g) - as_cleared, abs=0.01)
+        assert books.gain_from_more[g] == pytest.approx(more - as_cleared, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_relaxation_from_the_hull_is_the_whole_lp(seed):
+    case = replace(drawn(seed, units=8, extended=True), blocks=())
+    auction = Auction(case, Offers.truthful(case), soft=True)
+    hull = solve_hull(auction)
+    whole = solve_lp(auction.program, auction.coupling, hull.rows)
+    assert solve_relaxation(auction, hull).objective == pytest.approx(whole.objective, rel=1e-8, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_real_time_keeps_the_limits(seed):
+    """`operate` raises unless the checker passes the whole day."""
+    case = drawn(seed, units=5, extended=seed % 2 > 0)
+    ahead = clear(case, effort=EXACT)
+    if not ahead.scarcity:
+        foreseen = operate(ahead, case, lookahead=case.periods).clearing
+        assert foreseen.solution.objective == pytest.approx(ahead.solution.objective, rel=1e-3)
+    operation = operate(ahead, replace(case, demand=1.05 * case.demand), 2, {"g1": 4, "g2": -4})
+    assert not violations(operation.clearing.case, operation.clearing.schedule)
+
+
+@pytest.mark.parametrize("seed", range(1))
+def test_a_long_auction_has_a_limit_for_each_day(seed):
+    case = with_varying_offers(random_case(seed, units=3, periods=52), seed, days=3)
+    clearing = clear(case, effort=Effort(gap=0.01))
+    assert clearing.auction.limits.energy.shape[1] == 3
+    loc = settle(clearing, price(clearing, "chp")).total_loc
+    assert loc == pytest.approx(clearing.solution.objective - clearing.convex_hull.bound, abs=0.05)
+    assert clearing.convex_hull.distance < 0.05
+
+
+def block_loaded(sizes, limit):
+    """One unit whose output is fixed at each hour's size, and its best response to a flat margin of 1."""
+    curve = np.stack([sizes, 0 * sizes])[None]
+    unit = Unit("block", curve=linear_curve(sizes.min(), sizes.max(), 0))
+    series = UnitSeries(curve=curve, daily_energy=np.full(len(sizes), limit))
+    case = Case(demand=0 * sizes, units=[unit], unit_series={"block": series})
+    auction = Auction(case, Offers.truthful(case))
+    return auction, np.ones((1, len(sizes)))
+
+
+def test_many_equal_hours_are_no_knapsack():
+    auction, margin = block_loaded(np.full(24, 10.0), 125)
+    assert best_profits(auction, margin) == pytest.approx([120])
+
+
+def test_a_knapsack_that_is_not_solved_gives_a_bound_and_no_loc():
+    # All sizes are even and the limit is odd, so no schedule reaches the bound, and no node is ruled out.
+    auction, margin = block_loaded(100 + 2.0 * np.arange(24), 1501)
+    best = best_responses(auction.limits, auction.costs, auction.coupling.earnings(margin))
+    assert (best.profit[0], best.doubt[0]) == pytest.approx((1501, 1))
+    with pytest.raises(
+        SolverError, match="unit block within its daily energy limit is known only to within 1"
+    ):
+        best_profits(auction, margin)
 
 
 def hydro_and_gas(limit=120.0, **more):

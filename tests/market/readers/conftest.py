@@ -155,6 +155,8 @@ def full_case():
                 startup_cost=[[1, 2, 3], [6, 6, 6]],
                 status=[0, 1, 2],
                 daily_energy=[3, 3, 3],
+                startup_limit=[4, inf, 5],
+                shutdown_limit=[6, 6, 6],
             )
         },
         fuel_prices={"oil, 2%": [4, 0, 5.5]},
