@@ -6,7 +6,7 @@ import numpy as np
 
 from market.case.arrays import Array
 from market.case.fleet import TOLERANCE, fleet_of, limits_of
-from market.case.participants import Status, UnitSeries
+from market.case.participants import UnitSeries
 from market.case.schedule import Schedule
 from market.case.system import Case, State
 
@@ -31,12 +31,22 @@ def final_state(case: Case, schedule: Schedule) -> State:
     # Hours beyond the longest that matter are dropped, so that days which repeat are seen to.
     longest = np.maximum(np.maximum(fleet.min_up, fleet.min_down), fleet.hot_until.max(axis=1, initial=0))
     upward = np.array([product.direction == "up" for product in case.products], dtype=bool)
+    reserve = schedule.reserve[:, upward, -1].sum(axis=1)
+    may_stop = None
+    if case.unit_series:
+        limits = limits_of(case)
+        last = on.shape[1] - 1
+        above = schedule.power[:, last] - limits.minimum[:, last]
+        may_stop = (
+            np.maximum(above - limits.ramp_down, above + reserve - limits.stop_cap[:, last]) <= TOLERANCE
+        )
     return State(
         on=on[:, -1],
         hours=np.minimum(hours, longest * case.period_hours),
         power=np.clip(schedule.power[:, -1], fleet.minimum, fleet.minimum + fleet.span) * on[:, -1],
-        reserve=schedule.reserve[:, upward, -1].sum(axis=1),
+        reserve=reserve,
         level=np.clip(schedule.level[:, -1], 0, [store.capacity for store in case.stores]),
+        may_stop=may_stop,
     )
 
 
@@ -48,25 +58,15 @@ def remainder(case: Case, schedule: Schedule) -> Case:
     done = schedule.on.shape[1]
     rest = case.map_series(lambda series: series[..., done:])
     state = final_state(case, schedule)
-    if not case.unit_series:
+    if not case.limits_energy:
         return replace(rest, state=state)
     day = case.day_of_period
     given = schedule.power[:, day[:done] == day[done]].sum(axis=1) * case.period_hours
-    # Whether a unit may stop at once depends on the last period's limits, which the state does not hold.
-    limits = limits_of(case)
-    above = state.power - limits.minimum[:, done - 1]
-    too_high = np.maximum(above - limits.ramp_down, above + state.reserve - limits.stop_cap[:, done - 1])
-    cannot_stop = state.on & (too_high > 100 * TOLERANCE)
     series = dict(rest.unit_series)
     for g, unit in enumerate(case.units):
-        if (own := series.get(unit.name)) is None:
-            continue
-        if own.daily_energy is not None:
-            own = replace(own, daily_energy=(own.daily_energy - given[g] * (day[done:] == day[done])).clip(0))
-        if cannot_stop[g]:
-            status = np.zeros(rest.periods) if own.status is None else own.status
-            own = replace(own, status=np.append(Status.MUST_RUN, status[1:]))
-        series[unit.name] = own
+        if (own := series.get(unit.name)) is not None and own.daily_energy is not None:
+            left = own.daily_energy - given[g] * (day[done:] == day[done])
+            series[unit.name] = replace(own, daily_energy=left.clip(min=0))
     return replace(rest, state=state, unit_series=series)
 
 
@@ -111,10 +111,12 @@ def _not_stranded(case: Case) -> Case:
     last = (limits.minimum + np.minimum(down, stop_cap).clip(min=0))[:, before]
     highest = np.where(available, limits.minimum + limits.cap + down, last) + steps * down
     power = np.where(stranded, np.minimum(state.power, highest.min(axis=1)), state.power)
-    state = replace(state, power=power, reserve=state.reserve * ~stranded)
+    may_stop = None if state.may_stop is None else state.may_stop | stranded
+    state = replace(state, power=power, reserve=state.reserve * ~stranded, may_stop=may_stop)
     running = state.on & ~_stranded(replace(case, state=state))
     hours = np.where(running == state.on, state.hours, 0.0)
-    case = replace(case, state=State(running, hours, power * running, state.reserve * running, state.level))
+    state = replace(state, on=running, hours=hours, power=power * running, reserve=state.reserve * running)
+    case = replace(case, state=state)
     return _able_to_run(case) if case.unit_series else case
 
 

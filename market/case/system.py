@@ -82,18 +82,25 @@ class Cluster:
 @dataclass(frozen=True, eq=False)
 class State:
     """The period before the first. By unit: `on`, the `hours` in that status, `power`, and the upward
-    `reserve` held. By store: its `level` in MWh."""
+    `reserve` held. By store: its `level` in MWh.
+
+    Where offers vary, `may_stop` says by unit whether that period's own limits let it be the last one on.
+    Without it, the limits of the first period decide.
+    """
 
     on: Array
     hours: Array
     power: Array
     reserve: Array
     level: Array
+    may_stop: Array | None = field(default=None, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         freeze(self, "on", self.on, dtype=bool)
         for name in ("hours", "power", "reserve", "level"):
             freeze(self, name, getattr(self, name))
+        if self.may_stop is not None:
+            freeze(self, "may_stop", self.may_stop, dtype=bool)
 
 
 def initial_state(

@@ -67,6 +67,10 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
         "ramps down too fast": -change - column("ramp_down") * hours,
         "exceeds its limit on the day's energy": _beyond_energy(case, power, daily_energy),
     }
+    if state.may_stop is not None:
+        # The state says what the limits of the period before allowed, and the case does not hold those.
+        for what in ("stops from above its shut-down limit", "ramps down too fast"):
+            checks[what][:, 0] = np.where(stops[:, 0], ~state.may_stop, checks[what][:, 0])
     response = np.array([p.response_minutes or case.period_minutes for p in case.products])
     for k, product in enumerate(case.products):
         admitted = np.array([product.admits(unit, case.network) for unit in units])[:, None]

@@ -88,7 +88,12 @@ def _island(auction: Auction, buses: set[str], is_first: bool) -> Island:
         products=tuple(product for product in case.products if holds(_providing(case, product))),
         clusters=tuple(cluster for cluster in case.clusters if not names.isdisjoint(cluster.units)),
         state=State(
-            state.on[g], state.hours[g], state.power[g], state.reserve[g], state.level[numbers["stores"]]
+            state.on[g],
+            state.hours[g],
+            state.power[g],
+            state.reserve[g],
+            state.level[numbers["stores"]],
+            None if state.may_stop is None else state.may_stop[g],
         ),
     )
     offers = {name: getattr(auction.offers, name)[g] for name in ("mode", "on", "power", *CLAIMS)}

@@ -74,7 +74,7 @@ class Outcome:
         arrays = {
             field.name: getattr(self, field.name) for field in fields(self) if field.name not in _NESTED
         }
-        arrays |= {f"state.{field.name}": getattr(self.state, field.name) for field in fields(State)}
+        arrays |= {f"state.{name}": array for name, array in vars(self.state).items() if array is not None}
         arrays |= {f"totals.{name}": np.array([value]) for name, value in self.totals.items()}
         return arrays
 

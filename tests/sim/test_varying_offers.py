@@ -42,8 +42,7 @@ def test_each_day_keeps_its_own_limits(seed, agents):
         market.step()
         power = market.record.outcome.power
         status = case.unit_series["coal"].status[24 * day]
-        assert (
-            power[0].all() if status == Status.MUST_RUN else status == Status.ECONOMIC or not power[0].any()
-        )
+        if status != Status.ECONOMIC:
+            assert ((power[0] > 0) == (status == Status.MUST_RUN)).all()
         # Two hours at its minimum may be left of a run that began before midnight.
         assert power[1].sum() <= max(case.unit_series["hydro"].daily_energy[24 * day], 20) + 1e-6

@@ -42,6 +42,8 @@ def limits_of(case: Case) -> Limits:
     ramped = (above + lift[:, 0])[:, None] - lift[:, before] - period * fleet.ramp_down[:, None]
     too_high = ramped > np.minimum(fleet.ramp_down[:, None], stop_cap[:, before]) + TOLERANCE
     too_high[:, 0] |= above + state.reserve > stop_cap[:, 0] + TOLERANCE
+    if state.may_stop is not None:
+        too_high[:, 0] = ~state.may_stop
     too_high[:, 1:] |= stop_cap[:, :-1] < 0
     stays_on = np.logical_and.accumulate(too_high | stays | (fleet.stop_cap < 0)[:, None], axis=1)
 

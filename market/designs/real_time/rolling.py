@@ -57,9 +57,11 @@ def operate(
         window = replace(window, state=state, stores=tuple(stores))
         window = _with_energy_left(window, case, power, now)
         offers = ahead.offers.during(span)
-        given = Given(plan.on[:, span], plan.block_ratio, np.full(len(missed), np.nan))
+        given = Given(
+            plan.on[:, span], plan.block_ratio, np.full(len(missed), np.nan), *_way_back(ahead, span.stop)
+        )
         run = signal = run_window(window, offers, given)
-        deviation[:, now] = _reachable(signal, missed)
+        deviation[:, now] = _reachable(signal, missed, given)
         if (size := np.abs(deviation[:, now])).any():
             output = np.where(size > 0, signal.schedule.power[:, 0] + deviation[:, now], np.nan)
             run = run_window(window, offers, replace(given, output=output))
@@ -76,6 +78,29 @@ def operate(
     if broken := violations(clearing.case, clearing.schedule):
         raise SolverError(f"{case.name}: the real-time dispatch fails the checker: {'; '.join(broken[:3])}")
     return Operation(clearing, deviation, damages)
+
+
+def _way_back(ahead: Clearing, stop: int) -> tuple[Array, Array, Array]:
+    """The `held`, `least` and `most` of a run that ends before period `stop`.
+
+    A run does not see the offers beyond its end. So a unit whose offer varies, and that cannot change its
+    output or status freely, stays within one ramp of its day-ahead schedule, which meets those offers.
+    """
+    case = ahead.case
+    limits = ahead.auction.limits
+    plan = ahead.schedule
+    slow = np.minimum(limits.ramp_up, limits.ramp_down) < limits.reach - 1e-9
+    cut = ((np.minimum(limits.start_cap, limits.stop_cap) < limits.cap) & limits.may_on).any(axis=1)
+    varies = np.array([unit.name in case.unit_series for unit in case.units], dtype=bool)
+    held = varies & (slow | cut | (limits.min_up > 1) | (limits.min_down > 1))
+    if stop == case.periods:
+        return held, np.zeros(len(held)), np.full(len(held), np.inf)
+    goes_on = plan.on[:, stop - 1] & plan.on[:, stop]
+    following = plan.power[:, stop] - limits.minimum[:, stop - 1]
+    last = np.minimum(limits.ramp_down, limits.stop_cap[:, stop - 1])
+    least = np.where(held & goes_on, following - limits.ramp_up, 0.0)
+    most = np.where(held, np.where(goes_on, following + limits.ramp_down, last), np.inf)
+    return held, least, most
 
 
 def _with_energy_left(window: Case, case: Case, power: Array, now: int) -> Case:
@@ -104,7 +129,7 @@ def _by_unit(case: Case, deviations: Mapping[str, float]) -> Array:
     return missed
 
 
-def _reachable(signal: Clearing, missed: Array) -> Array:
+def _reachable(signal: Clearing, missed: Array, given: Given) -> Array:
     """The part of each deviation that the unit's limits allow, now and on its way down to any outage."""
     limits = signal.auction.limits
     schedule = signal.schedule
@@ -123,6 +148,16 @@ def _reachable(signal: Clearing, missed: Array) -> Array:
     if limits.energy.size:
         unused = limits.energy[:, 0] - limits.by_day(schedule.power)[:, 0]
         most = np.minimum(most, above + unused.clip(min=0))
+    if signal.case.periods == 1:
+        least = np.maximum(least, np.minimum(given.least, above))
+        most = np.minimum(most, np.maximum(given.most, above))
+    else:
+        # A held unit stays within one ramp of what the run has for it next.
+        following = schedule.power[:, 1] - limits.minimum[:, 0]
+        goes_on = given.held & schedule.on[:, 1]
+        least = np.where(goes_on, np.maximum(least, following - limits.ramp_up), least)
+        highest = np.where(goes_on, following + limits.ramp_down, last[:, 0])
+        most = np.where(given.held, np.minimum(most, np.maximum(highest, above)), most)
     change = (np.clip(above + missed, least, most) - above) * schedule.on[:, 0]
     return np.where(np.abs(change) > 1e-6, change, 0.0)
 

@@ -27,11 +27,16 @@ class Given:
     on: the day-ahead commitment in the run's periods.
     block_ratio: the blocks' day-ahead acceptance, which stands.
     output: by unit, MW that it gives in the first period whatever its signal; NaN if it follows that.
+    held: by unit, whether it must keep the day-ahead commitment, and end the run between its `least` and
+        `most` MW above minimum, from which it can return to the day-ahead schedule.
     """
 
     on: Array
     block_ratio: Array
     output: Array
+    held: Array
+    least: Array
+    most: Array
 
 
 def run_window(case: Case, offers: Offers, given: Given) -> Clearing:
@@ -57,8 +62,15 @@ def _within(auction: Auction, given: Given) -> Program:
     may_on = limits.may_on & (np.maximum.accumulate(must_on, axis=1) | (fast | limits.was_on)[:, None])
     most = program.upper[program.columns["unit.segment"]]
     least = np.zeros_like(most)
+    for g in np.flatnonzero(given.held):
+        may_on[g] = must_on[g]
+        width = most[g, :, -1].copy()
+        below = np.cumsum(width) - width
+        least[g, :, -1], most[g, :, -1] = (
+            np.clip(mw[g] - below, 0, width) for mw in (given.least, given.most)
+        )
     for g in np.flatnonzero(np.isfinite(given.output)):
-        width = most[g, :, 0]
+        width = program.upper[program.columns["unit.segment"][g, :, 0]]
         filled = np.clip(given.output[g] - limits.minimum[g, 0] - (np.cumsum(width) - width), 0, width)
         least[g, :, 0] = filled
         most[g, :, 0] = filled
