@@ -8,7 +8,7 @@ from market.case.arrays import Array
 from market.case.participants import Status, Unit, UnitSeries
 from market.readers.document import build_units
 from market.readers.document.fields import Document
-from market.readers.document.varying import between, enclosing
+from market.readers.document.varying import between, enclosing, linear_curves
 from market.readers.findings import Findings
 from market.readers.repairs import SLIGHT
 from market.validation.messages import suggestion
@@ -148,8 +148,7 @@ def _curve(entry: Document, horizon: Horizon, price: Array, status: Array | None
         )
     high = np.maximum(low, high)
     if not points:
-        output = np.array([low, high])
-        curve = np.stack([output, no_load + spread(entry, "marginal_cost") * output], axis=1)
+        curve = linear_curves(low, high, spread(entry, "marginal_cost"), no_load)
     elif (low != curve[0, 0]).any() or (high != curve[-1, 0]).any():
         beyond = np.maximum(curve[0, 0] - low, high - curve[-1, 0]) > np.maximum(0.01, SLIGHT * high)
         if (beyond & offered).any():

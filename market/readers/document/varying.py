@@ -15,6 +15,12 @@ def stacked(curves: Sequence[Curve]) -> Array:
     return np.array(padded, dtype=float).transpose(1, 2, 0)
 
 
+def linear_curves(low: Array, high: Array, marginal_cost: Array, no_load: Array | float = 0.0) -> Array:
+    """As `linear_curve`, for each period."""
+    output = np.array([low, high])
+    return np.stack([output, no_load + marginal_cost * output], axis=1)
+
+
 def between(curve: Array, low: Array, high: Array) -> Array:
     """Each period's curve from `low` to `high` MW. Its end segments are extended where they fall short."""
     output = curve[:, 0]

@@ -15,7 +15,7 @@ from market.case import Case, Product, State
 from market.case.arrays import Array
 from market.case.calendar import MINUTE, reading_of, zone_of
 from market.case.network import Interface, Line, Link, Network
-from market.case.participants import Bid, Participant, Renewable, Store, Unit
+from market.case.participants import Bid, Participant, Renewable, Store, Unit, UnitSeries
 from market.readers.findings import Findings
 from market.readers.json_files.values import is_remark, members
 from market.readers.peers.entry import Entry, Unusable
@@ -48,6 +48,7 @@ class Draft:
     before: dict[str, tuple[bool, float, float]] = field(default_factory=dict)
     levels: dict[str, float] = field(default_factory=dict)
     availability: dict[str, Array] = field(default_factory=dict)
+    unit_series: dict[str, UnitSeries] = field(default_factory=dict)
     products: list[Product] = field(default_factory=list)
     branches: dict[str, Line | Link] = field(default_factory=dict)
     interfaces: list[Interface] = field(default_factory=list)
@@ -68,6 +69,9 @@ class Draft:
     def dearest_energy(self) -> float:
         """The highest cost per MWh of a generator at full output. Ask only once all have been read."""
         costs = [unit.curve[-1][1] / unit.maximum for unit in self.units if unit.maximum > 0]
+        for series in self.unit_series.values():
+            output, cost = np.zeros((2, 0)) if series.curve is None else series.curve[-1]
+            costs += (cost[output > 0] / output[output > 0]).tolist()
         return max([0.0, *costs, *(renewable.cost for renewable in self._all(Renewable))])
 
     def set_horizon(self, periods: int, minutes: float) -> None:
@@ -155,7 +159,8 @@ class Draft:
 
     def note(self, text: str, name: str) -> None:
         """One note for all the entries of which `text` is true."""
-        self.findings.repairs[text].append(repr(name))
+        if self.findings.repairs[text][-1:] != [repr(name)]:
+            self.findings.repairs[text].append(repr(name))
 
     def graph(self, without: Iterable[str] = ()) -> nx.MultiGraph:
         """The buses, joined by all branches but those named."""
@@ -225,6 +230,7 @@ class Draft:
             ),
             state=State(on, hours, power, np.zeros(len(on)), np.array(list(self.levels.values()))),
             availability=self.availability,
+            unit_series=self.unit_series,
             period_minutes=self.minutes,
             **self.settings,
         )

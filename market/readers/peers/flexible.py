@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from market.case import LONG_AGO
 from market.case.arrays import Array
-from market.case.participants import Bid, Participant, Renewable, Store
+from market.case.participants import Bid, Participant, Renewable, Store, Unit
+from market.readers.document.varying import linear_curves
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry, Unusable, varies
+from market.readers.peers.units import History, add_unit, with_curves
 from market.validation.values import TOLERANCE, when
 
 
@@ -22,15 +25,21 @@ class Span:
 
 
 def add_span(draft: Draft, entry: Entry, who: Participant, span: Span) -> None:
-    """A renewable where that can hold it; else a bid to sell, a bid to buy, or both."""
+    """A renewable where that can hold it; else a unit that must run, or bids to sell and to buy."""
     if (crossed := span.low > span.high + TOLERANCE).any():
         raise Unusable(f"its least output is above its most in {when(crossed)}")
     low = np.minimum(span.low, span.high)
     where: dict[str, Any] = {"bus": who.bus, "owner": who.owner, "technology": who.technology}
     if low.min() >= 0 and not varies(span.cost):
         draft.add(Renewable(who.name, minimum=low, maximum=span.high, cost=float(span.cost[0]), **where))
+    elif low.min() >= 0 and low.max() > 0:
+        history = History(True, LONG_AGO, None, "")
+        curve, series = with_curves(linear_curves(low, span.high, span.cost), history)
+        add_unit(
+            draft, entry, Unit(who.name, curve=curve, must_run=True, **where), series, history, span.high
+        )
     elif low.max() > 0:
-        entry.refuse("a least output above 0 together with a cost that varies or with consumption")
+        entry.refuse("a least output above 0 together with consumption")
     elif span.high.min() < 0:
         entry.refuse("a generator that must consume", "make that part a load")
     else:

@@ -7,7 +7,8 @@ import numpy as np
 
 from market.case import LONG_AGO
 from market.case.arrays import Array
-from market.case.participants import Unit
+from market.case.participants import Curve, Status, Unit, UnitSeries
+from market.readers.document.varying import own_and_varying, packed
 from market.readers.peers.draft import Draft
 from market.readers.peers.entry import Entry
 from market.validation.values import TOLERANCE
@@ -28,14 +29,27 @@ class History:
     key: str
 
 
-def start_outruns_ramp(unit: Unit, hours: float) -> bool:
-    """Whether the start-up limit allows more than one period's ramp from minimum output."""
-    return min(unit.startup_limit, unit.maximum) > unit.minimum + unit.ramp_up * hours + TOLERANCE
+def with_curves(curves: Array, history: History) -> tuple[Curve, UnitSeries]:
+    """A unit's own curve and its series, from its curve in each period."""
+    initial = [max(history.power, 0.0)] if history.on and history.power is not None else []
+    curve, by_period = own_and_varying(packed(curves), *initial)
+    return curve, UnitSeries(curve=by_period)
 
 
-def stop_outruns_ramp(unit: Unit, hours: float) -> bool:
+def _outruns(unit: Unit, series: UnitSeries, limit: str, ramp: float) -> bool:
+    low, high = (unit.minimum, unit.maximum) if series.curve is None else series.curve[[0, -1], 0]
+    most = getattr(unit, limit) if getattr(series, limit) is None else getattr(series, limit)
+    return bool(np.any(np.minimum(most, high) > low + ramp + TOLERANCE))
+
+
+def start_outruns_ramp(unit: Unit, series: UnitSeries, hours: float) -> bool:
+    """Whether the start-up limit ever allows more than one period's ramp from minimum output."""
+    return _outruns(unit, series, "startup_limit", unit.ramp_up * hours)
+
+
+def stop_outruns_ramp(unit: Unit, series: UnitSeries, hours: float) -> bool:
     """Whether the shut-down limit allows more than one period's ramp to minimum output. Ours never does."""
-    return min(unit.shutdown_limit, unit.maximum) > unit.minimum + unit.ramp_down * hours + TOLERANCE
+    return _outruns(unit, series, "shutdown_limit", unit.ramp_down * hours)
 
 
 def held_periods(unit: Unit, history: History, hours: float) -> int:
@@ -44,23 +58,32 @@ def held_periods(unit: Unit, history: History, hours: float) -> int:
     return max(0, ceil(left / hours - 1e-9))
 
 
-def with_status(entry: Entry, key: str, unit: Unit, history: History) -> tuple[Unit, Array]:
-    """The unit under a commitment that `key` fixes, and the most that it may then give in each period."""
-    status = entry.flags(key)
-    out = np.array([fixed is False for fixed in status])
-    if all(status):
-        unit = replace(unit, must_run=True)
-    elif any(status):
-        entry.refuse(f"a unit that is fixed on in only some periods ({key!r})")
-    elif out.any() and unit.minimum == 0 and (history.on or unit.curve[0][1] < 0 or not out.all()):
-        entry.refuse(f"fixing off a unit that has no minimum output ({key!r})")
-    return unit, np.where(out, 0.0, unit.maximum)
+def with_status(
+    fixed: list[bool | None], unit: Unit, series: UnitSeries, history: History
+) -> tuple[Unit, UnitSeries, Array]:
+    """The unit and its series under a commitment that is `fixed` in some periods, and the most that it may
+    give in each. A unit with a minimum output is out where it may give nothing, so it needs no status."""
+    on, out = (np.array([status is value for status in fixed]) for value in (True, False))
+    if on.all():
+        return replace(unit, must_run=True), series, np.full(len(fixed), unit.maximum)
+    could_idle = unit.minimum == 0 and (history.on or unit.curve[0][1] < 0 or not out.all())
+    if on.any() or (out.any() and (could_idle or series.given or unit.must_run)):
+        status = np.select([on, out], [Status.MUST_RUN, Status.UNAVAILABLE], Status.ECONOMIC)
+        return unit, replace(series, status=status), np.full(len(fixed), unit.maximum)
+    return unit, series, np.where(out, 0.0, unit.maximum)
 
 
-def add_unit(draft: Draft, entry: Entry, unit: Unit, history: History, available: Array) -> Unit:
+def add_unit(
+    draft: Draft, entry: Entry, unit: Unit, series: UnitSeries, history: History, available: Array
+) -> Unit:
     if len(unit.startup) > 1 and _periods(unit.startup[0][0], draft) > _periods(unit.min_down, draft):
         entry.refuse("a first start-up lag above the minimum down time")
-    power = _initial_output(unit, history, draft.hours) if history.on else 0.0
+    if not history.on:
+        power: float | None = 0.0
+    elif series.curve is not None and history.power is not None:
+        power = max(history.power, 0.0)
+    else:
+        power = _initial_output(_in_first_period(unit, series), history, draft.hours)
     if power is None and history.power is None and unit.must_run:
         # A free start, which only the maximum limits, is a first period without a ramp.
         unit = replace(unit, startup_ignores_ramp=True)
@@ -78,8 +101,18 @@ def add_unit(draft: Draft, entry: Entry, unit: Unit, history: History, available
         )
     unit = draft.add(unit)
     draft.before[unit.name] = (history.on, history.hours, power or 0.0)
-    if (available < unit.maximum).any():
+    if (available < (unit.maximum if series.curve is None else series.curve[-1, 0])).any():
         draft.availability[unit.name] = np.minimum(available, unit.maximum)
+    if series.given:
+        draft.unit_series[unit.name] = series
+    return unit
+
+
+def _in_first_period(unit: Unit, series: UnitSeries) -> Unit:
+    if series.curve is not None:
+        unit = replace(unit, curve=tuple(map(tuple, series.curve[:, :, 0].tolist())))
+    if series.status is not None:
+        unit = replace(unit, must_run=series.status[0] == Status.MUST_RUN)
     return unit
 
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from market.case.arrays import Array
 from market.case.participants import Bid, Participant, Unit
 from market.readers.peers.draft import Draft
-from market.readers.peers.egret.costs import cost_curve, startup_costs
+from market.readers.peers.egret.costs import cost_curves, startup_costs
 from market.readers.peers.egret.keys import GENERATOR, LOAD, STORAGE
 from market.readers.peers.egret.reserves import Providers, spinning_terms
-from market.readers.peers.entry import Entry, Unusable, as_number
+from market.readers.peers.entry import Entry, Unusable, as_number, by_period, varies
 from market.readers.peers.flexible import Reservoir, Span, add_span, add_store
 from market.readers.peers.units import (
     History,
@@ -17,6 +18,7 @@ from market.readers.peers.units import (
     held_periods,
     start_outruns_ramp,
     stop_outruns_ramp,
+    with_curves,
     with_status,
 )
 from market.validation.messages import shown
@@ -53,36 +55,50 @@ def read_generator(providers: Providers, draft: Draft, entry: Entry) -> None:
 
 def _thermal(providers: Providers, draft: Draft, entry: Entry, who: Participant) -> None:
     entry.refuse_any(_LACKING)
-    low = entry.number("p_min", 0.0)
+    low = entry.series("p_min", 0.0)
     high = entry.series("p_max")
-    if (high < entry.series("p_min", 0.0)).any():
+    if (high < low).any():
         raise Unusable("its 'p_max' is below its 'p_min'")
     rise = entry.limit("ramp_up_60min")
     fall = entry.limit("ramp_down_60min")
+    history = _history(entry, float(low[0]))
+    curve, series = with_curves(cost_curves(entry, low, high), history)
+    startup, start_costs = startup_costs(entry, draft.hours)
+    first = low + _above_minimum(entry, "startup_capacity", low, rise) * draft.hours
+    last = low + _above_minimum(entry, "shutdown_capacity", low, fall) * draft.hours
+    series = replace(
+        series,
+        startup_cost=start_costs,
+        startup_limit=first if varies(first) else None,
+        shutdown_limit=last if varies(last) else None,
+    )
     unit = Unit(
         who.name,
         bus=who.bus,
         owner=who.owner,
         technology=who.technology,
-        curve=cost_curve(entry, low, high),
-        startup=startup_costs(entry, draft.hours),
+        curve=curve,
+        startup=startup,
         shutdown_cost=entry.number("shutdown_cost", 0.0),
         ramp_up=rise,
         ramp_down=fall,
-        startup_limit=low + _above_minimum(entry, "startup_capacity", low, rise) * draft.hours,
-        shutdown_limit=low + _above_minimum(entry, "shutdown_capacity", low, fall) * draft.hours,
+        startup_limit=float(first.max()),
+        shutdown_limit=float(last.max()),
         min_up=entry.number("min_up_time", 0.0),
         min_down=entry.number("min_down_time", 0.0),
         fast_start=_fast_start(entry),
     )
-    history = _in_whole_periods(entry, unit, _history(entry, low), draft.hours)
-    unit, allowed = with_status(entry, "fixed_commitment", unit, history)
-    unit = replace(unit, startup_ignores_ramp=start_outruns_ramp(unit, draft.hours))
-    if stop_outruns_ramp(unit, draft.hours) and not unit.must_run:
+    history = _in_whole_periods(entry, unit, history, draft.hours)
+    unit, series, allowed = with_status(entry.flags("fixed_commitment"), unit, series, history)
+    unit = replace(unit, startup_ignores_ramp=start_outruns_ramp(unit, series, draft.hours))
+    if stop_outruns_ramp(unit, series, draft.hours) and not unit.must_run:
         entry.refuse("a 'shutdown_capacity' above p_min plus 'ramp_down_60min'")
     area = entry.text("area", "")
-    unit = spinning_terms(providers, entry, unit, area, history.on)
-    unit = add_unit(draft, entry, unit, history, np.minimum(high, allowed))
+    tightest = replace(unit, startup_limit=float(first.min()), shutdown_limit=float(last.min()))
+    unit = replace(
+        unit, reserve_prices=spinning_terms(providers, entry, tightest, area, history.on).reserve_prices
+    )
+    unit = add_unit(draft, entry, unit, series, history, np.minimum(high, allowed))
     providers.areas[unit.name] = area
 
 
@@ -92,9 +108,13 @@ def _fast_start(entry: Entry) -> bool | None:
     return entry.stated_flag("quickstart_capable") if stated is None else stated
 
 
-def _above_minimum(entry: Entry, key: str, low: float, ramp: float) -> float:
+def _above_minimum(entry: Entry, key: str, low: Array, ramp: float) -> Array:
     """A start-up or shut-down limit as a ramp per hour from minimum output; by default half of the usual."""
-    return ramp / 2 if entry.get(key) is None else entry.limit(key) - low
+    if entry.get(key) is None:
+        return np.full(entry.periods, ramp / 2)
+    return (
+        entry.limit(key) if by_period(key, entry.get(key), entry.periods) is None else entry.series(key)
+    ) - low
 
 
 def _history(entry: Entry, low: float) -> History:

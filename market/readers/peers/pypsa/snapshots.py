@@ -29,6 +29,11 @@ def read_snapshots(network: Any, draft: Draft) -> Array:
     stores = any(network.components[name].static["active"].any() for name in ("StorageUnit", "Store"))
     if stores and (network.snapshot_weightings["stores"].to_numpy(dtype=float) != weights).any():
         raise refusal("snapshot weightings that differ between 'objective' and 'stores' cannot be modelled")
+    limited = np.isfinite(network.components["Generator"].static["e_sum_max"].to_numpy(dtype=float)).any()
+    if limited and (network.snapshot_weightings["generators"].to_numpy(dtype=float) != weights).any():
+        raise refusal(
+            "'e_sum_max' under weightings that differ between 'objective' and 'generators' cannot be modelled"
+        )
     repeats = (weights * 60 // lengths[0]).astype(int)
     draft.set_horizon(int(repeats.sum()), lengths[0])
     if repeats.max() > 1:

@@ -2,12 +2,25 @@
 
 from dataclasses import replace
 from itertools import accumulate, pairwise
+from math import inf
 
+import numpy as np
+
+from market.case.arrays import Array
 from market.case.participants import Curve, Participant, Unit
+from market.readers.document.varying import stacked
 from market.readers.peers.draft import Draft
-from market.readers.peers.entry import Entry, Unusable, as_number, as_text
+from market.readers.peers.entry import Entry, Unusable, as_number, as_series, as_text, varies
 from market.readers.peers.flexible import Reservoir, Span, add_span, add_store
-from market.readers.peers.units import History, add_unit, held_periods, start_outruns_ramp, with_status
+from market.readers.peers.units import (
+    History,
+    add_unit,
+    held_periods,
+    start_outruns_ramp,
+    stop_outruns_ramp,
+    with_curves,
+    with_status,
+)
 from market.validation.limits import MAX_CURVE_POINTS
 from market.validation.messages import shown, suggestion
 from market.validation.units import first_dip
@@ -38,10 +51,14 @@ def _without_investment_or_reactive_power(entry: Entry) -> None:
 
 
 def _thermal(eligible: Eligible, draft: Draft, entry: Entry, who: Participant) -> None:
+    history = _history(entry)
+    curves = _curves(draft, entry)
+    curve, series = with_curves(curves, history)
+    must_run = entry.flags("Must run?")
     unit = Unit(
         who.name,
         bus=who.bus,
-        curve=_curve(draft, entry),
+        curve=curve,
         startup=_startup(draft, entry),
         shutdown_cost=entry.number("Shutdown cost ($)", 0.0),
         ramp_up=entry.limit("Ramp up limit (MW)") / draft.hours,
@@ -50,16 +67,29 @@ def _thermal(eligible: Eligible, draft: Draft, entry: Entry, who: Participant) -
         shutdown_limit=entry.limit("Shutdown limit (MW)"),
         min_up=entry.number("Minimum uptime (h)", 1.0),
         min_down=entry.number("Minimum downtime (h)", 1.0),
-        must_run=entry.flag("Must run?"),
+        must_run=all(must_run),
     )
-    if unit.startup_limit < unit.minimum:
+    low = curves[0, 0]
+    if unit.startup_limit < low.max():
         draft.note("start-up limits raised to minimum output, as UnitCommitment.jl does", unit.name)
-        unit = replace(unit, startup_limit=unit.minimum)
-    history = _history(entry)
-    unit, available = with_status(entry, "Commitment status", unit, history)
-    starts_at_once = not history.on and not held_periods(unit, history, draft.hours) and available[0] > 0
+        unit = replace(unit, startup_limit=float(low.max()))
+    stated = entry.flags("Commitment status")
+    if any(must and fixed is False for must, fixed in zip(must_run, stated, strict=True)):
+        raise Unusable("it must run in a period in which its 'Commitment status' is false")
+    fixed = [True if must else status for must, status in zip(must_run, stated, strict=True)]
+    unit, series, available = with_status(fixed, unit, series, history)
+    if (
+        varies(low)
+        and not unit.must_run
+        and (start_outruns_ramp(unit, series, draft.hours) or stop_outruns_ramp(unit, series, draft.hours))
+    ):
+        entry.refuse(
+            "a start-up or shut-down limit above the minimum plus the ramp, under a minimum that varies,",
+            "UnitCommitment.jl's versions differ on it",
+        )
+    starts_at_once = not history.on and not held_periods(unit, history, draft.hours) and fixed[0] is not False
     # The ramp limits a start in every period but the first.
-    if starts_at_once and start_outruns_ramp(unit, draft.hours):
+    if starts_at_once and start_outruns_ramp(unit, series, draft.hours):
         if unit.must_run or draft.periods == 1:
             unit = replace(unit, startup_ignores_ramp=True)
         else:
@@ -67,12 +97,17 @@ def _thermal(eligible: Eligible, draft: Draft, entry: Entry, who: Participant) -
                 "a start that is free of the ramp limit only in the first period",
                 "set 'Startup limit (MW)' to at most minimum output plus 'Ramp up limit (MW)'",
             )
-    entry.refuse_any(
-        {"Maximum daily energy (MWh)": "an energy limit", "Maximum daily starts": "a limit on starts"}
-    )
+    entry.refuse_any({"Maximum daily starts": "a limit on starts"})
+    if (energy := entry.limit("Maximum daily energy (MWh)")) < inf:
+        series = replace(series, daily_energy=np.full(draft.periods, energy))
+        draft.note(
+            "can differ from UnitCommitment.jl, which does not read 'Maximum daily energy (MWh)': it holds "
+            "here",
+            unit.name,
+        )
     # A reserve from units that are off is refused where it is required.
     entry.skip({"Non-spinning reserve capacity (MW)"})
-    unit = add_unit(draft, entry, unit, history, available)
+    unit = add_unit(draft, entry, unit, series, history, available)
     reserves = [as_text("Reserve eligibility", name) for name in entry.items("Reserve eligibility", [])]
     for name in dict.fromkeys(reserves):
         if name not in eligible:
@@ -103,15 +138,22 @@ def _pairs(entry: Entry, keys: tuple[str, str], defaults: tuple[list[float] | No
     return lists
 
 
-def _curve(draft: Draft, entry: Entry) -> Curve:
+def _curves(draft: Draft, entry: Entry) -> Array:
+    """The cost per hour in each period. Each MW and each cost may be a series."""
     keys = ("Production cost curve (MW)", "Production cost curve ($)")
     points = [
-        (entry.constant(keys[0], mw), entry.constant(keys[1], cost) / draft.hours)
+        (as_series(keys[0], mw, draft.periods), as_series(keys[1], cost, draft.periods) / draft.hours)
         for mw, cost in zip(*_pairs(entry, keys, (None, None)), strict=True)
     ]
+    given = [tuple(map(tuple, own)) for own in np.array(points).transpose(2, 0, 1).tolist()]
+    convex = {own: _convex(draft, entry, own) for own in dict.fromkeys(given)}
+    return stacked([convex[own] for own in given])
+
+
+def _convex(draft: Draft, entry: Entry, points: Curve) -> Curve:
     curve = tuple(dict.fromkeys(points))
     if any(high <= low for (low, _), (high, _) in pairwise(curve)):
-        raise Unusable(f"the values of {keys[0]!r} must rise")
+        raise Unusable("the values of 'Production cost curve (MW)' must rise")
     if not first_dip(curve):
         return curve
     draft.note(

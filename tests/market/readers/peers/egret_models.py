@@ -119,6 +119,40 @@ def model(seed):
     return {"system": system, "elements": elements}
 
 
+def varying_model(seed):
+    """The units' minimum outputs, costs, fuel prices and commitments vary by period."""
+    data = model(5 * seed + seed % 3)
+    draw = random.Random(seed)
+    for name, unit in data["elements"]["generator"].items():
+        if not name.startswith("g"):
+            continue
+        if draw.random() < 0.6:
+            unit["p_min"] = series(
+                [unit["p_min"]] + [unit["p_min"] + draw.choice([0, 4, 9]) for _ in range(PERIODS - 1)]
+            )
+            for key in ("startup_capacity", "shutdown_capacity"):
+                if key in unit:
+                    unit[key] = series(
+                        unit[key] + low - unit["p_min"]["values"][0] for low in unit["p_min"]["values"]
+                    )
+        if "p_fuel" in unit:
+            # Egret cannot price the fuel of a start by period, or add a no-load cost by period to fuel.
+            unit["startup_cost"] = unit.pop("startup_fuel")
+            unit["fuel_cost"] = series(draw.choice([0.7, 1.2, 2]) for _ in range(PERIODS))
+        elif unit["p_cost"]["cost_curve_type"] == "polynomial":
+            terms = unit["p_cost"]["values"]
+            unit["p_cost"] = series(
+                unit["p_cost"] | {"values": terms | {"1": draw.randint(10, 60)}} for _ in range(PERIODS)
+            )
+        if "p_fuel" not in unit:
+            unit["non_fuel_no_load_cost"] = series(draw.choice([0, 90]) for _ in range(PERIODS))
+        if unit["initial_status"] in (-3, 4) and draw.random() < 0.5:
+            unit["fixed_commitment"] = series([None] * 4 + [draw.choice([0, 1]), None])
+    wind = data["elements"]["generator"]["wind"]
+    wind["p_min"] = series(most // 4 for most in wind["p_max"]["values"])
+    return data
+
+
 def _extras(draw, elements):
     if draw.random() < 0.5:
         elements["contingency"] = {"outage": {"branch_contingency": "bc"}}
@@ -148,3 +182,4 @@ def egret_optimum(data):
 
 if __name__ == "__main__":
     print({seed: round(egret_optimum(model(seed)), 2) for seed in range(20)})
+    print({seed: round(egret_optimum(varying_model(seed)), 2) for seed in range(20)})

@@ -70,6 +70,23 @@ def network(seed):
     return n
 
 
+def varying_network(seed):
+    """The generators' costs and least outputs vary by snapshot, and some have a limit on their energy."""
+    n = network(seed)
+    draw = np.random.default_rng(seed)
+    hours = n.snapshot_weightings.generators.sum()
+    for name in ("g0", "g1", "g2", "g3", "g4", "steam"):
+        unit = n.generators.loc[name]
+        n.generators_t.marginal_cost[name] = draw.integers(10, 70, SNAPSHOTS).astype(float)
+        if draw.random() < 0.6:
+            n.generators_t.p_min_pu[name] = unit.p_min_pu + np.r_[0, draw.choice([0, 0.05], SNAPSHOTS - 1)]
+        if unit.committable:
+            n.generators_t.stand_by_cost[name] = draw.choice([0.0, 120], SNAPSHOTS)
+        if draw.random() < 0.5:
+            n.generators.loc[name, "e_sum_max"] = round(unit.p_nom * hours * draw.uniform(0.5, 0.8))
+    return n
+
+
 def _storage(n, draw):
     losses = {"efficiency_store": 0.9, "efficiency_dispatch": 0.85}
     battery = {"p_nom": 15, "p_min_pu": -0.8, "max_hours": 1.5, "marginal_cost": 2, **losses}

@@ -5,7 +5,7 @@ import zoneinfo
 import pytest
 
 from market import clear, price, read_case, write_case
-from tests.market.readers.peers.egret_models import egret_optimum, model, series
+from tests.market.readers.peers.egret_models import egret_optimum, model, series, varying_model
 
 # By seed, from Egret 0.6.2 with CBC.
 OPTIMA = {
@@ -20,6 +20,7 @@ OPTIMA = {
     13: 12312.69,
     24: 418770.45,
 }
+VARYING_OPTIMA = {0: 21266.32, 1: 15225.4, 3: 40015.83, 4: 20427.11, 5: 17184.42}
 
 
 @pytest.mark.parametrize("seed", OPTIMA)
@@ -27,9 +28,16 @@ def test_a_random_model_costs_what_it_does_in_egret(seed, saved, optimum):
     assert optimum(read_case(saved(model(seed)))) == pytest.approx(OPTIMA[seed], abs=0.01)
 
 
+@pytest.mark.parametrize("seed", VARYING_OPTIMA)
+def test_a_model_whose_offers_vary_costs_what_it_does_in_egret(seed, saved, optimum):
+    assert optimum(read_case(saved(varying_model(seed)))) == pytest.approx(VARYING_OPTIMA[seed], abs=0.02)
+
+
 def test_the_stored_optima_are_egrets():
     pytest.importorskip("egret", reason="Egret comes with the extra 'benchmark'")
     assert {seed: egret_optimum(model(seed)) for seed in OPTIMA} == pytest.approx(OPTIMA, abs=0.01)
+    varying = {seed: egret_optimum(varying_model(seed)) for seed in VARYING_OPTIMA}
+    assert varying == pytest.approx(VARYING_OPTIMA, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +58,7 @@ def test_the_published_optimum(name, value, gap, published, optimum):
         ("tiny_uc_1", "regulation_up_requirement"),
         ("tiny_uc_2", "fuel_supply"),
         ("tiny_uc_3", "aux_fuel_capable"),
-        ("tiny_uc_7", "a 'p_min' that varies by period"),
+        ("tiny_uc_7", "flexible ramping"),
         ("tiny_uc_tc_3", "interface 'Interface1': a flow limit that may be exceeded"),
         ("tiny_uc_tc_4", "branch 'Branch1': a flow limit that may be exceeded"),
     ],
@@ -64,7 +72,6 @@ def test_a_published_instance_is_refused_by_what_we_lack(name, feature, publishe
     [
         ("generator", "g0", {"p_maximum": 3}, "generator 'g0': the key 'p_maximum' is unknown"),
         ("generator", "g0", {"startup_curve": [5]}, "'startup_curve'"),
-        ("generator", "g0", {"fixed_commitment": series([1, None] * 3)}, "fixed on in only some periods"),
         (
             "generator",
             "g0",

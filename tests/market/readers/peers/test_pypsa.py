@@ -10,7 +10,7 @@ from market import clear, price, read_case
 pypsa = pytest.importorskip("pypsa", reason="PyPSA comes with the extra 'pypsa'")
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
 
-from tests.market.readers.peers.pypsa_models import network, pypsa_optimum  # noqa: E402
+from tests.market.readers.peers.pypsa_models import network, pypsa_optimum, varying_network  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +38,21 @@ def small(**generator):
 
 def test_a_network_with_commitment_costs_what_it_does_in_pypsa(solved, optimum):
     assert optimum(read_case(solved)) == pytest.approx(solved.objective, rel=1e-7)
+
+
+def test_a_network_whose_offers_vary_costs_what_it_does_in_pypsa(optimum):
+    n = varying_network(1)
+    case = read_case(n)
+    assert case.limits_energy
+    assert optimum(case) == pytest.approx(pypsa_optimum(n), rel=1e-7)
+
+
+def test_a_limit_on_energy_over_several_days_is_refused_if_it_can_bind(refusal):
+    n = small(e_sum_max=100)
+    n.snapshot_weightings.loc[:, :] = 12
+    assert "a limit on energy over more than a day ('e_sum_max')" in refusal(n)
+    n.generators["e_sum_max"] = 3600
+    assert not read_case(n).limits_energy
 
 
 def test_long_snapshots_have_pypsas_cost_and_prices(optimum):
@@ -91,8 +106,7 @@ def test_each_generator_is_refused_by_what_we_lack(refusal):
     lacking = {
         "investment ('p_nom_extendable')": {"p_nom_extendable": True},
         "a quadratic cost": {"marginal_cost_quadratic": 0.1},
-        "a limit on energy over the horizon ('e_sum_max')": {"e_sum_max": 0.0},
-        "a 'marginal_cost' that varies by period": {"committable": True, "marginal_cost": [1, 2, 3]},
+        "a least energy over the horizon ('e_sum_min')": {"e_sum_min": 5.0},
         "a 'ramp_limit_shut_down' (by default 1)": ramps | {"p_init": 30},
         "a first period that is free of the unit's ramp limits": ramps | {"ramp_limit_shut_down": 0.2},
     }

@@ -4,14 +4,15 @@ import json
 import pytest
 
 from market import ShortageStep, clear, price, read_case
-from tests.market.readers.peers.unit_commitment_jl_models import Manual, instance
+from tests.market.readers.peers.unit_commitment_jl_models import Manual, instance, varying_instance
 
 TOOL = "UnitCommitment.jl"
 
 
+@pytest.mark.parametrize("drawn", [instance, varying_instance])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_random_instance_costs_what_the_manuals_formulation_gives(seed, saved, optimum):
-    data = instance(seed)
+def test_a_random_instance_costs_what_the_manuals_formulation_gives(seed, drawn, saved, optimum):
+    data = drawn(seed)
     assert optimum(read_case(saved(data))) == pytest.approx(Manual(data).optimum(), abs=0.01)
 
 
@@ -48,8 +49,9 @@ def test_a_reserve_that_is_never_bought_is_left_with_a_note(penalty, eligible, f
     assert optimum(case) + fine == pytest.approx(Manual(data).optimum(), abs=0.01)
 
 
-def test_a_published_network_costs_what_the_manuals_formulation_gives(published, optimum):
-    path = published(TOOL, "case14-profiled")
+@pytest.mark.parametrize("name", ["case14-profiled", "case14-fixed-status"])
+def test_a_published_network_costs_what_the_manuals_formulation_gives(name, published, optimum):
+    path = published(TOOL, name)
     expected = Manual(json.loads(gzip.decompress(path.read_bytes()))).optimum()
     assert optimum(read_case(path)) == pytest.approx(expected, abs=0.01)
 
@@ -59,7 +61,6 @@ def test_a_published_network_costs_what_the_manuals_formulation_gives(published,
     [
         ("case14-flex", "'flexiramp'"),
         ("case14-storage", "'Loss factor'"),
-        ("case14-fixed-status", "generator 'g6': a unit that is fixed on in only some periods"),
         ("case118-initcond", "'Initial status (h)' is missing"),
     ],
 )
@@ -72,7 +73,7 @@ def test_a_published_instance_is_refused_by_what_we_lack(name, feature, publishe
     [
         ("Generators", "g0", {"Ramp up limit": 3}, "did you mean 'Ramp up limit (MW)'"),
         ("Generators", "g0", {"Maximum daily starts": 1}, "'Maximum daily starts'"),
-        ("Generators", "g0", {"Production cost curve ($)": [[1, 2] * 3, 900, 5000]}, "varies by period"),
+        ("Generators", "g0", {"Ramp up limit (MW)": [1, 2] * 3}, "varies by period"),
         ("Generators", "g0", {"Reserve eligibility": ["r9"]}, "unknown reserve 'r9'"),
         ("Generators", "g0", {"Startup delays (h)": [5, 6]}, "first start-up lag"),
         (

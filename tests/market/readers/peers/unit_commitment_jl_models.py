@@ -5,6 +5,7 @@ Lines follow angles here, not shift factors, and every penalty is a slack.
 
 import random
 
+import numpy as np
 import pyomo.environ as pyo
 
 STEPS = 6
@@ -77,6 +78,35 @@ def instance(seed):
     }
 
 
+def varying_instance(seed):
+    """The units' curves vary by step, and some must run or stay off in a few."""
+    data = instance(seed)
+    draw = random.Random(seed)
+    for unit in (unit for unit in data["Generators"].values() if unit["Type"] == "Thermal"):
+        low, middle, high = unit["Production cost curve (MW)"]
+        if draw.random() < 0.5:
+            unit["Startup limit (MW)"] = unit["Shutdown limit (MW)"] = low + 12
+            low = [low] + [low + draw.choice([0, 6]) for _ in range(STEPS - 1)]
+        unit["Production cost curve (MW)"] = [
+            low,
+            middle,
+            [high - draw.choice([0, 15]) for _ in range(STEPS)],
+        ]
+        factors = [draw.choice([0.7, 1, 1.4]) for _ in range(STEPS)]
+        unit["Production cost curve ($)"] = [
+            [cost * factor * (1 + (point == 2)) for factor in factors]
+            for point, cost in enumerate(unit["Production cost curve ($)"])
+        ]
+        if unit["Initial status (h)"] in (-3, 4) and not unit["Must run?"]:
+            key, last = draw.choice(
+                [("Must run?", True), ("Commitment status", True), ("Commitment status", False)]
+            )
+            unit[key] = [False if key == "Must run?" else None] * (STEPS - 1) + [last]
+        if draw.random() < 0.4:
+            unit["Maximum daily energy (MWh)"] = 45 * data["Parameters"]["Time horizon (min)"] / 60
+    return data
+
+
 class Manual:
     """One instance as a mixed-integer program, in the instance's own units."""
 
@@ -133,17 +163,23 @@ class Manual:
         self.injection[bus] = [x + y for x, y in zip(self.injection[bus], amounts, strict=True)]
 
     def thermal(self, unit):
-        add, mw, money = (
-            self.model.rows.add,
-            unit["Production cost curve (MW)"],
-            unit["Production cost curve ($)"],
+        add = self.model.rows.add
+        mw, money = (
+            np.array([self.at(x) for x in unit[f"Production cost curve ({key})"]]) for key in ("MW", "$")
         )
-        on = self.new(int(unit.get("Must run?", False)), 1, money[0], binary=True)
-        start, stop = self.commitment(unit, on)
-        pieces = [
-            self.new(0, mw[k] - mw[k - 1], (money[k] - money[k - 1]) / (mw[k] - mw[k - 1]))
-            for k in range(1, len(mw))
+        status = self.at(unit.get("Commitment status"))
+        least = [
+            int(must or fixed is True)
+            for must, fixed in zip(self.at(unit.get("Must run?", False)), status, strict=True)
         ]
+        on = self.new(least, [int(fixed is not False) for fixed in status], money[0].tolist(), binary=True)
+        start, stop = self.commitment(unit, on)
+        widths = np.diff(mw, axis=0)
+        pieces = [
+            self.new(0, *step)
+            for step in zip(widths.tolist(), (np.diff(money, axis=0) / widths).tolist(), strict=True)
+        ]
+        low, high = mw[[0, -1]].tolist()
         held = {name: self.new() for name in unit.get("Reserve eligibility", [])}
         above = [sum(piece[t] for piece in pieces) + 0 * on[t] for t in self.steps]
         rise, fall = unit.get("Ramp up limit (MW)", 1e6), unit.get("Ramp down limit (MW)", 1e6)
@@ -152,17 +188,22 @@ class Manual:
             add(stop[0] == 0)
         for t in self.steps:
             top = above[t] + sum(reserve[t] for reserve in held.values())
-            room = (mw[-1] - mw[0]) * on[t]
-            add(top <= room - max(0, mw[-1] - first) * start[t])
+            room = (high[t] - low[t]) * on[t]
+            add(top <= room - max(0, high[t] - first) * start[t])
             if t + 1 in self.steps:
-                add(above[t] <= room - max(0, mw[-1] - last) * stop[t + 1])
+                add(above[t] <= room - max(0, high[t] - last) * stop[t + 1])
             if pieces and (t or unit["Initial status (h)"] > 0):
-                before = above[t - 1] if t else unit["Initial power (MW)"] - mw[0]
+                before = above[t - 1] if t else unit["Initial power (MW)"] - low[0]
+                if t:
+                    before -= (low[t] - low[t - 1]) * (on[t] - start[t])
                 add(top <= before + rise)
                 add(above[t] >= before - fall)
             for name, reserve in held.items():
                 self.reserve[name][t] += reserve[t]
-        self.supply(unit["Bus"], [mw[0] * on[t] + above[t] for t in self.steps])
+        output = [low[t] * on[t] + above[t] for t in self.steps]
+        if energy := unit.get("Maximum daily energy (MWh)"):
+            add(sum(output) / self.per_hour <= energy)
+        self.supply(unit["Bus"], output)
 
     def commitment(self, unit, on):
         add, status = self.model.rows.add, unit["Initial status (h)"] * self.per_hour
