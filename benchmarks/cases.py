@@ -15,6 +15,7 @@ class Options:
     seed: int
     cap: float
     rts_gmlc: str | None
+    iso_ne: str | None = None
     case: str | None = None
     pypsa: str | None = None
 

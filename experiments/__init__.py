@@ -11,13 +11,16 @@ if TYPE_CHECKING:
     from experiments.api.results import Results, open_results
     from experiments.api.studies import compare, simulate, train
     from experiments.days.audit import audit, audit_day, best_response_dynamics
+    from experiments.monitoring.study import Monitored, monitor
 
 __all__ = [
+    "Monitored",
     "Results",
     "audit",
     "audit_day",
     "best_response_dynamics",
     "compare",
+    "monitor",
     "open_results",
     "simulate",
     "train",
@@ -25,11 +28,13 @@ __all__ = [
 
 # On demand, so that printing help or clearing one day loads neither pandas nor torch.
 _MODULES = {
+    "Monitored": "experiments.monitoring.study",
     "Results": "experiments.api.results",
     "audit": "experiments.days.audit",
     "audit_day": "experiments.days.audit",
     "best_response_dynamics": "experiments.days.audit",
     "compare": "experiments.api.studies",
+    "monitor": "experiments.monitoring.study",
     "open_results": "experiments.api.results",
     "simulate": "experiments.api.studies",
     "train": "experiments.api.studies",

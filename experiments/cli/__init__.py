@@ -17,6 +17,7 @@ COMMANDS = (
     "train",
     "audit",
     "explain",
+    "monitor",
     "report",
     "export",
     "check",

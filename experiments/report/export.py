@@ -49,7 +49,7 @@ def export(results: Tables, folder: Path | None, figures: str | None) -> list[Pa
         if path.exists() and not (path.is_file() and _is_exported(path)):
             raise InputError(f"{path}: it exists, and is no exported table; name another folder")
     folder.mkdir(parents=True, exist_ok=True)
-    written = [_write_csv(chunks, folder / f"{name}.csv") for name, chunks in tables.items()]
+    written = [write_csv(chunks, folder / f"{name}.csv") for name, chunks in tables.items()]
     briefs = briefs_of(results) if figures else []
     for setting in (brief.setting for brief in briefs):
         for name, chart in study.figures(briefs, setting.label).items():
@@ -63,7 +63,7 @@ def _is_exported(path: Path) -> bool:
         return {"case", "uplift_policy"} <= set(file.readline(10_000).strip().split(","))
 
 
-def _write_csv(chunks: Iterable[pd.DataFrame], path: Path) -> Path:
+def write_csv(chunks: Iterable[pd.DataFrame], path: Path) -> Path:
     """The first chunk gives the header, and may have no rows."""
     # Without a byte-order mark Excel takes UTF-8 for its own code page.
     with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
