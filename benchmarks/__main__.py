@@ -7,10 +7,22 @@ import platform
 
 os.environ |= dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 
-from benchmarks import against_egret, deviations, islands, memory, networks, ordinary, parts, scale, training
+from benchmarks import (
+    against_egret,
+    deviations,
+    islands,
+    memory,
+    networks,
+    ordinary,
+    parts,
+    pglib,
+    scale,
+    training,
+)
 from benchmarks.cases import Options
 
 BENCHMARKS = {
+    "pglib": pglib.all_cases,
     "large": against_egret.large,
     "rts": against_egret.rts,
     "simulated": against_egret.simulated,

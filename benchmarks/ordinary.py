@@ -54,9 +54,9 @@ def _against_highs(cases: Iterable[tuple[str, Case]], options: Options) -> None:
 def generated(options: Options) -> None:
     """Generated systems of 4 to 60 units over 30 hours, against `--solver highs`."""
     first = FIRST_SEED * (options.seed + 1)
-    _against_highs(
-        ((f"system {seed}", system(seed, PERIODS)) for seed in range(first, first + options.cases)), options
-    )
+    sizes = np.geomspace(4, 60, options.cases).round().astype(int).tolist()
+    cases = (system(seed, PERIODS, size) for seed, size in enumerate(sizes, first))
+    _against_highs(((case.name, case) for case in cases), options)
 
 
 def own(options: Options) -> None:

@@ -39,10 +39,11 @@ KINDS = (
 )
 
 
-def system(seed: int, periods: int = 30) -> Case:
-    """4 to 60 units, evenly in the logarithm, in one to four zones, with up to three stores."""
+def system(seed: int, periods: int = 30, count: int | None = None) -> Case:
+    """`count` units, or else 4 to 60, in one to four zones, with up to three stores."""
     rng = np.random.default_rng(seed)
-    count = round(float(np.exp(rng.uniform(np.log(4), np.log(60)))))
+    drawn = round(float(np.exp(rng.uniform(np.log(4), np.log(60)))))
+    count = count or drawn
     buses = [f"zone {b + 1}" for b in range(rng.integers(1, 5))]
     shares = np.cumsum([kind.share for kind in KINDS])
     kinds = np.searchsorted(shares, (np.arange(count) + rng.random(count)) / count)
