@@ -4,11 +4,13 @@ BIN = $(VENV)/bin
 VERSIONS ?= build/versions
 OLDEST_PYTHON ?= 3.11
 NEWEST_PYTHON ?= 3.14
+# A day that is begun within this time is finished, so it leaves room below five minutes.
+DEMO_TIME ?= 200s
 
 .PHONY: demo test lint install-check versions-check oldest-check newest-check benchmark-env
 
 demo: $(VENV)/.installed
-	$(BIN)/unravel compare examples/demo.toml --out results
+	$(BIN)/unravel compare examples/demo.toml --out results --time-limit $(DEMO_TIME)
 
 test: $(VENV)/.tested
 	$(BIN)/pytest -q -n auto --maxprocesses 4

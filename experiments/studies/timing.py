@@ -105,13 +105,17 @@ class TimeLimit:
         self.reached = False
 
     def admitted(self, waiting: Sequence[Run]) -> Sequence[Run]:
-        """Those of the `waiting` runs that may start now."""
+        """Those of the `waiting` runs that may start now. Workers finish a date together before they begin
+        the next, so that little is under way when the time runs out."""
         if self.end == math.inf:
             return waiting
-        expected = fmean(self.durations or [0.0])
-        self.reached |= bool(self.begun) and time.monotonic() + expected > self.end
-        following = None if self.reached else next((r for r in self.left if r not in self.begun), None)
-        return [run for run in waiting if run.replicate in self.begun or run.replicate == following]
+        if begun := [run for run in waiting if run.replicate in self.begun]:
+            return begun
+        now = time.monotonic()
+        # Until a date has ended, all that is known is that the first takes at least as long as it has so far.
+        expected = fmean(self.durations) if self.durations else now - min(self.begun.values(), default=now)
+        self.reached |= bool(self.begun) and now + expected > self.end
+        return [] if self.reached else [run for run in waiting if run.replicate == waiting[0].replicate]
 
     def begin(self, run: Run) -> None:
         self.begun.setdefault(run.replicate, time.monotonic())

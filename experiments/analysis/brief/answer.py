@@ -182,7 +182,7 @@ def _self_scheduling(brief: Brief) -> Iterator[str]:
         yield "This study does not test for that: in it, every generator offers at cost."
         return
     if (learners := brief.comparison.keys["learners"]) != EVERYONE:
-        yield f"Here only some generators are free to ({', '.join(learners.split(','))})."
+        yield f"In this study only these may do so: {', '.join(learners.split(','))}."
     active = [facts for facts in brief.rules if facts.self_scheduling_days]
     total = counted(brief.days, "day")
     if not active:

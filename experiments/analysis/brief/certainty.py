@@ -33,7 +33,19 @@ def how_sure(brief: Brief) -> Iterator[str]:
     if unsure:
         yield f"The change in the bill under {_names(unsure, brief)} could be chance."
     if brief.comparison.responds:
+        yield from _unseen_days(brief)
         yield from _equilibria(brief)
+
+
+def _unseen_days(brief: Brief) -> Iterator[str]:
+    """What was never seen in n dates arises on a share p of all days with a chance of (1 − p)^n."""
+    replicates = brief.comparison.replicates
+    quiet = [facts for facts in brief.rules if not facts.self_scheduling_days]
+    if replicates.days_each and quiet:
+        count = len(brief.comparison.index.unique("day")) // replicates.days_each
+        if 1 < count != replicates.population:
+            most = percent(1 - (1 - CONFIDENCE) ** (1 / count))
+            yield f"Where no self-scheduling was seen, it could still occur on up to {most} of all days."
 
 
 def _names(rules: list[RuleFacts], brief: Brief) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from experiments.analysis.brief.answer import lead, topics
 from experiments.analysis.brief.facts import Amount, RuleFacts
 from experiments.analysis.brief.table import first_table
-from experiments.analysis.brief.words import rule_meaning, rule_name
+from experiments.analysis.brief.words import counted, rule_meaning, rule_name
 from experiments.analysis.headline import Estimate
 from experiments.analysis.measures import CENT
 from experiments.analysis.totals.year import amounts, by_month
@@ -107,11 +107,9 @@ def months(view: View) -> Chart | None:
                 for rule, rows in own.items()
             ]
             panels.append(Panel(title, "Month", unit, series, x_ticks=_MONTHS))
-    count = f"{dates.min()} to {dates.max()}" if dates.nunique() > 1 else f"{dates.max()}"
-    caption = (
-        f"Each month is scaled up from its own dates, of which it has {count}, so single months are rough."
-    )
-    return Chart("Month by month", caption * (dates.min() < 28), panels)
+    count = f"{dates.min()} to {dates.max()} dates" if dates.nunique() > 1 else counted(dates.max(), "date")
+    caption = f"Each month is scaled up from {count}, so single months are rough. " * int(dates.min() < 28)
+    return Chart("Month by month", f"{caption}Where two rules agree, one line hides the other.", panels)
 
 
 def self_scheduling(view: View) -> Chart | None:
