@@ -150,6 +150,28 @@ def test_bad_dates_and_limits(unravel, here, year, line, message):
     assert not (here / "out").exists()
 
 
+@pytest.mark.parametrize(
+    ("text", "dates"),
+    [
+        ("3", "3"),
+        ('"ALL"', "all"),
+        ("2030-01-05", "2030-01-05"),
+        ('[2030-01-05, "2030-07-01", 2030-01-05]', "2030-01-05,2030-07-01"),
+        ('"2030-01-05, 2030-07-01"', "2030-01-05,2030-07-01"),
+    ],
+)
+def test_dates_in_a_study_file(here, text, dates):
+    (here / "year.toml").write_text(f"dates = {text}\nseeds = 2")
+    study = load_study("year.toml", {})
+    assert (str(study.dates), study.days, study.noise, study.seeds) == (dates, 1, (0,), (0, 1))
+
+
+def test_added_noise_differs_from_date_to_date(here):
+    case = replace(small_year(4), demand=np.full(96, 100.0))
+    settings = {"rules": "mp", "agents": "truthful", "periods": 1, "workers": 1}
+    assert experiments.compare(case, dates=3, noise=0.03, out="out", **settings).days["energy"].nunique() == 3
+
+
 def test_a_dry_run_lists_the_dates_and_estimates_the_time(unravel, year):
     printed = unravel("compare year.json --rules mp --agents threshold --periods 1 --dates 30 --dry-run").out
     assert len(re.findall(r"2030-\d\d-\d\d", printed)) == 30
