@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +12,10 @@ from market.case.network import SINGLE_BUS, SINGLE_NODE
 from market.errors import InputError
 from market.readers import read_case
 from market.readers.files import locate, visible
-from market.readers.json_files.days import _date
+from market.readers.json_files.days import date_in_name
 from market.readers.peers.recognition import is_pypsa_folder
 from market.readers.rts.folder import source_folder
-from market.readers.source import _pglib_path
+from market.readers.source import pglib_path
 
 if TYPE_CHECKING:
     from market.clearing import Effort
@@ -52,20 +53,26 @@ def open_case(
 def separate_days(source: str | Path, **options: Any) -> dict[datetime.date, Case]:
     """By date, the days of a folder of JSON days that are dated but do not follow each other. Each has no
     calendar, so that it repeats. For any other source there are none."""
-    folder = _pglib_path(str(source)) if str(source).startswith("pglib:") else Path(source)
+    folder = pglib_path(str(source)) if str(source).startswith("pglib:") else Path(source)
     if source == "demo" or not folder.is_dir() or locate(folder, "load.csv") or is_pypsa_folder(folder):
         return {}
     files = (
         [] if source_folder(folder) else [path for path in visible(folder) if path.suffix.lower() == ".json"]
     )
+    if _in_a_row([date_in_name(path) for path in files]):
+        return {}
     days = {}
     for path in files:
         case = open_case(path, **options)
-        if (date := case.start or _date(path)) is None:
+        if (date := case.start or date_in_name(path)) is None:
             return {}
         days[date] = replace(case, start=None, time_zone=None)
-    in_a_row = len(days) < 2 or (max(days) - min(days)).days == len(days) - 1
-    return {} if in_a_row or len(days) < len(files) else days
+    return {} if len(days) < len(files) or _in_a_row(list(days)) else days
+
+
+def _in_a_row(dates: list[datetime.date | None]) -> bool:
+    numbers = sorted(date.toordinal() for date in dates if date)
+    return len(numbers) == len(dates) and all(later - earlier == 1 for earlier, later in pairwise(numbers))
 
 
 def _on_one_node(case: Case) -> Case:

@@ -55,8 +55,9 @@ def _notes(plan: Plan) -> Iterator[str]:
     for label, case in plan.cases.items():
         yield from case_notes(plan, label)
         evaluated = {run.date: run for run in plan.runs if run.label == label}
-        for run in evaluated.values():
-            yield from Scenario(run.case, run.settings, 0).notes(study.days)
+        if not (plan.samples and plan.samples[label].separate):
+            for run in evaluated.values():
+                yield from Scenario(run.case, run.settings, 0).notes(study.days)
         if training := max(run.train_days for run in plan.runs):
             held_out = 0 if study.dates else study.days
             yield from Scenario(case, study.settings, 0, training=True, held_out=held_out).notes(training)

@@ -18,7 +18,10 @@ MOST_RULES = 3
 
 def lead(brief: Brief) -> str:
     first, *others = brief.rules
-    text = f"Consumers pay {dollars(first.payment.value)} {brief.per} under {rule_name(first.rule)}."
+    who = "Consumers"
+    if brief.comparison.is_rough:
+        who = f"Judging by only {counted(brief.comparison.dates, 'date')}, consumers"
+    text = f"{who} pay {dollars(first.payment.value)} {brief.per} under {rule_name(first.rule)}."
     shown = _named(others, _change)
     changes = [f"{_more_or_less(facts, first)} under {rule_name(facts.rule)}" for facts in shown]
     if not others:

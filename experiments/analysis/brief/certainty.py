@@ -17,9 +17,6 @@ from experiments.analysis.totals.year import amounts
 from sim.auctions.certificate import EQUILIBRIUM, MIXED
 from sim.settings import Settings
 
-FEW_DATES = 12
-"""Fewer dates than these leave out some months."""
-
 _NOTABLE = 0.001
 """An effect below this share of the bill is not worth a warning."""
 
@@ -39,13 +36,12 @@ def how_sure(brief: Brief) -> Iterator[str]:
 
 def _unseen_days(brief: Brief) -> Iterator[str]:
     """What was never seen in n dates arises on a share p of all days with a chance of (1 − p)^n."""
-    replicates = brief.comparison.replicates
-    quiet = [facts for facts in brief.rules if not facts.self_scheduling_days]
-    if replicates.days_each and quiet:
-        count = len(brief.comparison.index.unique("day")) // replicates.days_each
-        if 1 < count != replicates.population:
-            most = percent(1 - (1 - CONFIDENCE) ** (1 / count))
-            yield f"Where no self-scheduling was seen, it could still occur on up to {most} of all days."
+    count = brief.comparison.dates
+    if 1 < count != brief.comparison.replicates.population and any(
+        not f.self_scheduling_days for f in brief.rules
+    ):
+        most = percent(1 - (1 - CONFIDENCE) ** (1 / count))
+        yield f"Where no self-scheduling was seen, it could still occur on up to {most} of all days."
 
 
 def _names(rules: list[RuleFacts], brief: Brief) -> str:
@@ -144,19 +140,16 @@ def _of_the_sample(brief: Brief) -> Iterator[str]:
             f"Only the first {counted(case['periods'], 'period')} of each day are settled, and the totals "
             "hold no more."
         )
-    if "sample" not in case or not comparison.replicates.days_each:
-        return
-    count = len(comparison.index.unique("day")) // comparison.replicates.days_each
-    if count == comparison.replicates.population:
+    if "sample" not in case or comparison.dates == comparison.replicates.population:
         return
     if case["sample"]["chosen"]:
         yield (
             "The dates were chosen by name. The totals and their ranges hold only if those dates are typical."
         )
-    elif count < FEW_DATES and comparison.span >= 365:
+    elif comparison.is_rough:
         yield (
-            f"With only {counted(count, 'date')}, some months have none, and the ranges are less reliable "
-            "than they claim. Take the yearly figures as rough."
+            f"With only {counted(comparison.dates, 'date')}, some months have none, and any likely range is "
+            "less reliable than it claims. Take the yearly figures as rough."
         )
     if case["sample"]["separate"]:
         yield "The case is a set of separate days. The yearly figures take them to be typical of a year."

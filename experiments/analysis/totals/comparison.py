@@ -44,6 +44,17 @@ class Comparison:
         return bool(self.keys["agents"] != BENCHMARK)
 
     @property
+    def dates(self) -> int:
+        """How many dates of a calendar stand for it; 0 if the days are no sample."""
+        days_each = self.replicates.days_each
+        return len(self.index.unique("day")) // days_each if days_each else 0
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether a year is scaled up from so few dates that some months have none."""
+        return 0 < self.dates < 12 and self.span >= _YEAR
+
+    @property
     def span(self) -> int:
         """The days that a total covers: a year, a shorter calendar, or else one mean day."""
         return round(sum(self.month_days)) if self.month_days else 1

@@ -81,8 +81,8 @@ def _sampling(manifest: dict[str, Any]) -> str:
         "over low and high load. Each date starts from the state that the days before it leave with offers "
         "at cost. A total is the mean date times the number of days. Likely ranges are Student's 95% "
         "intervals across the dates, narrowed by the share of the calendar that was simulated and widened "
-        "where a few large days skew the sample. They cover the choice of dates only, and neither errors in "
-        "the data or the model, nor rare extreme days that the sample has missed." + verdicts
+        "where a few large days skew the sample. They allow for the choice of dates only, not for errors in "
+        "the data or the model, nor for rare extreme days that the sample has missed." + verdicts
     )
 
 

@@ -54,8 +54,15 @@ def describe(plan: Plan) -> dict[str, Any]:
 def case_notes(plan: Plan, label: str) -> list[str]:
     """Separate days are not run as the calendar that their folder reads as, so its notes do not apply."""
     sample = plan.samples.get(label)
-    cases = sample.separate.values() if sample and sample.separate else [plan.cases[label]]
-    return list(dict.fromkeys(note for case in cases for note in lasting_notes(case)))
+    if sample is None or not sample.separate:
+        return lasting_notes(plan.cases[label])
+    days = [sample.separate[date] for date in sample.dates]
+    notes = [
+        f"{label}: its days do not follow each other, so each repeats for its own burn-in and look-ahead"
+    ]
+    notes += [note for day in days for note in lasting_notes(day)]
+    notes += filter(None, (Scenario(day, plan.study.settings, 0).midnight_caution() for day in days))
+    return list(dict.fromkeys(notes))
 
 
 def _entry(run: Run) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def read_days(paths: list[Path], findings: Findings) -> Document:
         if own.problems:
             raise own.refusal()
     minutes = days[0].get("period_minutes", 60)
-    dates = [day.get("start") or _date(path) for day, path in zip(days, paths, strict=True)]
+    dates = [day.get("start") or date_in_name(path) for day, path in zip(days, paths, strict=True)]
     start = dates[0] or _UNDATED
     try:
         starts = day_starts(start, days[0].get("time_zone"), (len(days) + 1) * DAY)[: len(days) + 1]
@@ -88,7 +88,7 @@ def _outline(value: Any) -> Any:
     return (list, len(value)) if isinstance(value, list) else dict if isinstance(value, dict) else value
 
 
-def _date(path: Path) -> datetime.date | None:
+def date_in_name(path: Path) -> datetime.date | None:
     try:
         return datetime.date.fromisoformat(re.findall(r"[12]\d{3}-\d\d-\d\d", path.stem)[0])
     except (IndexError, ValueError):

@@ -5,6 +5,7 @@ import json
 import re
 from collections import Counter
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from experiments.studies.planning.file import load_study
 from experiments.studies.planning.plan import make_plan
 from experiments.studies.planning.run import Advanced, Ended
 from experiments.studies.progress import Progress
-from experiments.studies.timing import Timings
+from experiments.studies.timing import TimeLimit, Timings
 from market import write_case
 from tests.experiments.years import START, small_year
 
@@ -109,6 +110,21 @@ def test_a_time_limit_stops_between_dates_or_seeds(unravel, year, watched_rule, 
     assert len(experiments.open_results("out").days) == 4
     unravel(f"{STUDY} {replicates} --time-limit 0 --out out")
     assert_same("whole", "out")
+
+
+def test_a_time_limit_lets_begun_dates_end_and_begins_none_that_would_end_late(year, monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr("experiments.studies.timing.time", SimpleNamespace(monotonic=lambda: now[0]))
+    waiting = list(
+        make_plan(load_study("year.json", {"rules": "mp,chp", "agents": "truthful", "dates": 9})).runs
+    )
+    limit = TimeLimit(70, waiting)
+    while admitted := limit.admitted(waiting):
+        waiting.remove(run := admitted[0])
+        limit.begin(run)
+        now[0] += 10
+        limit.end_run(run.number)
+    assert (now[0], len(waiting)) == (60, 12)
 
 
 def test_learners_are_trained_once_for_all_dates(unravel, year, watched_rule):
