@@ -16,6 +16,7 @@ from benchmarks import (
     ordinary,
     parts,
     pglib,
+    real_offers,
     scale,
     training,
 )
@@ -38,6 +39,7 @@ BENCHMARKS = {
     "deviation": deviations.one_deviation,
     "certified": deviations.certified_day,
     "training": training.without_counterfactuals,
+    "offers": real_offers.iso_new_england,
     "elmp": parts.relaxation,
     "loc": parts.fleet_loc,
     "chp": parts.exact_chp,
@@ -63,15 +65,18 @@ def main() -> None:
     parser.add_argument("--rts-gmlc", metavar="FOLDER", help="RTS-GMLC as published, for the networked days")
     parser.add_argument("--case", metavar="PATH", help="a case of your own, for `case`")
     parser.add_argument("--pypsa", metavar="FOLDER", help="a network of PyPSA's, for `pypsa`")
+    parser.add_argument("--iso-ne", metavar="FOLDER", help="ISO New England's offers and load, for `offers`")
     args = parser.parse_args()
     if unknown := set(args.names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {', '.join(unknown)}")
     print(f"{platform.platform()}, Python {platform.python_version()}, {os.cpu_count()} cores")
     cores = os.sched_getaffinity(0)
     for name in args.names or BENCHMARKS:
-        os.sched_setaffinity(0, cores if name == "workers" else {min(cores)})
+        os.sched_setaffinity(0, cores if name in ("workers", "offers") else {min(cores)})
         print(f"\n## {name}: {inspect.getdoc(BENCHMARKS[name])}", flush=True)
-        BENCHMARKS[name](Options(args.cases, args.seed, args.cap, args.rts_gmlc, args.case, args.pypsa))
+        BENCHMARKS[name](
+            Options(args.cases, args.seed, args.cap, args.rts_gmlc, args.case, args.pypsa, iso_ne=args.iso_ne)
+        )
 
 
 if __name__ == "__main__":

@@ -15,9 +15,9 @@ class Options:
     seed: int
     cap: float
     rts_gmlc: str | None
-    iso_ne: str | None = None
     case: str | None = None
     pypsa: str | None = None
+    iso_ne: str | None = None
 
     def draw(self, *families: str) -> list[str]:
         """PGLib-UC names, equally many of each family."""

@@ -8,7 +8,7 @@ from experiments.analysis.brief.words import rule_title
 from experiments.monitoring import summary
 from experiments.monitoring.findings import Tables
 from experiments.report.charts.chart import Chart
-from experiments.report.charts.colours import INK, rule_colours
+from experiments.report.charts.colours import GROUPS, INK
 from experiments.report.charts.panels import Panel, Series, Style
 from experiments.report.page import Block, Findings, Notice, Page, Section, Table, write_page
 
@@ -49,13 +49,12 @@ def _prices(found: Tables) -> Chart:
     """A week or less is drawn period by period, and anything longer as its average day."""
     prices = found.prices
     in_full = found.days["date"].nunique() <= 7
-    colours = rule_colours(found.rules)
     panels = []
     for rule in found.rules:
         styles: tuple[tuple[str, str, str, Style], ...] = (
-            ("observed", rule, colours[rule], "line"),
-            ("economic", rule, colours[rule], "dashed"),
-            ("published", "", INK, "line"),
+            ("observed", rule, INK, "line"),
+            ("economic", rule, GROUPS[1], "line"),
+            ("published", "", GROUPS[0], "dashed"),
         )
         lines = []
         for market, of_rule, colour, style in styles:
@@ -63,10 +62,8 @@ def _prices(found: Tables) -> Chart:
             values = (own["price"] if in_full else own.groupby("period")["price"].mean()).to_numpy()
             if len(values):
                 lines.append(
-                    Series(
-                        f"{of_rule} {market}".strip(), colour, style, np.arange(1, len(values) + 1), values
-                    )
+                    Series(market.capitalize(), colour, style, np.arange(1, len(values) + 1), values)
                 )
         panels.append(Panel(rule_title(rule), "Period" if in_full else "Period of the day", "$/MWh", lines))
-    caption = "The solid line is the market as observed, and the dashed one the market without the flags."
+    caption = "Observed is our clearing of the offers as they were made, and economic that without the flags."
     return Chart("Energy prices" if in_full else "Energy prices, averaged over the days", caption, panels)

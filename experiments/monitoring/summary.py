@@ -38,7 +38,8 @@ def _whole(amount: float) -> str:
 
 
 def _share(part: float, whole: float, sign: str = "") -> str:
-    return f"{round(100 * part / abs(whole), 1) + 0.0:{sign}.1f}%" if whole else ""
+    """Nothing where the `whole` is shown as 0."""
+    return f"{round(100 * part / abs(whole), 1) + 0.0:{sign}.1f}%" if abs(whole) >= 0.5 else ""
 
 
 def lead(found: Tables) -> str:

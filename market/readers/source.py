@@ -23,7 +23,10 @@ _FORMATS = (
     "a model of PyPSA, Egret or UnitCommitment.jl; "
     "offers by unit and hour; 'demo'; or 'pglib:' and a name"
 )
-_NO_OFFERS = "is no table of offers by unit and hour, so --load, --load-share and --unit-data do not apply"
+_NO_OFFERS = (
+    "is no table of offers by unit and hour, so --load, --load-share and --unit-data do not apply; such a "
+    "table has the headings of ISO New England's or PJM's report, or at least unit, hour, max_mw and price"
+)
 
 
 def read_case(

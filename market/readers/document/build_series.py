@@ -108,6 +108,9 @@ def _with_priced_fuel(name: str, entry: Document, fuels: dict[str, Array], findi
         return {key: value for key, value in entry.items() if key not in _FUEL_KEYS}
     if "fuel" not in entry:
         raise ValueError("it burns fuel, but does not say which; give it a fuel")
+    alike = [fuel for fuel in fuels if fuel.casefold() == entry["fuel"].casefold()]
+    if len(alike) == 1:
+        entry = {**entry, "fuel": alike[0]}
     if entry["fuel"] not in fuels:
         hint = suggestion(entry["fuel"], fuels) or "; give one under fuels, or in the table fuel_prices"
         raise ValueError(f"its fuel {entry['fuel']!r} has no price{hint}")

@@ -8,7 +8,7 @@ import numpy as np
 from market.readers.findings import Findings
 from market.readers.sheets import dates
 from market.readers.sheets.cells import text
-from market.readers.sheets.table import Sheet, Table, read_table
+from market.readers.sheets.table import Sheet, Table, bare, read_table
 from market.readers.tables.offers.rows import Columns, OfferRows
 
 TIME_ZONE = "America/New_York"
@@ -49,11 +49,14 @@ def read_rows(sheet: Sheet, mark: str, findings: Findings) -> OfferRows:
 def _data(table: Table, findings: Findings) -> Table:
     """Each line begins with its kind: C for a comment, H for a header, D for data, and T for the last one,
     which counts the data. A table that has lost that column is taken as it is."""
-    if table.header[:1] != ["H"]:
+    headings = [bare(heading) for heading in table.header]
+    if "h" not in headings:
         return table
-    data = [row for row in table.rows if row[1][0] not in ("C", "H", "T")]
-    counts = [re.match(r"\d+", text(content[1])) for _, content in table.rows if content[0] == "T"]
-    if data and table.rows[-1][1][0] != "T":
+    kinds = [text(content[headings.index("h")]).upper() for _, content in table.rows]
+    lines = list(zip(kinds, table.rows, strict=True))
+    data = [row for kind, row in lines if kind not in ("C", "H", "T")]
+    counts = [re.search(r"\d+", " ".join(map(text, row[1]))) for kind, row in lines if kind == "T"]
+    if data and kinds[-1] != "T":
         raise findings.refusal(
             f"{table.place}: it is cut off after row {table.rows[-1][0]}: a whole report ends with a line "
             "that begins with T and counts its rows"

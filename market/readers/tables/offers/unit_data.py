@@ -37,6 +37,8 @@ def read_unit_data(path: Path, names: list[str], style: Style, findings: Finding
             entries[name] = record.values
         elif name is not None:
             unknown.append(f"{name!r} ({record.place.rpartition(', ')[2]}){suggestion(name, names)}")
+    if not entries and not unknown and not findings.problems:
+        findings.problems.append(f"{path.name}: it has no units below its header")
     if unknown:
         said = findings.notes if entries else findings.problems
         said.append(f"{path.name}: these units have no offers, so their rows were not used: {some(unknown)}")
