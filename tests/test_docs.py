@@ -7,13 +7,15 @@ from pathlib import Path
 
 import pytest
 
+from agents import Observation
+from agents.features import ADDED_FEATURES, FEATURES
 from experiments.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "extending.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "extending.md", "learning.md"])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks, names = re.findall(r"```(python|sh)\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S), {}
@@ -25,6 +27,11 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             Path(file[1]).write_text(code)
         else:
             exec(code, names)
+
+
+def test_every_observation_and_input_is_listed():
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/learning.md").read_text()))
+    assert {*Observation._fields, *FEATURES, *ADDED_FEATURES} <= listed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
