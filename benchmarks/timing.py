@@ -61,16 +61,18 @@ def python(*arguments: str, cap: float = 3600, environment: dict[str, str] | Non
         process = subprocess.Popen(
             command, stdout=output, stderr=errors, env=os.environ | (environment or {})
         )
-        resource.prlimit(process.pid, resource.RLIMIT_CPU, (math.ceil(cap), math.ceil(cap)))
+        # The soft limit has a signal of its own, so a run that reaches it is told from one that is killed.
+        resource.prlimit(process.pid, resource.RLIMIT_CPU, (math.ceil(cap), math.ceil(cap) + 5))
+        resource.prlimit(process.pid, resource.RLIMIT_CORE, (0, 0))
         _, status, usage = os.wait4(process.pid, 0)
         elapsed = time.perf_counter() - begun
         seconds = usage.ru_utime + usage.ru_stime
         process.returncode = os.waitstatus_to_exitcode(status)
-        capped = process.returncode == -signal.SIGKILL and seconds > 0.95 * cap
+        capped = process.returncode == -signal.SIGXCPU
         output.seek(0)
         errors.seek(0)
         if process.returncode and not capped:
-            raise RuntimeError(f"{' '.join(arguments)} failed:\n{errors.read()}")
+            raise RuntimeError(f"{' '.join(arguments)} ended with {process.returncode}:\n{errors.read()}")
         return Timed(seconds, elapsed, usage.ru_maxrss / 1024, output.read(), capped)
 
 
