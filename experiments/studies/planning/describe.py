@@ -55,7 +55,7 @@ def case_notes(plan: Plan, label: str) -> list[str]:
     """Separate days are not run as the calendar that their folder reads as, so its notes do not apply."""
     sample = plan.samples.get(label)
     if sample is None or not sample.separate:
-        return lasting_notes(plan.cases[label])
+        return list(lasting_notes(plan.cases[label]))
     days = [sample.separate[date] for date in sample.dates]
     notes = [
         f"{label}: its days do not follow each other, so each repeats for its own burn-in and look-ahead"
