@@ -189,7 +189,7 @@ def _why_uplift(day: Day, g: int) -> Iterator[str]:
         )
     if loss > CENT:
         yield from _across_midnight(day, g)
-        if is_unit and books.cost[g] > books.revenue[g] + CENT:
+        if is_unit and books.cost[g] > books.revenue[g] + books.carried[g] + CENT:
             yield from _why_it_lost(day, g)
 
 
@@ -200,6 +200,8 @@ def _across_midnight(day: Day, g: int) -> Iterator[str]:
             f"Yesterday it carried a loss of {cents(books.inherited[g])} over midnight, because yesterday's "
             "look-ahead promised to repay it today. Today's auction set new prices, with those costs sunk."
         )
+    if books.carried[g] > CENT:
+        yield f"Another {cents(books.carried[g])} of its loss is carried to tomorrow, and is not paid today."
     if books.carried[g] < -CENT:
         yield (
             f"It set aside {cents(-books.carried[g])} for a loss that its state at midnight forces on it "
@@ -244,5 +246,5 @@ def _why_it_lost(day: Day, g: int) -> Iterator[str]:
     elif forced.any() or (limits.was_on[g] and on[0]):
         yield (
             f"Under {rule_name(rule)}, prices cover a run that the auction itself starts. This unit was "
-            "already running when the day began, or was bound to run, so its costs did not enter the price."
+            "already running when the day began, or was bound to run, so the prices need not cover its costs."
         )
