@@ -15,6 +15,8 @@ from experiments.results.columns import EVERYONE
 MOST_RULES = 3
 """Of more rules than these beside the first, a paragraph names only the two extremes."""
 
+_QUICK_UNIT_RULES = ("fast-start", "aelmp")
+
 
 def lead(brief: Brief) -> str:
     first, *others = brief.rules
@@ -86,7 +88,13 @@ def _payments(brief: Brief) -> Iterator[str]:
         if brief.comparison.responds and abs(response := value - facts.change_alone) > 0.005 * abs(value):
             yield (
                 f"The rule alone, with every generator offering at cost, {_adds(facts.change_alone)}; "
-                f"the way generators respond {_adds(response)}."
+                f"that generators respond to it otherwise than to {rule_name(first.rule)} {_adds(response)}."
+            )
+    for facts in others:
+        if facts.rule.startswith(_QUICK_UNIT_RULES) and first.rule == "mp" and abs(_change(facts)) < CENT:
+            yield (
+                f"{capital(rule_name(facts.rule))} changes nothing here. It acts only where a quick-starting "
+                "unit runs, so check the start and minimum run times in the data."
             )
     by_rule_alone = all(abs(f.change.value - f.change_alone) <= 0.005 * abs(f.change.value) for f in changed)
     if changed and by_rule_alone and brief.comparison.responds:
@@ -208,7 +216,8 @@ def _cost(brief: Brief) -> Iterator[str]:
     cause = "Not offering at cost" if any(facts.other_days for facts in active) else "Self-scheduling"
     shown = _named(active, lambda facts: facts.extra_cost.value, MOST_RULES + 1)
     changes = {facts.rule: _change_in_cost(brief, facts) for facts in shown}
-    yield f"{cause} can push cheaper plants aside. The cost of production {_under(brief, changes)}."
+    yield f"{cause} can push cheaper plants aside."
+    yield f"Against the same days with every offer at cost, the cost of production {_under(brief, changes)}."
     if unclear := [facts for facts in shown if _is_unclear(facts)]:
         which = (
             "That" if len(unclear) == len(shown) else f"Under {brief.names([f.rule for f in unclear])} that"

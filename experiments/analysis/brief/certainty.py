@@ -107,7 +107,8 @@ def _certified(brief: Brief) -> Iterator[str]:
         facts.rule: brief.days - facts.verdicts[EQUILIBRIUM] - facts.verdicts[MIXED] for facts in brief.rules
     }
     text = (
-        "On every day, a check found no generator that could gain much by changing its offer (an equilibrium)"
+        "On every day, a check of the offers that this study allows found none by which a generator could "
+        "gain much (an equilibrium)"
     )
     if parts := [
         f"{counted(count, 'day')} under {rule_name(rule)}" for rule, count in failing.items() if count
@@ -218,10 +219,10 @@ def _rankings(brief: Brief) -> Iterator[str]:
             f"{listed(measures)})"
             for pair, measures in close.items()
         ]
-        more = f"; and of {counted(len(pairs) - _MOST_PAIRS, 'other pair')}" * (len(pairs) > _MOST_PAIRS)
+        more = f", and of {counted(len(pairs) - _MOST_PAIRS, 'other pair')}" * (len(pairs) > _MOST_PAIRS)
         yield (
             "The solver stops at a schedule that is within a small gap of the cheapest. Another such "
-            f"schedule could reverse the ranking of {'; of '.join(pairs[:_MOST_PAIRS])}{more}."
+            f"schedule could reverse the ranking of {', and of '.join(pairs[:_MOST_PAIRS])}{more}."
         )
     proven = float(np.mean([days["gap"].mean() for days in comparison.own.values()]))
     if proven > Settings.gap:
@@ -229,7 +230,7 @@ def _rankings(brief: Brief) -> Iterator[str]:
             f"The solver's gap was {percent(proven)} of cost on the mean day, which is looser than the "
             f"default of {percent(Settings.gap)}. Prices, uplift and the profit that generators forgo (their "
             "lost opportunity cost) move with the schedule by many times the gap, which could reverse any "
-            "ranking of the rules by them. Confirm it with the default --gap and --nodes."
+            "ranking of the rules by them. Before relying on one, have the study run at the default gap."
         )
 
 

@@ -23,8 +23,9 @@ FUNNEL = (
     "have earned at the day's prices by running as it chose, beyond what it earned by following the "
     "operator. It is often taken for the incentive to self-schedule, but not all of it can be won. Uplift "
     "pays a part. Of the unpaid LOC, a self-schedule can win only the upward LOC, which comes from running "
-    "more. And running more tends to lower the price: the gain with hindsight is what is really left to "
-    "units that know the day and each act alone."
+    "more. Running more also moves the price: usually down, but up if it pushes out a larger unit and a dear "
+    "one fills the gap. The gain with hindsight is what is really open to units that know the day and each "
+    "act alone, so it can exceed the LOC."
 )
 
 _THREAT = ("LOC", "unpaid", "wants more", "gain with hindsight", "expected gain")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -128,9 +129,8 @@ class Offers:
         """With every other kind of action put back to cost."""
         owns = all_kinds()[kind].owns
         fields = {name: getattr(self, name) for name in Action._fields}
-        return replace(
-            self, **{name: np.where(owns(name, value), value, 0) for name, value in fields.items()}
-        )
+        kept: dict[str, Any] = {name: np.where(owns(name, value), value, 0) for name, value in fields.items()}
+        return replace(self, **kept)
 
     def differing(self, other: "Offers") -> Array:
         """By unit: whether its offer is another."""
