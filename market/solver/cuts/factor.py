@@ -10,7 +10,7 @@ import numpy as np
 
 from market.case.arrays import Array
 from market.solver.compiled import inner
-from market.solver.cuts.matrix import Matrix, new_matrix, signed
+from market.solver.cuts.matrix import Matrix, new_matrix, signed, unsigned
 
 UPDATES = 60
 """Most updates before the basis is factorised anew."""
@@ -63,10 +63,10 @@ def solve(f: Factors, x: Array, y: Array, z: Array, appends: bool) -> None:
     slots = f.size[SLOTS]
     first = f.size[FIRST_COLUMN]
     start, index, value = f.lower_columns
-    for s in range(np.uint64(first), np.uint64(rows)):
+    for s in range(unsigned(first), unsigned(rows)):
         a, b, c = x[s], y[s], z[s]
         if abs(a) + abs(b) + abs(c) > ZERO:
-            for at in range(start[s], start[s + np.uint64(1)]):
+            for at in range(start[s], start[s + unsigned(1)]):
                 i = index[at]
                 x[i] -= a * value[at]
                 y[i] -= b * value[at]
@@ -90,12 +90,12 @@ def solve(f: Factors, x: Array, y: Array, z: Array, appends: bool) -> None:
                 end += 1
         start[slots + 1] = end
     for back in range(slots - 1, first - 1, -1):
-        s = np.uint64(back)
+        s = unsigned(back)
         a, b, c = x[s], y[s], z[s]
         if abs(a) + abs(b) + abs(c) > ZERO:
             a, b, c = a * f.reciprocal[s], b * f.reciprocal[s], c * f.reciprocal[s]
             x[s], y[s], z[s] = a, b, c
-            for at in range(start[s], start[s + np.uint64(1)]):
+            for at in range(start[s], start[s + unsigned(1)]):
                 i = index[at]
                 x[i] -= a * value[at]
                 y[i] -= b * value[at]
@@ -119,12 +119,12 @@ def solve_transposed(f: Factors, y: Array, lowest: int, appends: bool) -> None:
     kept_start, kept_index, kept_value = f.combinations
     end = signed(kept_start[update])
     start, index, value = f.upper_rows
-    for s in range(np.uint64(lowest), np.uint64(rows)):
+    for s in range(unsigned(lowest), unsigned(rows)):
         if y[s] != 0:
             a = y[s] * f.reciprocal[s]
             y[s] = a = a if abs(a) > ZERO else 0.0
             if a != 0:
-                for at in range(start[s], start[s + np.uint64(1)]):
+                for at in range(start[s], start[s + unsigned(1)]):
                     y[index[at]] -= a * value[at]
                 kept_index[end] = s
                 kept_value[end] = a
@@ -148,10 +148,10 @@ def solve_transposed(f: Factors, y: Array, lowest: int, appends: bool) -> None:
                 y[kept_index[at]] += a * kept_value[at]
     start, index, value = f.lower_rows
     for back in range(rows - 1, f.size[FIRST_COLUMN] - 1, -1):
-        s = np.uint64(back)
+        s = unsigned(back)
         a = y[s]
         if abs(a) > ZERO:
-            for at in range(start[s], start[s + np.uint64(1)]):
+            for at in range(start[s], start[s + unsigned(1)]):
                 y[index[at]] -= a * value[at]
 
 

@@ -11,6 +11,8 @@ from market.solver.compiled import inner
 signed = cast(Callable[[Any], int], np.int64)
 """For arithmetic on an index: in compiled code a difference of unsigned numbers would wrap around."""
 
+unsigned = cast(Callable[[Any], int], np.uint64)
+
 
 class Matrix(NamedTuple):
     """Line i has the entries from `start[i]` until `start[i + 1]`. A line is a row or a column, as its use
