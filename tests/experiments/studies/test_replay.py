@@ -27,14 +27,14 @@ def replayed(unravel, here, monkeypatch):
 
 
 def test_a_failure_that_needs_the_look_ahead_and_the_carried_profit(unravel, here, late_start, monkeypatch):
-    settle = day_ahead.settle
+    settlement = day_ahead.settlement
 
-    def failing(clearing, prices, uplift, periods, inherited):
+    def failing(clearing, prices, uplift, periods, inherited, *more):
         if inherited is not None and inherited.any():
             raise SolverError(f"{periods} of {clearing.case.periods} periods after {inherited.sum():.6f}")
-        return settle(clearing, prices, uplift, periods, inherited)
+        return settlement(clearing, prices, uplift, periods, inherited, *more)
 
-    monkeypatch.setattr(day_ahead, "settle", failing)
+    monkeypatch.setattr(day_ahead, "settlement", failing)
     unravel("simulate late.json --rule mp --days 2 --noise 0 --out out", status=1)
     cause = next((here / "out/failures").glob("*/error.txt")).read_text().splitlines()[-1].split(": ")[-1]
     assert cause.startswith("24 of 30 periods")
