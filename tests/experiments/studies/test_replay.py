@@ -16,7 +16,7 @@ def late_start(here):
         Unit("late", curve=linear_curve(20, 20, 30), startup=((1, 10),), min_up=3),
         Unit("oil", curve=linear_curve(0, 200, 90)),
     ]
-    demand = [80] * 23 + [170]
+    demand = [80] * 22 + [10, 170]  # Below its minimum, so that it cannot start earlier.
     write_case(Case(demand=demand, units=units, state=initial_state(units)), here / "late.json")
 
 
