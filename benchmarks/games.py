@@ -99,7 +99,7 @@ def main() -> None:
     parser.add_argument("--agents", default="bandit,ppo")
     parser.add_argument("--reward", default="profit")
     parser.add_argument("--days", default="600", help="of training; several, with commas between")
-    parser.add_argument("--games", default="9,10,11", help="seeds; 0 to 8 served to set the defaults")
+    parser.add_argument("--games", default="12,13,14", help="seeds; lower ones served to set the defaults")
     parser.add_argument("--seeds", type=int, default=2)
     args = parser.parse_args()
     seeds = [int(seed) for seed in args.games.split(",")]

@@ -184,6 +184,13 @@ class Market(mesa.Model):
         cost, unserved = (own.horizon - benchmark.horizon).tolist()
         return max(cost, 0.0) if unserved > 1e-6 else cost
 
+    def start_afresh(self) -> None:
+        """Go on as if the days before the next had been a truthful burn-in. Only for a market that follows no
+        benchmark."""
+        self.past, _ = self._burn_in(self.series.case)
+        self.benchmark_past = self.past
+        self._morning = None
+
     def _observe(self) -> View:
         _, day, outlook = self._this_morning()
 
@@ -299,14 +306,14 @@ class Market(mesa.Model):
         return AuctionInput(case, offers, periods, inherited=midnight.carried)
 
     def _burn_in(self, case: Case) -> tuple[Past, Array]:
-        """Truthful days before the first. Agents need a yesterday to observe, so without a burn-in there
+        """Truthful days before the next. Agents need a yesterday to observe, so without a burn-in there
         is still one, which leaves the case's initial state as it is.
 
         Returns their past, and each participant's income on the last of them.
         """
         initial = Midnight(case.state, np.zeros(len(case.participants)))
         midnight = initial
-        for number in range(-max(self.series.burn_in, 1), 0):
+        for number in range(self.day - max(self.series.burn_in, 1), self.day):
             day = self.series.day(number)
             auction = self._truthful_auction(day.case, day.periods, midnight)
             outcome = self.auctioneer.run(auction)

@@ -15,6 +15,9 @@ class MarketVecEnv(VecEnv):
     """A day gives one sample for each of `settings.learners`.
 
     The market never ends. Every `days` the episode is cut off, and the next goes on from where it was.
+    With the reward of own profit it goes on from truthful days instead, as evaluation begins. Otherwise a
+    policy learns to keep a high price going, and forgets how it first brought that about.
+
     The first `reset()`, and the first after `seed()`, starts the days of that seed. Each later one starts
     other days. `version` is as in `MarketEnv`.
     """
@@ -54,6 +57,9 @@ class MarketVecEnv(VecEnv):
         infos: list[dict[str, Any]] = [{**info, "TimeLimit.truncated": over} for info in plain]
         for info, last in zip(infos if over else (), inputs, strict=False):
             info["terminal_observation"] = last
+        if over and not self.core.market.follows_benchmark:
+            self.core.market.start_afresh()
+            inputs = self.core.inputs()
         return inputs, rewards.astype(np.float32), np.full(self.num_envs, over), infos
 
     def close(self) -> None:

@@ -9,7 +9,7 @@ from experiments.report.charts.panels import Panel, Series
 from experiments.report.page import Cell, Table, Tag
 from experiments.report.sections.view import View
 
-_TICKS = dict(enumerate(["none", *(f"<{100 * step:g}" for step in LOC_STEPS[1:]), "more"]))
+_TICKS = dict[float, str](enumerate(["none", *(f"<{100 * step:g}" for step in LOC_STEPS[1:]), "more"]))
 _PANELS = {False: "After a day at cost", True: "After a day of self-scheduling"}
 
 

@@ -35,9 +35,21 @@ def test_the_other_algorithms_learn_to_displace_block1(agents):
 
 
 @pytest.mark.parametrize("agents", ["ppo", "bandit"])
-@pytest.mark.parametrize(("name", "learners"), [("convex", ("g2", "g3")), ("two blocks", ("base", "peak"))])
+@pytest.mark.parametrize(("name", "learners"), [("convex", ("g1", "g3")), ("two blocks", ("base", "peak"))])
 def test_where_nothing_pays_they_end_truthful_from_a_first_policy_that_is_not(name, learners, agents):
-    assert before_and_after(name, agents, 300, seed=0, learners=learners) == (2, 0)
+    assert before_and_after(name, agents, 600 if agents == "ppo" else 300, seed=0, learners=learners) == (
+        2,
+        0,
+    )
+
+
+def test_each_episode_begins_in_the_truthful_market():
+    env = MarketVecEnv(two_blocks(), Settings(noise=0, learners="block2"), days=2, version=1)
+    first = env.reset()
+    env.step(np.array([2]))
+    observations, _, _, (info,) = env.step(np.array([2]))
+    assert np.array_equal(observations, first)
+    assert not np.array_equal(info["terminal_observation"], first[0])
 
 
 def test_training_clears_one_auction_a_day_and_asks_no_counterfactual(monkeypatch):

@@ -36,6 +36,8 @@ def run(args: argparse.Namespace) -> int:
         ]
         for _, days in curve.groupby(curve["day"] * _STAGES // len(curve))
     ]
+    # Training on own profit measures only some of its days.
+    rows = [["" if "nan" in cell else cell for cell in row] for row in rows]
     print(table(["days", "reward", "not economic", "self-scheduled", "displacing", "extra cost a day"], rows))
     print(f"\nThese days include exploration. To evaluate the policy: unravel simulate --agents {args.out}")
     return 0
