@@ -106,6 +106,8 @@ def _unit(case: Case, index: int) -> Document:
     }
     if state.reserve[index]:
         entry["reserve_t0"] = float(state.reserve[index])
+    if state.may_stop is not None:
+        entry["may_stop_t0"] = bool(state.may_stop[index])
     if unit.name in case.availability:
         entry["availability"] = case.availability[unit.name]
     for key, amounts in (("piecewise_production", unit.fuel_use), ("startup", unit.startup_fuel)):

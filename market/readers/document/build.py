@@ -82,7 +82,7 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
         products=tuple(products),
         clusters=tuple(Cluster(name, **values) for name, _, values in entries(fields.CLUSTERS)),
         network=network,
-        state=State(on, hours, power, reserve, np.array(levels)),
+        state=State(on, hours, power, reserve, np.array(levels), _may_stop(document, findings)),
         availability=availability,
         unit_series=unit_series,
         fuel_prices=fuels,
@@ -179,6 +179,17 @@ def _network(document: Document) -> Network:
         derating=document.get("line_derating", 1.0),
         contingencies=document.get("contingencies", ()),
     )
+
+
+def _may_stop(document: Document, findings: Findings) -> Array | None:
+    """Only a day that was saved from a simulation has it, and then for every unit."""
+    given = {name: entry.get("may_stop_t0") for name, entry in document.get(fields.UNITS.key, {}).items()}
+    lacking = [name for name, may_stop in given.items() if may_stop is None]
+    if lacking and len(lacking) < len(given):
+        findings.problems.append(
+            f"unit {lacking[0]!r}: it has no may_stop_t0; give that for all units or none"
+        )
+    return None if lacking or not given else np.array(list(given.values()), dtype=bool)
 
 
 def _demand(document: Document, network: Network, periods: int, findings: Findings) -> Array:

@@ -171,6 +171,8 @@ UNITS = Section("thermal_generators", "units", "unit", (
     Field("time_up_t0", "number", "Hours on before the first period, whatever its length.", "initial_up_h"),
     Field("time_down_t0", "number", "Hours off before the first period.", "initial_down_h"),
     Field("reserve_t0", "number", "Upward reserve in MW before the first period.", "initial_reserve_mw"),
+    Field("may_stop_t0", "flag", "Whether the offer before the first period lets it stop at once.",
+          "initial_may_stop"),
     Field("availability", "series", "Most output in MW; below its minimum the unit is out.",
           "available_mw", table="availability"),
     _RESERVE_PRICES,

@@ -17,7 +17,16 @@ from market.readers.tables.records import Style, read_records
 from market.validation.messages import some, suggestion
 from market.validation.values import TOLERANCE
 
-_STATED_BY_OFFERS = ("bus", "must_run", "fuel", "heat_rate", "no_load_fuel", "startup_fuel", "reserve_t0")
+_STATED_BY_OFFERS = (
+    "bus",
+    "must_run",
+    "fuel",
+    "heat_rate",
+    "no_load_fuel",
+    "startup_fuel",
+    "reserve_t0",
+    "may_stop_t0",
+)
 COLUMNS = tuple(
     field
     for field in fields.UNITS.fields
