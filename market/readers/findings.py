@@ -8,7 +8,7 @@ from market.case import Case
 from market.validation import problems, warnings
 from market.validation.limits import MOST_PROBLEMS
 from market.validation.messages import TOO_MANY, CaseError, some
-from market.validation.system import NO_SUPPLIER
+from market.validation.system import NO_SUPPLIER, OVER_A_WEEK
 
 
 class _Problems(list[str]):
@@ -30,6 +30,8 @@ class Findings:
     Attributes:
         unreadable: entries with a value that could not be read. That it is then missing is no second problem.
         repairs: by what was done, the units to which it was done.
+        unreadable_times: whether a table's times could not be read. The case then has no start date, which
+            is not reported as a second problem.
     """
 
     source: str
@@ -37,6 +39,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)
     repairs: defaultdict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    unreadable_times: bool = False
 
     def __post_init__(self) -> None:
         self.problems = _Problems(self.source)
@@ -55,6 +58,8 @@ class Findings:
         echoes += [f"unknown reserve product {name!r}" for name in self.unreadable]
         if self.problems:
             echoes.append(NO_SUPPLIER)
+        if self.unreadable_times:
+            echoes.append(OVER_A_WEEK)
         self.problems += [text for text in problems(case) if not any(echo in text for echo in echoes)]
         if self.problems:
             raise self.refusal()

@@ -13,6 +13,7 @@ from market.validation.limits import MAX_AUCTION_HOURS, MAX_CALENDAR_DAYS, MAX_M
 from market.validation.messages import suggestion
 from market.validation.values import TOLERANCE, amounts, finite, series, unique, when
 
+OVER_A_WEEK = "are more than a week, the longest auction"
 NO_SUPPLIER = "participants: there is no unit or other supplier"
 
 
@@ -23,7 +24,7 @@ def shape_problems(case: Case) -> Iterator[str]:
         yield f"settings: period_minutes is {case.period_minutes}; it must be 15, 30 or 60"
     elif case.start is None and hours > MAX_AUCTION_HOURS:
         yield (
-            f"settings: its {case.periods:,} periods are more than a week, the longest auction; "
+            f"settings: its {case.periods:,} periods {OVER_A_WEEK}; "
             "give it a start date, and its days are auctioned one by one"
         )
     elif hours > 24 * MAX_CALENDAR_DAYS:

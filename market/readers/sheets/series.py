@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from math import inf
 
 from market.case.calendar import DAY, UTC, TimeZone
 from market.readers.findings import Findings
@@ -10,7 +11,16 @@ from market.readers.sheets import dates
 from market.readers.sheets.cells import text
 from market.readers.sheets.headings import TIME_HEADINGS, time_columns
 from market.readers.sheets.instants import instants_of, usual_step
-from market.readers.sheets.stamps import Layout, count, each, is_count, layout_of, read_stamps, time_of_day
+from market.readers.sheets.stamps import (
+    Layout,
+    count,
+    each,
+    holds_counts,
+    layout_of,
+    read_stamps,
+    time_of_day,
+    unreadable_dates,
+)
 from market.readers.sheets.table import REMARKS, Sheet, Table, read_table
 
 _SET_ZONE = "set time_zone in the table of settings, to a name such as America/New_York or Europe/Berlin"
@@ -91,10 +101,11 @@ def read_timed(
     if not table.rows or not timing:
         return series
     try:
-        layout = layout_of(table, timing)
+        layout = layout_of(timing)
         series = _dated(series, layout, start, zone) if layout.dated else _undated(series, layout)
     except ValueError as error:
         findings.problems.append(f"{table.place}, {error}")
+        findings.unreadable_times = True
     if series.guessed:
         findings.notes.append(
             f"{table.place}: it begins one period after midnight, so times are the ends of periods"
@@ -103,7 +114,11 @@ def read_timed(
 
 
 def _dated(series: Series, layout: Layout, start: dt.date | None, zone: TimeZone | None) -> Series:
-    """The table is read with the day before the month and after it. Usually only one way makes sense."""
+    """Read the table with the day before the month, and with the day after it. Usually only one order works.
+
+    If neither does, report the fault under the order that the table more likely uses: the one that leaves
+    fewer cells unreadable as dates, and then the one that leaves fewer days missing.
+    """
     rows = [row for row, _ in series.table.rows]
     first_cell = layout.dated[0].cells[0]
     readings = {}
@@ -128,12 +143,12 @@ def _dated(series: Series, layout: Layout, start: dt.date | None, zone: TimeZone
             readings[(instants.zone or UTC).date(first)] = found
         except ValueError as error:
             days = len(set(stamps.days)) if stamps else 0
-            spread = (max(stamps.days) - min(stamps.days)) // DAY - days if stamps else 0
-            faults.append((stamps is None, spread, error))
+            spread = (max(stamps.days) - min(stamps.days)) // DAY - days if stamps else inf
+            faults.append((day_first, spread, error))
         if all(text(column.cells[0])[:4].isdigit() for column in layout.dated):
             break
     if not readings:
-        raise min(faults, key=lambda fault: fault[:2])[2]
+        raise min(faults, key=lambda fault: (unreadable_dates(layout, fault[0]), fault[1]))[2]
     if start in readings:
         return readings[start]
     if len(readings) > 1:
@@ -146,7 +161,7 @@ def _undated(series: Series, layout: Layout) -> Series:
     if not layout.within:
         return series
     cells = layout.within[0].cells
-    if numbered := is_count(cells[0]):
+    if numbered := holds_counts(layout.within[0]):
         counts = [number for number, _ in each(table, cells, count)]
     else:
         counts = [time.minute for time in each(table, cells, time_of_day)]

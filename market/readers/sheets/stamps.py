@@ -2,9 +2,10 @@
 
 import datetime as dt
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from market.case.calendar import DAY, reading_of
 from market.readers.sheets import dates
@@ -18,6 +19,10 @@ _COUNT = re.compile(r"(?:HE?\s*)?(\d{1,6})(?:,0)?\s*([X*AB]?)", re.IGNORECASE)
 _FARTHEST_OFFSET = 14 * 60
 _SPREADSHEET_DATES = 20_000
 """From here on a whole number is a spreadsheet's date, and not the number of a period."""
+_SAMPLE = 25
+"""The number of cells that decide what a column holds."""
+
+_Kind = Literal["count", "clock", "date"]
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ class Layout:
     day_numbers: TimeColumn | None
 
 
-def layout_of(table: Table, columns: list[TimeColumn]) -> Layout:
+def layout_of(columns: list[TimeColumn]) -> Layout:
     named = {column.name: column for column in columns}
     dated = []
     within = []
@@ -66,7 +71,7 @@ def layout_of(table: Table, columns: list[TimeColumn]) -> Layout:
     for column in columns:
         if column.is_mark or column.name in ("year", "month"):
             continue
-        if not is_count(column.cells[0]) and each(table, column.cells[:1], dates.clock)[0] is None:
+        if _kind_of(column) == "date":
             dated.append(column)
         elif column.name != "day":
             within.append(column)
@@ -74,7 +79,7 @@ def layout_of(table: Table, columns: list[TimeColumn]) -> Layout:
     if dated and len(set(dated[0].cells)) > 1:
         # Beside several dates, numbers that never begin anew only count the rows.
         within = [column for column in within if len(set(column.cells)) < len(column.cells)] or within
-    within.sort(key=lambda column: (is_count(column.cells[0]), -len(set(column.cells)), column.edge == "end"))
+    within.sort(key=lambda column: (holds_counts(column), -len(set(column.cells)), column.edge == "end"))
     return Layout(dated, within, [column for column in columns if column.is_mark], named.get("day"))
 
 
@@ -139,7 +144,7 @@ def _times_of_day(
 ) -> tuple[list[Stamp], int | None]:
     """Each row's time of day and, if that comes from the number of a period, the length of one."""
     column = within[0]
-    if not is_count(column.cells[0]):
+    if not holds_counts(column):
         times = each(table, column.cells, time_of_day)
         if len({time.offset for time in times}) > 3:
             # In 00:00-01:00, what looks like an offset is the end of the period.
@@ -162,7 +167,7 @@ def _times_of_day(
 def _parts_of_an_hour(table: Table, columns: list[TimeColumn]) -> list[int]:
     """The column that counts the intervals within each hour, from 1, if there is one."""
     for column in columns:
-        if not column.counts_hours and is_count(column.cells[0]):
+        if not column.counts_hours and holds_counts(column):
             parts = [number for number, _ in each(table, column.cells, count)]
             if min(parts) == 1 and max(parts) in (2, 4, 12) and len(parts) > max(parts):
                 return parts
@@ -181,9 +186,36 @@ def each(table: Table, cells: list[Any], read: Callable[..., _Read], *options: A
     return [known[cell] for cell in cells]
 
 
-def is_count(cell: Any) -> bool:
-    match = _COUNT.fullmatch(text(cell))
-    return bool(match and int(match[1]) < _SPREADSHEET_DATES)
+def unreadable_dates(layout: Layout, day_first: bool) -> int:
+    """The number of cells in the columns of dates that are not dates with this order of day and month."""
+    unreadable = 0
+    for cell, times in Counter(cell for column in layout.dated for cell in column.cells).items():
+        try:
+            dates.moment(cell, day_first)
+        except ValueError:
+            unreadable += times
+    return unreadable
+
+
+def holds_counts(column: TimeColumn) -> bool:
+    """Whether the column holds the numbers of periods, rather than dates or times of day."""
+    return _kind_of(column) == "count"
+
+
+def _kind_of(column: TimeColumn) -> _Kind:
+    """What most of the column's first cells hold, so that a stray cell in the first row does not decide."""
+    kinds = Counter(_kind_of_cell(cell) for cell in column.cells[:_SAMPLE] if cell != "")
+    return max(kinds, key=kinds.__getitem__, default="date")
+
+
+def _kind_of_cell(cell: Any) -> _Kind:
+    if (match := _COUNT.fullmatch(text(cell))) and int(match[1]) < _SPREADSHEET_DATES:
+        return "count"
+    try:
+        return "date" if dates.clock(cell) is None else "clock"
+    except ValueError:
+        # An impossible time such as 25:00. It is refused, with its row, when the column is read.
+        return "clock"
 
 
 def count(cell: Any) -> tuple[int, str]:

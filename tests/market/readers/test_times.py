@@ -235,3 +235,24 @@ def test_series_that_are_called_as_operators_head_their_times_stay_series(folder
     wind = "time,End,DST,Daytime\n2030-01-01 00:00,5,6,7\n2030-01-01 01:00,5,6,7\n"
     case = read_case(folder(load="period,load\n1,9\n2,9\n", renewable_max=wind))
     assert [plant.name for plant in case.renewables] == ["End", "DST", "Daytime"]
+
+
+@pytest.mark.parametrize("date", ["%m/%d/%Y", "%d/%m/%Y", "%Y-%m-%d"])
+@pytest.mark.parametrize("stray", ["Total", "7", ""])
+@pytest.mark.parametrize("row", [2, 400, 721])
+@pytest.mark.parametrize(
+    ("header", "label", "column"),
+    [
+        ("time", "{date} %H:%M", 0),
+        ("date,hour", "{date},%H", 0),
+        ("date,time", "{date},%H:%M", 1),
+    ],
+)
+def test_a_stray_cell_among_times_is_the_one_named(folder, refusal, date, stray, row, header, label, column):
+    month = times(dt.date(2030, 1, 1), days=30)
+    lines = table(header, month, lambda t: t.strftime(label.format(date=date))).splitlines()
+    cells = lines[row - 1].split(",")
+    cells[column] = stray
+    lines[row - 1] = ",".join(cells)
+    (line,) = refusal(folder(load="\n".join(lines))).splitlines()
+    assert f"load.csv, row {row}: {stray!r} is not a " in line
