@@ -1,4 +1,4 @@
-"""What a unit may choose from: some kinds of action, each with its grid."""
+"""The actions among which a unit may choose: some kinds of action, each with its list of choices."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -16,17 +16,19 @@ DEFAULT = "self-schedule"
 
 
 class Planned(NamedTuple):
-    """A mode with another `plan` than the unit's most profitable one, by its name in `agents.plan`."""
+    """A mode with a `plan` other than the unit's most profitable one. `agents.plan` names the plans."""
 
     mode: Mode
     plan: str
 
 
 OTHER_PLANS = (Planned(Mode.SELF_COMMIT, "over the peak"), Planned(Mode.SELF_SCHEDULE, "full output"))
-"""A unit without LOC can gain by moving a price, but only with plans that do not pay at its forecast."""
+"""Plans that do not pay at the unit's price forecast. A unit without lost opportunity cost can still gain by
+moving a price, but only with such a plan."""
 
 Choice = Mode | Action | Planned
-"""A mode stands for the action that has nothing else, with the unit's most profitable plan."""
+"""What a strategy may choose. A `Mode` alone means no markup, no withholding, and the most profitable
+plan."""
 
 
 def action_of(choice: Choice) -> Action:
@@ -35,11 +37,13 @@ def action_of(choice: Choice) -> Action:
 
 @dataclass(frozen=True)
 class ActionSet:
-    """Attributes:
-    name: its kinds, with the options that are not the defaults.
-    spelt_out: the same with every option, so that it means the same in any release.
-    choices: the economic offer first. Their numbers are the environments' actions.
-    cap: on offers, per MWh.
+    """The actions that a market allows.
+
+    Attributes:
+        name: its kinds of action as text, with the options that differ from their defaults.
+        spelt_out: the same text with every option, so that it means the same in any release.
+        choices: the choices, with the economic offer first. Their indices are the environments' actions.
+        cap: the offer cap per MWh.
     """
 
     name: str
@@ -64,6 +68,7 @@ class ActionSet:
         return tuple(choice for choice in self.choices if isinstance(choice, Action))
 
     def require(self, action: Action, who: str) -> None:
+        """Raise `InputError` if the `action` that `who` chose is of a kind that is not allowed."""
         if missing := [kind for kind in action.kinds if kind not in self.kinds]:
             raise InputError(
                 f"{who} chooses '{action.label}', but the actions are {self.name}; "
@@ -72,7 +77,7 @@ class ActionSet:
 
 
 def action_set(kinds: str | Sequence[str] = DEFAULT) -> ActionSet:
-    """`all`, a list of kinds, or a text of them such as `self-schedule,markup:energy=0.05/0.2:fixed=0`."""
+    """Read `all`, a list of kinds, or text such as `self-schedule,markup:energy=0.05/0.2:fixed=0`."""
     return _parsed(kinds if isinstance(kinds, str) else ",".join(map(str, kinds)))
 
 

@@ -1,7 +1,7 @@
-"""Observations as a network's inputs.
+"""Turn observations into the inputs of a neural network.
 
-Every input is a ratio with a fixed scale, so a policy needs no statistics of its own, and runs on any
-system. Stored policies name the inputs that they take: add inputs, but never change one.
+Every input is a ratio with a fixed scale, so a policy needs no normalisation statistics and runs on any
+system. Stored policies name the inputs that they take, so inputs may be added but must never be changed.
 """
 
 import numpy as np
@@ -12,13 +12,17 @@ from market.case.arrays import Array
 LIMIT = 5.0
 
 TAG = 4.0
-"""The size of a tag's waves. They must outweigh the other inputs, or like units all switch modes together."""
+"""The amplitude of the sine and cosine inputs that encode a unit's tag. They must outweigh the other inputs,
+or similar units all switch modes together."""
 
 _Inputs = dict[str, Array | float]
 
 
 def _money(seen: Observation, amount: float) -> Array:
-    """Logarithmic beyond 1% of a day's turnover, so that a LOC of 0.1% and one of 100% both stay visible."""
+    """Scale an amount of money: linearly up to about 1% of `seen.scale`, and logarithmically beyond.
+
+    A lost opportunity cost (LOC) of 0.1% and one of 100% then both stay visible to the network.
+    """
     return np.arcsinh(100 * amount / seen.scale) / 2
 
 
@@ -75,10 +79,10 @@ FEATURES = tuple(_first(_ANY))
 """The inputs of version 0 of the environments."""
 
 ADDED_FEATURES = tuple(_added(_ANY))
-"""Version 1 has these too: upward LOC, and the rest of the unit's own last action."""
+"""The inputs that version 1 adds: upward LOC, and the rest of the unit's own last action."""
 
 TAG_FEATURES = tuple(_tags(_ANY))
-"""With these, a policy that several units share can tell like ones apart."""
+"""The inputs with which a policy that several units share can tell similar units apart."""
 
 ALL_FEATURES = FEATURES + ADDED_FEATURES + TAG_FEATURES
 

@@ -7,7 +7,7 @@ import numpy as np
 from market.case.arrays import Array
 
 MEMORY = 14
-"""Days of prices that a forecast draws on."""
+"""The number of past days whose prices a forecast uses."""
 
 DECAY = 0.85
 
@@ -25,7 +25,11 @@ class PriceHistory:
 
     @classmethod
     def of_day(cls, price: Array, net_load: Array, clock: Array | None = None) -> "PriceHistory":
-        """Of a repeated hour the first is kept, and one that was skipped is taken to be like the next."""
+        """Return the history of a single day.
+
+        If the clocks change, the first of two repeated hours is kept, and a skipped hour is filled with the
+        one after it.
+        """
         if clock is not None:
             reached = np.maximum.accumulate(clock[: len(net_load)])
             periods = np.searchsorted(reached, np.arange(reached[-1] + 1))
@@ -33,6 +37,7 @@ class PriceHistory:
         return cls(price[None], net_load[None])
 
     def after(self, price: Array, net_load: Array, clock: Array | None = None) -> "PriceHistory":
+        """Return the history with one more day added, keeping the last `MEMORY` days."""
         day = self.of_day(price, net_load, clock)
         return PriceHistory(
             np.concatenate([self.price, day.price])[-MEMORY:],
@@ -40,10 +45,10 @@ class PriceHistory:
         )
 
     def forecast(self, net_load: Array, clock: Array | None = None) -> Array:
-        """For each period of the public forecast `net_load`, the weighted median of that period's past
-        prices. Recent days, and those with a like net load, weigh most.
+        """Forecast each period's prices as the weighted median of the past prices at that time of day.
 
-        A median, because one hour at the price cap would sway a mean for weeks.
+        Recent days weigh most, as do those whose net load was close to the public forecast `net_load`. The
+        median is used because one hour at the price cap would distort a mean for weeks.
         """
         period = (np.arange(len(net_load)) if clock is None else clock) % self.net_load.shape[1]
         past = self.net_load[:, period]

@@ -6,10 +6,10 @@ from market.case.offers import AT_COST
 
 
 class Generator(mesa.Agent):
-    """A unit that may leave the offer at cost. `index` is its place among the case's units.
+    """The Mesa agent of a unit that may deviate from the offer at cost. `index` is its index in `case.units`.
 
-    After each day it holds its own part of that day: its `action`, its `profit` before uplift, its `uplift`
-    and its lost opportunity cost, `loc`.
+    After each day it holds its own results for that day: its `action`, its `profit` before uplift, its
+    `uplift`, and its lost opportunity cost, `loc`.
     """
 
     def __init__(self, model: mesa.Model, index: int, name: str) -> None:

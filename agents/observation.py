@@ -15,20 +15,46 @@ SMOOTHING = 0.2
 
 
 class Observation(NamedTuple):
-    """Money is per day, prices are per MWh, and `last_` means yesterday.
+    """What one unit knows when it chooses its offer for a day.
+
+    It knows its own data and past results, past prices and the public forecast, but nothing of its rivals.
+    Amounts of money are per day, prices are per MWh, and every field is a float. A field that begins with
+    `last_` is yesterday's. One that begins with `mean_` is a moving average that gives the newest day a
+    weight of 20%. LOC is lost opportunity cost. The unit's plan is the schedule that maximises its profit at
+    its own price forecast.
 
     Attributes:
-        scale: what a day at full output would earn at a typical price; a yardstick for the money here.
-        size: capacity as a share of the mean load.
-        hours: for how long the unit has been on or off, as far as that can matter.
-        mean_loc, mean_income: smoothed over days. Income is profit with uplift.
-        load_change: forecast net load less that of recent days, as a share of the mean load.
-        plan_profit, plan_load_factor, plan_share_on: the plan, at the unit's own price forecast. It
-            covers the auction's whole horizon, so with a look-ahead its profit is of more than a day.
-        tag: from 0 to 1, the unit's own and the same every day. A shared policy tells like units apart by it.
-        last_upward_loc, mean_upward_loc: the unpaid LOC that the unit could have won by supplying more.
-        last_mode, last_self_scheduled_share, last_markup, last_fixed_markup, last_withheld: its own last
-            action. The share is what it offered at the floor price, of a day at full output.
+        scale: what a day at full output would earn at `typical_price`. Divide amounts of money by it to
+            compare units of different sizes.
+        typical_price: the median absolute energy price of an initial truthful day, or the unit's
+            `average_cost` if that is higher.
+        size: its capacity as a share of the system's mean load.
+        minimum_share: its minimum output as a share of its capacity.
+        average_cost: its cost per MWh at full output, without start-up costs.
+        startup_cost: the cost of its coldest start.
+        min_up: its minimum up time in hours.
+        on: 1 if it is on when the day begins, and otherwise 0.
+        hours: the hours for which it has been on or off, counted only as far as its minimum times and
+            start-up costs depend on them.
+        load_factor: its output when the day begins, as a share of its capacity.
+        last_mode: its `Mode`: 0 for economic, 1 for self-commit and 2 for self-schedule.
+        last_loc, last_shortfall, last_profit: its LOC, its loss and its profit, all before uplift.
+        last_uplift: the uplift that it received.
+        last_load_factor: its mean output as a share of its capacity.
+        last_price: the mean energy price at its bus.
+        mean_loc, mean_income: its LOC, and its profit including uplift.
+        load_change: the forecast net load less that of recent days, as a share of the mean load.
+        forecast_price: the mean of its own forecast of the energy price at its bus.
+        plan_profit: the profit of its plan at that forecast. The plan covers all periods of the auction, so
+            with a look-ahead this is the profit of more than a day.
+        plan_load_factor: the plan's mean output as a share of its capacity.
+        plan_share_on: the share of the periods in which the plan has it on.
+        tag: a number from 0 to 1 that identifies the unit and never changes. It lets a policy that several
+            units share tell similar units apart.
+        last_upward_loc, mean_upward_loc: the unpaid LOC that it could have gained by supplying more.
+        last_self_scheduled_share: the energy that it offered at the price floor, as a share of a day at full
+            output.
+        last_markup, last_fixed_markup, last_withheld: the shares of its `Action`.
     """
 
     scale: float
@@ -71,18 +97,21 @@ PROXY_FIELDS = (
     *("last_shortfall", "last_profit", "last_uplift", "mean_income"),
     *("last_price", "forecast_price", "plan_profit", "plan_load_factor", "plan_share_on"),
 )
-"""Those from which a unit could work out its LOC: its dispatch, its earnings, the prices and its plan."""
+"""The fields from which a unit could infer its LOC: its dispatch, its earnings, the prices and its plan."""
 
 
 def columns_of(*names: str) -> list[int]:
-    """The places of these fields in a row of observations."""
+    """Return the indices of these fields in a row of observations."""
     return [Observation._fields.index(name) for name in names]
 
 
 @dataclass(frozen=True, eq=False)
 class Memory:
-    """Each unit's own past. `price` is the mean at its bus, `power` its mean output, and `at_floor` the mean
-    MW that it offered at the floor price."""
+    """Each unit's own past actions and results.
+
+    `price` is the mean price at its bus, `power` its mean output, and `at_floor` the mean MW that it offered
+    at the price floor.
+    """
 
     mode: Array
     at_floor: Array
@@ -107,7 +136,7 @@ def smoothed(mean: Array | None, newest: Array) -> Array:
 
 @dataclass(frozen=True)
 class Yardsticks:
-    """What sizes are measured by: the `hours` of a settled day, a typical `price` and the mean `load`."""
+    """The scales of the observations: the `hours` of a settled day, a typical `price` and the mean `load`."""
 
     hours: float
     price: float
@@ -115,7 +144,7 @@ class Yardsticks:
 
 
 def observe(case: Case, memory: Memory, plans: Plans, typical: Yardsticks, load_change: float) -> Array:
-    """One `Observation` a row. `load_change` is in MW."""
+    """Return one row for each unit, with the fields of `Observation`. `load_change` is in MW."""
     fleet = fleet_of(case)
     state = case.state
     capacity = np.maximum(fleet.minimum + fleet.span, 1e-9)

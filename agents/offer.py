@@ -1,4 +1,4 @@
-"""One participant's offer, and the offers of several as the auction takes them."""
+"""One participant's offer, and how such offers are combined into the `Offers` of an auction."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -35,12 +35,12 @@ def _numbers(units: tuple[Unit, ...]) -> Mapping[str, int]:
     return {unit.name: g for g, unit in enumerate(units)}
 
 
-def with_offers(case: Case, standing: Offers, changes: Mapping[str, Offer]) -> Offers:
-    """The `standing` offers, but for those of the participants that `changes` names."""
+def with_offers(case: Case, current: Offers, changes: Mapping[str, Offer]) -> Offers:
+    """Return the `current` offers, with those of the participants named in `changes` replaced."""
     numbers = unit_numbers(case)
-    actions = np.column_stack([getattr(standing, name) for name in Action._fields])
-    on, power = standing.on.copy(), standing.power.copy()
+    actions = np.column_stack([getattr(current, name) for name in Action._fields])
+    on, power = current.on.copy(), current.power.copy()
     for name, offer in changes.items():
         g = numbers[name]
         actions[g], on[g], power[g] = offer.action, offer.on, offer.power
-    return standing.with_actions(actions, on, power)
+    return current.with_actions(actions, on, power)

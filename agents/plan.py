@@ -13,12 +13,12 @@ from market.formulation.positions import coupling_of
 from market.solver.kernel import best_responses
 
 RISES = (0.1, 0.5, 2.0)
-"""The shares by which prices are raised for the bolder plans."""
+"""The shares by which the forecast prices are raised to produce plans with more output."""
 
 PEAK_HOURS = 4
 
 OWN_PLAN = "its plan"
-"""The best response to the prices as they are."""
+"""The name of the unit's best response to the unchanged prices."""
 
 _AT_HIGHER_PRICES = {f"its plan at prices {rise:.0%} higher": rise for rise in RISES}
 _EITHER_MODE = (Mode.SELF_SCHEDULE, Mode.SELF_COMMIT)
@@ -37,7 +37,11 @@ PLAN_NAMES: dict[str, tuple[Mode, ...]] = {
 
 @dataclass(frozen=True, eq=False)
 class Plans:
-    """By unit and period: `on`, total `power`, and the energy `price` per MWh that it was made for."""
+    """Each unit's plan and its `profit`.
+
+    `on`, the total `power` in MW, and the energy `price` per MWh that the plan was made for are all unit ×
+    period.
+    """
 
     on: Array
     power: Array
@@ -46,17 +50,22 @@ class Plans:
 
 
 def make_plans(case: Case, price: Array) -> Plans:
-    """At `price` (commodity × period, per period). Each unit's plan reads only that unit's data."""
+    """Return each unit's most profitable schedule at `price`, which is commodity × period, per MW and period.
+
+    A unit's plan depends on no other unit's data.
+    """
     return _best_at(case, coupling_of(case).earnings(price))
 
 
 def named_plans(
     case: Case, price: Array, net_load: Array, names: Iterable[str] = PLAN_NAMES
 ) -> dict[str, Plans]:
-    """By default each of `PLAN_NAMES`. `net_load` is by settled period.
+    """Return the plans with these `names`, by default all `PLAN_NAMES`. `net_load` covers the settled
+    periods.
 
-    Every plan is a best response to some prices, so the unit can keep it. Only the settled periods' prices
-    are raised: nobody is held to the look-ahead, and a bold plan there would be a bluff that costs nothing.
+    Every plan is a best response to some prices, so it is feasible for the unit. Only the prices of the
+    settled periods are raised. Nobody is held to the look-ahead, so planning more output there would be a
+    bluff that costs nothing.
     """
     earnings = coupling_of(case).earnings(price)
     costs = costs_of(case)
@@ -93,7 +102,7 @@ def named_plans(
 
 
 def _peak(case: Case, net_load: Array, hours: float) -> Array:
-    """By period: whether it lies in the `hours` in a row with the highest net load."""
+    """For each period, whether it lies in the `hours` consecutive hours with the highest net load."""
     length = min(max(round(hours / case.period_hours), 1), len(net_load))
     first = np.convolve(net_load, np.ones(length), "valid").argmax()
     period = np.arange(case.periods)

@@ -24,8 +24,8 @@ from market.writers.safely import replacing
 
 FORMAT = "unravel-policy"
 VERSION = 3
-"""Version 2 adds `actions`, and 3 `other_plans`. A policy is written in the lowest version that holds it, so
-that earlier releases read what they can."""
+"""The newest version of the file format. Version 2 adds `actions`, and version 3 adds `other_plans`. A policy
+is written in the lowest version that can hold it, so that earlier releases can read it if possible."""
 
 DESCRIPTION = "policy.json"
 WEIGHTS = "policy.safetensors"
@@ -34,13 +34,19 @@ _ACTIVATIONS: dict[str, Callable[[Array], Array]] = {"tanh": np.tanh, "relu": la
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """Takes the action with the highest output. Pass it wherever `agents` is asked for.
+    """A trained neural network that chooses a unit's offer from its observation.
+
+    The network gives each action a score, and the unit takes the action with the highest. Get a policy from
+    training or from `Policy.load`, and pass it as the `agents` of a simulation. Using it needs no torch.
 
     Attributes:
-        layers: (weight, bias) of each layer.
-        about: how it was trained; for the reader only.
-        actions: those that its outputs stand for, as `Settings.actions` names them.
-        other_plans: it has two more outputs, to self-commit over the peak and to self-schedule full output.
+        layers: the (weight, bias) arrays of each layer.
+        activation: the function between the layers, `tanh` or `relu`.
+        inputs: the names of its inputs, which are scaled values computed from the `Observation`.
+        about: a record of how it was trained. It has no effect on what the policy does.
+        actions: the actions among which it chooses, written as in `Settings.actions`.
+        other_plans: whether it has two further choices: to self-commit over the peak, and to self-schedule
+            its full output.
     """
 
     layers: tuple[tuple[Array, Array], ...]
@@ -52,21 +58,27 @@ class Policy:
 
     @property
     def choices(self) -> tuple[Choice, ...]:
-        """What its outputs stand for."""
+        """The modes and actions that the network's outputs stand for, in the order of the outputs."""
         actions = action_set(self.actions)
         return actions.with_other_plans if self.other_plans else actions.choices
 
     def __call__(self, rng: np.random.Generator) -> Strategy:
+        """Return a `Strategy` by which one unit follows this policy."""
         return _Trained(rng, self)
 
     def scores(self, inputs: Array) -> Array:
-        """By action: logits, or action values."""
+        """Return the network's score for each of `choices`: a logit or an action value, by how it was
+        trained.
+
+        Args:
+            inputs: one value for each name in `self.inputs`, or one row of such values for each observation.
+        """
         for weight, bias in self.layers[:-1]:
             inputs = _ACTIVATIONS[self.activation](inputs @ weight.T + bias)
         return inputs @ self.layers[-1][0].T + self.layers[-1][1]
 
     def files(self) -> dict[str, bytes]:
-        """The content of a policy's folder, by file name."""
+        """Return the content of the files that `save` writes, by file name."""
         from safetensors.numpy import save
 
         weights = save(
@@ -94,6 +106,11 @@ class Policy:
         }
 
     def save(self, folder: str | Path) -> None:
+        """Write the policy to a folder, which is created if necessary.
+
+        The weights go in `policy.safetensors` and all else in `policy.json`. Existing files of those names
+        are replaced.
+        """
         target = Path(folder).expanduser()
         (target).mkdir(parents=True, exist_ok=True)
         for name, content in self.files().items():
@@ -102,6 +119,11 @@ class Policy:
 
     @classmethod
     def load(cls, folder: str | Path) -> "Policy":
+        """Read a policy from a folder that `save` wrote. No code in the folder is run.
+
+        Raises:
+            InputError: if the folder holds no policy, a damaged one, or one from a newer version of Unravel.
+        """
         source = Path(folder).expanduser()
         try:
             files = {
@@ -113,6 +135,7 @@ class Policy:
 
     @classmethod
     def from_files(cls, files: Mapping[str, bytes], place: str = "policy") -> "Policy":
+        """Read a policy from the result of `files`. Error messages refer to it by the name `place`."""
         from safetensors import SafetensorError
         from safetensors.numpy import load
 
@@ -161,7 +184,11 @@ def _stored_actions(text: object) -> ActionSet:
 
 
 def _check_shapes(policy: Policy) -> None:
-    """Arrays that are empty, or that broadcast, take no room in the file and any amount once applied."""
+    """Refuse layers that do not fit together or are too large.
+
+    An array that is empty, or that broadcasts, takes no room in the file but could take any amount of memory
+    once it is applied.
+    """
     if len(policy.layers) > MAX_POLICY_LAYERS:
         raise ValueError(f"it has {len(policy.layers):,} layers; the limit is {MAX_POLICY_LAYERS:,}")
     width = len(policy.inputs)
@@ -176,7 +203,10 @@ def _check_shapes(policy: Policy) -> None:
 
 
 def _check_values(policy: Policy) -> None:
-    """No input may make a score overflow: among scores that are no numbers, the first would win unnoticed."""
+    """Refuse weights with which some input could make a score overflow.
+
+    If the scores were NaN, the first action would be chosen without anyone noticing.
+    """
     reach = np.full(len(policy.inputs), LIMIT)
     for number, (weight, bias) in enumerate(policy.layers):
         with np.errstate(all="ignore"):

@@ -11,15 +11,16 @@ from market.errors import InputError
 from market.validation.messages import suggestion
 
 OWN = "own"
-"""The name of a population that is one strategy, handed in as an object."""
+"""The name of a population that consists of one strategy passed in as an object."""
 
 _SHARE = re.compile(r"(\d+(?:\.\d+)?)%")
 
 
 def select(case: Case, who: Sequence[str], order: Sequence[int], of: int) -> list[int]:
-    """The units among `order` that `who` names: units, owners, technologies, or a share such as `25%`.
+    """Return the units in `order` that `who` names, by name, owner, technology or a share such as `25%`.
 
-    A share is of `of` units, and is taken from the front of `order`, so a larger one holds a smaller one.
+    A share applies to the number `of`, and its units are taken from the front of `order`. So a larger share
+    always includes the units of a smaller one.
     """
     chosen: set[int] = set()
     names = {unit.name for unit in case.units}
@@ -39,7 +40,10 @@ def select(case: Case, who: Sequence[str], order: Sequence[int], of: int) -> lis
 
 
 def groups(agents: str) -> list[tuple[str, str | None]]:
-    """`ppo@50%+threshold` as (strategy, who). A group without `@` takes the learners that are left."""
+    """Split text such as `ppo@50%+threshold` into (strategy, who) pairs.
+
+    A group without `@` has None as its `who`, and takes the learners that the other groups leave.
+    """
     if os.path.exists(agents):
         return [(agents, None)]
     parts = (part.partition("@") for part in agents.split("+"))
@@ -47,7 +51,7 @@ def groups(agents: str) -> list[tuple[str, str | None]]:
 
 
 def assign(case: Case, agents: str, learners: Sequence[str] | None, seed: int) -> dict[int, str]:
-    """The name of each learner's strategy, by unit. All other units are truthful."""
+    """Return the name of each learner's strategy, by the index of its unit. All other units are truthful."""
     order = np.random.default_rng([seed, 7]).permutation(len(case.units)).tolist()
     if learners is not None:
         allowed = set(select(case, learners, order, len(order)))

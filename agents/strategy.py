@@ -1,4 +1,4 @@
-"""What a strategy is."""
+"""The interface that every strategy implements."""
 
 from collections.abc import Callable
 
@@ -9,10 +9,16 @@ from agents.observation import Observation
 
 
 class Strategy:
-    """How one unit chooses its offer. Options are keyword-only parameters of a subclass's `__init__`.
+    """The base class of a rule by which one unit chooses its offer each day.
 
-    Draw random numbers from `self.rng` alone, so that a seed repeats the run. `self.action_set.choices`
-    are the modes and actions on the market's grid.
+    A subclass defines `choose`, and also `learn` if it learns from its rewards. Each unit gets an instance of
+    its own. The keyword-only parameters of the subclass's `__init__` are its options, which a user sets as in
+    `threshold:share=0.02`.
+
+    Attributes:
+        rng: the unit's random generator. Draw all random numbers from it, so that a seed repeats the run.
+        action_set: the actions that the market allows. `action_set.choices` lists their modes and actions,
+            with the economic offer first.
     """
 
     action_set = action_set()
@@ -21,23 +27,37 @@ class Strategy:
         self.rng = rng
 
     def use_action_set(self, actions: ActionSet) -> None:
-        """Called before the first day. A strategy that does not suit them raises `InputError`."""
+        """Receive the actions that the market allows. This is called once, before the first day.
+
+        A strategy that cannot work with these actions should raise `InputError`.
+        """
         self.action_set = actions
 
     def choose(self, seen: Observation, learning: bool) -> Choice:
-        """A `Mode`, or an `Action` of a kind that the market allows.
+        """Return today's offer: a `Mode`, or an `Action` of a kind that the market allows.
 
-        `learning` is False on the days on which a trained strategy is evaluated.
+        A unit that self-commits or self-schedules does so with the schedule that maximises its profit at its
+        own price forecast.
+
+        Args:
+            seen: what the unit knows today.
+            learning: false on the days on which a trained strategy is evaluated, when it should not explore.
         """
         raise NotImplementedError
 
     def learn(self, seen: Observation, mode: Choice, reward: float) -> None:
-        """`mode` is what it chose. `reward` is the day's gain as `Settings.reward` defines it, net of the
-        deviation cost, as a share of `seen.scale`."""
+        """Learn from the result of one day. By default this does nothing.
+
+        Args:
+            seen: the observation on which the unit chose.
+            mode: the `Mode` or `Action` that it chose.
+            reward: the day's gain as `Settings.reward` defines it, less the deviation cost, as a share of
+                `seen.scale`.
+        """
 
 
 class Fixed(Strategy):
-    """Always takes its `choice`."""
+    """A strategy that makes the same `choice` every day."""
 
     choice: Choice
 

@@ -1,8 +1,13 @@
-"""One day's auction: a case and offers in; schedule, prices and settlement out.
+"""Clear, price and settle one electricity auction.
 
-case = read_case("demo")
-clearing = clear(case)
-settlement = settle(clearing, price(clearing, "chp"))
+`clear` finds the cheapest commitment and dispatch of a `Case`, given the units' `Offers`. `price` applies a
+pricing rule to it, and `settle` computes profits, lost opportunity costs, uplift and what consumers pay:
+
+    case = read_case("demo")
+    clearing = clear(case)
+    settlement = settle(clearing, price(clearing, "chp"))
+
+Power is in MW, energy in MWh and time in hours. Money is in whichever currency the case uses.
 """
 
 from importlib import import_module

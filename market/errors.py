@@ -2,8 +2,11 @@
 
 
 class InputError(ValueError):
-    """A case, file or setting cannot be used. The message names the place and the cause."""
+    """A case, a file or a setting cannot be used. The message names the place and the cause."""
 
 
 class SolverError(RuntimeError):
-    """The solver failed, or its schedule broke a limit. No result is better than a wrong one."""
+    """The solver failed, or it returned a schedule that breaks a limit of the case.
+
+    Unravel raises this error instead of returning a result that might be wrong.
+    """

@@ -1,4 +1,4 @@
-"""An independent learner for each unit, which sees nothing but its own rewards."""
+"""The strategy `bandit`: each unit learns independently, from nothing but its own rewards."""
 
 from dataclasses import dataclass
 from math import sqrt
@@ -12,12 +12,12 @@ from market.case.offers import Mode
 from market.errors import InputError
 
 INDIFFERENT = 1e-6
-"""An action must beat the economic offer by this share of a day's turnover to be preferred."""
+"""The share of `Observation.scale` by which an action must beat the economic offer to be preferred."""
 
 
 @dataclass
 class _Rewards:
-    """One action's rewards so far: their `weight`, their `mean`, and their squared deviations from it."""
+    """One action's rewards so far: their total `weight`, their `mean`, and the sum of squared deviations."""
 
     weight: float = 0.0
     mean: float = 0.0
@@ -35,12 +35,19 @@ class _Rewards:
 
 
 class Bandit(Strategy):
-    """Takes the action whose mean reward is highest or, with probability `explore`, any.
+    """A multi-armed bandit: it usually takes the action with the best mean reward, and sometimes a random
+    one.
 
-    It leaves the offer at cost only for an action that leads by more than its standard error, since a few
-    lucky days would otherwise decide. Rivals learn too, so every reward loses the share `smoothing` of its
-    weight each day. The chance of exploring falls to a half after `halving` days, to a third after twice as
-    many, and so on, because each unit's exploration is noise in the others' rewards.
+    It leaves the offer at cost only for an action whose mean reward is higher by more than its standard
+    error, since a few lucky days would otherwise decide.
+
+    Args:
+        explore: the probability of a random action on the first day of learning (0.15 is 15%).
+        smoothing: the share of its weight that every past reward loses each day. Old rewards must fade,
+            because the rivals are learning too.
+        halving: the number of days after which the probability of a random action has fallen to a half. It is
+            a third after twice as many days, and so on. It must fall, because each unit's exploration is
+            noise in the rewards of the others.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Always marks up its offer."""
+"""The strategy `markup`: economic withholding by a fixed share."""
 
 import numpy as np
 
@@ -8,8 +8,15 @@ from market.errors import InputError
 
 
 class Markup(Fixed):
-    """By these shares of its cost of `energy`, and of its `fixed` costs. They need not be on the grid, and
-    `inf` is the cap."""
+    """Offers above cost by the same shares every day.
+
+    The shares need not be among the steps that `--actions` lists. A share of `inf` raises the offer to the
+    offer cap.
+
+    Args:
+        energy: the share that the unit adds to its cost of energy (0.1 is 10%).
+        fixed: the share that it adds to its start-up and no-load costs.
+    """
 
     def __init__(self, rng: np.random.Generator, *, energy: float = 0.1, fixed: float = 0.0) -> None:
         super().__init__(rng)

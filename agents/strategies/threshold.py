@@ -1,4 +1,4 @@
-"""Self-schedules when its observed LOC is high."""
+"""The strategy `threshold`: a unit self-schedules after a day with a high lost opportunity cost (LOC)."""
 
 import numpy as np
 
@@ -9,10 +9,15 @@ from market.case.offers import Mode
 
 
 class Threshold(Strategy):
-    """Self-schedules if yesterday's LOC, less any uplift, was above `share` of a day at full output.
+    """Self-schedules if yesterday's lost opportunity cost (LOC), less any uplift, was above a threshold.
 
-    A self-scheduler has little LOC, so it offers at cost again the next day, and finds out afresh. Where
-    it may not self-schedule, it takes the first of the other actions.
+    A unit that self-schedules has little LOC, so it usually offers at cost again the next day, and measures
+    its LOC afresh. If the market does not allow self-scheduling, it takes the first action that is allowed
+    other than the economic offer.
+
+    Args:
+        share: the threshold, as a share of what a day at full output would earn at a typical price (0.005 is
+            0.5%).
     """
 
     def __init__(self, rng: np.random.Generator, *, share: float = 0.005) -> None:

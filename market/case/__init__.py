@@ -1,4 +1,4 @@
-"""What an auction is about: the system, the offers, and the schedule that comes out."""
+"""The data of an auction: the power system, the offers, and the resulting schedule."""
 
 from market.case.system import LONG_AGO, Case, Cluster, Product, ShortageStep, State, initial_state
 

@@ -27,7 +27,7 @@ _NOT_ZONES = ("localtime", "posixrules", "factory")
 
 
 def reading_of(time: dt.date) -> int:
-    """The reading of a time, or of the midnight with which a date begins."""
+    """Return the clock reading in minutes of a time, or of the midnight at which a date begins."""
     minutes = (time.toordinal() - _EPOCH.toordinal()) * DAY
     return minutes + (60 * time.hour + time.minute if isinstance(time, dt.datetime) else 0)
 
@@ -62,7 +62,7 @@ class TimeZone:
 
 
 UTC = TimeZone("UTC", lambda _: 0)
-"""Also the clock of a calendar without a time zone, whose days all have 24 hours."""
+"""UTC is also the clock of a calendar without a time zone, whose days all have 24 hours."""
 
 
 @lru_cache(maxsize=32)
@@ -84,7 +84,8 @@ def time_zone(name: str | None) -> TimeZone:
 
 
 def zone_of(offsets: Iterable[tuple[int, int]]) -> TimeZone:
-    """The zone that a table's own times describe, from each one's instant and offset, in order of time."""
+    """Return the time zone that a table's times imply, from their (instant, offset) pairs in order of
+    time."""
     (_, first), *_ = pairs = list(offsets)
     parts = [dt.timezone(first * MINUTE).tzname(None)]
     for (_, before), (instant, offset) in pairwise(pairs):

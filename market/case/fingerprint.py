@@ -1,4 +1,4 @@
-"""A digest of a value's content, the same in every process."""
+"""A hash of a value's content that is the same in every process."""
 
 import hashlib
 from collections.abc import Iterator, Mapping
@@ -15,7 +15,7 @@ _LABELS = ("notes",)
 
 
 def fingerprint(*values: object) -> str:
-    """Of cases, offers, settings, arrays and plain values."""
+    """Return a hash of the values, which may be cases, offers, settings, arrays or plain values."""
     return hashlib.blake2b(_content(values), digest_size=16).hexdigest()
 
 
@@ -29,7 +29,7 @@ def _content(value: Any) -> bytes:
 
 @lru_cache(maxsize=16)
 def _lasting(value: Any) -> bytes:
-    """The fleet and the network are the same objects every day."""
+    """Hash a fleet or a network once, since the same object is used on every day."""
     return hashlib.blake2b(_parts(value)).digest()
 
 
@@ -46,7 +46,10 @@ def _parts(value: Any) -> bytes:
 
 
 def _members(value: Any) -> Iterator[Any]:
-    """An optional field counts only once it is set, so that adding one changes no stored fingerprint."""
+    """Yield a dataclass's fields for hashing.
+
+    An optional field counts only if it is set, so that adding such a field changes no stored fingerprint.
+    """
     for field in fields(value):
         member = getattr(value, field.name)
         if field.name in _LABELS:

@@ -12,8 +12,10 @@ from market.case.system import Case, State
 
 
 def with_store_targets(case: Case) -> Case:
-    """Each day a store must end no lower than the case begins. A target that followed each day's first
-    level could only ever rise."""
+    """Give each store without a final level the target of ending every day at the case's initial level.
+
+    If the target were each day's own initial level instead, it could only ever rise.
+    """
     stores = tuple(
         replace(store, final_level=float(level)) if store.final_level is None else store
         for store, level in zip(case.stores, case.state.level, strict=True)
@@ -51,9 +53,9 @@ def final_state(case: Case, schedule: Schedule) -> State:
 
 
 def remainder(case: Case, schedule: Schedule) -> Case:
-    """The periods of `case` that follow those of `schedule`, from the state that it leaves.
+    """Return the periods of `case` that follow those of `schedule`, starting from the state that it leaves.
 
-    What a unit has given of a day's energy comes off that day's limit.
+    The energy that a unit has already produced on a day is subtracted from that day's limit.
     """
     done = schedule.on.shape[1]
     rest = case.map_series(lambda series: series[..., done:])
@@ -71,11 +73,12 @@ def remainder(case: Case, schedule: Schedule) -> Case:
 
 
 def starting_from(case: Case, state: State) -> Case:
-    """`case` from `state`. Yesterday's auction did not know today's offers, and they take precedence.
+    """Return `case` with `state` as its initial state, adjusted where today's offers conflict with it.
 
-    A unit that could not ramp to its limits moves at midnight to the nearest output from which it can. If
-    that does not help, it trips. One that must run sooner than its minimum down time allows is taken to have
-    been off for long enough, and a limit on the day's energy leaves room for what the state forces.
+    Yesterday's auction did not know today's offers, so they take precedence. A unit that could not ramp to
+    its new limits moves at midnight to the nearest output from which it can. If that does not help, it trips.
+    A unit that must run sooner than its minimum down time allows is taken to have been off for long enough. A
+    daily energy limit is raised to the output that the state forces.
     """
     case = replace(case, state=state)
     if not case.unit_series:

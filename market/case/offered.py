@@ -16,7 +16,7 @@ def _kinds_in(offers: Offers) -> Iterator[Kind]:
 
 
 def claimed_costs(case: Case, offers: Offers) -> Costs:
-    """The costs that the units state, on which make-whole is paid."""
+    """The costs that the units state, including any markups. Make-whole payments are based on them."""
     costs = costs_of(case)
     if offers.on.shape != costs.on.shape:
         raise InputError(f"offers: plans are {offers.on.shape}, but units × periods is {costs.on.shape}")
@@ -26,7 +26,7 @@ def claimed_costs(case: Case, offers: Offers) -> Costs:
 
 
 def offered_costs(case: Case, offers: Offers) -> Costs:
-    """The costs at which the operator clears."""
+    """The costs at which the operator clears: the stated ones, with plans offered at their own price."""
     costs = claimed_costs(case, offers)
     for kind in _kinds_in(offers):
         costs = kind.offered_costs(case, offers, costs)
@@ -34,20 +34,23 @@ def offered_costs(case: Case, offers: Offers) -> Costs:
 
 
 def offered_limits(case: Case, limits: Limits, offers: Offers) -> Limits:
-    """What is on offer of the true `limits`."""
+    """The limits that the operator sees: the true `limits`, less any capacity that is withheld."""
     for kind in _kinds_in(offers):
         limits = kind.offered_limits(case, offers, limits)
     return limits
 
 
 def still_offered(limits: Limits, units: Array, on: Array, power: Array, reserve: Array) -> Array:
-    """Whether each schedule, which its unit could keep, uses nothing that is withheld in these `limits`."""
+    """For each schedule, whether it avoids all capacity that is withheld in `limits`.
+
+    Row i is a schedule of unit `units[i]`, and must be feasible within that unit's true limits.
+    """
     used = power - limits.minimum[units] * on + reserve[:, limits.reserve_kind != DOWN].sum(axis=1)
     return np.asarray(((used <= limits.cap[units] + 1e-6) & (on <= limits.may_on[units])).all(axis=1))
 
 
 def least_change(old: Costs, new: Costs) -> Array:
-    """By unit, a lower bound on what any schedule costs under `new`, less what it costs under `old`."""
+    """For each unit, a lower bound on the change in the cost of any schedule when `old` becomes `new`."""
     least = np.zeros(len(old.on))
     differs = (old.on != new.on).any(axis=1) | (old.slope != new.slope).any(axis=(1, 2))
     g = np.flatnonzero(differs | (old.width != new.width).any(axis=(1, 2)))

@@ -10,24 +10,25 @@ from market.case.network import Network
 from market.errors import InputError
 
 OVERLOAD = 1e-6
-"""MW above a limit at which it counts as violated."""
+"""The MW by which a flow must exceed a limit to count as violating it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Matrices have one column per bus, then one per link.
+    """A network's DC power flow as matrices, with one column for each bus and then one for each link.
 
-    Limits are numbered: lines, then interfaces, then each line after each outage.
+    The limits are numbered in this order: the lines, the interfaces, and then each line after each outage.
 
     Attributes:
-        balance: one row per island of AC lines; it must be 0.
-        flow: the flow on each line (PTDF), then across each interface, beyond `circulating`.
-        circulating: what phase shifters drive through each of them without any injection.
-        lower, upper: the bounds on their whole flow.
-        outages: the lines whose outage is guarded against.
-        lodf: line × outage; the share of the lost line's flow that moves to it.
+        balance: one row for each island of AC lines. Its product with the injections must be 0.
+        flow: the power transfer distribution factors (PTDF) of each line, and then of each interface.
+        circulating: the flow that phase shifters drive through each of them when nothing is injected.
+        lower, upper: the bounds on their total flow, including the circulating part.
+        outages: the lines whose outage the schedule must survive.
+        lodf: the line outage distribution factors, line × outage: the share of the lost line's flow that
+            moves to each line.
         emergency_lower, emergency: the bounds on each line's flow after an outage.
-        islanding: names of the contingencies left out because they would split the network.
+        islanding: the names of the contingencies that are left out because they would split the network.
     """
 
     network: Network
@@ -63,7 +64,10 @@ class Grid:
         return coefficients, lower - circulating, upper - circulating
 
     def violated(self, injection: Array) -> list[tuple[int, int]]:
-        """(limit, period) for each overloaded line or interface; of a line's outages, only the worst."""
+        """Return (limit, period) for each overloaded line or interface.
+
+        Of the outages that overload a line in a period, only the worst is returned.
+        """
         flow = self.flow @ injection + self.circulating[:, None]
         over = (flow > self.upper[:, None] + OVERLOAD) | (flow < self.lower[:, None] - OVERLOAD)
         found = [(int(limit), int(t)) for limit, t in np.argwhere(over)]

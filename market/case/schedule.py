@@ -1,4 +1,4 @@
-"""What an auction allocates."""
+"""The schedule that an auction produces, and its cost."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -26,16 +26,25 @@ _COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Arrays in the case's order, in MW, with periods last.
+    """The commitment and dispatch that an auction produces, as arrays.
+
+    Rows follow the order of the case's participants or buses, and periods are the last axis. Amounts are in
+    MW unless stated otherwise.
 
     Attributes:
-        on, power: by unit; power is the total output.
-        reserve, renewable_reserve: provider × product × period.
-        level: by store, MWh at the end of each period.
-        bid_steps: bid × step × period.
-        block_ratio: by block, for all periods.
-        unserved, surplus: by bus.
-        missing: by service (reserve products first), what falls short of the requirement.
+        on: whether each unit is on, unit × period.
+        power: each unit's total output, including its minimum, unit × period.
+        reserve: the reserve that each unit holds, unit × product × period.
+        renewable_power: the output of each renewable, renewable × period.
+        renewable_reserve: the reserve that each renewable holds, renewable × product × period.
+        charge, discharge: what each store takes and delivers, store × period.
+        level: the MWh in each store at the end of each period.
+        bid_steps: the accepted part of each step of each bid, bid × step × period.
+        block_ratio: the acceptance ratio of each block, from 0 to 1. It is the same in all periods.
+        link_flow: the flow on each link from its source to its target, link × period.
+        unserved, surplus: the load that is not served, and the output that cannot be absorbed, bus × period.
+        missing: the amount by which each requirement is not met, service × period. The services are the
+            reserve products, followed by the limits of the clusters.
     """
 
     on: Array
@@ -54,22 +63,27 @@ class Schedule:
     missing: Array
 
     def head(self, periods: int) -> "Schedule":
+        """Return the schedule of the first `periods` periods."""
         arrays = {field.name: getattr(self, field.name) for field in fields(self)}
         return Schedule(**{name: a[:, ..., :periods] if a.ndim > 1 else a for name, a in arrays.items()})
 
     def injection(self, case: Case) -> Array:
-        """Net MW by participant, in the order of `case.participants`."""
+        """Return each participant's net injection in MW, participant × period.
+
+        Rows follow `case.participants`. Buying and charging count as negative.
+        """
         sells = np.array([direction(bid) for bid in case.bids + case.blocks])[:, None]
         profiles = np.reshape([block.quantity for block in case.blocks], (-1, case.periods))
         accepted = np.vstack([self.bid_steps.sum(axis=1), self.block_ratio[:, None] * profiles])
         return np.vstack([self.power, self.renewable_power, self.discharge - self.charge, sells * accepted])
 
     def link_cost(self, case: Case) -> Array:
-        """By period, what the flows on the links cost."""
+        """Return the total cost of the flows on the links in each period."""
         return np.array([link.cost for link in case.network.links]) @ self.link_flow * case.period_hours
 
 
 def schedule_from(case: Case, columns: Mapping[str, Array], x: Array) -> Schedule:
+    """Read the schedule from a solution `x` of the program whose variables are at these `columns`."""
     on = x[columns["unit.on"]] > 0.5
     power = (by_period_of(case).minimum + x[columns["unit.segment"]].sum(axis=1)) * on
     reserve = x[columns["unit.reserve"]] * on[:, None, :]
@@ -78,7 +92,10 @@ def schedule_from(case: Case, columns: Mapping[str, Array], x: Array) -> Schedul
 
 
 def others_values(schedule: Schedule, columns: Mapping[str, Array], upper: Array) -> Array:
-    """The schedule as values of the columns of all but the units, whose bounds are `upper`."""
+    """Return the schedule as values of the variables that do not belong to units.
+
+    `columns` locates these variables, and `upper` holds their upper bounds.
+    """
     x = np.zeros(len(upper))
     for field, name in _COLUMNS.items():
         x[columns[name]] = getattr(schedule, field)
@@ -105,7 +122,7 @@ def unit_costs(
 
 
 def start_costs(limits: Limits, costs: Costs, on: Array, units: Array) -> Array:
-    """What each commitment pays for its starts, in the periods of these. Row i belongs to unit `units[i]`."""
+    """The start-up costs of each commitment, in the periods of its starts. Row i is unit `units[i]`."""
     was_on = np.column_stack([limits.was_on[units], on[:, :-1]])
     period = np.arange(on.shape[1])
     off_since = np.maximum.accumulate(np.where(was_on, period, -limits.was_off[units, None]), axis=1)

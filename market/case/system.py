@@ -1,4 +1,4 @@
-"""A case: the system, its series, and the state in which the first period finds it."""
+"""A case: the power system, its time series, and its state before the first period."""
 
 import datetime
 from collections.abc import Callable, Mapping, Sequence
@@ -14,14 +14,20 @@ from market.case.participants import Bid, Block, Participant, Renewable, Store, 
 from market.errors import InputError
 
 LONG_AGO = 10_000.0
-"""Hours in the present status of a unit whose history is not given."""
+"""The hours for which a unit is assumed to have been on or off if the case does not say."""
 
 
 @dataclass(frozen=True)
 class ShortageStep:
-    """A part of a reserve requirement that is worth `price` per MW and hour, and is not bought for more.
+    """One step of a reserve product's demand curve.
 
-    Its size is a `quantity` in MW, or a `share` of the requirement. With neither it is all that is left.
+    A step with neither a `quantity` nor a `share` covers all of the requirement that the other steps leave.
+
+    Attributes:
+        price: what this part of the requirement is worth per MW and hour. The operator goes short rather than
+            pay more for it.
+        quantity: the size of the step in MW.
+        share: the size of the step as a share of the requirement (0.1 is 10%), in place of a `quantity`.
     """
 
     price: float
@@ -29,7 +35,10 @@ class ShortageStep:
     share: float | None = None
 
     def size(self, requirement: Array) -> Array:
-        """MW by period, before the cheaper steps have taken their part."""
+        """Return the step's size in MW in each period, given the `requirement` in MW in each period.
+
+        A step without a size returns the whole requirement: the cheaper steps are not yet subtracted.
+        """
         if self.quantity is not None:
             return np.full_like(requirement, self.quantity)
         return requirement if self.share is None else self.share * requirement
@@ -37,15 +46,21 @@ class ShortageStep:
 
 @dataclass(frozen=True, eq=False)
 class Product:
-    """A reserve product, with its requirement in MW by period.
+    """A reserve product.
 
     Attributes:
-        response_minutes: a unit gives at most what it can ramp in this time, for this product and all
-            faster ones together. An upward product without one counts against the period's ramp, as in
-            PGLib-UC; a downward product without one has the period as its response time.
-        zones: only participants in these zones are eligible; empty means system-wide.
-        eligible: names or technologies of units and renewables; empty means all units.
-        demand_curve: in any order; a shortage takes the cheapest step first. What no step covers is firm.
+        name: its name, by which participants give their `reserve_prices`.
+        requirement: the MW that are required in each period.
+        direction: `up` or `down`.
+        response_minutes: the time within which the reserve must be delivered. A unit's reserve of this
+            product and of all faster ones together is at most what it can ramp in this time. An upward
+            product without a response time shares the period's ramp limit with energy, as in PGLib-UC. A
+            downward product without one has the length of a period as its response time.
+        zones: only participants in these zones may provide it. If it is empty, all zones may.
+        eligible: the names or technologies of the units and renewables that may provide it. If it is empty,
+            all units may, and no renewable.
+        demand_curve: the `ShortageStep`s that price a shortage, in any order. A shortage uses the cheapest
+            step first. The part of the requirement that no step covers is firm: it is met whenever it can be.
     """
 
     name: str
@@ -61,6 +76,7 @@ class Product:
         object.__setattr__(self, "demand_curve", tuple(self.demand_curve))
 
     def admits(self, provider: Participant, network: Network) -> bool:
+        """Return whether a unit or renewable is eligible to provide this product."""
         if self.zones and network.zone(provider.bus) not in self.zones:
             return False
         if not self.eligible:
@@ -70,7 +86,14 @@ class Product:
 
 @dataclass(frozen=True)
 class Cluster:
-    """Units that together hold up a voltage: least number online, least and most output in MW."""
+    """A group of units that must together support a local voltage.
+
+    Attributes:
+        name: its name.
+        units: the names of its units.
+        min_online: the least number of these units that must be on in each period.
+        min_output, max_output: the limits on their total output in MW. By default there are none.
+    """
 
     name: str
     units: tuple[str, ...]
@@ -81,11 +104,18 @@ class Cluster:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """The period before the first. By unit: `on`, the `hours` in that status, `power`, and the upward
-    `reserve` held. By store: its `level` in MWh.
+    """The state of the system in the period before the first. `initial_state` builds one from names.
 
-    Where offers vary, `may_stop` says by unit whether that period's own limits let it be the last one on.
-    Without it, the limits of the first period decide.
+    Arrays follow the order of the case's units, except `level`, which follows that of its stores.
+
+    Attributes:
+        on: whether each unit is on.
+        hours: the hours for which each unit has been on, or off.
+        power: each unit's output in MW.
+        reserve: the upward reserve in MW that each unit holds.
+        level: the MWh in each store.
+        may_stop: for offers that vary in time, whether each unit may shut down at once, given the limits that
+            it had in the period before the first. If it is None, the limits of the first period decide.
     """
 
     on: Array
@@ -111,7 +141,18 @@ def initial_state(
     hours: Mapping[str, float] | None = None,
     level: Mapping[str, float] | None = None,
 ) -> State:
-    """A state by name. Units in `power` are on, the others off; stores not in `level` are empty."""
+    """Build the `State` before a case's first period from values by name.
+
+    Args:
+        units, stores: those of the case, in its order.
+        power: the output in MW, by unit name. The units that are listed are on, and all others are off.
+        hours: the hours for which a unit has been on or off, by unit name. The default is 10,000, so that no
+            minimum up or down time binds.
+        level: the stored MWh, by store name. A store that is not listed is empty.
+
+    Raises:
+        InputError: if a name is not that of one of these units or stores.
+    """
     power = power or {}
     hours = hours or {}
     level = level or {}
@@ -132,22 +173,40 @@ _COLD = initial_state(())
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Case:
-    """Everything that an auction needs but the offers.
+    """A power system and its time series: all that an auction needs except the units' `Offers`.
+
+    Read one with `read_case`, or build one from keywords. A case is frozen, so change it with
+    `dataclasses.replace`. Its costs are the participants' true costs, in any one currency.
 
     Attributes:
-        demand: inelastic load in MW, bus × period.
-        state: by default all units have long been off and all stores are empty.
-        availability: by unit name, its most output in each period. Below its minimum it is out.
-        unit_series: by unit name, the costs, output limits, status and energy limit that vary in time.
-        fuel_prices: by the name of a fuel, its price in each period.
-        new_day: by period, whether a day's energy limit begins anew. `map_series` sets it, so that a part of
-            a case keeps its midnights. By default they are those of `day_starts`.
-        must_run_uplift: whether a unit that must run, throughout or in any period, is paid uplift.
-        start: date of the first period. A case with one is a calendar: its days are auctioned one by one.
-        time_zone: the calendar's local time, such as `Europe/Berlin`. Its days then have 23, 24 or 25 hours.
-        reserve_shortage_price: what a missing MW of firm reserve costs per hour, on an unservable day.
-        must_offer: capacity beyond a self-scheduler's plan stays offered at cost, not at the cap.
-        notes: what was repaired, assumed or left out in reading the case.
+        demand: the inelastic load in MW, bus × period. For a single bus, one series is enough.
+        units, renewables, stores, bids, blocks: the participants.
+        products: the reserve products.
+        clusters: the groups of units that support local voltages.
+        network: the transmission network. The default is a single bus.
+        state: the state before the first period. By default all units have been off for a long time, and all
+            stores are empty.
+        availability: the most MW that a unit can produce in each period, by unit name. In a period in which
+            that is below its minimum output, the unit is out of service.
+        period_minutes: the length of a period: 15, 30 or 60 minutes.
+        start: the date of the first period. A case with a start date is called a calendar, and its days are
+            auctioned one by one.
+        time_zone: the calendar's time zone, such as `Europe/Berlin`. Its days then have 23, 24 or 25 hours.
+        price_cap: the price per MWh of load that cannot be served.
+        price_floor: the price per MWh of surplus output, and the price at which self-commitments and
+            self-schedules are offered by default.
+        reserve_shortage_price: the cost per MW and hour of missing firm reserve, on a day on which load and
+            firm reserve cannot all be met.
+        must_offer: if true, the capacity that a self-committing or self-scheduling unit leaves out of its
+            plan stays offered at cost. If false, it is offered at the price cap.
+        name: the name by which messages and results refer to the case.
+        notes: what was repaired, assumed or left out when the case was read.
+        unit_series: the costs, output limits, status and daily energy limit that vary in time, as a
+            `UnitSeries` by unit name.
+        fuel_prices: the price of a unit of fuel in each period, by the name of the fuel.
+        new_day: for each period, whether the daily energy limits start afresh in it. By default they do so at
+            each of `day_starts`. `map_series` sets it, so that a part of a case knows where its days begin.
+        must_run_uplift: whether a unit that must run, in all periods or in any, is eligible for uplift.
     """
 
     demand: Array
@@ -187,20 +246,23 @@ class Case:
 
     @property
     def periods(self) -> int:
+        """The number of periods."""
         return self.demand.shape[1]
 
     @property
     def period_hours(self) -> float:
+        """The length of a period in hours."""
         return self.period_minutes / 60
 
     @property
     def periods_per_day(self) -> int:
-        """In a day of 24 hours. `day_starts` has those of each local day."""
+        """The number of periods in 24 hours. For days on which the clocks change, see `day_starts`."""
         return 24 * 60 // self.period_minutes
 
     @property
     def day_starts(self) -> Array:
-        """The first period of each local day, and then the period at which the last day would end."""
+        """The index of the first period of each local day, followed by the index at which the last day would
+        end if it were whole."""
         if self.start is None:
             return np.arange(0, self.periods + self.periods_per_day, self.periods_per_day)
         minutes = self.periods * self.period_minutes
@@ -208,7 +270,7 @@ class Case:
 
     @property
     def dates(self) -> tuple[datetime.date, ...]:
-        """The local dates of the whole days in the calendar; none if the case has no calendar."""
+        """The local dates of the case's whole days. It is empty if the case has no `start` date."""
         if self.start is None:
             return ()
         days = int((self.day_starts[1:] <= self.periods).sum())
@@ -216,8 +278,11 @@ class Case:
 
     @property
     def clock_periods(self) -> Array:
-        """By period, its number as the local clock counts from the first midnight. So the clocks' change
-        skips an hour's numbers in spring and repeats them in autumn, and noon is alike on all days."""
+        """The number of each period as the local clock counts it, from 0 at the first midnight.
+
+        An hour's numbers are skipped when the clocks go forward, and repeated when they go back. So the same
+        time of day has the same place in every day.
+        """
         periods = np.arange(self.periods)
         if self.start is None or self.time_zone is None:
             return periods
@@ -233,12 +298,15 @@ class Case:
 
     @property
     def begins_day(self) -> Array:
-        """By period, whether the limits on daily energy begin anew."""
+        """For each period, whether the daily energy limits start afresh in it."""
         return np.isin(np.arange(self.periods), self.day_starts) if self.new_day is None else self.new_day
 
     @property
     def day_of_period(self) -> Array:
-        """By period, the number of its day from 0. A case without energy limits counts as one day."""
+        """For each period, the number of the day whose energy limits apply to it, counted from 0.
+
+        A case without daily energy limits counts as a single day.
+        """
         if not self.limits_energy:
             return np.zeros(self.periods, dtype=np.int64)
         begins = self.begins_day
@@ -246,11 +314,15 @@ class Case:
 
     @property
     def participants(self) -> tuple[Participant, ...]:
-        """Everyone who is settled, in the order of a settlement's arrays."""
+        """The units, renewables, stores, bids and blocks, in that order. A `Settlement`'s arrays follow
+        it."""
         return self.units + self.renewables + self.stores + self.bids + self.blocks
 
     def map_series(self, change: Callable[[Array], Array]) -> "Case":
-        """The case with `change` applied to every series. Periods are the last axis."""
+        """Return a copy of the case in which the function `change` has been applied to every time series.
+
+        It is given each array in turn, with periods as the last axis, and returns the new array.
+        """
         return replace(
             self,
             demand=change(self.demand),
@@ -265,7 +337,18 @@ class Case:
         )
 
     def window(self, periods: int | None = None, date: datetime.date | None = None) -> "Case":
-        """The first `periods`, or those from `date` on. By default one local day of a calendar, else all."""
+        """Return a part of the case, for example the day that is to be auctioned.
+
+        The part keeps the case's initial `state`, even if it begins on a later date.
+
+        Args:
+            periods: the number of periods to keep. The default is one local day if the case has a `start`
+                date, and otherwise all periods.
+            date: the local date on which the part begins. By default it begins with the first period.
+
+        Raises:
+            InputError: if the case does not have that date, or that many periods.
+        """
         day = self.day_index(date)
         first, end = self.day_starts[day : day + 2].tolist()
         left = self.periods - first
@@ -282,8 +365,11 @@ class Case:
         return replace(part, start=date or self.start, stores=stores, new_day=new_day)
 
     def stores_until(self, end: int) -> tuple[Store, ...]:
-        """The stores for an auction that stops before period `end`. A final level is due at the end of the
-        case, so until then a store need only keep enough to reach it by charging throughout."""
+        """Return the stores as they enter an auction that stops before the period with the index `end`.
+
+        A `final_level` is due only at the end of the case. In an earlier auction it is lowered to the level
+        from which the store can still reach it by charging in all the remaining periods.
+        """
         hours = (self.periods - end) * self.period_hours
         return tuple(
             replace(store, final_level=max(level - store.efficiency * store.charge_limit * hours, 0.0))
@@ -293,12 +379,16 @@ class Case:
         )
 
     def date_of(self, period: int) -> datetime.date | None:
-        """The local date on which a period lies; None if the case has no calendar."""
+        """Return the local date of the period with this index, or None if the case has no `start` date."""
         day = int(np.searchsorted(self.day_starts, period, side="right")) - 1
         return self.start and self.start + datetime.timedelta(days=day)
 
     def day_index(self, date: datetime.date | None) -> int:
-        """Days from the start of the calendar to `date`."""
+        """Return the number of days from `start` to `date`, or 0 if `date` is None.
+
+        Raises:
+            InputError: if the case has no `start` date, or does not cover `date`.
+        """
         if date is None:
             return 0
         if self.start is None:

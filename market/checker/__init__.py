@@ -1,4 +1,4 @@
-"""A schedule held against its case, with no solver and nothing from the formulation or the kernel."""
+"""An independent check of a schedule against its case. It uses no solver, and none of the model's code."""
 
 from market.case import Case
 from market.case.schedule import Schedule
@@ -10,7 +10,12 @@ __all__ = ["violations"]
 
 
 def violations(case: Case, schedule: Schedule) -> list[str]:
-    """Every limit that the schedule breaks, with place and period. Empty if it is feasible."""
+    """Check a schedule against all the limits of a case, independently of the solver.
+
+    Returns:
+        One message for each participant or network element and each limit that it breaks, with the first
+            period in which it does so, counted from 1. The list is empty if the schedule is feasible.
+    """
     return [
         *unit_violations(case, schedule),
         *other_violations(case, schedule),

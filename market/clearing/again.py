@@ -1,4 +1,9 @@
-"""A cleared day once more, with some units' offers changed. The answer depends on these two alone."""
+"""Clear a day again after some units have changed their offers.
+
+The result depends only on the cleared day and the new offers. In this module, the hull is the convex hull
+relaxation of the auction, and a unit's regret in a period is the profit that it would lose, at given prices,
+by having the other on/off status in that period.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -25,26 +30,35 @@ from market.solver.lp import Solution
 
 WIDER_NODES = 400
 WIDER_NODES_FOR_PLANS = 120
-"""A schedule that is further above its hull than the day's, by more than the gap, may have missed another
-commitment altogether, such as one without the unit that asks for more. The whole tree then gets so many
-nodes. A plan needs fewer, since it settles the deviating unit's own commitment."""
+"""The node limits of a search of the whole tree, after a markup or withholding and after a change of plan.
+
+That search is made if the schedule found nearby is further above its hull's bound than the day's was, by more
+than the gap. The nearby search may then have missed a quite different commitment, such as one without the
+unit that marks up. A plan needs fewer nodes, since it settles the deviating unit's own commitment.
+"""
 
 OWN_NODES = 160
-"""For the search near the day itself, which is made once for all questions."""
+"""The node limit of the search near the unchanged day, which is made once for all changes of offers."""
 
 ROUNDING = 1e-6
 
 
 class Neighbourhood:
-    """The auctions that differ from `day` in their offers. With `prove`, each is cleared to the day's gap;
-    without, the search keeps near the day's schedule, and its gap is whatever that proves."""
+    """The auctions that differ from the cleared `day` only in their offers.
+
+    With `prove`, each is cleared to the day's optimality gap. Without it, the search stays near the day's
+    schedule, and reports whatever gap that proves.
+    """
 
     def __init__(self, day: Clearing, prove: bool) -> None:
         self.day = day
         self.prove = prove
 
     def clear(self, offers: Offers, brief: bool = False) -> Clearing:
-        """A `brief` search goes on to the whole tree only to make room for a plan."""
+        """Clear the day with these offers.
+
+        A `brief` search goes on to the whole tree only if the nearby schedule curtails a changed plan.
+        """
         day = self.day
         auction = day.auction.with_offers(offers)
         least = least_change(day.auction.costs, auction.costs)
@@ -77,8 +91,10 @@ class Neighbourhood:
 
     @cached_property
     def improved(self) -> Clearing:
-        """The day, or the cheaper schedule that a search near it finds with no offer changed. Searches start
-        from this one, so that they need not each find that saving again."""
+        """The day itself, or a cheaper schedule that a search near it finds with no offer changed.
+
+        All other searches start from this one, so that they need not each find the same saving again.
+        """
         day = self.day
         progress = Progress(day.solution.rows, day.objective_bound, day.solution)
         hull = day.hull or hull_if_any(day.auction, day.near)
@@ -90,8 +106,13 @@ class Neighbourhood:
         return checked(replace(day, solution=progress.best, objective_bound=bound))
 
     def under_days_offers(self, other: Clearing) -> Clearing | None:
-        """What `other` does with the units whose offers are the day's, under the day's own offers. None if
-        that is the `improved` commitment, or cannot be dispatched."""
+        """Dispatch the commitment of `other` under the day's own offers, to see whether it was cheaper
+        anyway.
+
+        The units whose offers changed keep their commitment in `improved`. The whole commitment of `other` is
+        tried too if it is cheaper under the day's offers. Return None if there is nothing new to try, or it
+        cannot be dispatched.
+        """
         day = self.improved
         changed = day.offers.differing(other.offers)[:, None]
         on = np.where(changed, day.schedule.on, other.schedule.on)
@@ -107,7 +128,7 @@ class Neighbourhood:
         return checked(replace(day, solution=progress.best, objective_bound=bound))
 
     def _objective(self, other: Clearing) -> float:
-        """Of its schedule, under the day's offers."""
+        """The objective value that the schedule of `other` has under the day's offers."""
         schedule = other.schedule
         as_offered, as_before = (
             unit_costs(auction.limits, auction.costs, schedule.on, schedule.power, schedule.reserve).sum()
@@ -121,8 +142,11 @@ class Neighbourhood:
         return by_period.sum(axis=1)
 
     def _runs_regardless(self, auction: Auction, changed: Array) -> bool:
-        """Whether units only change their fixed markups, and the hull's duals show that any other status of
-        theirs, in any hour, costs more than a schedule could save. All the others then change alike."""
+        """Whether only fixed markups change, and only of units whose commitment is certain.
+
+        A commitment is certain if the hull's duals show that the other status, in any period, would cost more
+        than any schedule could save. The cost of all remaining schedules then changes by the same amount.
+        """
         day = self.day
         if replace(auction.offers, fixed_markup=day.offers.fixed_markup).differing(day.offers).any():
             return False
@@ -136,15 +160,20 @@ class Neighbourhood:
         return True
 
     def _needs_no_plan(self, offers: Offers, changed: Array) -> bool:
-        """Whether one unit returns to the economic offer, and would be cleared just so without its plan."""
+        """Whether the only change is that one unit drops its plan, and it would get the same schedule
+        anyway."""
         returns = changed.sum() == 1 and not offers.mode[changed].any() and self.day.case.must_offer
         only_that = not self.day.offers.claims_otherwise(offers).any()
         return bool(returns and only_that and self._cleared_anyway[changed].all())
 
     @cached_property
     def _cleared_anyway(self) -> Array:
-        """By unit. Without a plan its schedule is its best at the dispatch's duals. At the hull's its best
-        holds its plan, and to be off in any hour of that costs more than a schedule could save."""
+        """For each unit, whether it would get the same schedule without its plan.
+
+        Two things must hold at its stated costs. At the duals of the dispatch, its cleared schedule is its
+        best response. At the duals of the hull, its best response contains its plan, and being off in any
+        period of the plan would cost more than any schedule could save.
+        """
         day = self.day
         auction = self.day.auction
         schedule = self.day.schedule
@@ -163,7 +192,8 @@ class Neighbourhood:
         return at_its_best & holds
 
     def _kept(self, auction: Auction, bound: float) -> Clearing:
-        """The day's dispatch, in the segments of the new offers."""
+        """Return the day's dispatch as a clearing of `auction`, restated in the segments of the new
+        offers."""
         day = self.day
         changed = day.offers.differing(auction.offers)
         width = auction.costs.width[changed]
@@ -216,7 +246,8 @@ class Neighbourhood:
         return checked(clearing)
 
     def _curtails(self, auction: Auction, solution: Solution) -> bool:
-        """Whether it leaves a part of a changed plan unused, for which another commitment might make room."""
+        """Whether the solution rejects part of a changed plan, for which another commitment might make
+        room."""
         schedule = schedule_from(auction.case, auction.columns, solution.x)
         held = auction.offers.held_by(auction.case, schedule.on, schedule.power)
         return not held[self.day.offers.differing(auction.offers)].all()
@@ -226,7 +257,11 @@ class Neighbourhood:
         return self.day.solution.objective - self.day.convex_hull.bound
 
     def _commitments(self, auction: Auction, hull: Hull | None) -> Iterator[Array]:
-        """The `improved` one: with the changed units' plans, alone, and with all that the hull uses."""
+        """Yield commitments to start from, all based on that of `improved`.
+
+        The first has the changed units' plans added, the second is unchanged, and the third has every
+        commitment added that the hull's solution uses.
+        """
         on = self.improved.schedule.on & auction.limits.may_on
         changed = self.day.offers.differing(auction.offers)[:, None]
         if (plans := auction.offers.on & changed & ~on).any():
@@ -237,7 +272,7 @@ class Neighbourhood:
 
 
 def _joined(auction: Auction, on: Array, added: Array) -> Array:
-    """Both, and whatever hours the minimum times of the units with `added` ones then need."""
+    """Return the commitment `on` with the `added` periods, and any more that minimum times then require."""
     limits = auction.limits._replace(must_on=auction.limits.must_on | on | added)
     free = auction.coupling.earnings(np.zeros_like(auction.coupling.demand))
     joined = best_responses(limits, auction.true_costs, free)

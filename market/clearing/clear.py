@@ -1,4 +1,4 @@
-"""One clearing: the convex hull for a bound, a search for a commitment, its dispatch, and the checker."""
+"""Clear one auction: bound its cost by the convex hull, find a commitment, dispatch it, and check it."""
 
 import numpy as np
 
@@ -25,21 +25,33 @@ from market.validation.messages import some
 
 
 def clear(case: Case, offers: Offers | None = None, effort: Effort | None = None) -> Clearing:
-    """The cheapest schedule as offered, within the gap. Without `offers`, everyone is truthful.
+    """Clear one auction: find the commitment and dispatch with the least cost as offered.
 
-    A day that can be served is served exactly, but for reserve with a demand curve. See `Clearing.scarcity`.
+    The schedule is proven to be within the optimality gap that the result reports, and has passed the
+    independent checker. Load and firm reserve are met in full whenever that is possible. Reserve with a
+    demand curve may be left short where that is cheaper. `Clearing.scarcity` lists what was not met.
+
+    Args:
+        case: all its periods are cleared together, and may cover a week at most. `case.window()` takes one
+            day of a longer calendar.
+        offers: how the units offer. By default all of them offer their true costs.
+        effort: when the search stops. The default is an optimality gap of 0.1%.
+
+    Raises:
+        InputError: if the case or the offers are not valid.
+        SolverError: if no schedule is found, or the one that is found fails the checker.
     """
     validate(case)
     return clear_valid(case, offers or Offers.truthful(case), effort or Effort())
 
 
 def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None = None) -> Clearing:
-    """`clear`, for a case that has been validated.
+    """Do what `clear` does, for a case that has already been validated.
 
-    The commitment `start` is kept if, with the self-schedulers' plans added, it is within the gap. Two
-    auctions that hardly differ then get the same schedule, and not any two within the gap. A markup or a plan
-    can be worth less than the gap and yet set the price, so there the search first goes on near that
-    commitment.
+    `start` is a commitment to start from. It is kept if it is within the gap once the self-schedulers' plans
+    are added to it. Two nearly equal auctions then get the same schedule, instead of two arbitrary ones
+    within the gap. A markup or a plan can change the cost by less than the gap and still set the price, so if
+    there is one, the search first looks for a better commitment near `start`.
     """
     check_horizon(case, case.periods)
     auction = Auction(case, offers)
@@ -59,7 +71,7 @@ def _refuse_stranded_links(case: Case, offers: Offers, effort: Effort) -> None:
 
 
 def checked(clearing: Clearing) -> Clearing:
-    """Raises unless the checker passes it, and its clusters are met."""
+    """Return the clearing if it meets its clusters' limits and passes the checker, and raise otherwise."""
     case = clearing.case
     missing = clearing.schedule.missing
     services = clearing.auction.coupling.services
@@ -84,7 +96,7 @@ def check_horizon(case: Case, periods: int) -> None:
 
 
 def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | None:
-    """None if the auction is proven to have no schedule."""
+    """Clear the auction, or return None if it is proven to have no feasible schedule."""
     on = only_commitment(auction) if effort.solver is None else None
     if on is not None and (solution := dispatch(auction, auction.coupling.fixed_rows, on)):
         return Clearing(auction, solution, solution.objective, hull_of_lp(auction, solution), effort)
@@ -114,7 +126,10 @@ def _clear(auction: Auction, effort: Effort, start: Array | None) -> Clearing | 
 def search_until(
     auction: Auction, hull: Hull | None, progress: Progress, effort: Effort, cost: float
 ) -> Clearing | None:
-    """To the gap or the node limit, on a day of about this `cost`. None if it has no schedule."""
+    """Search until the gap or the node limit is reached. Return None if no schedule is feasible.
+
+    `cost` is an estimate of the day's production cost, which turns the relative gap into money.
+    """
     while True:
         # The gap is a share of the schedule's cost, which is only estimated until there is one.
         allowed = effort.allowed(cost)
@@ -140,7 +155,10 @@ def search_until(
 
 
 def _cost_of_mix(auction: Auction, hull: Hull) -> float:
-    """The true production cost of the hull's mix. It sizes the gap, and has no part in the choice."""
+    """Estimate the day's true production cost from the convex hull's solution.
+
+    The estimate only turns the relative gap into money. It does not affect which schedule is preferred.
+    """
     mix = hull.columns
     true = unit_costs(auction.limits, auction.true_costs, mix.on, mix.power, mix.reserve, mix.unit)
     return max(

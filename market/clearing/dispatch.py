@@ -22,10 +22,10 @@ def dispatch(
     learn: Callable[[Rows], None] | None = None,
     guess: Array | None = None,
 ) -> Solution | None:
-    """None if the commitment, with these blocks `accepted`, cannot meet the rows.
+    """Return the cheapest dispatch of the commitment `on` with the `accepted` blocks, or None if it has none.
 
-    `learn` is told of the network limits that were added, also then. A `guess` at the duals saves
-    a large fleet time; the cost as offered and the prices are the same without it.
+    `learn` is called with the network limits that had to be added, even if the result is None. A `guess` at
+    the duals saves time on a large fleet, and changes neither the cost as offered nor the prices.
     """
     limits = auction.limits
     on = on | held_on(auction)
@@ -40,7 +40,7 @@ def dispatch(
 
 
 def without_idle_starts(auction: Auction, solution: Solution) -> Solution | None:
-    """The dispatch with the units left off that start only to supply nothing; None if there are none.
+    """Dispatch again without the units that are started but supply nothing. Return None if there are none.
 
     A search may leave such a start within its gap, and no price could cover its cost.
     """

@@ -1,4 +1,4 @@
-"""A search near a schedule that is within the gap already."""
+"""Look for a better schedule near one that is already within the optimality gap."""
 
 from dataclasses import replace
 
@@ -14,8 +14,9 @@ from market.formulation.auction import Auction
 from market.solver.hull.search import Hull
 
 FINER = 0.02
-"""It goes on to this share of the gap. One unit's whole stake can lie within the gap, and a search that
-stopped there would keep the schedule that it began with, whatever the unit offered."""
+"""The search continues until its gap is this share of the usual one. All that a unit's offer changes can be
+worth less than the usual gap, so a search that stopped there would keep its first schedule whatever the unit
+offered."""
 
 NEAR_NODES = 40
 
@@ -39,9 +40,11 @@ def search_finer(
 def search_after_plans(
     auction: Auction, hull: Hull | None, progress: Progress, start: Array, allowed: float, nodes: int
 ) -> None:
-    """Improve on the commitment `start` with the plans added, since a plan can push another unit out for a
-    saving that is smaller than the gap. A saving that was there without the plans is left, or it would be
-    taken for their effect."""
+    """Look for a better commitment than `start` with the plans added.
+
+    A plan can displace another unit for a saving that is smaller than the gap. A saving that was also
+    available without the plans is not taken, since it would be mistaken for their effect.
+    """
     offers = auction.offers
     if not ((offers.on & ~start).any() or (offers.mode == Mode.SELF_SCHEDULE).any()):
         return

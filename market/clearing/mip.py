@@ -1,7 +1,7 @@
-"""Clearing by HiGHS's branch and cut, on the commitments that the hull's prices leave in doubt.
+"""Clear by HiGHS's branch and cut, restricted to the commitments that convex hull prices leave in doubt.
 
-It takes the days that our own tree search does not: those with block bids, large fleets over long horizons
-or very many rows, and any on which that search fails.
+This handles the days that Unravel's own tree search does not: those with block bids, large fleets over long
+horizons, those with very many rows, and any on which that search fails.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from market.solver.notices import is_watched, report
 from market.solver.reduction import reduce
 
 NODE_WORK = 20
-"""A node of HiGHS's, with its cuts and heuristics, counts as this many of ours."""
+"""One node of HiGHS, with its cuts and heuristics, counts as this many nodes against the node limit."""
 
 
 def search_mip(auction: Auction, hull: Hull | None, progress: Progress, allowed: float, nodes: int) -> None:
@@ -61,7 +61,10 @@ def _solve(
     nodes: int,
     beyond: float,
 ) -> float:
-    """Search within these commitments. Returns a bound on all schedules, given one on those `beyond` them."""
+    """Search the commitments between `must_on` and `may_on`, and return a lower bound on all schedules.
+
+    `beyond` is a lower bound on the schedules outside that range.
+    """
     limits = auction.limits
     columns = auction.columns
     program = auction.program.bounded({"unit.on": (must_on | limits.must_on, may_on & limits.may_on)})

@@ -10,7 +10,7 @@ from market.solver.lp import Solution
 
 @dataclass
 class Progress:
-    """The `best` dispatch, a `bound` on all, and the coupling `rows` met on the way."""
+    """The `best` dispatch so far, a lower `bound` on all, and the coupling `rows` found to be needed."""
 
     rows: Rows
     bound: float = -np.inf

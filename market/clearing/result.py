@@ -1,4 +1,4 @@
-"""How hard to clear, and what comes out."""
+"""The stopping criteria of a clearing, and its result."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,12 +19,16 @@ LEAST_GAP = 1e-8
 
 @dataclass(frozen=True)
 class Effort:
-    """When clearing stops. Neither limit reads the clock, so a busy machine gives the same result.
+    """When the search for the cheapest schedule stops.
+
+    Neither limit depends on the clock, so a slow or busy machine gives the same result.
 
     Attributes:
-        gap: the proven distance from the optimum, as a share of production cost.
-        nodes: most nodes of the search. If they run out first, the result has a wider gap, and says so.
-        solver: the name of a Pyomo solver that is to get the whole model, in place of our own search.
+        gap: the optimality gap to be proven, as a share of production cost (0.001 is 0.1%).
+        nodes: the most branch-and-bound nodes that the search may use. If they run out first, `Clearing.gap`
+            reports the wider gap that was proven.
+        solver: the name of a solver that Pyomo knows, such as `gurobi`. It is given the whole model, in place
+            of Unravel's own search.
     """
 
     gap: float = 1e-3
@@ -38,25 +42,33 @@ class Effort:
             raise InputError(f"the node limit must be at least 1, not {self.nodes}")
 
     def allowed(self, cost: float) -> float:
-        """The gap in money, on a day of this cost."""
+        """Return the gap in money at which the search stops, on a day whose production cost is `cost`.
+
+        It is slightly less than `gap` × `cost`, to leave a margin for rounding.
+        """
         return 0.99 * max(self.gap, LEAST_GAP) * max(abs(cost), 1.0)
 
 
 def widest_gap(asked: float) -> float:
-    """A gap above this did not reach what was `asked`; below it, the difference is rounding."""
+    """The largest gap that still counts as meeting the gap that was `asked` for, allowing for rounding."""
     return 1.01 * asked + 1e-7
 
 
 @dataclass(frozen=True, eq=False)
 class Clearing:
-    """A cleared auction. `case`, `offers`, `schedule`, `cost`, `bound`, `gap`, `scarcity` and `notes`
-    are public.
+    """The result of `clear`: a schedule, its cost and its proven optimality gap.
+
+    Pass it to `price` and `settle`. Its public properties are `case`, `offers`, `schedule`, `cost`, `bound`,
+    `gap`, `scarcity` and `notes`. The attributes below are internal, and may change between releases.
 
     Attributes:
-        solution: the dispatch with the commitment fixed. Its objective is the cost as offered, less the
-            value of accepted bids, plus any scarcity penalties.
-        objective_bound: no schedule has a lower objective.
-        near: where no `hull` was needed, that of the nearly equal auction whose schedule this is.
+        auction: the optimisation model of the case and the offers.
+        solution: the dispatch with the commitment fixed. Its objective is the cost as offered, less the value
+            of accepted bids, plus any scarcity penalties.
+        objective_bound: a proven lower bound on the objective of any schedule.
+        hull: the solution of the convex hull relaxation, if the clearing computed it.
+        effort: the stopping criteria of the search.
+        near: if the schedule was taken over from a nearly equal auction, that auction's convex hull.
     """
 
     auction: Auction
@@ -68,42 +80,58 @@ class Clearing:
 
     @property
     def case(self) -> Case:
+        """The case that was cleared."""
         return self.auction.case
 
     @property
     def offers(self) -> Offers:
+        """The offers with which it was cleared."""
         return self.auction.offers
 
     @cached_property
     def schedule(self) -> Schedule:
+        """The cleared commitment and dispatch."""
         return schedule_from(self.case, self.auction.columns, self.solution.x)
 
     @property
     def accepted(self) -> Array:
-        """By block."""
+        """For each block order, whether it is accepted."""
         return self.solution.x[self.auction.columns["block.accepted"]] > 0.5
 
     @cached_property
     def convex_hull(self) -> Hull:
+        """The solution of the convex hull relaxation, which is computed now if the clearing did not need
+        it."""
         return self.hull or solve_hull(self.auction, near=self.near)
 
     @cached_property
     def cost(self) -> float:
-        """True production cost of units, renewables, stores, links and sellers' bids, without penalties."""
+        """The schedule's production cost over all periods, at true costs and not at the offers.
+
+        It covers units, renewables, stores, links, and bids and blocks that sell. It leaves out scarcity
+        penalties and the value of demand.
+        """
         return production_cost(self.auction, self.schedule)
 
     @property
     def bound(self) -> float:
-        """`cost` less the proven gap. With truthful offers, fixed load and firm reserve, none costs less."""
+        """`cost` less the proven optimality gap in money.
+
+        If offers are truthful, load is inelastic and all reserve is firm, no schedule costs less than this.
+        """
         return self.cost - max(self.solution.objective - self.objective_bound, 0.0)
 
     @property
     def gap(self) -> float:
+        """The proven optimality gap, as a share of `cost` (0.001 is 0.1%)."""
         return (self.cost - self.bound) / max(abs(self.cost), 1.0)
 
     @property
     def scarcity(self) -> list[str]:
-        """Load that is not served, surplus and missing reserve, by period and place."""
+        """One message for each period and place with unserved load, surplus output or missing reserve.
+
+        It also names any store whose final level was waived so that load could be served.
+        """
         buses = [f"at {bus}" for bus in self.case.network.buses]
         found = [
             (t, f"period {t + 1}: {amounts[i, t]:,.6g} MW {what} {places[i]}")
@@ -118,7 +146,8 @@ class Clearing:
 
     @property
     def notes(self) -> list[str]:
-        """Where the schedule is not the one that the market's rules name: a tie-break that failed."""
+        """Warnings that a tie-break failed, so that offers at the price floor or cap were not shared pro
+        rata. The list is usually empty."""
         return list(self.solution.notes)
 
 

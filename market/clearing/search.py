@@ -1,4 +1,4 @@
-"""The search that suits an auction's structure. Islands, and periods that nothing links, go one by one."""
+"""Choose the search that suits an auction. Islands, and periods that nothing links, are solved separately."""
 
 from collections.abc import Iterable
 
@@ -47,7 +47,7 @@ def _search_periods(
 def _search_islands(
     auction: Auction, islands: list[Island], progress: Progress, allowed: float, nodes: int
 ) -> None:
-    """Each has a share of the gap by its load, and a hundredth for having units at all."""
+    """Solve each island separately. The gap is shared by load, with an extra 1% weight for each island."""
     load = np.array([np.abs(island.auction.case.demand).sum() for island in islands])
     weight = load / max(load.sum(), 1e-9) + 0.01
     parts = ((island.auction, hull_if_any(island.auction)) for island in islands)
@@ -68,9 +68,10 @@ def _in_turn(
     allowed: float,
     nodes: int,
 ) -> list[Solution]:
-    """Each part's best, and their joint bound in `progress`; empty if one has no schedule.
+    """Solve the parts one after another, and record the sum of their bounds in `progress`.
 
-    What a part leaves of its share of the gap goes to the later ones.
+    Return each part's best solution, or an empty list if one has none. Any share of the gap that a part does
+    not use goes to the later ones.
     """
     left = allowed
     bound = 0.0

@@ -1,4 +1,4 @@
-"""A link that must carry what nobody can supply or take leaves a day without any schedule."""
+"""Explain an infeasible day on which a link's minimum flow cannot be supplied or absorbed."""
 
 from dataclasses import replace
 
@@ -9,7 +9,8 @@ from market.case.network import Link
 from market.case.schedule import Schedule
 
 _PRIORITY = 10
-"""A least flow is worth this many price caps, so that it is missed only where nothing can meet it."""
+"""A minimum flow is worth this many times the range from price floor to cap, so that it is missed only where
+it cannot be met."""
 
 
 def forced_links(case: Case) -> list[Link]:
@@ -17,7 +18,8 @@ def forced_links(case: Case) -> list[Link]:
 
 
 def with_optional_flows(case: Case) -> Case:
-    """The case with each link's least flow as a link of its own, which comes first and may fall short."""
+    """Return the case with each link's minimum flow as a separate link that may carry less. These come
+    first."""
     worth = _PRIORITY * (case.price_cap - case.price_floor)
     least = [replace(link, limit=link.bounds[0], min_flow=0.0, cost=-worth) for link in forced_links(case)]
     rest = [
@@ -28,7 +30,7 @@ def with_optional_flows(case: Case) -> Case:
 
 
 def shortfalls(case: Case, schedule: Schedule) -> list[str]:
-    """The links that miss their least flow, in a `schedule` of the case `with_optional_flows`."""
+    """Describe the links that miss their minimum flow in a `schedule` of the case `with_optional_flows`."""
     return [
         f"link {link.name!r} must carry {link.bounds[0]:g} MW from {link.source!r} to {link.target!r}, but "
         f"in period {period + 1} only {max(flow[period], 0):.6g} MW can be supplied and taken"

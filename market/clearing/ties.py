@@ -1,4 +1,4 @@
-"""Who gives way when offers tie at the floor price or at a cap."""
+"""The tie-break between offers at the price floor or at a cap."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from market.solver.lp import Coupled, Solution
 
 
 class _Tie(NamedTuple):
-    """For each unit and period in it: `taken`·x + its period's share × `offered` ≥ `needed`."""
+    """One row for each tied unit and period: `taken`·x + the period's share × the MW offered ≥ `needed`."""
 
     taken: sparse.csr_array
     shares: sparse.csr_array
@@ -24,11 +24,12 @@ class _Tie(NamedTuple):
 
 
 def share_ties(auction: Auction, model: Coupled, optimum: Vertex) -> Solution:
-    """Of the dispatches as cheap as `optimum`, one with the least surplus and unserved load, that curtails
-    offers at the floor pro rata, and takes those at the cap pro rata.
+    """Choose among the dispatches that are as cheap as `optimum`.
 
-    The offers tie, but their true costs differ, so the solver's choice would decide the production cost.
-    The duals hold for every optimal dispatch. If the solver fails, `optimum` stands, with a note.
+    The chosen one has the least surplus and unserved load, curtails offers at the floor pro rata, and accepts
+    offers at a cap pro rata. Tied offers have different true costs, so the solver's arbitrary choice would
+    otherwise decide the production cost. The duals hold for every optimal dispatch. If the solver fails,
+    `optimum` is returned with a note.
     """
     solution = model.solution(optimum)
     case = auction.case
@@ -61,7 +62,7 @@ def _hold_least_slack(auction: Auction, face: Coupled) -> None:
 
 
 def _least_shares(face: Coupled, ties: list[_Tie]) -> Vertex:
-    """Each period's greatest share is made least."""
+    """Minimise the largest share, in each period, that any tied unit is curtailed or accepted by."""
     solver = face.solver
     reduced = face.reduced
     taken = sparse.vstack([tie.taken for tie in ties], format="csr")
@@ -81,7 +82,11 @@ def _optimum(face: Coupled) -> Vertex:
 
 
 def _tie(auction: Auction, program: Program, x: Array, sign: int, price: float) -> _Tie | None:
-    """At the floor (`sign` 1) the share is the one curtailed, and at a cap (−1) the one taken."""
+    """Return the rows of the tie at this `price`, or None if there is no tie.
+
+    At the floor (`sign` 1) the share is the part that is curtailed, and at a cap (`sign` −1) the part that is
+    accepted.
+    """
     case = auction.case
     segments = auction.columns["unit.segment"]
     floor = sign > 0

@@ -1,8 +1,8 @@
-"""Clearing by our own tree search: branch and cut for a small fleet, and branch and price for a large one.
+"""Clear by Unravel's own tree search: branch and cut for a small fleet, and branch and price for a large one.
 
-A small fleet is lumpy. Its hull lies several times the gap below the optimum, and cuts on each period close
-most of that. A large fleet's hull is near the optimum, and its LP is large, while column generation has to
-work only on the few units that are near the margin.
+In a small fleet each unit is large relative to the load. The convex hull's bound is then several times the
+gap below the optimum, and cuts on each period close most of that distance. In a large fleet the bound is near
+the optimum and the LP is large, while column generation has to work only on the few units near the margin.
 """
 
 import numpy as np
@@ -26,7 +26,8 @@ MOST_COMMITMENTS = 6_000
 """Branch and cut takes a fleet of at most so many units, and so many units × periods."""
 
 ALIKE = 0.1
-"""With cuts, branching on how many units of a class are on pays only where they are this nearly equal."""
+"""In branch and cut, branching on the number of similar units that are on pays only if their data differ by
+no more than this share."""
 
 MOST_ROWS = 1_200
 """The nodes' dense inverse grows with the square of the rows; beyond this a sparse solver is quicker."""
@@ -58,7 +59,11 @@ def _suits_cuts(auction: Auction) -> bool:
 def _branch_and_cut(
     auction: Auction, hull: Hull, progress: Progress, allowed: float, nodes: int, near: Array | None = None
 ) -> bool:
-    """With a commitment to keep `near`, only where that and the hull's mix differ, which proves nothing."""
+    """Search by branch and cut, and return whether the search ended normally with a schedule.
+
+    Given a commitment `near`, it searches only where that differs from the hull's solution, and proves no
+    bound.
+    """
     space = cut_space(auction, progress.rows, hull.typical_price, allowed)
     if space is None:
         return False
@@ -119,9 +124,9 @@ def _branch_and_price(auction: Auction, hull: Hull, progress: Progress, allowed:
 
 
 def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float, nodes: int) -> bool:
-    """Improve `progress` where its best commitment and the hull's mix differ. That proves nothing.
+    """Improve `progress` by searching only where its best commitment differs from the hull's solution.
 
-    False if this search is not suited to the auction.
+    This proves no bound. Return False if this search is not suited to the auction.
     """
     case = auction.case
     if progress.best is None or case.blocks or not case.units:
@@ -158,5 +163,5 @@ def _rows(auction: Auction, hull: Hull) -> int:
 
 
 def _scale(hull: Hull, allowed: float) -> float:
-    """The size of the day's cost."""
+    """The order of magnitude of the day's cost."""
     return max(float(hull.weights @ np.abs(hull.columns.cost)), abs(hull.bound), 100 * allowed)

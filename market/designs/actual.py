@@ -1,4 +1,4 @@
-"""The units' accounts at prices and outputs that were published, and not cleared by us."""
+"""The units' accounts at published prices and outputs, instead of those that Unravel clears."""
 
 from dataclasses import dataclass
 
@@ -17,13 +17,13 @@ RUNNING = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Accounts:
-    """By unit, with its offers taken as its costs. Only energy is counted, and no uplift.
+    """Each unit's accounts, with its offers taken as its costs. Only energy is counted, and no uplift.
 
     Attributes:
-        on: unit × period.
-        loc: the most that it could have earned at these prices as it was offered, less its profit.
-        loc_if_economic: the same, had it been free to stay off in its must-run periods.
-        outside: the periods in which its output broke its offered limits or status.
+        on: whether the unit was on, unit × period.
+        loc: the most that it could have earned at these prices within its offer, less its profit.
+        loc_if_economic: the same, if it had been free to stay off in its must-run periods.
+        outside: the number of periods in which its output broke its offered limits or status.
     """
 
     on: Array
@@ -39,10 +39,10 @@ class Accounts:
 
 
 def accounts_at(observed: Clearing, price: Array, power: Array) -> Accounts:
-    """`price` is per MWh, bus × period, and `power` in MW, unit × period.
+    """Return the accounts at a `price` per MWh, bus × period, and an output `power` in MW, unit × period.
 
-    An output below the minimum costs its share of the cost there, and one above the maximum goes on at the
-    last marginal cost.
+    An output below the minimum is costed at the average cost at minimum output. Output above the maximum is
+    costed at the last marginal cost.
     """
     auction = observed.auction
     case = auction.case

@@ -1,4 +1,4 @@
-"""This day again, with other offers: its schedule, its prices, and what each participant gains."""
+"""Clear, price and settle the same day with other offers, and find what each participant gains."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -21,15 +21,18 @@ from market.settlement.midnight import look_ahead
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A day `before` and `after` a change of offers. Each has its `clearing`, `prices` and `books`.
+    """The effect of a change of offers on one day. `Counterfactuals.ask` returns it.
 
     Attributes:
-        before: the day as it was cleared, unless the search met a schedule that was cheaper all along under
-            the old offers. Then it is that one, so that the change gets no credit for it.
-        gain: by participant, the change in profit with uplift. Its state at midnight counts at the
-            look-ahead's prices from `before`.
-        clearing: that of `after`, before any rule or screen changed it. Further questions start from it.
-        solved: whether it took a solver.
+        before: the day before the change, with its `clearing`, `prices` and `books` (the `Settlement`). It is
+            the day as it was cleared, unless the search found a schedule that is cheaper under the old offers
+            too. That schedule is then used, so that the change gets no credit for the saving.
+        after: the day after the change, with the same three attributes.
+        gain: the change in each participant's profit, including uplift. With a look-ahead, its state at
+            midnight is valued at the look-ahead prices of `before`.
+        clearing: the clearing of `after`, before a pricing rule or market power mitigation altered it.
+            `Counterfactuals.following` starts from it.
+        solved: false if the day's schedule and prices were shown to stay the same without running a solver.
     """
 
     before: Priced
@@ -37,22 +40,27 @@ class Answer:
     gain: Array
     clearing: Clearing
     solved: bool
-    _placebo: Callable[[], Array] | None = field(default=None, repr=False)
+    _noise_baseline: Callable[[], Array] | None = field(default=None, repr=False)
 
     @cached_property
     def placebo(self) -> Array:
-        """By participant, the gain from what the search did with the other units, had no offer changed. It is
-        0 unless that schedule is within the day's gap, where the solver could have ended."""
-        return np.zeros_like(self.gain) if self._placebo is None else self._placebo()
+        """The solver-noise baseline: each participant's gain if the other units are committed as the search
+        left them, but no offer changes.
+
+        It is 0 unless that schedule is within the day's optimality gap, so that the solver could have
+        returned it in the first place.
+        """
+        return np.zeros_like(self.gain) if self._noise_baseline is None else self._noise_baseline()
 
 
 def payoff(day: Priced, uplift: Uplift, valuation: Prices) -> Array:
-    """By participant, its profit with uplift. What it carries over midnight is replaced by the worth of its
-    state at the look-ahead's prices of `valuation`. Those are never paid, so days that are compared take the
-    same ones.
+    """Return each participant's profit with uplift, including the value of its state at midnight.
 
-    A forced loss that is not set aside today is made whole tomorrow, unless the unit chose it by
-    self-scheduling.
+    That value replaces the amount that the settlement carries over midnight. It is computed at the look-ahead
+    prices of `valuation`. Look-ahead prices are never paid, so days that are compared must use the same ones.
+
+    A loss that the state forces, and that is not set aside today, is made whole tomorrow. It is therefore not
+    counted, unless the unit chose it by self-scheduling.
     """
     books = day.books
     own_prices = valuation is day.prices
@@ -63,13 +71,20 @@ def payoff(day: Priced, uplift: Uplift, valuation: Prices) -> Array:
 
 
 class Counterfactuals:
-    """Answers questions about one cleared day. No answer depends on those before it.
+    """Finds out what would have happened on one cleared day if some units had offered differently.
+
+    Call `ask` with the changed offers. No answer depends on the questions that were asked before it.
 
     Args:
+        clearing: the day as `clear` returned it.
+        rule: the pricing rule, as in `price`.
         uplift, periods, inherited: as in `settle`.
-        mitigation: `none`, or a screen such as `screen:share=0.25:price=5:uplift=1000`.
-        prove: clear each changed day to the gap of `clearing`. Otherwise the search keeps near the day's
-            schedule, which is several times as quick, and `after.clearing.gap` is what that proves.
+        prove: if true, each changed day is cleared to the optimality gap that was asked of `clearing`. If
+            false, the search stays near the day's schedule, which is several times faster, and the answer's
+            `after.clearing.gap` reports the gap that it proved.
+        mitigation: `none`, or a conduct-and-impact screen such as `screen:share=0.25:price=5:uplift=1000`.
+            That one resets markups of more than 25% to cost if together they raise a price by more than 5 per
+            MWh, or the day's uplift by more than 1,000.
     """
 
     def __init__(
@@ -95,7 +110,13 @@ class Counterfactuals:
     def on_terms(
         cls, clearing: Clearing, terms: Terms, valuation: Prices | None = None, day: Priced | None = None
     ) -> "Counterfactuals":
-        """With the `valuation` of `payoff`, and the `day` itself if that has been priced already."""
+        """Build the counterfactuals from settlement `terms` that are already assembled. Simulations use this.
+
+        Args:
+            valuation: the prices at which the state at midnight is valued. The default is those of the day
+                before each change.
+            day: the day itself, if it has already been priced and settled.
+        """
         days = cls(clearing, terms.rule)
         days._terms = terms
         days._valuation = valuation
@@ -105,17 +126,32 @@ class Counterfactuals:
 
     @cached_property
     def day(self) -> Priced:
-        """The day itself."""
+        """The unchanged day, with its `clearing`, its `prices`, and its `Settlement` as `books`."""
         return price_and_settle(self.clearing, self._terms)
 
     def ask(self, offers: Offers) -> Answer:
-        """`offers` are everyone's; `Offers.with_unit` changes one unit's."""
+        """Clear, price and settle the day with other offers.
+
+        Args:
+            offers: the offers of all units. `clearing.offers.with_unit(...)` changes those of one.
+
+        Returns:
+            An `Answer`. Its `gain` is the change in each participant's profit, including uplift. Its `before`
+                and `after` each have a `clearing`, `prices` and `books` (the `Settlement`).
+        """
         return self._answer(offers, None)
 
     def screen(self, offers: Offers, accounts: Array, brief: bool = False) -> float:
-        """The joint gain of the participants in `accounts`, as `ask` has it if there is one. A loss is
-        returned sooner, without the search for a schedule that was cheaper all along. A `brief` search keeps
-        near the day's schedule, unless that curtails the new plan."""
+        """Return the joint gain of some participants from other offers, more quickly than `ask`.
+
+        A positive gain is the one that `ask` finds with the same search. A loss is returned sooner, without
+        checking whether the new schedule was cheaper under the old offers too.
+
+        Args:
+            offers: the offers of all units.
+            accounts: the participants whose gains are added, as indices into `case.participants`.
+            brief: if true, the search stays near the day's schedule unless that would curtail the new plan.
+        """
         return float(self._answer(offers, accounts, brief).gain[accounts].sum())
 
     def _answer(self, offers: Offers, accounts: Array | None, brief: bool = False) -> Answer:
@@ -131,18 +167,24 @@ class Counterfactuals:
             return self._compare(clearing, accounts)
 
     def following(self, answer: Answer) -> "Counterfactuals":
-        """Questions about the day that `answer` leads to."""
+        """Return the `Counterfactuals` of the changed day in `answer`, so that a further change can
+        follow."""
         days = Counterfactuals.on_terms(answer.clearing, self._terms, self._valuation, answer.after)
         days._near.prove = self._near.prove
         return days
 
     def cannot_gain(self, offers: Offers, alone: Array) -> Array:
-        """By unit: a proof shows, without a solver, that it gains nothing if only it changes to its offer in
-        `offers`. `alone` marks the units whose owners count no other participant's income.
+        """For each unit, return whether it is proven, without a solver, to gain nothing by its new offer.
 
-        A unit that offers at cost only gives up its uplift by a plan that both the schedule and the pricing
-        run hold already. One that is never on stays off, with nothing, if it asks for more; but where LOC
-        is paid that changes its uplift, and its owner's other plants can gain by the price.
+        Each unit is considered as if it alone changed to its offer in `offers`. There are two proofs, both
+        for units that now offer at cost. A plan that the schedule and the pricing run already accept changes
+        nothing, and only forfeits the unit's uplift. And a unit that is never on stays off if it marks up or
+        withholds. That second proof fails where uplift pays LOC, and where the owner's other plants could
+        gain from a change in the price.
+
+        Args:
+            offers: the new offer of each unit.
+            alone: for each unit, whether its owner counts the income of no other participant.
         """
         day = self.day
         case = self.clearing.case
@@ -158,8 +200,11 @@ class Counterfactuals:
         return at_cost & proven
 
     def _prices_hold(self, clearing: Clearing) -> bool:
-        """The schedule is kept, and the pricing run's duals stay optimal: it had every changed unit supply
-        its whole new plan already, so a lower offer for that plan moves nothing."""
+        """Whether the day's schedule is kept and its prices stay optimal under the offers of `clearing`.
+
+        They do if the pricing run already had every changed unit supply its whole new plan, since a lower
+        offer for that plan then moves nothing. They also do if only unused units ask for more.
+        """
         old = self.clearing.offers
         new = clearing.offers
         changed = old.differing(new)
@@ -176,8 +221,10 @@ class Counterfactuals:
         return bool(new.held_by(clearing.case, *supplied)[changed].all())
 
     def _stay_unused(self, offers: Offers, idle: Array) -> Array:
-        """By unit: it is `idle`, the pricing run had no use for it either, and it now asks for more. Its LOC
-        as offered falls, so where that is paid the day must be settled again."""
+        """For each unit, whether it is `idle`, was unused in the pricing run too, and now asks for more.
+
+        Such a unit's LOC as offered falls, so if uplift pays LOC, the day must be settled again.
+        """
         unused = self.day.prices.unused
         if unused is None or self._terms.uplift.loc_share or self._terms.screen is not None:
             return np.zeros_like(idle)
@@ -202,7 +249,7 @@ class Counterfactuals:
             before = price_and_settle(other, terms)
             return replace(answer, before=before, gain=self._gain(before, after))
         if other is not None and other.gap <= best.effort.gap:
-            return replace(answer, _placebo=partial(self._gain_by_schedule, other))
+            return replace(answer, _noise_baseline=partial(self._gain_by_schedule, other))
         return answer
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A clearing under one rule: its allocation, prices and books."""
+"""Allocate, price and settle a cleared auction under one rule."""
 
 from dataclasses import dataclass, replace
 
@@ -14,8 +14,15 @@ from market.settlement.books import settlement
 
 @dataclass(frozen=True, eq=False)
 class Priced:
-    """`clearing` is the one that was handed in, unless the rule changes the allocation, or the screen has
-    put the offers of the `mitigated` units back to cost."""
+    """A day that has been priced and settled.
+
+    Attributes:
+        clearing: the clearing that was priced. It differs from the one that was handed in if the rule changes
+            the allocation, or if offers were mitigated.
+        prices: its prices.
+        books: its settlement.
+        mitigated: the indices of the units whose markups the market power screen reset to cost.
+    """
 
     clearing: Clearing
     prices: Prices
@@ -36,10 +43,11 @@ class Terms:
 
     @property
     def settled_as(self) -> SettledAs:
-        """What the replay of a failure needs, beyond the rule and the uplift of its run."""
+        """The terms that are needed to replay a failure, apart from the rule and the uplift."""
         return SettledAs(self.periods, self.inherited, None if self.screen is None else self.screen.name)
 
     def screens(self, clearing: Clearing) -> bool:
+        """Whether any markup in this clearing is high enough for the market power screen to test it."""
         return self.screen is not None and bool(self.screen.suspects(clearing.offers).any())
 
 

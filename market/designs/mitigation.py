@@ -1,4 +1,4 @@
-"""A screen for market power, by conduct and impact, as New York and New England have."""
+"""Market power mitigation by a conduct-and-impact screen, like those of New York and New England."""
 
 from dataclasses import dataclass, replace
 
@@ -12,9 +12,12 @@ from market.pricing.plugins import split_options, with_options
 
 @dataclass(frozen=True, kw_only=True)
 class Screen:
-    """Markups of more than `share` are tested together, so that two units cannot cover for each other. They
-    are put back to cost if they raise any settled energy price by more than `price` per MWh, or the day's
-    uplift by more than `uplift`. Withholding is not screened."""
+    """A conduct-and-impact screen for markups. Physical withholding is not screened.
+
+    Markups of more than `share` fail the conduct test. Their impact is tested jointly, so that two units
+    cannot cover for each other. They are reset to cost if they raise any settled energy price by more than
+    `price` per MWh, or the day's uplift by more than `uplift`.
+    """
 
     share: float = 0.25
     price: float = 5.0
@@ -27,7 +30,7 @@ class Screen:
 
     @classmethod
     def named(cls, text: "str | Screen | None") -> "Screen | None":
-        """`none`, `screen`, or that with options: `screen:share=0.1:price=2:uplift=500`."""
+        """Read `none`, `screen`, or a screen with options, as in `screen:share=0.1:price=2:uplift=500`."""
         if not isinstance(text, str):
             return text
         if text == "none":
@@ -43,15 +46,15 @@ class Screen:
 
     @property
     def name(self) -> str:
-        """As `named` reads it."""
+        """The screen and its options as text that `named` can read."""
         return "screen" + "".join(f":{option}={value!r}" for option, value in vars(self).items())
 
     def suspects(self, offers: Offers) -> Array:
-        """By unit."""
+        """For each unit, whether one of its markups fails the conduct test."""
         return np.maximum(offers.markup, offers.fixed_markup) > self.share
 
     def at_cost(self, offers: Offers) -> Offers:
-        """With the suspects' markups taken off."""
+        """Return the offers without the markups of the units that fail the conduct test."""
         suspects = self.suspects(offers)
         return replace(
             offers,

@@ -1,4 +1,4 @@
-"""A failure that carries its day with it, so that a command can run into the same failure again."""
+"""Errors that carry the inputs of the failed day, so that a command can reproduce the failure."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,8 +14,10 @@ from market.errors import InputError, SolverError
 
 @dataclass(frozen=True, eq=False)
 class SettledAs:
-    """The terms on which the failed day was being settled. `periods` and `inherited` are as in `settle`, and
-    the `mitigation` is in the words of its flag."""
+    """How the failed day was being settled.
+
+    `periods` and `inherited` are as in `settle`, and `mitigation` is written as for the flag `--mitigation`.
+    """
 
     periods: int | None = None
     inherited: Array | None = None
@@ -53,12 +55,12 @@ class DayFailed(SolverError):
 
 
 class DayRefused(DayFailed, InputError):
-    """A failure that lies in the day's data."""
+    """A failure that is caused by the day's data, and not by the solver."""
 
 
 @contextmanager
 def replayable(case: Case, offers: Offers, effort: Effort, start: Array | None) -> Iterator[None]:
-    """Within it, a failure carries the day with it."""
+    """Raise any `SolverError` or `InputError` within this context as a `DayFailed` with these inputs."""
     try:
         yield
     except DayFailed:
@@ -73,7 +75,7 @@ def replayable(case: Case, offers: Offers, effort: Effort, start: Array | None) 
 
 @contextmanager
 def noting(settled_as: SettledAs, reached_from: ReachedFrom | None = None) -> Iterator[None]:
-    """Within it, a failure takes these along to the `replayable` around it."""
+    """Attach these details to any error within this context, for the enclosing `replayable` to record."""
     try:
         yield
     except (SolverError, InputError) as error:

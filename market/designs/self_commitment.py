@@ -13,17 +13,18 @@ from market.clearing import Clearing, clear_valid
 from market.solver.kernel import best_responses
 
 NODES = 60
-"""A day has dozens of flags to remove one by one, so each of those searches is short. Its bounds say what
-it proved."""
+"""The node limit of each clearing without some flags. A day has dozens of flags to remove one by one, so each
+search is short, and its bounds report what it proved."""
 
 
 def self_committed(case: Case) -> Array:
-    """By unit: whether it must run in any period."""
+    """For each unit, whether it must run in any period."""
     return np.asarray(by_period_of(case).must_run.any(axis=1))
 
 
 def without_flags(case: Case, chosen: Array) -> Case:
-    """The case with the `chosen` units economic wherever they had to run. All else in their offers stays."""
+    """Return the case with the must-run status of the `chosen` units made economic, and nothing else
+    changed."""
     units = list(case.units)
     series = dict(case.unit_series)
     for g in np.flatnonzero(chosen):
@@ -36,7 +37,11 @@ def without_flags(case: Case, chosen: Array) -> Case:
 
 
 def clear_without_flags(observed: Clearing, chosen: Array, nodes: int | None = None) -> Clearing:
-    """The `observed` schedule still fits, and is kept unless one is cheaper by more than the gap."""
+    """Clear the day without the `chosen` units' must-run flags.
+
+    The `observed` commitment is still feasible, and the search starts from it. It is kept if it is still
+    within the gap.
+    """
     case = without_flags(observed.case, chosen)
     effort = replace(observed.effort, nodes=min(observed.effort.nodes, nodes or observed.effort.nodes))
     return clear_valid(case, Offers.truthful(case), effort, start=observed.schedule.on)
@@ -74,6 +79,7 @@ class FlagCosts:
         self._screen(np.flatnonzero(chosen & ~self._gains_without_flag(chosen)))
 
     def of(self, chosen: Array) -> FlagCost:
+        """Return the cost of the must-run flags of the `chosen` units together."""
         for group, together in self.harmless:
             if not (chosen & ~group).any():
                 return FlagCost(0.0, 0.0, together.most, 0 * together.energy)
@@ -82,9 +88,9 @@ class FlagCosts:
         return self.known[key]
 
     def _gains_without_flag(self, chosen: Array) -> Array:
-        """By unit: whether its flag loses it more than the day's gap at the convex hull prices.
+        """For each unit, whether its flag costs it more than the day's gap at convex hull prices.
 
-        The others are likely to cost nothing, and are tried together.
+        The flags of the other units are likely to cost the system nothing, and are tested together.
         """
         auction = self.observed.auction
         if (hull := self.observed.hull) is None:

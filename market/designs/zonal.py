@@ -1,4 +1,7 @@
-"""The designs over days in a row, each auction starting where the last nodal schedule ended."""
+"""The zonal comparison: a zonal market with re-dispatch against a nodal market, over consecutive days.
+
+Each auction starts from the state in which the previous nodal schedule ended.
+"""
 
 import datetime
 from collections.abc import Iterator
@@ -22,13 +25,15 @@ from market.settlement import settle
 
 @dataclass(frozen=True, eq=False)
 class Benchmark:
-    """Attributes:
-    load: MWh that load and buyers take in the nodal schedule, by period.
-    price: the load-weighted zonal and nodal price, by period.
-    payment: by period, what consumers pay in the `zonal` market, for `re-dispatch`, at `nodal` prices, and
-        in `uplift`, which is spread over each auction's load.
-    profit: by design, by participant, with re-dispatch or uplift.
-    cost: true production cost of the nodal schedule, in which both designs end.
+    """The results of the zonal and the nodal design on the same periods.
+
+    Attributes:
+        load: the MWh that load and buyers take in each period of the nodal schedule.
+        price: the load-weighted `zonal` and `nodal` price in each period.
+        payment: what consumers pay in each period: in the `zonal` market, for `re-dispatch`, at `nodal`
+            prices, and in `uplift`, which is spread over each auction's load.
+        profit: each participant's profit under each design, including re-dispatch or uplift.
+        cost: the true production cost of the nodal schedule, in which both designs end.
     """
 
     case: Case
@@ -44,8 +49,11 @@ class Benchmark:
 def auction_edges(
     case: Case, date: datetime.date | None, days: int, together: int, periods: int | None
 ) -> list[int]:
-    """The periods between which so many `days` are auctioned, `together` in each auction. In a calendar they
-    are local days. A case without one repeats, and a single day may be cut to its first `periods`."""
+    """Return the period at which each auction begins, and the one at which the last ends.
+
+    The auctions cover `days` days from `date`, with `together` days in each. In a calendar these are local
+    days. A case without a calendar repeats, and a single day may be cut to its first `periods`.
+    """
     day = case.day_index(date)
     if periods is not None or not case.dates:
         length = (
@@ -61,7 +69,7 @@ def auction_edges(
 
 
 def auctions(case: Case, edges: list[int], effort: Effort) -> Iterator[Clearing]:
-    """An auction from each of the `edges` to the next."""
+    """Clear one auction from each of the `edges` to the next, each starting where the last one ended."""
     state = case.state
     for begin, end in pairwise(edges):
         index = np.arange(begin, end) % case.periods

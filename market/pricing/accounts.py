@@ -10,7 +10,7 @@ from market.pricing.prices import Prices
 
 
 def earned(clearing: Clearing, prices: Prices) -> Array:
-    """The cleared energy and services at the posted prices."""
+    """Each participant's revenue for its cleared energy and services at the posted prices."""
     case = clearing.case
     schedule = clearing.schedule
     coupling = clearing.auction.coupling
@@ -24,7 +24,7 @@ def earned(clearing: Clearing, prices: Prices) -> Array:
 
 
 def offered(clearing: Clearing) -> Array:
-    """The cleared schedule at its offer. A buyer's value is negative."""
+    """Each participant's cleared schedule, valued at its offer. A buyer's value counts as negative."""
     auction = clearing.auction
     schedule = clearing.schedule
     case = clearing.case
@@ -47,12 +47,12 @@ def offered(clearing: Clearing) -> Array:
 
 
 def served(clearing: Clearing) -> Array:
-    """MW that the inelastic load takes, surplus included, bus × period."""
+    """The MW that the inelastic load takes, including any surplus, bus × period."""
     return clearing.case.demand - clearing.schedule.unserved + clearing.schedule.surplus
 
 
 def rent(clearing: Clearing, prices: Prices) -> Array:
-    """By period, what is paid for energy less what is received for it."""
+    """The congestion rent in each period: the payments for energy less the receipts for it."""
     case = clearing.case
     bus = clearing.auction.coupling.grid.bus
     received = clearing.schedule.injection(case) * prices.energy[[bus[p.bus] for p in case.participants]]
@@ -60,7 +60,7 @@ def rent(clearing: Clearing, prices: Prices) -> Array:
 
 
 def losses(clearing: Clearing, prices: Prices) -> Array:
-    """What each participant loses on its offer over the whole auction; 0 where that is only rounding."""
+    """Each participant's loss against its offer over the whole auction, or 0 if that is only rounding."""
     cost = offered(clearing).sum(axis=1)
     loss = cost - earned(clearing, prices).sum(axis=1)
     return np.where(loss > 1e-4 + 1e-8 * np.abs(cost), loss, 0.0)

@@ -1,4 +1,4 @@
-"""Finding a rule or a strategy: a module of ours by its name, or a user's own Python file."""
+"""Find a rule or a strategy: a built-in module by its name, or a user's own Python file by its path."""
 
 import importlib
 import importlib.util
@@ -22,7 +22,10 @@ def plugin_names(package: str) -> list[str]:
 
 
 def split_options(text: str) -> tuple[str, dict[str, str]]:
-    """`name:option=value:option=value`. A colon elsewhere, as in a Windows path, is part of the name."""
+    """Split `name:option=value:option=value` into the name and the options.
+
+    A colon that begins no option, as in a Windows path, is part of the name.
+    """
     name, *options = re.split(r":(?=[\w-]+=)", text)
     return name, {key.replace("-", "_"): value for key, value in (option.split("=", 1) for option in options)}
 
@@ -48,7 +51,10 @@ def find_plugin(
 
 
 def with_options(target: Callable[..., Any], options: dict[str, str], place: str) -> Callable[..., Any]:
-    """Options are the keyword-only parameters, and take the type of their defaults."""
+    """Return `target` with the `options` filled in.
+
+    The options are its keyword-only parameters, and each value is converted to the type of its default.
+    """
     defaults = {
         p.name: p.default for p in inspect.signature(target).parameters.values() if p.kind == p.KEYWORD_ONLY
     }

@@ -1,4 +1,4 @@
-"""What a rule returns."""
+"""The prices, and any other payments, that a pricing rule returns."""
 
 from dataclasses import dataclass
 
@@ -12,18 +12,23 @@ from market.formulation.positions import FIXED_ROW, Rows
 
 
 def load_weights(case: Case) -> Array:
-    """By bus and period, the weights of a mean price. Where there is no load at all, they are equal."""
+    """The weights of a load-weighted mean price, bus × period. Without any load they are equal."""
     return case.demand.clip(min=0) + 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Payments:
-    """For a rule that does not pay everyone its cleared schedule at the posted prices. Consumers pay the sum.
+    """What is paid under a rule that does not pay everyone's cleared schedule at the posted prices.
+
+    Pay-as-bid is such a rule. Consumers pay the sellers' revenue plus the network's rent. Amounts are in the
+    case's currency.
 
     Attributes:
-        revenue: participant × period, before uplift; negative for a buyer.
-        rent: by period, what the network keeps.
-        posted: whether anyone can trade at the posted prices. If not, they offer no opportunity.
+        revenue: what each participant receives before uplift, participant × period, in the order of
+            `case.participants`. It is negative for a buyer.
+        rent: what the network keeps in each period.
+        posted: whether anyone can trade at the posted prices. If not, lost opportunity cost is measured
+            against breaking even, and not against the best profit at those prices.
     """
 
     revenue: Array
@@ -35,21 +40,34 @@ class Payments:
         freeze(self, "rent", self.rent)
 
     def head(self, periods: int) -> "Payments":
+        """Return the payments of the first `periods` periods."""
         return Payments(self.revenue[:, :periods], self.rent[:periods], self.posted)
 
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """Attributes:
-    energy: per MWh, bus × period.
-    services: per MW (or unit online) and hour, service × period: reserve products, then cluster limits.
-    flowgates: (line or interface, period from 0, price per MWh) where a network limit has a price.
-    best_rent: by period, the network's greatest profit, where the rule's duals prove it.
-    distance: for `chp`, how far the total LOC at these prices can be above the least possible.
-    payments: what is paid in place of these prices, if anything.
-    supplied: by unit and period, whether the pricing run has it wholly on, and its MW there. A rule gives
-        this if its prices stay optimal when a unit offers less for what that run takes from it anyway.
-    unused: by unit, whether that run has no use for it. Likewise if they stay when such a unit asks for more.
+    """The prices of one auction under one rule. `price` returns them.
+
+    A rule of your own needs to give only `energy` and `services`.
+
+    Attributes:
+        energy: the price of energy per MWh, bus × period.
+        services: the price of each service, service × period. The services are the reserve products, followed
+            by the limits of the clusters. A price is per MW and hour, or per unit online and hour for a
+            cluster's `min_online`.
+        flowgates: the network limits that have a shadow price, each as (name of the line or interface, period
+            counted from 0, price per MWh).
+        best_rent: the most that the network could earn at these prices in each period, if the rule's duals
+            prove it. Otherwise the settlement computes it.
+        distance: for convex hull pricing, a proven limit on how far the total lost opportunity cost at these
+            prices can be above the least possible, in money.
+        payments: the `Payments` that are made instead of paying these prices, if the rule has any.
+        supplied: two arrays, unit × period: whether the unit is fully committed in the pricing run, and its
+            MW there. A rule sets this only if its prices stay optimal when a unit lowers its offer for what
+            that run already takes from it. `Counterfactuals` then need not price the day again, so a rule
+            that alters another rule's prices must set it to None.
+        unused: for each unit, whether the pricing run leaves it off throughout. A rule sets this only if its
+            prices stay optimal when such a unit marks up or withholds.
     """
 
     energy: Array
@@ -67,10 +85,12 @@ class Prices:
 
     @property
     def posted(self) -> bool:
-        """Whether anyone can trade at these prices."""
+        """Whether anyone can trade at these prices. It is false under pay-as-bid, where they are only a
+        guide."""
         return self.payments is None or self.payments.posted
 
     def head(self, periods: int) -> "Prices":
+        """Return the prices of the first `periods` periods, without `supplied` and `unused`."""
         return Prices(
             self.energy[:, :periods],
             self.services[:, :periods],
@@ -81,12 +101,20 @@ class Prices:
         )
 
     def of_positions(self, case: Case) -> Array:
-        """Commodity × period, per period and not per hour, with no price on the links' flows."""
+        """Return all prices as one array, per MW and period instead of per MW and hour.
+
+        Its rows are the buses, then a row of zeros for each link, and then the services. Its columns are the
+        periods.
+        """
         links = np.zeros((len(case.network.links), self.energy.shape[1]))
         return np.vstack([self.energy, links, self.services]) * case.period_hours
 
     def congestion(self, case: Case) -> Array:
-        """`energy` less the load-weighted mean price of each bus's island, which is its energy part."""
+        """Return the congestion component of each energy price per MWh, bus × period.
+
+        It is the price less the energy component, which is the load-weighted mean price of the buses that AC
+        lines connect to that bus.
+        """
         island = grid_of(case.network).balance[:, : len(self.energy)]
         weight = case.demand[:, : self.energy.shape[1]].clip(min=0) + 1e-9
         return self.energy - island.T @ (island @ (weight * self.energy) / (island @ weight))
@@ -99,7 +127,10 @@ def prices_of_positions(auction: Auction, price: Array) -> Prices:
 
 
 def prices_from_duals(auction: Auction, rows: Rows, duals: Array, distance: float | None = None) -> Prices:
-    """The prices of optimal duals. The pricing run's own flows earn the network's best rent at them."""
+    """Return the prices that the optimal duals of a pricing run imply.
+
+    At these prices no flows earn the network more than the run's own, which gives `best_rent`.
+    """
     case = auction.case
     coupling = auction.coupling
     price = rows.prices(duals)

@@ -1,4 +1,4 @@
-"""Rules by name."""
+"""Find a pricing rule by its name, and apply it."""
 
 import inspect
 from collections.abc import Callable
@@ -18,7 +18,14 @@ _PACKAGE = "market.pricing.rules"
 
 @dataclass(frozen=True)
 class Rule:
-    """A pricing rule. `allocate` is for one that changes the allocation before it is priced."""
+    """A pricing rule as an object, which can be passed wherever the name of a rule can.
+
+    Attributes:
+        name: the name by which results and messages refer to it.
+        price: a function that takes a `Clearing` and returns its `Prices`.
+        allocate: for a rule that changes the allocation before pricing it, a function that takes a `Clearing`
+            and returns the changed one.
+    """
 
     name: str
     price: Callable[[Clearing], Prices]
@@ -33,7 +40,7 @@ def rule_names() -> list[str]:
 
 
 def find_rule(rule: str | Path | Rule) -> Rule:
-    """A built-in rule such as `mp`, one with options such as `aic:epsilon=0.01`, or `my_rule.py`."""
+    """Return the rule named by text such as `mp`, `aic:epsilon=0.01` or `my_rule.py`."""
     if isinstance(rule, Rule):
         return rule
     file = Path(split_options(str(rule))[0])
@@ -56,13 +63,46 @@ def _load(rule: str, source: bytes) -> Rule:
 
 
 def allocate(clearing: Clearing, rule: str | Rule) -> Clearing:
-    """The clearing that a rule prices. Most rules leave it as it is."""
+    """Return the clearing that a rule prices and settles.
+
+    Most rules return `clearing` unchanged. The European rule (`european`) rejects the offers that would make
+    a loss, and `lip1:polish=yes` drops units that are not needed. For such a rule, pass the result to both
+    `price` and `settle`.
+
+    Args:
+        clearing: the result of `clear`.
+        rule: the rule, as in `price`.
+    """
     change = find_rule(rule).allocate
     return clearing if change is None else change(clearing)
 
 
 def price(clearing: Clearing, rule: str | Rule) -> Prices:
-    """The clearing's prices under a rule. The same clearing always gets the same prices."""
+    """Return the prices of a cleared auction under a pricing rule.
+
+    A rule sees the offers, and never the true costs. The same clearing always gets the same prices.
+
+    Args:
+        clearing: the result of `clear`, or of `allocate` if the rule changes the allocation.
+        rule: the name of a built-in rule, the path of a Python file that defines `price`, or a `Rule`.
+            Options follow a name or a path after colons, as in `aic:epsilon=0.01:minimum=no`.
+
+    The built-in rules are:
+
+    - `mp`: marginal pricing.
+    - `chp`: convex hull pricing.
+    - `elmp`: extended locational marginal pricing, from the linear relaxation.
+    - `fast-start` and `aelmp`: fast-start pricing, and MISO's approximate extended pricing.
+    - `aic`: average incremental cost pricing. `lip1` and `lip2` are its one-pass variants.
+    - `mmwp`, `mmwp-norm` and `mmwp-elmp`: the prices that minimise make-whole payments.
+    - `pay-as-bid`: everyone is paid its own offer.
+    - `european`: marginal pricing, with no offer accepted at a loss.
+    - `zonal`: zonal prices, followed by re-dispatch.
+
+    Raises:
+        InputError: if the rule or an option is unknown, or the rule returns prices that do not fit the case.
+        SolverError: if the rule's pricing run fails.
+    """
     found = find_rule(rule)
     case = clearing.case
     prices = found.price(clearing)

@@ -15,7 +15,7 @@ from market.solver.lp import LARGE_FLEET, Solution, solve_lp
 
 
 def solve_run(clearing: Clearing, program: Program, rows: Rows | None = None) -> Solution:
-    """`rows` stand in for the coupling rows that the clearing met."""
+    """Solve a pricing run. It starts from the given coupling `rows`, by default those of the clearing."""
     rows = clearing.solution.rows if rows is None else rows
     guess = _guess(clearing, program, rows) if len(clearing.case.units) > 1.5 * LARGE_FLEET else None
     solution = solve_lp(program, clearing.auction.coupling, rows, guess=guess)
@@ -25,7 +25,7 @@ def solve_run(clearing: Clearing, program: Program, rows: Rows | None = None) ->
 
 
 def _guess(clearing: Clearing, program: Program, rows: Rows) -> Array | None:
-    """The duals of the run in which only a sample of the units may leave their cleared schedules."""
+    """Estimate the duals from a smaller run, in which only a sample of units may leave their schedules."""
     held = np.random.default_rng(0).permutation(len(clearing.case.units))[LARGE_FLEET:]
     lower = program.lower.copy()
     upper = program.upper.copy()
@@ -37,7 +37,7 @@ def _guess(clearing: Clearing, program: Program, rows: Rows) -> Array | None:
 
 
 def prices_as_offered(auction: Auction, solution: Solution) -> Prices:
-    """Of a run whose costs are the offers as they stand, so that it can say what it `supplied`."""
+    """Return the prices of a run that uses the offers unchanged, with `supplied` and `unused` filled in."""
     x = solution.x
     columns = auction.columns
     on = x[columns["unit.on"]]
@@ -47,7 +47,7 @@ def prices_as_offered(auction: Auction, solution: Solution) -> Prices:
 
 
 def marginal_prices(clearing: Clearing) -> Prices:
-    """The duals of the dispatch, which took no further run."""
+    """Return the duals of the clearing's own dispatch as prices. This needs no further solve."""
     return prices_as_offered(clearing.auction, clearing.solution)
 
 

@@ -1,5 +1,5 @@
-"""A rule as Madani and Papavasiliou's framework states one (§III): by each participant's feasible set in
-the pricing run. The prices are that run's duals, with the least sum of |price| × demand."""
+"""Pricing rules in the framework of Madani and Papavasiliou (§III), which defines a rule by the feasible set
+that each participant has in the pricing run."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -27,13 +27,22 @@ ROUNDS = 1_000
 def price_with_sets(
     clearing: Clearing, choose: Callable[[Participant], str], epsilon: float = EPSILON
 ) -> Prices:
-    """`choose` names each participant's set.
+    """Price an auction by choosing the feasible set that each participant has in the pricing run.
 
-    - `fixed`: its own, with the commitment fixed, as in `mp`.
-    - `relaxed`: its LP relaxation, as in `elmp`.
-    - `hull`: its convex hull, as in `chp`.
-    - `scaled`: its cleared schedule times any factor from 0 to 1, as in `mmwp`.
-    - `incremental`: no more than its cleared schedule plus `epsilon`, as in `aic`.
+    The prices are the duals of that run. If several are optimal, those with the least sum of |price| × demand
+    are taken. The sets are:
+
+    - `fixed`: any dispatch of its cleared commitment, as in marginal pricing (`mp`).
+    - `relaxed`: any point of its linear relaxation, as in extended locational marginal pricing (`elmp`).
+    - `hull`: any convex combination of its feasible schedules, as in convex hull pricing (`chp`).
+    - `scaled`: its cleared schedule times any factor from 0 to 1, as in minimal make-whole pricing (`mmwp`).
+    - `incremental`: its relaxation up to its cleared schedule plus `epsilon`, as in average incremental cost
+      pricing (`aic`).
+
+    Args:
+        clearing: the result of `clear`.
+        choose: a function that takes a participant, such as a `Unit`, and returns the name of its set.
+        epsilon: the MW by which a participant with the set `incremental` may exceed its cleared output.
     """
     check_epsilon("of feasible sets", epsilon)
     case = clearing.case
@@ -64,7 +73,10 @@ def price_with_sets(
 
 
 def _with_hulls(clearing: Clearing, program: Program, units: Array) -> Prices:
-    """Column generation: each of `units` may move from its cleared schedule towards its best responses."""
+    """Solve the pricing run by column generation, so that each of `units` has its convex hull.
+
+    Each round adds these units' best responses to the current prices as schedules that they may move towards.
+    """
     auction = clearing.auction
     coupling = clearing.auction.coupling
     cleared, cleared_cost = cleared_supply(clearing)

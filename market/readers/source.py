@@ -1,4 +1,4 @@
-"""What the `CASE` of a command stands for. A format's reader is imported only when it is needed."""
+"""Find the reader for the `CASE` that a command names. Each reader is imported only when it is needed."""
 
 import os
 import sys
@@ -37,17 +37,23 @@ def read_case(
     load_share: float | None = None,
     unit_data: str | Path | None = None,
 ) -> Case:
-    """Read and validate a file, a folder, a `pypsa.Network`, `demo`, or `pglib:` and a PGLib case's name.
+    """Read a case, and check that it is valid.
+
+    What was repaired, assumed or left out on the way is listed in the case's `notes`.
 
     Args:
-        load_profile: for a MATPOWER case, a CSV file with the load in each period.
-        load: for tables of offers, a CSV file with the load in MW; by default their folder's `load.csv`.
-        load_share: the part of that load that the offers serve; by default all of it.
-        unit_data: for tables of offers, a CSV file with the units' minimum times, ramps and so on; by default
-            their folder's `units.csv`, if it has one.
+        source: the path of a file or a folder in any supported format; a `pypsa.Network`; `demo` for the
+            built-in example; or `pglib:` and the name of a PGLib case, as in `pglib:rts_gmlc/2020-07-06`.
+        load_profile: for a MATPOWER case only, a CSV file with the load in each period.
+        load: for tables of offers by unit and hour only, a CSV file with the load in MW. The default is
+            `load.csv` in the folder of the offers.
+        load_share: for tables of offers only, the share of that load that the offers serve (0.8 is 80%). By
+            default they serve all of it.
+        unit_data: for tables of offers only, a CSV file with data that the offers lack, such as minimum up
+            times and ramp limits. The default is `units.csv` in the folder of the offers, if there is one.
 
     Raises:
-        InputError: with all problems that were found. What was repaired or assumed is in `Case.notes`.
+        InputError: if the case cannot be used. The message lists the problems that were found.
     """
     for_offers = (load, load_share, unit_data) != (None, None, None)
     if not isinstance(source, str | os.PathLike):

@@ -1,4 +1,4 @@
-"""Who earns and pays what, and what they could have earned."""
+"""What each participant earns and pays, and what it could have earned."""
 
 from market.settlement.books import Settlement, settle
 from market.settlement.uplift import Uplift

@@ -1,4 +1,4 @@
-"""The settlement of one auction, at true cost and on the true feasible sets."""
+"""The settlement of one auction, at the participants' true costs and within their true limits."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -27,21 +27,41 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Settlement:
-    """Arrays follow `case.participants`. Profit, shortfall and LOC are before uplift.
+    """What each participant earns, pays and forgoes in one auction. `settle` returns it.
+
+    A participant's lost opportunity cost (LOC) is the most profit that it could have made at the prices by
+    choosing its own schedule, less its profit on the operator's schedule. Uplift is what it is paid outside
+    the prices. Profit, shortfall and LOC are measured at true cost, and before uplift.
+
+    Arrays have one entry for each of `case.participants`. Amounts are totals over the settled periods, in the
+    case's currency. `frame()` gives the main ones as a table.
 
     Attributes:
-        energy: net MWh delivered; negative for a buyer.
-        revenue, cost: a buyer's payment is a negative revenue, and its value a negative cost.
-        carried, inherited: what is carried over midnight to tomorrow's profit, and what yesterday carried
-            over to today's; see `market.settlement.midnight`. Without a look-ahead both are 0.
-        ahead: what the state at midnight is worth.
-        gain_from_more: the part of `loc` that a unit could win without running or producing less.
-        production_cost: true cost of all that was supplied.
-        congestion_rent: what the network keeps. Its profit is that less `link_cost`.
-        system_loc: services bought beyond their requirement at a positive price, and what the prices
-            leave to reserve demand curves and, on a day that cannot be served, to the slacks.
-        consumer_payment: what load and buyers' bids pay for energy, services and uplift.
-        claimed: where units mark up or withhold, the books as their offers state them. Uplift follows these.
+        case: the part of the case that was settled, without any look-ahead.
+        energy: the net MWh that each participant delivered. It is negative for a buyer.
+        revenue: what each participant is paid, before uplift. A buyer's payment is a negative revenue.
+        cost: each participant's true cost. A buyer's value of what it bought is a negative cost.
+        loc: each participant's LOC.
+        uplift: each participant's side payment. It is negative for a buyer that is charged under `ramsey`.
+        production_cost: the true cost of all that was supplied.
+        congestion_rent: what the network keeps: the payments for energy less the receipts for it.
+        network_loc: the most that the network could earn at the prices with any feasible flows, less its
+            profit, which is `congestion_rent` less `link_cost`.
+        system_loc: the LOC that belongs to no participant and not to the network. It is the payment for
+            services bought beyond their requirement, plus the LOC of the reserve demand curves and, on a day
+            that cannot be served, of unserved load, surplus and missing reserve.
+        consumer_payment: what load and buyers pay for energy, services and uplift.
+        carried: the amount that is added to today's profit and taken from tomorrow's. It defers a loss that
+            the look-ahead repays, or, if negative, sets profit aside for a loss that the state at midnight
+            forces. Without a look-ahead it is 0.
+        inherited: yesterday's `carried`, which is taken from today's profit.
+        ahead: each participant's profit in the look-ahead periods, as `cleared` and at its `best` from the
+            state at midnight.
+        gain_from_more: the part of `loc` that a unit could gain without running or producing less in any
+            period.
+        link_cost: the cost of the flows on the links.
+        claimed: if any unit's stated costs or capacity differ from the true ones, the same settlement at the
+            stated ones. Uplift is computed from it.
     """
 
     case: Case
@@ -64,48 +84,70 @@ class Settlement:
 
     @property
     def profit(self) -> Array:
+        """Each participant's profit before uplift: `revenue` − `cost` + `carried` − `inherited`."""
         return self.revenue - self.cost + self.carried - self.inherited
 
     @property
     def paid_loc(self) -> Array:
+        """The part of each participant's LOC that its uplift pays."""
         return np.clip(self.uplift, 0, self.loc)
 
     @property
     def wants_more(self) -> Array:
-        """The unpaid LOC that a unit could win by supplying more, and giving up its uplift for that."""
+        """Each unit's upward LOC: what it could gain by supplying more, less the uplift that it would lose.
+
+        This is the part of its unpaid LOC that a self-schedule could win at these prices. It is 0 for
+        participants that are not units.
+        """
         return (self.gain_from_more - self.paid_loc).clip(min=0)
 
     @property
     def wants_less(self) -> Array:
-        """The rest of a unit's unpaid LOC, which no self-schedule can win."""
+        """Each unit's downward LOC: the rest of its unpaid LOC, which it could gain only by supplying less in
+        some period.
+
+        A self-schedule cannot withhold, and so cannot win it. It is 0 for participants that are not units.
+        """
         is_unit = np.arange(len(self.loc)) < len(self.case.units)
         return (self.loc - self.paid_loc - self.wants_more).clip(min=0) * is_unit
 
     @property
     def loc_split(self) -> dict[str, float]:
-        """`total_loc` by what could win it. `other_loc` is the unpaid LOC of all that is not a unit."""
+        """`total_loc` in four parts.
+
+        `paid_loc`, `wants_less` and `wants_more` are the sums of those properties. `other_loc` is the unpaid
+        LOC of the participants that are not units, plus `network_loc` and `system_loc`.
+        """
         parts = {name: float(getattr(self, name).sum()) for name in ("paid_loc", "wants_less", "wants_more")}
         others = (self.loc - self.paid_loc)[len(self.case.units) :].sum()
         return parts | {"other_loc": float(others) + self.network_loc + self.system_loc}
 
     @property
     def shortfall(self) -> Array:
+        """Each participant's loss before uplift, or 0 if it makes none. A make-whole payment covers it."""
         return np.maximum(-self.profit, 0.0)
 
     @property
     def network_shortfall(self) -> float:
+        """The network's loss: the amount by which `link_cost` exceeds `congestion_rent`, or 0."""
         return max(0.0, self.link_cost - self.congestion_rent)
 
     @property
     def total_loc(self) -> float:
+        """The LOC of all participants, plus `network_loc` and `system_loc`."""
         return float(self.loc.sum()) + self.network_loc + self.system_loc
 
     @property
     def total_shortfall(self) -> float:
+        """The shortfall of all participants and of the network."""
         return float(self.shortfall.sum()) + self.network_shortfall
 
     def under_offers(self, offers: Offers, uplift: Uplift) -> "Settlement":
-        """The same schedule and prices, with what is carried and paid as these offers' modes allow."""
+        """Return this settlement with `uplift`, `carried` and `consumer_payment` computed again.
+
+        The schedule and the prices stay the same. The modes in `offers` decide which units are eligible for
+        uplift, and `uplift` says what the eligible ones are paid.
+        """
         eligible = np.ones(len(self.loc), dtype=bool)
         eligible[: len(offers.mode)] = offers.mode == Mode.ECONOMIC
         if not self.case.must_run_uplift:
@@ -120,7 +162,11 @@ class Settlement:
         return replace(self, carried=carried, uplift=paid, consumer_payment=payment)
 
     def frame(self) -> "pd.DataFrame":
-        """One row per participant."""
+        """Return a pandas frame with one row for each participant, indexed by name.
+
+        Its columns are `energy`, `revenue`, `cost`, `profit`, `shortfall`, `loc`, `uplift`, `paid_loc`,
+        `wants_less` and `wants_more`.
+        """
         import pandas as pd
 
         columns: tuple[str, ...] = ("energy", "revenue", "cost", "profit", "shortfall", "loc", "uplift")
@@ -136,9 +182,21 @@ def settle(
     periods: int | None = None,
     inherited: Array | None = None,
 ) -> Settlement:
-    """Settle the first `periods`, by default all. The others were a look-ahead.
+    """Settle a cleared auction: compute profits, lost opportunity costs (LOC), uplift and payments.
 
-    `inherited` is the `carried` of yesterday's settlement.
+    Uplift is based on the costs as offered, and consumers pay for it. A unit that self-commits or
+    self-schedules receives none.
+
+    Args:
+        clearing: the result of `clear`, or of `allocate` if the rule changes the allocation.
+        prices: the result of `price` for that clearing.
+        uplift: the side payments. `none` pays nothing, and `make-whole` pays each participant's loss. `loc`
+            also pays the rest of its LOC, `loc:0.25` a quarter of that rest, and `loc:random=3` a share that
+            is drawn for each participant with that seed. `ramsey` pays losses, but charges those of buyers to
+            the other buyers in proportion to their surplus.
+        periods: the number of periods to settle, by default all. Any later periods are a look-ahead: they
+            were cleared and priced, but are not paid.
+        inherited: the `carried` array of yesterday's settlement, if days with a look-ahead follow each other.
     """
     return settlement(clearing, prices, Uplift.named(uplift), periods, inherited, with_loc=True)
 
@@ -151,8 +209,11 @@ def settlement(
     inherited: Array | None,
     with_loc: bool,
 ) -> Settlement:
-    """As `settle`. Finding everyone's LOC takes about half of the time, so a caller that asks only for
-    profits and uplift can do without. Unless the uplift depends on it, the LOC is then NaN."""
+    """Do what `settle` does, but skip the LOC unless `with_loc` is set or the uplift depends on it.
+
+    Computing everyone's LOC takes about half of the time, and a caller that needs only profits and uplift can
+    do without it. The LOC is then NaN.
+    """
     with_loc = with_loc or uplift.loc_share > 0
     books = _before_uplift(clearing, prices, periods, inherited, with_loc)
     if clearing.offers.misstates.any():
@@ -202,8 +263,10 @@ def _before_uplift(
 def _lost_opportunities(
     clearing: Clearing, prices: Prices, schedule: Schedule, posted: Flows, paid: Flows, ahead: Ahead
 ) -> tuple[Array, Array]:
-    """By participant, its LOC, and the part that it could win without running or producing less. `posted` is
-    the money at the posted prices, and `paid` what the rule really pays."""
+    """Return each participant's LOC, and the part that it could gain without running or producing less.
+
+    `posted` holds the payments at the posted prices, and `paid` those that the rule really makes.
+    """
     auction = clearing.auction
     price = prices.of_positions(clearing.case)
     best = best_profits(auction, price)

@@ -17,7 +17,7 @@ from market.settlement.others import by_participant
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """The money that the settled periods move. `revenue` and `cost` are by participant."""
+    """The payments and costs of the settled periods. `revenue` and `cost` are by participant."""
 
     revenue: Array
     cost: Array
@@ -62,6 +62,7 @@ def flows_of(auction: Auction, schedule: Schedule, prices: Prices) -> Flows:
 
 
 def paid_instead(case: Case, flows: Flows, payments: Payments) -> Flows:
+    """Return the flows with a rule's own `payments` in place of those at the posted prices."""
     revenue = payments.revenue.sum(axis=1)
     rent = float(payments.rent.sum())
     return Flows(

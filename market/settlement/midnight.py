@@ -1,11 +1,11 @@
-"""What the state at midnight is worth, where an auction looks beyond the periods that it settles.
+"""The value of the state at midnight, when an auction looks ahead beyond the periods that it settles.
 
-LOC counts that worth in full: it is the best profit over the whole horizon, less the settled profit and the
-most that could be earned from the state that the settled periods leave. So it holds what the day's own
-decisions lose, and nothing that tomorrow's auction will decide again.
+Lost opportunity cost (LOC) counts that value in full. It is the best profit over the whole horizon, less the
+settled profit, less the most that could be earned from the state that the settled periods leave. So it
+includes what the day's own decisions lose, and nothing that tomorrow's auction will decide again.
 
-Profit counts it only as far as needed to break even. The look-ahead's prices are never paid, so booking all
-of it would turn their errors into shortfalls tomorrow.
+Profit counts that value only as far as is needed to break even. The look-ahead's prices are never paid, so
+booking all of it would turn their errors into shortfalls tomorrow.
 """
 
 from dataclasses import dataclass, replace
@@ -28,14 +28,14 @@ _RESTS = WeakKeyDictionary[Clearing, dict[int, Auction]]()
 
 @dataclass(frozen=True, eq=False)
 class Ahead:
-    """By participant, the look-ahead's profit as `cleared`, and the `best` from the state at midnight."""
+    """Each participant's profit in the look-ahead: as `cleared`, and at `best` from its state at midnight."""
 
     cleared: Array
     best: Array
 
 
 def look_ahead(clearing: Clearing, prices: Prices, periods: int) -> Ahead:
-    """Of what follows the first `periods`."""
+    """Return each participant's profit in the periods after the first `periods`."""
     case = clearing.case
     schedule = clearing.schedule
     if periods == case.periods:
@@ -61,18 +61,18 @@ def look_ahead(clearing: Clearing, prices: Prices, periods: int) -> Ahead:
 
 
 def carry(profit: Array, ahead: Ahead, eligible: Array) -> Array:
-    """What is added to today's `profit`, and taken from tomorrow's.
+    """Return the amount that is added to today's `profit` and taken from tomorrow's.
 
-    A loss is carried as far as the cleared look-ahead repays it. A profit is set aside as far as the state
-    forces a loss. One that is not `eligible` for uplift sets aside all of that and carries no loss, so that
-    tomorrow's uplift does not pay for what it chose today.
+    A loss is deferred as far as the cleared look-ahead repays it. A profit is set aside as far as the state
+    at midnight forces a loss tomorrow. A participant that is not `eligible` for uplift sets aside the whole
+    forced loss and defers none, so that tomorrow's uplift does not pay for what it chose today.
     """
     forced = np.minimum(ahead.best, 0)
     return np.where(eligible, np.clip(-profit, forced, np.maximum(ahead.cleared, 0)), forced)
 
 
 def _rest(clearing: Clearing, periods: int) -> Auction:
-    """The look-ahead as an auction of its own. It is the same at all prices."""
+    """Return the look-ahead as an auction of its own. It does not depend on the prices, so it is cached."""
     known = _RESTS.setdefault(clearing, {})
     if periods not in known:
         known[periods] = _new_rest(clearing, periods)

@@ -18,7 +18,10 @@ CENT = 0.01
 
 
 def best_profits(auction: Auction, price: Array, others: Program | None = None) -> Array:
-    """By participant. `others` replaces the auction's own program of all but the units."""
+    """Return the most that each participant could earn at these prices.
+
+    If `others` is given, it replaces the auction's program for the participants that are not units.
+    """
     earnings = auction.coupling.earnings(price)
     best = best_responses(auction.true_limits, auction.true_costs, earnings)
     if best.doubt.max(initial=0) > CENT:
@@ -33,10 +36,10 @@ def best_profits(auction: Auction, price: Array, others: Program | None = None) 
 
 
 def best_profits_from_more(auction: Auction, price: Array, schedule: Schedule) -> Array:
-    """By unit, among the schedules that run and produce no less than `schedule` in any of its periods.
+    """Return each unit's best profit if it may not run or produce less than in `schedule` in any period.
 
-    The kernel knows no least output. So the unit self-schedules `schedule` at a floor so low that no MW
-    of it is worth giving up, and what it then does is valued at its true cost.
+    The best-response solver cannot take a lower limit on output. So the unit self-schedules `schedule` at a
+    price floor so low that giving up any of it never pays, and the result is then valued at true cost.
     """
     case = auction.case
     true = auction.true_costs

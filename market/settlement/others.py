@@ -14,8 +14,10 @@ SECTIONS = ("renewable", "store", "bid", "block")
 
 
 def best_values(program: Program, margin: Array) -> Array:
-    """The columns' values with the greatest total `margin`. No row joins two participants, so each one
-    is at its own best."""
+    """Return the values of the variables that maximise the total `margin`.
+
+    No constraint links two participants, so this is also the best response of each one.
+    """
     if not program.matrix.shape[0]:
         return np.where(margin > 0, program.upper, program.lower)
     reduced = reduce(replace(program, cost=-margin))

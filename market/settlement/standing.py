@@ -1,4 +1,4 @@
-"""Kinds of supplier, as the two AIC papers tell them apart."""
+"""Classify suppliers as the two papers on average incremental cost pricing do."""
 
 import numpy as np
 
@@ -15,13 +15,13 @@ from market.settlement.verdict import break_even_margin
 
 
 def convex(case: Case) -> Array:
-    """By participant: its feasible set and cost are convex."""
+    """For each participant, whether its feasible set and its cost are convex."""
     others = [True] * len(case.renewables + case.stores + case.bids)
     return np.array(fleet_of(case).convex.tolist() + others + [b.min_ratio == 0 for b in case.blocks], bool)
 
 
 def may_stay_off(case: Case) -> Array:
-    """By participant: it could have done nothing at no cost, which is the papers' possibility of inaction."""
+    """For each participant, whether it could have done nothing at no cost (the possibility of inaction)."""
     free_to_stop = ~case.state.on | np.array([unit.shutdown_cost == 0 for unit in case.units], dtype=bool)
     limits = limits_of(case)
     # A convex unit that must run is as good as off at 0 MW, if it can get there at once.
@@ -48,7 +48,8 @@ def split(books: Settlement) -> dict[str, dict[str, float]]:
 
 
 def standings(clearing: Clearing, books: Settlement) -> list[str]:
-    """By unit: `off`, `losing`, `incremental` if it breaks even, or `infra-incremental` if it gains."""
+    """Classify each unit as `off`, `losing`, `incremental` (breaking even) or `infra-incremental` (in
+    profit)."""
     schedule = clearing.schedule
     units = slice(0, len(clearing.case.units))
     used = (schedule.power + schedule.reserve.sum(axis=1) > 1e-9).any(axis=1) | (books.cost[units] != 0)

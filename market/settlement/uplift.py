@@ -1,4 +1,4 @@
-"""Side payments."""
+"""Uplift: the side payments that are made outside the prices."""
 
 from dataclasses import dataclass
 
@@ -12,12 +12,14 @@ RANDOM_SHARES = "loc:random"
 
 @dataclass(frozen=True)
 class Uplift:
-    """Pays the shortfall if `make_whole`, and `loc_share` of the LOC beyond it.
+    """A scheme of side payments.
 
-    With `ramsey`, what buyers get is charged to the other buyers in proportion to their surplus, as far as
-    that reaches (Ramsey-Boiteux, in O'Neill, Chen and Whitman's Example 9).
-
-    With a `lottery`, which is a seed, each participant is paid its own random part of that `loc_share`.
+    Attributes:
+        make_whole: whether each participant's shortfall is paid.
+        loc_share: the share that is paid of the lost opportunity cost (LOC) beyond the shortfall.
+        ramsey: if true, the payments to buyers are charged to the other buyers in proportion to their
+            surplus, up to that surplus (Ramsey-Boiteux, as in Example 9 of O'Neill, Chen and Whitman).
+        lottery: a seed. If it is given, each participant is paid its own random fraction of `loc_share`.
     """
 
     make_whole: bool = True
@@ -27,8 +29,11 @@ class Uplift:
 
     @classmethod
     def named(cls, name: "str | Uplift", seed: int = 0) -> "Uplift":
-        """`none`, `make-whole`, `ramsey`, `loc`, `loc:0.25` for a quarter of the rest of the LOC, or
-        `loc:random` for shares that the `seed` draws. `loc:random=3` names a seed of its own."""
+        """Return the scheme with this name.
+
+        The names are `none`, `make-whole`, `ramsey`, `loc`, `loc:0.25` for a quarter of the LOC beyond the
+        shortfall, and `loc:random` for shares drawn with the `seed`. `loc:random=3` gives a seed of its own.
+        """
         if isinstance(name, Uplift):
             return name
         known = {
@@ -53,13 +58,16 @@ class Uplift:
         )
 
     def loc_shares(self, participants: int) -> Array:
-        """By participant. Each one's draw is the same on every day, and however many come after it."""
+        """Return the share of LOC that each participant is paid.
+
+        A random share is the same on every day, and does not depend on how many participants follow it.
+        """
         if self.lottery is None:
             return np.full(participants, self.loc_share)
         return self.loc_share * np.random.default_rng([self.lottery, 23]).random(participants)
 
     def paid(self, profit: Array, loc: Array, buys: Array) -> Array:
-        """By participant; negative for a buyer that is charged."""
+        """Return each participant's uplift. It is negative for a buyer that is charged."""
         shortfall = np.maximum(-profit, 0)
         paid = self.make_whole * shortfall + self.loc_shares(len(loc)) * np.maximum(loc - shortfall, 0)
         surplus = np.maximum(profit, 0) * buys

@@ -11,12 +11,16 @@ from market.settlement.books import Settlement
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """Attributes:
-    side_payments, contributions: by participant. Nobody contributes more than it gains at the prices.
-    load_contribution, network_contribution: those of the inelastic load and of the congestion rent.
-    deficit: what is left unfinanced of the side payments and the network's shortfall.
-    non_confiscatory: no participant is left with a loss.
-    revenue_adequate: it is non-confiscatory, and there is no deficit.
+    """Whether a settlement's side payments can be financed, and by whom. Amounts are in the case's currency.
+
+    Attributes:
+        side_payments: the uplift that each participant receives.
+        contributions: what each participant would contribute. Nobody contributes more than its surplus at the
+            prices.
+        load_contribution, network_contribution: what the inelastic load and the congestion rent contribute.
+        deficit: the part of the side payments and of the network's shortfall that is left unfinanced.
+        non_confiscatory: whether no participant is left with a loss after uplift.
+        revenue_adequate: whether the settlement is non-confiscatory and has no deficit.
     """
 
     side_payments: Array
@@ -29,9 +33,21 @@ class Verdict:
 
 
 def verdict(books: Settlement) -> Verdict:
-    """Consumers contribute first, as in the books: the inelastic load, which values energy at the price
-    cap, then buyers. What they cannot bear is asked of sellers and the network. Each group shares in
-    proportion to surplus."""
+    """Test whether a settlement's side payments can be financed from the surplus that its prices leave.
+
+    The test is that of Madani and Papavasiliou, §III. Consumers contribute first, as they do in the
+    settlement: the inelastic load, which values energy at the price cap, and then the buyers. Sellers and the
+    network are asked for what consumers cannot bear. Within each group, contributions are in proportion to
+    surplus.
+
+    Args:
+        books: the result of `settle`.
+
+    Returns:
+        A `Verdict`. Its `non_confiscatory` is true if nobody is left with a loss, and `revenue_adequate` is
+            true if, in addition, there is no `deficit`. Its `side_payments` and `contributions` are by
+            participant.
+    """
     buys = buyers(books.case.participants)
     side_payments = books.uplift.clip(min=0)
     charged = (-books.uplift).clip(min=0)
@@ -61,5 +77,8 @@ def verdict(books: Settlement) -> Verdict:
 
 
 def break_even_margin(books: Settlement) -> Array:
-    """By participant, the profit that counts as none. The ε of a pricing run leaves about so much."""
+    """For each participant, the largest profit or loss that still counts as breaking even.
+
+    The ε of a pricing run leaves profits of about this size.
+    """
     return 0.005 + 1e-5 * np.abs(books.cost)

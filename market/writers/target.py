@@ -1,4 +1,4 @@
-"""Where a case is written: whole or not at all, and over nothing unasked."""
+"""Write a case to its destination completely or not at all, and overwrite nothing unless asked to."""
 
 import os
 import tempfile
@@ -18,10 +18,16 @@ _OTHER_FILES = (".csv", ".tsv", ".txt", ".m", ".xls", ".xlsm", ".ods", ".toml", 
 
 
 def write_case(case: Case, path: str | Path, *, overwrite: bool = False) -> None:
-    """Write a case as `.json`, as `.xlsx`, or else as a folder of CSV tables. `read_case` gives it back.
+    """Write a case in a form from which `read_case` reads the same case again.
 
     Args:
-        overwrite: replace a file, or a folder that holds nothing but a case's tables.
+        case: the case, which must be valid.
+        path: a name that ends in `.json` gives one JSON file, and one that ends in `.xlsx` gives an Excel
+            workbook. A name without a file type gives a folder of CSV tables.
+        overwrite: whether to replace an existing file, or a folder that holds nothing but a case's tables.
+
+    Raises:
+        InputError: if the case is not valid, or the path exists or cannot be written.
     """
     target = Path(os.path.realpath(os.path.expanduser(path)))
     suffix = Path(path).suffix.lower()

@@ -10,10 +10,11 @@ from market.case.participants import Unit
 
 
 class Fleet(NamedTuple):
-    """What stays the same from day to day. Curves have one spare segment, for an offer to split one.
+    """The units' data that stays the same from day to day.
 
-    Where a unit's offer varies, `minimum` and `span` enclose the output limits of all its periods, and the
-    costs here are averages. Those that count are in `Limits` and `Costs`.
+    Each cost curve has one spare segment, so that a self-schedule can split a segment in two. If a unit's
+    offer varies in time, `minimum` and `span` enclose the output limits of all its periods, and the costs
+    here are averages. The values for each period are in `Limits` and `Costs`.
     """
 
     minimum: Array
@@ -87,7 +88,7 @@ def segments_of(output: Array, cost: Array) -> tuple[Array, Array]:
 
 
 def _pad(curves: list[tuple[tuple[float, float], ...]], spare: int) -> Array:
-    """Curves of one length, by repeating the last point of each."""
+    """Bring the curves to one length, plus `spare` points, by repeating the last point of each."""
     size = max(map(len, curves), default=1) + spare
     padded = [[*curve, *[curve[-1]] * (size - len(curve))] for curve in curves]
     return np.array(padded, dtype=float).reshape(len(curves), size, 2)
@@ -98,5 +99,6 @@ def whole_periods(hours: Array, period_hours: float) -> Array:
 
 
 def snapped(cap: Array) -> Array:
-    """A limit that misses minimum output only by rounding does not forbid running."""
+    """Round a cap that is almost 0 to 0, so that a rounding error does not forbid running at minimum
+    output."""
     return np.where(np.abs(cap) < 1e-9, 0.0, cap)

@@ -75,7 +75,7 @@ def limits_of(case: Case) -> Limits:
 
 
 def _switching_cap(case: Case, limit: str, cap: Array, minimum: Array) -> Array:
-    """The units' own `cap` on a first or last period, within that `limit` of their series."""
+    """Lower `cap`, the limit on a run's first or last period, to the `limit` in each unit's series."""
     for g, unit in enumerate(case.units if case.unit_series else ()):
         if (most := getattr(case.unit_series.get(unit.name), limit, None)) is not None:
             cap[g] = np.minimum(cap[g], most - minimum[g])
@@ -83,7 +83,10 @@ def _switching_cap(case: Case, limit: str, cap: Array, minimum: Array) -> Array:
 
 
 def _energy_limits(case: Case, most: Array) -> tuple[Array, Array]:
-    """Each period's day, and the limits that units could exceed if they gave their `most` in every period."""
+    """Return each period's day, and the daily energy limits that could bind.
+
+    A limit could bind if the unit would exceed it by producing its `most` in every period.
+    """
     day = case.day_of_period
     energy = np.zeros((len(case.units), 0))
     if not case.limits_energy:

@@ -33,7 +33,11 @@ _KNOWN = WeakKeyDictionary[Case, tuple[Fleet, ByPeriod]]()
 
 
 def fleet_of(case: Case) -> Fleet:
-    """Where offers vary, `segments` and `convex` hold for all of this case's periods, and costs are means."""
+    """Return the case's `Fleet`.
+
+    If offers vary in time, `segments` and `convex` hold for all periods of this case, and the costs are
+    means.
+    """
     if case.unit_series or case.fuel_prices:
         return _worked_out(case)[0]
     return fixed_fleet(case.units, case.period_hours)
@@ -112,7 +116,7 @@ def _varying(case: Case, fleet: Fleet) -> tuple[Fleet, ByPeriod]:
 
 
 def _stacked(arrays: list[Array], shape: tuple[int, ...]) -> Array:
-    """Arrays of one `shape`, by repeating the last row of each."""
+    """Stack arrays after bringing them to one `shape` by repeating the last row of each."""
     stack = np.empty((len(arrays), *shape))
     for row, array in zip(stack, arrays, strict=True):
         row[: len(array)] = array

@@ -19,16 +19,24 @@ PLANS_AT = ("floor", "zero")
 
 @dataclass(frozen=True, eq=False)
 class Offers:
-    """A `mode` by unit, and its plan (unit × period): when it is `on`, and its total `power` in MW.
+    """How all the units of a case offer in one auction, relative to their true costs and capacities.
 
-    A plan in which the unit is never on commits it to nothing, so its mode becomes the economic one.
+    Start from `Offers.truthful(case)`, and change one unit with `with_unit`. Units are numbered from 0, in
+    the order of `case.units`.
+
+    A unit that self-commits or self-schedules has a plan, which is its row of `on` and `power`. The plan of
+    an economic unit is dropped. A plan in which the unit is never on commits it to nothing, so its mode
+    becomes economic.
 
     Attributes:
-        plans_at: the price at which plans are offered: the case's price `floor`, or `zero`.
-        markup, fixed_markup: by unit, the share that it adds to its cost of energy, and to its start-up and
-            no-load costs. Infinity takes them to the `cap`.
-        withheld: by unit, the share of its capacity that it holds back.
-        cap: per MWh; no markup goes beyond it, or beyond the case's price cap.
+        mode: the `Mode` of each unit.
+        on: whether the unit plans to be on, unit × period.
+        power: its planned total output in MW, unit × period. Only a self-schedule uses it.
+        plans_at: the price at which plans are offered: `floor` for the case's price floor, or `zero`.
+        markup, fixed_markup: the share that each unit adds to its cost of energy, and to its start-up and
+            no-load costs (0.1 is 10%). Infinity raises the offer to the `cap`, and −1 leaves that cost out.
+        withheld: the share of its capacity, from 0 to 1, that each unit does not offer.
+        cap: the offer cap per MWh. No markup takes an offer above it, or above the case's price cap.
     """
 
     mode: Array
@@ -71,51 +79,75 @@ class Offers:
 
     @classmethod
     def truthful(cls, case: Case) -> "Offers":
+        """Return the offers in which every unit of the case offers its true costs and all its capacity."""
         nothing = np.zeros((len(case.units), case.periods))
         return cls(np.zeros(len(case.units)), nothing, nothing)
 
     @property
     def marks_up(self) -> Array:
-        """By unit."""
+        """For each unit, whether it offers its energy or its fixed costs above their true cost."""
         return (self.markup > 0) | (self.fixed_markup > 0)
 
     @property
     def misstates(self) -> Array:
-        """By unit: whether it states other costs or another capacity than it has."""
+        """For each unit, whether the costs or the capacity that it states differ from the true ones."""
         return (self.markup != 0) | (self.fixed_markup != 0) | (self.withheld != 0)
 
     @property
     def asks_for_more(self) -> Array:
-        """By unit: against its offer at cost, no schedule of its own has become cheaper or newly possible."""
+        """For each unit, whether its offer is nowhere more attractive to the operator than its offer at cost.
+
+        That holds for markups and withholding, which make no schedule cheaper or newly possible, and for the
+        offer at cost itself. It does not hold for a plan, or for leaving out a cost.
+        """
         lowering = [kind.used_by(self) for kind in all_kinds().values() if not kind.asks_for_more]
         return ~np.max(lowering, axis=0)
 
     @property
     def deviates(self) -> Array:
-        """By unit: whether it does anything but offer at cost."""
+        """For each unit, whether it does anything other than make the economic offer at true cost."""
         return self.misstates | (self.mode != Mode.ECONOMIC)
 
     def action(self, unit: int) -> Action:
+        """Return the `Action` of the unit with this number."""
         return Action(Mode(self.mode[unit]), *(float(getattr(self, name)[unit]) for name in CLAIMS))
 
     def during(self, periods: slice) -> "Offers":
-        """These periods of the offers. A unit keeps its mode, even if its plan lies in the other periods."""
+        """Return the offers for a slice of the periods.
+
+        A unit keeps its mode, even if all of its plan lies in the other periods.
+        """
         part = replace(self, on=self.on[:, periods], power=self.power[:, periods])
         freeze(part, "mode", self.mode, dtype=int)
         return part
 
     def head(self, periods: int) -> "Offers":
+        """Return the offers for the first `periods` periods, as `during` does."""
         return self.during(slice(periods))
 
     def with_actions(self, actions: Sequence[Action] | Array, on: Array, power: Array) -> "Offers":
-        """An action and a plan for each unit, on the terms of these offers."""
-        mode, *claims = np.reshape(actions, (-1, len(Action._fields))).T
-        return Offers(mode, on, power, self.plans_at, claims[0], claims[1], claims[2], self.cap)
+        """Return new offers for all units, with the same `plans_at` and `cap` as these.
+
+        Args:
+            actions: one `Action` for each unit.
+            on, power: the plans, unit × period: whether the unit is on, and its total output in MW.
+        """
+        mode, *shares = np.reshape(actions, (-1, len(Action._fields))).T
+        return Offers(mode, on, power, self.plans_at, shares[0], shares[1], shares[2], self.cap)
 
     def with_unit(
         self, unit: int, mode: Mode | Action, on: Array | float = 0.0, power: Array | float = 0.0
     ) -> "Offers":
-        """These offers, but for the unit with this number. Only a mode other than economic needs a plan."""
+        """Return a copy of these offers in which one unit's offer is replaced.
+
+        Args:
+            unit: the unit's index in `case.units`.
+            mode: its new `Mode`, or a whole `Action`. A mode alone also removes any markup and withholding.
+            on: whether it plans to be on, in each period or as one value for all. An economic offer needs
+                none.
+            power: its planned total output in MW, in each period or as one value. Only a self-schedule needs
+                it.
+        """
         own = np.arange(len(self.mode)) == unit
         changes = Action.of(mode)._asdict().items()
         return replace(
@@ -126,37 +158,48 @@ class Offers:
         )
 
     def only(self, kind: str) -> "Offers":
-        """With every other kind of action put back to cost."""
+        """Return the offers with only one `kind` of action kept, such as `markup`, and all others undone."""
         owns = all_kinds()[kind].owns
         fields = {name: getattr(self, name) for name in Action._fields}
         kept: dict[str, Any] = {name: np.where(owns(name, value), value, 0) for name, value in fields.items()}
         return replace(self, **kept)
 
     def differing(self, other: "Offers") -> Array:
-        """By unit: whether its offer is another."""
+        """For each unit, return whether its offer here differs from its offer in `other`."""
         plan = ((self.on != other.on) | (self.power != other.power)).any(axis=1)
         price = (self.plans_at != other.plans_at) & (self.mode > 0)
         return plan | price | (self.mode != other.mode) | self.claims_otherwise(other)
 
     def claims_otherwise(self, other: "Offers") -> Array:
-        """By unit: whether its markups or its withholding differ."""
+        """For each unit, return whether its markups or its withholding differ from those in `other`.
+
+        A different offer cap counts as a difference for the units that mark up.
+        """
         shares = np.any([getattr(self, name) != getattr(other, name) for name in CLAIMS], axis=0)
         return shares | ((self.cap != other.cap) & self.marks_up)
 
     def held_by(self, case: Case, on: Array, power: Array) -> Array:
-        """By unit: whether this schedule holds all that it offers at the plans' price."""
+        """For each unit, return whether a schedule accepts all of its plan.
+
+        The schedule is given as `on` and `power` in MW, unit × period. It accepts a plan if the unit is on in
+        every planned period, and produces at least the MW of `at_floor`.
+        """
         held: Array = (on | ~self.on) & (power >= self.at_floor(case) - 1e-7)
         return np.asarray(held.all(axis=1))
 
     def cap_in(self, case: Case) -> float:
-        """Per MWh."""
+        """Return the cap on markups per MWh: the lower of `cap` and the case's price cap."""
         return min(self.cap, case.price_cap)
 
     def plan_price(self, case: Case) -> float:
-        """Per MWh."""
+        """Return the price per MWh at which plans are offered. It is never below the case's price floor."""
         return case.price_floor if self.plans_at == "floor" else max(case.price_floor, 0.0)
 
     def at_floor(self, case: Case) -> Array:
-        """MW offered at the plans' price, by unit and period of `case`, which may end before the offers."""
+        """Return the MW that each unit offers at `plan_price`, unit × period.
+
+        That is the minimum output of a self-commitment, and the planned output of a self-schedule. It covers
+        the periods of `case`, which may be fewer than those of the offers.
+        """
         committed = self.on[:, : case.periods] * by_period_of(case).minimum
         return np.where((self.mode == Mode.SELF_SCHEDULE)[:, None], self.power[:, : case.periods], committed)

@@ -1,4 +1,4 @@
-"""What a kind of action declares: its grid, its effect on the offer, and the shortcuts that hold for it."""
+"""The interface of a kind of action: its choices, its effect on the offer, and the shortcuts it allows."""
 
 import importlib
 import math
@@ -16,7 +16,7 @@ from market.case.system import Case
 from market.errors import InputError
 
 OFFER_CAP = 1_000.0
-"""Per MWh. Above it, US markets ask a unit to prove its cost (FERC Order 831)."""
+"""The default offer cap per MWh. Above it, US markets ask a unit to prove its cost (FERC Order 831)."""
 
 MOST_STEPS = 20
 
@@ -24,7 +24,8 @@ _PACKAGE = "market.case.offers.kinds"
 
 
 class Grid(NamedTuple):
-    """The `choices` of a kind, its `options` spelt out as text, and the offer `cap` if it sets one."""
+    """The `choices` that a kind of action offers, its `options` as text, and the offer `cap` if it sets
+    one."""
 
     choices: Sequence[Any]
     options: Mapping[str, str] = {}
@@ -32,16 +33,17 @@ class Grid(NamedTuple):
 
 
 class Kind:
-    """A way to leave the offer at cost. Wherever a method takes `offers`, it must leave the units alone that
-    do not use this kind.
+    """One way in which a unit can deviate from the offer at cost, such as a markup.
+
+    A method that takes `offers` must change nothing for the units that do not use this kind.
 
     Attributes:
-        place: orders the kinds. Environments and stored policies number their actions in this order, so a
-            new kind comes last.
-        in_all: whether `--actions all` holds it. That word keeps the meaning with which it was released.
-        shares: by field of `Action`, the least and the most of the values that belong to this kind.
-        asks_for_more: no schedule of the unit becomes cheaper or newly possible by it. Only then does a unit
-            that is off stay off, with no need to clear the day again.
+        place: its position among the kinds. Environments and stored policies number their actions in this
+            order, so a new kind must come last.
+        in_all: whether `--actions all` includes it. A new kind is left out, so that `all` keeps its meaning.
+        shares: for each field of `Action`, the lowest and the highest value that belongs to this kind.
+        asks_for_more: true if it makes no schedule of the unit cheaper or newly possible. Only then is a unit
+            that is off sure to stay off, so that the day need not be cleared again.
     """
 
     name: ClassVar[str]
@@ -51,19 +53,19 @@ class Kind:
     in_all: ClassVar[bool] = False
 
     def grid(self) -> Grid:
-        """Its keyword-only parameters, in a subclass, are the kind's options."""
+        """Return the choices. In a subclass, this method's keyword-only parameters are the kind's options."""
         raise NotImplementedError
 
     def words(self, action: Any) -> list[str]:
-        """What an `Action` of this kind does, for a report."""
+        """Describe what an `Action` of this kind does, in phrases for a report."""
         raise NotImplementedError
 
     def claimed_costs(self, case: Case, offers: Any, true: Costs) -> Costs:
-        """The costs that the units state, on which make-whole is paid."""
+        """Return the costs that the units state. Make-whole payments are based on them."""
         return true
 
     def offered_costs(self, case: Case, offers: Any, claimed: Costs) -> Costs:
-        """The costs at which the operator clears, where those are not the stated ones."""
+        """Return the costs at which the operator clears. By default they are the stated ones."""
         return claimed
 
     def offered_limits(self, case: Case, offers: Any, true: Limits) -> Limits:
@@ -76,13 +78,13 @@ class Kind:
         return np.asarray((values != 0) & (least <= values) & (values <= most))
 
     def used_by(self, offers: Any) -> Array:
-        """By unit, for `Offers`; for one `Action`, a single answer."""
+        """Whether this kind is used: by each unit if `offers` is an `Offers`, or by a single `Action`."""
         return np.asarray(np.any([self.owns(field, getattr(offers, field)) for field in self.shares], axis=0))
 
 
 @cache
 def all_kinds() -> Mapping[str, Kind]:
-    """By name, in the order of their `place`."""
+    """Return all kinds of action by name, in the order of their `place`."""
     modules = pkgutil.iter_modules(importlib.import_module(_PACKAGE).__path__)
     found: list[Kind] = [importlib.import_module(f"{_PACKAGE}.{module.name}").kind for module in modules]
     return {kind.name: kind for kind in sorted(found, key=lambda kind: kind.place)}
@@ -97,7 +99,8 @@ def is_share(field: str, values: ArrayLike) -> bool:
 
 
 def read_steps(text: str, place: str, most: float) -> tuple[float, ...]:
-    """The shares of a grid such as `0.1/50%/cap`, rising, and without the 0 that every grid has."""
+    """Read the shares in text such as `0.1/50%/cap`, in rising order and without 0, which is always a
+    choice."""
     steps = set()
     for word in map(str.strip, text.split("/")):
         try:

@@ -17,14 +17,16 @@ from market.settlement import settle
 
 @dataclass(frozen=True, eq=False)
 class Accounts:
-    """Arrays follow `case.participants`.
+    """Each participant's accounts over both settlements. Arrays follow `case.participants`.
 
     Attributes:
-        day_ahead, balancing: revenue in the two settlements.
-        cost: the true cost of what was really done.
-        make_whole: covers a loss over both settlements, but not the penalty. Self-schedulers get none.
-        rent: the network's, over both settlements.
-        consumer_payment: what load and buyers pay in all, after the penalties have been passed on to them.
+        day_ahead, balancing: the revenue in the day-ahead and in the real-time settlement.
+        cost: the true cost of the real-time schedule.
+        penalty: what a unit pays for missing its dispatch signals.
+        make_whole: the payment that covers a loss over both settlements, not counting the penalty. Units that
+            self-commit or self-schedule receive none.
+        rent: the network's congestion rent over both settlements.
+        consumer_payment: what load and buyers pay in all, after the penalties have been credited to them.
     """
 
     day_ahead: Array
@@ -41,7 +43,8 @@ class Accounts:
 
 
 def two_settlements(ahead: Priced, operation: Operation, prices: Prices, rate: float = 0.0) -> Accounts:
-    """A unit that misses its signal pays the damages, and `rate` for each MWh."""
+    """Settle both markets. A unit that misses its signal pays the cost that it causes, plus `rate` per
+    MWh."""
     if not 0 <= rate < np.inf:
         raise InputError(f"the penalty must be at least 0 per MWh, not {rate}")
     real = operation.clearing

@@ -9,7 +9,7 @@ from market.case.arrays import Array
 
 
 def outlook(forecast: Case, actual: Case, now: int, lookahead: int) -> Case:
-    """What the operator expects in period `now`: the day-ahead forecast, off by as much as it is now."""
+    """Return the operator's forecast in period `now`: the day-ahead forecast plus its present error."""
     ahead = slice(now, now + 1 + lookahead)
 
     def expected(planned: Array, real: Array) -> Array:

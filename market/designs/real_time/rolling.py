@@ -22,11 +22,14 @@ from market.solver.lp import Solution
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """Attributes:
-    clearing: what happened, as one auction on the realised day. Its duals are those of the runs, so `mp`
-        gives the LMPs announced period by period, and any other rule prices it ex post.
-    deviation: MW beyond the dispatch signal, unit × period.
-    damages: each deviation's share of what it added to the cost of its run, unit × period.
+    """The result of operating one day in real time.
+
+    Attributes:
+        clearing: what happened, stated as one auction on the realised day. Its duals are those of the rolling
+            runs, so `mp` gives the marginal prices that were announced period by period, and any other rule
+            prices the day ex post.
+        deviation: the MW by which each unit exceeded its dispatch signal, unit × period.
+        damages: each deviation's share of the cost that the deviations added to their run, unit × period.
     """
 
     clearing: Clearing
@@ -37,7 +40,11 @@ class Operation:
 def operate(
     ahead: Clearing, actual: Case, lookahead: int = 3, deviations: Mapping[str, float] | None = None
 ) -> Operation:
-    """`deviations` are MW by which units miss each signal, as far as their limits let them."""
+    """Dispatch the `actual` day period by period, given the day-ahead clearing `ahead`.
+
+    Each run looks `lookahead` periods ahead. `deviations` gives, by unit name, the MW by which a unit misses
+    every dispatch signal, as far as its limits allow.
+    """
     case = ahead.case
     plan = ahead.schedule
     if lookahead < 0:
@@ -81,10 +88,11 @@ def operate(
 
 
 def _way_back(ahead: Clearing, stop: int) -> tuple[Array, Array, Array]:
-    """The `held`, `least` and `most` of a run that ends before period `stop`.
+    """Return the `held`, `least` and `most` of `Given` for a run that ends before period `stop`.
 
-    A run does not see the offers beyond its end. So a unit whose offer varies, and that cannot change its
-    output or status freely, stays within one ramp of its day-ahead schedule, which meets those offers.
+    A run does not see the offers beyond its end. So a unit whose offer varies in time, and that cannot change
+    its output or status freely, must end the run within one ramp of its day-ahead schedule, which is known to
+    fit those offers.
     """
     case = ahead.case
     limits = ahead.auction.limits
@@ -104,8 +112,10 @@ def _way_back(ahead: Clearing, stop: int) -> tuple[Array, Array, Array]:
 
 
 def _with_energy_left(window: Case, case: Case, power: Array, now: int) -> Case:
-    """A run may use what a day's energy limit leaves after the `power` of the periods outside the run: what
-    was given before it, and what the day-ahead auction planned for later."""
+    """Reduce the run's daily energy limits by the energy of the periods outside the run.
+
+    That is what was produced before the run, and what is planned for after it, both given in `power`.
+    """
     if not case.limits_energy:
         return window
     day = case.day_of_period

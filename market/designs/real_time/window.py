@@ -16,19 +16,24 @@ from market.solver.lp import Coupled, solve_lp
 from market.solver.reduction import reduce
 
 FAST_START = 1.0
-"""Hours. A unit whose start time and minimum up and down times are no longer can be started in real time."""
+"""A unit can be started in real time if its start time and its minimum up and down times are all at most this
+many hours."""
 
 MIP = {"mip_rel_gap": 1e-4, "mip_max_nodes": 500}
 
 
 @dataclass(frozen=True, eq=False)
 class Given:
-    """Attributes:
-    on: the day-ahead commitment in the run's periods.
-    block_ratio: the blocks' day-ahead acceptance, which stands.
-    output: by unit, MW that it gives in the first period whatever its signal; NaN if it follows that.
-    held: by unit, whether it must keep the day-ahead commitment, and end the run between its `least` and
-        `most` MW above minimum, from which it can return to the day-ahead schedule.
+    """What a real-time run must take as given.
+
+    Attributes:
+        on: the day-ahead commitment in the run's periods.
+        block_ratio: the blocks' day-ahead acceptance, which cannot be changed.
+        output: the MW that each unit produces in the first period whatever its signal, or NaN if it follows
+            the signal.
+        held: for each unit, whether it must keep its day-ahead commitment. Such a unit must end the run
+            between `least` and `most` MW above its minimum, from where it can return to its day-ahead
+            schedule.
     """
 
     on: Array
@@ -40,7 +45,7 @@ class Given:
 
 
 def run_window(case: Case, offers: Offers, given: Given) -> Clearing:
-    """Balance and reserves turn soft only if they cannot be met."""
+    """Solve one run. Load and reserve may go unmet, at a penalty, only if they cannot be met."""
     for soft in (False, True):
         auction = Auction(case, offers, soft)
         program = _within(auction, given)
@@ -52,7 +57,10 @@ def run_window(case: Case, offers: Offers, given: Given) -> Clearing:
 
 
 def _within(auction: Auction, given: Given) -> Program:
-    """Commitments stand. Beyond them a running unit may stay on, and a fast one may start."""
+    """Return the run's program, in which the day-ahead commitments are kept.
+
+    In addition, a running unit may stay on for longer, and a fast unit may be started.
+    """
     case = auction.case
     limits = auction.limits
     program = auction.program

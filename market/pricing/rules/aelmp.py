@@ -1,7 +1,9 @@
-"""MISO's approximate extended LMP in its first phase, as UnitCommitment.jl computes it.
+"""Approximate extended locational marginal pricing (`aelmp`): MISO's first phase, as UnitCommitment.jl
+computes it.
 
-As `fast-start`, but a unit's output up to its minimum is one more step, at its average cost there. So that
-step alone bears the no-load cost. Tie-break: of all optimal duals, the least sum of |price| × demand.
+It differs from `fast-start` in its defaults, and in one more respect. A fast-start unit's output up to its
+minimum is a separate step, offered at its average cost at minimum output, so that this step alone bears the
+no-load cost. If several duals are optimal, the rule takes those with the least sum of |price| × demand.
 """
 
 from market.clearing import Clearing
@@ -18,6 +20,14 @@ def price(
     offline: bool = True,
     spread: str = "minimum-run",
 ) -> Prices:
-    """The options are those of `fast-start`."""
+    """Return MISO's approximate extended prices, in which fast-start units' fixed costs can set the price.
+
+    Args:
+        start_minutes, run_minutes: the longest start time and the longest minimum up time, in minutes, of a
+            fast-start unit. A unit's own `fast_start` flag overrides both.
+        offline: whether fast-start units that are off may also set the price.
+        spread: the periods over which a start-up cost is spread: the unit's minimum up time (`minimum-run`),
+            its whole cleared run (`run`), or the first period alone (`first`).
+    """
     quick = quick_units(clearing, Terms("aelmp", start_minutes, run_minutes, offline, spread))
     return prices_from_zero(clearing, quick, average_at_minimum(clearing))

@@ -1,7 +1,12 @@
-"""Average incremental cost pricing: Definition 3 of Stevens, O'Neill and Papavasiliou.
+"""Average incremental cost pricing (`aic`): Definition 3 of Stevens, O'Neill and Papavasiliou.
 
-Binaries are relaxed to between 0 and their cleared values, and minimum·on ≤ output ≤ cleared output·on + ε,
-as in their pricing model (B.6). Tie-break: of all optimal duals, the least sum of |price| × demand.
+The prices are high enough that no supplier that could have stayed off makes a loss, apart from amounts that
+vanish with ε. They are the duals of the authors' pricing model (B.6). In it, each binary variable may lie
+anywhere between 0 and its cleared value, and each unit's output must satisfy
+
+    minimum output × commitment ≤ output ≤ cleared output × commitment + ε.
+
+If several duals are optimal, the rule takes those with the least sum of |price| × demand.
 """
 
 from market.clearing import Clearing
@@ -21,15 +26,20 @@ def price(
     must_run: bool = True,
     minimum: bool = True,
 ) -> Prices:
-    """Args:
-    epsilon: MW by which a supplier may exceed its cleared output.
-    recovery: `cycle` holds shut-downs to the cleared ones, so that a unit scales as a whole, and breaks
-        even from start to stop. `remainder` frees them: it can leave early, so it also breaks even from any
-        hour to its stop. `hour` cuts all ties between its hours, and it breaks even in each.
-    binaries: with 1, only the status is a binary. Starts and stops follow from it, and are not capped.
-    must_run: if false, a unit that must run, or must stay on from yesterday, may be off in the pricing run.
-    minimum: if false, a unit's output may fall to 0 while it is on. No price can then be below the marginal
-        cost of a unit that runs at its minimum.
+    """Return the average incremental cost prices.
+
+    Args:
+        epsilon: the MW by which a supplier may exceed its cleared output in the pricing run.
+        recovery: the span over which a unit breaks even. With `cycle`, it may shut down only when it was
+            cleared to, so it breaks even over each run from start to shut-down. With `remainder`, it may shut
+            down earlier, so it also breaks even from any hour in which it could have stopped to the end of
+            its run. With `hour`, nothing links its periods, so it breaks even in each.
+        binaries: the number of binary variables of a unit in a period. With 3, its status, its start and its
+            shut-down are each capped at their cleared values. With 1, only the status is.
+        must_run: if false, a unit that must run, or must stay on from yesterday, may be off in the pricing
+            run, so that it breaks even too.
+        minimum: if false, a unit's output may fall to 0 while it is on. No price can then be below the
+            marginal cost of a unit that runs at its minimum.
     """
     check_epsilon("aic", epsilon)
     if recovery not in ("cycle", "remainder", "hour"):

@@ -1,8 +1,12 @@
-"""Convex hull pricing (Gribik, Hogan and Pope): the prices with the least total LOC.
+"""Convex hull pricing (`chp`), after Gribik, Hogan and Pope.
 
-They come from column generation on the exact kernel, and `distance` proves how near to that least they are.
-Tie-break: the first optimal duals that the search reaches from the merit order. It starts from nothing
-else, so the prices depend on the case and the offers alone, not on the schedule or the gap.
+These are the prices that leave the least total lost opportunity cost (LOC). They are computed by column
+generation on each unit's exact best response, and `Prices.distance` is a proven limit on how far their LOC is
+above the least possible.
+
+If several prices are optimal, the rule takes the first that its search reaches from the merit order. The
+search has no other starting point, so the prices depend only on the case and the offers, and not on the
+cleared schedule or the optimality gap.
 """
 
 from dataclasses import replace
@@ -12,6 +16,7 @@ from market.pricing.prices import Prices, prices_from_duals
 
 
 def price(clearing: Clearing) -> Prices:
+    """Return the prices with the least total lost opportunity cost. The rule has no options."""
     hull = clearing.convex_hull
     prices = prices_from_duals(clearing.auction, hull.rows, hull.duals, hull.distance)
     return replace(prices, supplied=hull.supplied, unused=hull.commitment.max(axis=1, initial=0) < 1e-9)

@@ -1,6 +1,7 @@
-"""Extended LMP: the duals of the formulation's LP relaxation.
+"""Extended locational marginal pricing (`elmp`), an approximation of convex hull pricing.
 
-Tie-break: of all optimal duals, the least sum of |price| × demand.
+The prices are the duals of the linear relaxation of the unit commitment problem, in which a unit may be
+committed in part. If several duals are optimal, the rule takes those with the least sum of |price| × demand.
 """
 
 from contextlib import suppress
@@ -14,10 +15,11 @@ from market.solver.hull.relaxed import solve_relaxation
 from market.solver.lp import solve_lp
 
 FEW_UNITS = 30
-"""The LP of a fleet this small is quickest solved whole."""
+"""Up to this number of units, it is fastest to solve the linear relaxation as a single program."""
 
 
 def price(clearing: Clearing) -> Prices:
+    """Return the duals of the linear relaxation as prices. The rule has no options."""
     auction = clearing.auction
     hull = clearing.hull or clearing.near
     if hull and len(auction.case.units) > FEW_UNITS and suits(auction, hull.rows):

@@ -1,9 +1,12 @@
-"""The European rule (Madani and Papavasiliou, §III): marginal prices, and no paradoxically accepted offer.
+"""The European rule (`european`), as in Madani and Papavasiliou (§III): marginal prices, with no
+paradoxically accepted offer, which is one that is accepted although it makes a loss.
 
-Offers that lose at every marginal price are rejected, the worst per MWh first, and the auction is cleared
-again until none is left. Like the exchanges' own search, this does not prove that no better such
-allocation exists. Tie-break: of the dispatch's optimal duals those with the least loss, and of these the
-least sum of |price| × demand.
+Offers that make a loss even at the most favourable marginal prices are rejected, beginning with the greatest
+loss per MWh, and the auction is cleared again until none is left. Like the power exchanges' own search, this
+does not prove that there is no better such allocation.
+
+If several duals of the dispatch are optimal, the rule takes those that leave the least loss and, among these,
+those with the least sum of |price| × demand.
 """
 
 import numpy as np
@@ -18,10 +21,12 @@ from market.pricing.runs.columns import cleared_supply, fixed_commitment, with_m
 from market.pricing.runs.rejection import cleared_without, rejectable
 
 NUDGE = 1e-5
-"""The share by which an offer may shrink: enough to choose among the duals, too little to move them."""
+"""The share by which an accepted offer may shrink in the pricing run. It is enough to choose among the
+optimal duals, and too little to change which ones are optimal."""
 
 BATCH = 4
-"""One in this many losers is rejected at a time: the others may gain by it, but each round is a clearing."""
+"""One in this many loss-making offers is rejected in each round. Rejecting all at once could reject some that
+would have become profitable, and rejecting one at a time would take a clearing for each."""
 
 
 class _Allocated(Clearing):
@@ -29,6 +34,7 @@ class _Allocated(Clearing):
 
 
 def allocate(clearing: Clearing) -> Clearing:
+    """Reject loss-making units and blocks, and clear again, until all that can be rejected break even."""
     current = clearing
     rejected, needed = np.zeros((2, len(clearing.case.participants)), dtype=bool)
     while len(losers := _losers(current, ~needed)):
@@ -47,6 +53,7 @@ def allocate(clearing: Clearing) -> Clearing:
 
 
 def price(clearing: Clearing) -> Prices:
+    """Return the marginal prices of a clearing that `allocate` has returned. The rule has no options."""
     if not isinstance(clearing, _Allocated):
         raise InputError("rule european: it changes the allocation, so price allocate(clearing, 'european')")
     return _marginal_prices(clearing)

@@ -1,7 +1,8 @@
-"""Fast-start pricing: quick units are dispatchable from 0, with their fixed costs spread over their maximum.
+"""Fast-start pricing (`fast-start`), which lets the fixed costs of fast-start units set the price.
 
-All other commitments are fixed, as in `mp`. Tie-break: of all optimal duals, the least sum of
-|price| × demand.
+In the pricing run a fast-start unit may be dispatched from 0 MW. Its start-up and no-load costs are divided
+by its maximum output, and added to every step of its offer. All other commitments are fixed, as in marginal
+pricing. If several duals are optimal, the rule takes those with the least sum of |price| × demand.
 """
 
 import numpy as np
@@ -20,11 +21,14 @@ def price(
     offline: bool = False,
     spread: str = "minimum-run",
 ) -> Prices:
-    """Args:
-    start_minutes, run_minutes: the longest start time and minimum up time of a quick unit. The defaults are
-        PJM's. A unit's own flag `fast_start` overrides both.
-    offline: whether quick units that are off may set the price too.
-    spread: the periods that bear a start: those of the `minimum-run` time, the whole `run`, or its `first`.
+    """Return the fast-start prices. The defaults are PJM's.
+
+    Args:
+        start_minutes, run_minutes: the longest start time and the longest minimum up time, in minutes, of a
+            fast-start unit. A unit's own `fast_start` flag overrides both.
+        offline: whether fast-start units that are off may also set the price.
+        spread: the periods over which a start-up cost is spread: the unit's minimum up time (`minimum-run`),
+            its whole cleared run (`run`), or the first period alone (`first`).
     """
     quick = quick_units(clearing, Terms("fast-start", start_minutes, run_minutes, offline, spread))
     # The no-load cost is what the first marginal cost leaves of the cost at minimum, and is never negative.

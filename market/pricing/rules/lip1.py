@@ -1,8 +1,10 @@
-"""One-pass AIC, variation 1 (O'Neill, Chen and Whitman, §4).
+"""Locational incremental pricing (`lip1`): variation 1 of the one-pass average incremental cost pricing of
+O'Neill, Chen and Whitman (§4).
 
-Binaries are relaxed to between 0 and their cleared values. Those who lose at the LMP may give at most their
-cleared output plus ε, and the others may move up to displace them. Tie-break: of all optimal duals, the
-least sum of |price| × demand.
+In the pricing run, each binary variable may lie anywhere between 0 and its cleared value. The suppliers that
+make a loss at marginal prices may supply at most their cleared output plus ε, and the others may increase
+their output to displace them. If several duals are optimal, the rule takes those with the least sum of
+|price| × demand.
 """
 
 from market.clearing import Clearing
@@ -21,10 +23,16 @@ def price(
     must_run: bool = True,
     polish: bool = False,
 ) -> Prices:
-    """Args:
-    self_schedules: `lmp` pays units that self-commit or self-schedule the LMP only.
-    must_run: as in `aic`.
-    polish: first drop the units that the pricing run does not need, if that lowers the cost.
+    """Return the locational incremental prices of variation 1.
+
+    Args:
+        epsilon: the MW by which a loss-making supplier may exceed its cleared output in the pricing run.
+        self_schedules: what units that self-commit or self-schedule are paid: these prices (`lip`), or only
+            the marginal prices (`lmp`).
+        must_run: if false, a unit that must run, or must stay on from yesterday, may be off in the pricing
+            run.
+        polish: if true, `allocate` first drops the units that the pricing run does not need, provided that
+            this lowers the cost.
     """
     check_epsilon("lip1", epsilon)
     prices = prices_of_run(clearing, losers_run(clearing, epsilon, must_run))
@@ -32,5 +40,6 @@ def price(
 
 
 def allocate(clearing: Clearing, *, epsilon: float = 1e-4, polish: bool = False) -> Clearing:
+    """Return the clearing unchanged or, with `polish`, without the units that it is cheaper to leave off."""
     check_epsilon("lip1", epsilon)
     return polished(clearing, epsilon) if polish else clearing

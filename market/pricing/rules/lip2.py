@@ -1,8 +1,9 @@
-"""One-pass AIC, variation 2 (O'Neill, Chen and Whitman, §4).
+"""Locational incremental pricing (`lip2`): variation 2 of the one-pass average incremental cost pricing of
+O'Neill, Chen and Whitman (§4).
 
-As `lip1`, but every supplier may give at most its cleared output plus ε. Flows can then hardly move, so a
-network limit that binds in `lip1` is drawn in to the cleared flow plus ε/10. Tie-break: of all optimal
-duals, the least sum of |price| × demand.
+It is like `lip1`, but every supplier is limited to its cleared output plus ε. Flows can then hardly change,
+so each network limit that binds in `lip1` is tightened to the cleared flow plus ε/10. If several duals are
+optimal, the rule takes those with the least sum of |price| × demand.
 """
 
 from dataclasses import replace
@@ -20,9 +21,19 @@ from market.pricing.runs.one_pass import everyones_run, losers_run, paying_self_
 def price(
     clearing: Clearing, *, epsilon: float = 1e-4, self_schedules: str = "lip", must_run: bool = True
 ) -> Prices:
-    """The options are those of `lip1`."""
+    """Return the locational incremental prices of variation 2.
+
+    Args:
+        epsilon: the MW by which a supplier may exceed its cleared output in the pricing run.
+        self_schedules: what units that self-commit or self-schedule are paid: these prices (`lip`), or only
+            the marginal prices (`lmp`).
+        must_run: if false, a unit that must run, or must stay on from yesterday, may be off in the pricing
+            run.
+    """
     check_epsilon("lip2", epsilon)
-    rows = _drawn_in(clearing, epsilon, must_run) if len(clearing.auction.coupling.grid.flow) else None
+    rows = (
+        _tightened_limits(clearing, epsilon, must_run) if len(clearing.auction.coupling.grid.flow) else None
+    )
     solution = solve_run(clearing, everyones_run(clearing, epsilon, must_run), rows)
     prices = prices_from_duals(clearing.auction, solution.rows, solution.duals)
     if rows is not None:
@@ -31,7 +42,9 @@ def price(
     return paying_self_schedules(clearing, prices, self_schedules)
 
 
-def _drawn_in(clearing: Clearing, epsilon: float, must_run: bool) -> Rows:
+def _tightened_limits(clearing: Clearing, epsilon: float, must_run: bool) -> Rows:
+    """Return the coupling rows, with each network limit that binds in `lip1` tightened to the cleared
+    flow."""
     auction = clearing.auction
     first = solve_run(clearing, losers_run(clearing, epsilon, must_run))
     rows = first.rows

@@ -1,7 +1,8 @@
-"""Minimal make-whole pricing nearest to `elmp` (MMWP** in Stevens, O'Neill and Papavasiliou).
+"""Minimal make-whole payment pricing nearest to the extended prices (`mmwp-elmp`), which is MMWP** in
+Stevens, O'Neill and Papavasiliou.
 
-Of the prices with the least total shortfall, those at the least Euclidean distance from `elmp`'s. They are
-unique, so the only tie-break is `elmp`'s own.
+Among the prices that leave the least total shortfall, the rule takes those at the least Euclidean distance
+from the prices of `elmp`. That point is unique, so the only tie-break is the one within `elmp`.
 """
 
 from market.clearing import Clearing
@@ -11,7 +12,11 @@ from market.pricing.runs.scaling import least_shortfall, nearest
 
 
 def price(clearing: Clearing, *, recovery: str = "day") -> Prices:
-    """`recovery` is as in `mmwp`."""
+    """Return the prices that minimise make-whole payments and, among those, are nearest to `elmp`'s.
+
+    Args:
+        recovery: whether a loss is counted over the whole auction (`day`), or in each period alone (`hour`).
+    """
     return nearest(
         clearing, least_shortfall(clearing, recovery), elmp.price(clearing).of_positions(clearing.case)
     )

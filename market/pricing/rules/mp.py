@@ -1,6 +1,8 @@
-"""Marginal pricing (LMP, IP pricing): the duals of the dispatch, with the commitment fixed.
+"""Marginal pricing (`mp`), also called locational marginal pricing (LMP) or integer programming pricing.
 
-Tie-break: of all optimal duals, the least sum of |price| × demand.
+The prices are the duals of the dispatch with the commitment fixed. They do not include start-up and no-load
+costs, so units can be left with losses. If several duals are optimal, the rule takes those with the least sum
+of |price| × demand.
 """
 
 from market.clearing import Clearing
@@ -9,4 +11,5 @@ from market.pricing.run import marginal_prices
 
 
 def price(clearing: Clearing) -> Prices:
+    """Return the marginal prices of the dispatch, with the commitment fixed. The rule has no options."""
     return marginal_prices(clearing)

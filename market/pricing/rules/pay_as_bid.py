@@ -1,6 +1,7 @@
-"""Pay-as-bid (Madani and Papavasiliou, §IV): sellers get their offers, and buyers pay their bids.
+"""Pay-as-bid pricing (`pay-as-bid`), as in Madani and Papavasiliou (§IV).
 
-Nobody is paid the posted prices. They are `mp`'s, for reference and for the agents' forecasts.
+Sellers are paid their offers, and buyers pay their bids. The rule also posts the marginal prices, for
+comparison and for the agents' forecasts, but nobody is paid them.
 """
 
 from dataclasses import replace
@@ -12,5 +13,6 @@ from market.pricing.run import marginal_prices
 
 
 def price(clearing: Clearing) -> Prices:
+    """Return each participant's offer as its payment, beside the marginal prices. The rule has no options."""
     payments = Payments(offered(clearing), clearing.schedule.link_cost(clearing.case), posted=False)
     return replace(marginal_prices(clearing), payments=payments)

@@ -1,7 +1,9 @@
-"""A convex zonal market, then pay-as-bid re-dispatch to the nodal schedule (Italian benchmark paper, C.3).
+"""Zonal pricing with re-dispatch (`zonal`), as in Appendix C.3 of the Italian benchmark paper.
 
-The posted prices are the zones'. Reserve has no price: it is bought as offered, in the re-dispatch.
-Tie-break: of all optimal duals of the zonal market, the least sum of |price| × demand.
+A zonal market without commitment decisions sets one price in each zone. Participants are then re-dispatched
+to the nodal schedule, and are paid as bid for the change. Reserve has no price: it is bought at its offer in
+the re-dispatch. If several duals of the zonal market are optimal, the rule takes those with the least sum of
+|price| × demand.
 """
 
 import numpy as np
@@ -13,7 +15,12 @@ from market.pricing.runs.zones import zonal_market
 
 
 def price(clearing: Clearing, *, markup: float = 0.0) -> Prices:
-    """`markup` is the share by which participants ask more to go up, and pay less to go down."""
+    """Return the zonal prices, with payments that include the re-dispatch.
+
+    Args:
+        markup: the share (0.5 is 50%) by which participants ask more than their offer to be re-dispatched
+            upwards, and pay back less than their offer to be re-dispatched downwards.
+    """
     if not 0 <= markup < np.inf:
         raise InputError(f"rule zonal: markup must be at least 0 (0.5 is 50%), not {markup}")
     market = zonal_market(clearing)

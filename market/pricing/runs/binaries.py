@@ -14,9 +14,10 @@ from market.pricing.runs.columns import rows_with, without_rows
 
 
 def relax(clearing: Clearing, *, free: tuple[str, ...] = (), must_run: bool = True) -> Program:
-    """Each binary but the `free` ones lies between 0 and its cleared value.
+    """Return the program in which each binary, except the `free` ones, is between 0 and its cleared value.
 
-    A running unit may always shut down in the first period, or it could not stay off.
+    A unit that is on initially may always shut down in the first period, since it could otherwise not be off
+    at all.
     """
     program = clearing.auction.program
     x = clearing.solution.x
@@ -36,7 +37,11 @@ def _segments_need_commitment(x: Any, k: Any, segments: int) -> Constraints:
 
 
 def hour_by_hour(clearing: Clearing, program: Program) -> Program:
-    """No row joins a unit's periods. A start or stop is a cost of being on in the first or last period."""
+    """Return the program without any constraint that links a unit's periods.
+
+    The cost of a start becomes a cost of being on in the run's first period, and that of a shut-down a cost
+    of being on in its last.
+    """
     columns = program.columns
     spent = program.cost * clearing.solution.x
     cost = program.cost.copy()

@@ -1,4 +1,4 @@
-"""A program's columns by participant, and further columns for a pricing run."""
+"""Find the participant to which each variable of a program belongs, and add variables for a pricing run."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ _SECTIONS = ("unit", "renewable", "store", "bid", "block")
 
 
 def owners(program: Program) -> Array:
-    """Each column's place in `case.participants`; `OPERATOR` for links and slacks."""
+    """For each column, its participant's index in `case.participants`, or `OPERATOR` for links and slacks."""
     owner = np.full(len(program.cost), OPERATOR)
     count = 0
     for section in _SECTIONS:
@@ -26,7 +26,10 @@ def owners(program: Program) -> Array:
 
 
 def cleared_supply(clearing: Clearing) -> tuple[sparse.csc_array, Array]:
-    """What each participant supplies (flattened positions × participants), and its offer for that."""
+    """Return what each participant was cleared to supply, and the offered cost of that.
+
+    The supply has a row for each commodity in each period, and a column for each participant.
+    """
     program = clearing.auction.program
     x = clearing.solution.x
     owner = owners(program)
@@ -42,7 +45,10 @@ def fixed_commitment(clearing: Clearing) -> Program:
 
 
 def with_moves(program: Program, supply: sparse.csc_array, cost: Array, owner: Array, most: float) -> Program:
-    """Add columns that change `supply` at `cost`. The weights of one owner's sum to at most `most`."""
+    """Add variables that change the supply by the columns of `supply`, at these costs.
+
+    The new variables of each `owner` sum to at most `most`.
+    """
     count = len(cost)
     (groups, group) = np.unique(owner, return_inverse=True)
     shares = sparse.csr_array((np.ones(count), (group, np.arange(count))), shape=(len(groups), count))
@@ -70,7 +76,7 @@ def without_rows(program: Program, dropped: Array) -> Program:
 
 
 def rows_with(program: Program, *names: str) -> Array:
-    """Whether each row holds one of these variables."""
+    """For each row, whether it contains any of the variables with these names."""
     marked = np.zeros(len(program.cost))
     for name in names:
         marked[program.columns[name]] = 1

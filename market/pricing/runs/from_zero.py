@@ -1,4 +1,5 @@
-"""The dispatch again, with quick units free to give anything from 0 MW, and fixed costs in their steps."""
+"""The pricing run of fast-start pricing: fast-start units are dispatchable from 0 MW, and their fixed costs
+are added to the steps of their offers."""
 
 from dataclasses import replace
 
@@ -16,17 +17,20 @@ from market.pricing.runs.quick_units import QuickUnits
 
 
 def average_at_minimum(clearing: Clearing) -> Array:
-    """Per MW and period, unit × period. Without a minimum, the first marginal cost."""
+    """Each unit's average offered cost at minimum output, per MW and period, unit × period.
+
+    For a unit whose minimum output is 0, it is the first marginal cost.
+    """
     costs = clearing.auction.costs
     minimum = clearing.auction.limits.minimum
     return np.divide(costs.on, minimum, out=costs.slope[:, 0].copy(), where=minimum > 0)
 
 
 def prices_from_zero(clearing: Clearing, quick: QuickUnits, below_minimum: Array) -> Prices:
-    """Output up to the minimum is offered at `below_minimum`, per MW and period.
+    """Solve the pricing run, with output up to the minimum offered at `below_minimum` per MW and period.
 
-    What that leaves of the cost of being on, and the period's part of a start, are spread over the most that
-    the unit has available, and added to every step.
+    The rest of the cost of being on, and the period's share of the start-up cost, are divided by the unit's
+    available capacity and added to every step.
     """
     auction = clearing.auction
     minimum = auction.limits.minimum
@@ -46,7 +50,10 @@ def prices_from_zero(clearing: Clearing, quick: QuickUnits, below_minimum: Array
 
 
 def _with_running(program: Program, running: Array, minimum: Array, offer: Array) -> Program:
-    """`offer` is unit × step × period, and its first step is the minimum."""
+    """Let the `running` fast-start units go below their minimum, at the prices in `offer`.
+
+    `offer` is unit × step × period, and its first step is the minimum output.
+    """
     g, t = np.nonzero(running)
     cost = program.cost.copy()
     cost[program.columns["unit.relief"][g, t]] = -offer[g, 0, t]
@@ -55,7 +62,7 @@ def _with_running(program: Program, running: Array, minimum: Array, offer: Array
 
 
 def _with_standing_by(clearing: Clearing, program: Program, standing_by: Array, offer: Array) -> Program:
-    """In each period apart, a unit that is off offers the energy that it could give right after a start."""
+    """Let offline fast-start units offer, in each period alone, what they could supply just after a start."""
     auction = clearing.auction
     limits = auction.limits
     reach = np.minimum(limits.start_cap, limits.start_ramp[:, None])

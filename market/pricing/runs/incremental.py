@@ -1,4 +1,4 @@
-"""The sets of average incremental cost pricing: nobody supplies more than was cleared, plus ε."""
+"""The feasible sets of average incremental cost pricing: nobody supplies more than was cleared, plus ε."""
 
 from typing import Any
 
@@ -41,12 +41,12 @@ def check_epsilon(rule: str, epsilon: float) -> None:
 
 
 def limit_suppliers(clearing: Clearing, program: Program, epsilon: float) -> Program:
-    """Both `limit_units` and `limit_others`."""
+    """Limit all suppliers to their cleared amounts, by applying `limit_units` and `limit_others`."""
     return limit_others(clearing, limit_units(clearing, program, epsilon), epsilon)
 
 
 def limit_units(clearing: Clearing, program: Program, epsilon: float, chosen: Array | None = None) -> Program:
-    """Each `chosen` unit's output and reserve are at most the cleared amount times its commitment."""
+    """Limit each `chosen` unit's output and reserve to the cleared amount times its commitment, plus ε."""
     fleet = fleet_of(clearing.case)
     schedule = clearing.schedule
     products = len(clearing.case.products)
@@ -69,16 +69,16 @@ def limit_units(clearing: Clearing, program: Program, epsilon: float, chosen: Ar
 
 
 def without_minimum(clearing: Clearing, program: Program) -> Program:
-    """A unit that is on may give anything down to 0."""
+    """Let a unit that is on produce any output down to 0 MW."""
     minimum = clearing.auction.limits.minimum
     family = Family(_relief, ((),) * len(minimum), {"minimum": minimum})
     return program.bounded({"unit.relief": (0, minimum)}).constrained("unit", (family,))
 
 
 def limit_others(clearing: Clearing, program: Program, epsilon: float) -> Program:
-    """Other suppliers give at most the cleared amount plus ε, and consumers take just what was cleared.
+    """Limit suppliers other than units to their cleared amounts plus ε, and fix consumers at theirs.
 
-    Were consumers free to take less, suppliers could be scaled down and be left with a shortfall.
+    If consumers were free to take less, suppliers could be scaled down and be left with a shortfall.
     """
     case = clearing.case
     x = clearing.solution.x

@@ -33,12 +33,13 @@ def _cleared(x: Any, k: Any, shape: tuple[int, int, tuple[int, ...]]) -> Constra
 
 
 def losers_run(clearing: Clearing, epsilon: float, must_run: bool = True) -> Program:
-    """LIP1: only those who lose at the LMP are held to their cleared output."""
+    """The run of `lip1`: only suppliers with a loss at marginal prices are limited to their cleared
+    output."""
     return _run(clearing, losses(clearing, marginal_prices(clearing)) > 0, epsilon, must_run)
 
 
 def everyones_run(clearing: Clearing, epsilon: float, must_run: bool = True) -> Program:
-    """LIP2: all suppliers are."""
+    """The run of `lip2`: all suppliers are limited to their cleared output."""
     return _run(clearing, np.ones(len(clearing.case.participants), dtype=bool), epsilon, must_run)
 
 
@@ -91,7 +92,10 @@ def _without_slack_ramps(program: Program, x: Array) -> Program:
 
 
 def paying_self_schedules(clearing: Clearing, prices: Prices, paid: str) -> Prices:
-    """With `paid` = `lmp`, a unit that does not offer at cost gets the LMP, and consumers keep the rest."""
+    """If `paid` is `lmp`, pay the units that self-commit or self-schedule only the marginal prices.
+
+    Consumers keep the difference.
+    """
     if paid not in ("lip", "lmp"):
         raise InputError(f"one-pass rules: self-schedules must be lip or lmp, not {paid}")
     scheduled = np.flatnonzero(clearing.offers.mode != Mode.ECONOMIC)

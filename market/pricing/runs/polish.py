@@ -12,7 +12,7 @@ from market.pricing.runs.rejection import cleared_without, rejectable
 
 
 def polished(clearing: Clearing, epsilon: float) -> Clearing:
-    """Units that `lip1`'s run scales to nothing may not be needed. Try without them while that saves."""
+    """Drop the units that `lip1`'s pricing run leaves entirely off, and repeat while that lowers the cost."""
     auction = clearing.auction
     while True:
         run = solve_run(clearing, losers_run(clearing, epsilon))

@@ -1,4 +1,4 @@
-"""Which units fast-start pricing admits, and what each of their periods bears of a start."""
+"""Which units count as fast-start units, and how their start-up costs are spread over the periods."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ SPREADS = ("minimum-run", "run", "first")
 
 @dataclass(frozen=True)
 class Terms:
-    """The options of the `rule`, as `fast-start` describes them."""
+    """The options of a fast-start `rule`. The module `rules.fast_start` describes them."""
 
     rule: str
     start_minutes: float
@@ -32,7 +32,8 @@ class Terms:
             raise InputError(f"rule {self.rule}: spread must be minimum-run, run or first, not {self.spread}")
 
     def admits(self, unit: Unit) -> bool:
-        """A unit that must run is not the operator's to commit."""
+        """Whether it is a fast-start unit. A must-run unit never is, since the operator does not commit
+        it."""
         if unit.must_run:
             return False
         if unit.fast_start is not None:
@@ -44,10 +45,12 @@ class Terms:
 
 @dataclass(frozen=True, eq=False)
 class QuickUnits:
-    """Attributes:
-    admitted: by unit.
-    running, standing_by: unit × period; where it takes part while it is on, and while it is off.
-    start: unit × period; the offered start-up cost that the period bears.
+    """The fast-start units of one auction.
+
+    Attributes:
+        admitted: for each unit, whether it is a fast-start unit.
+        running, standing_by: unit × period, whether it is treated as one while it is on, and while it is off.
+        start: unit × period, the part of the offered start-up cost that the period bears.
     """
 
     admitted: Array
@@ -57,7 +60,7 @@ class QuickUnits:
 
 
 def quick_units(clearing: Clearing, terms: Terms) -> QuickUnits:
-    """In the periods of its plan or must-run status, a unit has committed itself, and takes no part."""
+    """Find the fast-start units. A unit is not one in the periods in which it self-commits or must run."""
     on = clearing.schedule.on
     admitted = np.array([terms.admits(unit) for unit in clearing.case.units], dtype=bool)
     # A unit that is convex as offered has nothing to relax.
@@ -79,7 +82,10 @@ def _self_committed(clearing: Clearing) -> Array:
 
 
 def _cleared_starts(clearing: Clearing, admitted: Array, spread: str) -> Array:
-    """A run in which the unit has committed itself bears none: it would have made that start anyway."""
+    """Spread the cost of each cleared start over its periods, unit × period.
+
+    A run in which the unit has committed itself bears no start-up cost, as it would have started anyway.
+    """
     auction = clearing.auction
     on = clearing.schedule.on
     cost = start_costs(auction.limits, auction.costs, on, np.arange(len(on)))
@@ -94,7 +100,8 @@ def _cleared_starts(clearing: Clearing, admitted: Array, spread: str) -> Array:
 
 
 def _possible_starts(clearing: Clearing) -> tuple[Array, Array]:
-    """By unit and period: whether it could start after its cleared past, and its offer for that start."""
+    """For each unit and period, whether it could start after its cleared schedule so far, and its offer for
+    that start."""
     case = clearing.case
     limits = clearing.auction.limits
     period = np.arange(case.periods)

@@ -12,7 +12,8 @@ from market.formulation.auction import Auction
 
 
 def rejectable(clearing: Clearing) -> Array:
-    """By participant: it is accepted, it is not convex, and it was free to stay out."""
+    """For each participant, whether it could be rejected: it is accepted, non-convex, and not forced to
+    run."""
     case = clearing.case
     schedule = clearing.schedule
     units = schedule.on.any(axis=1) & ~clearing.auction.convex & ~clearing.auction.limits.must_on.any(axis=1)
@@ -22,10 +23,10 @@ def rejectable(clearing: Clearing) -> Array:
 
 
 def cleared_without(clearing: Clearing, rejected: Array) -> Clearing | None:
-    """The best schedule without the `rejected` participants; None if a cluster cannot do without them.
+    """Clear the auction without the `rejected` participants, or return None if a cluster needs them.
 
-    It is a schedule of the original case, so that those who are rejected keep their opportunities. Its
-    gap is proven against the schedules without them.
+    The result is a schedule of the original case, so that the rejected participants still have their lost
+    opportunity costs. Its gap is proven only against the schedules without them.
     """
     case = clearing.case
     offers = clearing.offers

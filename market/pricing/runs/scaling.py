@@ -23,7 +23,10 @@ from market.solver.lp import tie_weights
 
 @dataclass(frozen=True, eq=False)
 class Face:
-    """All prices with the least shortfall: `lower` ≤ `matrix` · price ≤ `upper`, on flattened positions."""
+    """The set of all prices with the least shortfall: `lower` ≤ `matrix` · price ≤ `upper`.
+
+    The price vector is the flattened array of commodity × period.
+    """
 
     matrix: sparse.csr_array
     lower: Array
@@ -63,8 +66,11 @@ def _by_period(supply: sparse.csc_array, periods: int) -> sparse.csc_array:
 
 
 def least_shortfall(clearing: Clearing, recovery: str = "day") -> Face:
-    """By complementary slackness: who stays at full scale must not lose, who drops out must not gain, who
-    is scaled in part breaks even, and a service in excess is free."""
+    """Solve the scaling LP, and return the set of all its optimal duals.
+
+    Complementary slackness defines that set. A participant at full scale must not make a loss, one scaled to
+    0 must not make a profit, one in between breaks even, and a service in excess has a price of 0.
+    """
     if recovery not in ("day", "hour"):
         raise InputError(f"minimal make-whole rules: recovery must be day or hour, not {recovery}")
     coupling = clearing.auction.coupling
@@ -101,7 +107,10 @@ def least_shortfall(clearing: Clearing, recovery: str = "day") -> Face:
 
 
 def _unlimited_transfers(clearing: Clearing) -> sparse.csc_array:
-    """Injections that no limit restricts. A price difference along one would be an endless arbitrage."""
+    """The patterns of injections that no network limit restricts.
+
+    Prices must not differ along such a pattern, or the network could earn without limit.
+    """
     coupling = clearing.auction.coupling
     grid = clearing.auction.coupling.grid
     limited = np.isfinite(grid.upper)

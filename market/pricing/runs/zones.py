@@ -1,6 +1,6 @@
-"""The convex zonal market: a merit order in each zone, joined by transfer capacities.
+"""The convex zonal market: a merit order in each zone, with transfer capacities between the zones.
 
-It knows no commitment, minimum output, ramp, reserve or cluster, and no line within a zone.
+It ignores commitment, minimum outputs, ramp limits, reserves, clusters, and the lines within a zone.
 """
 
 from dataclasses import dataclass, replace
@@ -27,11 +27,15 @@ from market.solver.lp import solve_lp
 
 @dataclass(frozen=True, eq=False)
 class ZonalMarket:
-    """Attributes:
-    price: per MWh, each bus's zonal price by period.
-    sold, revenue: net MW and their worth at that price, participant × period.
-    rent: the congestion rent between zones, and what re-dispatch adds to the links' cost; by period.
-    change: what the nodal schedule costs as offered, beyond the zonal one; participant × period.
+    """The result of the zonal market, and the re-dispatch that leads from it to the nodal schedule.
+
+    Attributes:
+        price: the price per MWh of each bus's zone, bus × period.
+        sold, revenue: the net MW sold in the zonal market and their value at that price, participant ×
+            period.
+        rent: in each period, the congestion rent between zones, plus what re-dispatch adds to the links'
+            cost.
+        change: the offered cost of the nodal schedule less that of the zonal one, participant × period.
     """
 
     price: Array
@@ -69,7 +73,7 @@ def _steps_within_energy(x: Any, k: Any, days: Days) -> Constraints:
 
 
 def _clear(case: Case, limits: Limits) -> Clearing:
-    """The case's first bids stand for the units, and keep their energy `limits`."""
+    """Clear the zonal market. The case's first bids stand for the units, and get their energy `limits`."""
     others = len(case.bids) - len(limits.energy)
     shapes = tuple(days or None for days in limited_days(limits)) + (None,) * others
     energy = Family(_steps_within_energy, shapes, {"limit": np.pad(limits.energy, ((0, others), (0, 0)))})
@@ -105,8 +109,11 @@ def _convex_case(auction: Auction) -> Case:
 
 
 def _as_steps(auction: Auction) -> tuple[Bid, ...]:
-    """Each unit's offer as steps from 0 MW. Its minimum output goes at its first marginal cost, or at its
-    average cost there if that is less; in a plan's hours that is the floor price."""
+    """Turn each unit's offer into a stepped bid from 0 MW.
+
+    Its minimum output is offered at its first marginal cost, or at its average cost at minimum output if that
+    is lower. In the periods of a plan, that average is the price floor.
+    """
     case = auction.case
     limits = auction.limits
     costs = auction.costs
@@ -125,7 +132,11 @@ def _as_steps(auction: Auction) -> tuple[Bid, ...]:
 
 
 def _zonal_network(case: Case) -> Network:
-    """Between two zones can flow what their lines and links carry together, within any interface."""
+    """Return a network with one bus for each zone.
+
+    The transfer capacity between two zones is the sum of the limits of the lines and links between them, or
+    the limit of their interface if that is lower.
+    """
     network = case.network
     zone = case.network.zone
     # A link with a cost or losses cannot be pooled with the others.

@@ -43,13 +43,15 @@ class Markup(Kind):
         ]
 
     def claimed_costs(self, case: Case, offers: Offers, true: Costs) -> Costs:
-        """The cost at minimum output is energy as far as the first marginal cost explains it, and no-load
-        beyond. The cap is per MWh: of energy, of full output for no-load, and of the shortest run at that for
-        a start.
+        """Return the true costs with the markups added, up to the offer cap.
 
-        What the operator cannot refuse is not marked up: a unit's minimum in the hours that it must run, and
-        the segments that it cannot ramp down from. Else every unit that runs at midnight would be made whole
-        at the cap.
+        The cost at minimum output is split in two: the minimum times the first marginal cost counts as
+        energy, and the rest as no-load cost. The cap is per MWh. The no-load cost is capped at the cap times
+        full output, and a start at the cap times full output over the minimum up time.
+
+        What the operator cannot refuse is not marked up: a unit's minimum output in the periods in which it
+        must run, and the segments from which it cannot ramp down. Otherwise every unit that is on at midnight
+        could be made whole at the cap.
         """
         fleet = fleet_of(case)
         limits = limits_of(case)
@@ -72,7 +74,7 @@ class Markup(Kind):
 
 
 def _marked(cost: Array, share: Array, cap: Array | float) -> Array:
-    """With a `share` of its size added, up to the `cap`."""
+    """Add a `share` of its absolute value to each cost, without raising it above the `cap`."""
     to_cap = np.isinf(share)
     wanted = np.where(to_cap, np.inf, cost + np.abs(cost) * np.where(to_cap, 0.0, share))
     return np.minimum(wanted, np.maximum(cap, cost))

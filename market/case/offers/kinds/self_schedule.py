@@ -27,8 +27,11 @@ class SelfSchedule(Kind):
         return [Mode(action.mode).label]
 
     def offered_costs(self, case: Case, offers: Offers, claimed: Costs) -> Costs:
-        """With `must_offer` these are the claimed costs less rebates, which a schedule earns in full by
-        holding the plan. So no schedule gains on one that holds it, and a plan cannot withhold.
+        """Return the stated costs, with each plan offered at the plans' price and without its start-up costs.
+
+        With `must_offer`, the result is the stated costs less rebates, and any schedule that contains the
+        plan earns all of them. No other schedule then becomes cheaper relative to one that contains the plan,
+        so a plan cannot be used to withhold.
         """
         own = by_period_of(case)
         floor = offers.plan_price(case) * case.period_hours
@@ -65,8 +68,8 @@ class SelfSchedule(Kind):
 def _sunk_starts(case: Case, claimed: Costs, plan: Array) -> Array:
     """The cost of each start in the plan, spread over the run that it begins, unit × period.
 
-    It is taken off those periods and not off the start. The operator may then begin the run earlier, or
-    join two runs, at just what that really adds or saves.
+    The rebate is taken off the cost of being on in those periods, and not off the start-up cost. If the
+    operator begins the run earlier, or joins two runs, it then sees exactly what that really adds or saves.
     """
     starts = start_costs(limits_of(case), claimed, plan, np.arange(len(plan)))
     begins = plan & ~np.pad(plan[:, :-1], ((0, 0), (1, 0)))

@@ -28,10 +28,11 @@ class Withhold(Kind):
         return [f"withhold {100 * action.withheld:g}%"]
 
     def offered_limits(self, case: Case, offers: Offers, true: Limits) -> Limits:
-        """Without the withheld share of what is available.
+        """Return the true limits, less the withheld share of each unit's available capacity.
 
-        A unit still offers its minimum output, and whatever it cannot ramp down from. Only one that withholds
-        all is out, from when its state lets it stop. One that holds up a voltage withholds nothing.
+        A unit still offers its minimum output, and any output from which it cannot ramp down. Only a unit
+        that withholds everything becomes unavailable, as soon as its initial state lets it stop. A unit in a
+        cluster with a minimum output or a minimum number online withholds nothing.
         """
         needed = {name for c in case.clusters if c.min_online or c.min_output for name in c.units}
         share = (offers.withheld * [unit.name not in needed for unit in case.units])[:, None]

@@ -33,8 +33,12 @@ class ZeroCost(Kind):
         return ["no fixed costs" if action.fixed_markup == WAIVED else "no cost of energy"]
 
     def claimed_costs(self, case: Case, offers: Offers, true: Costs) -> Costs:
-        """Fixed costs are those of starting, of stopping and of no load. As for a markup, the cost at minimum
-        output is energy as far as the first marginal cost explains it, and no-load beyond."""
+        """Return the true costs without those that the units waive.
+
+        The fixed costs are the start-up, shut-down and no-load costs. As for a markup, the minimum output
+        times the first marginal cost counts as energy, and the rest of the cost at minimum output as no-load
+        cost.
+        """
         energy, fixed = offers.markup == WAIVED, offers.fixed_markup == WAIVED
         at_minimum = np.minimum(true.slope[:, 0] * by_period_of(case).minimum, true.on)
         on = _without(at_minimum, energy) + _without(true.on - at_minimum, fixed)
@@ -47,7 +51,10 @@ class ZeroCost(Kind):
 
 
 def _without(cost: Array, units: Array) -> Array:
-    """`cost` is by unit first. One that is below zero stays, since to waive it would be to ask for more."""
+    """Set the costs of the chosen `units`, which are on the first axis, to 0.
+
+    A negative cost stays, since waiving it would raise the offer.
+    """
     return np.where(units, np.minimum(cost.T, 0.0), cost.T).T
 
 
