@@ -71,8 +71,8 @@ class ActionSet:
         """Raise `InputError` if the `action` that `who` chose is of a kind that is not allowed."""
         if missing := [kind for kind in action.kinds if kind not in self.kinds]:
             raise InputError(
-                f"{who} chooses '{action.label}', but the actions are {self.name}; "
-                f"add {' and '.join(missing)} to --actions"
+                f"{who} chooses '{action.label}', but the market allows only the actions {self.name}; add "
+                f"{' and '.join(missing)} to --actions"
             )
 
 
@@ -98,14 +98,21 @@ def _asked(text: str) -> dict[str, Grid]:
     for word in re.split("[,+]", text):
         name, options = split_options(word.strip())
         if name == "all":
-            raise InputError("the actions 'all' stand alone, with no other action and no option")
+            raise InputError("the action 'all' cannot be combined with another action or with an option")
         if name not in kinds:
-            hint = "; write a grid's steps as 0.1/0.5" if name[:1].isdigit() else suggestion(name, kinds, 0.6)
-            raise InputError(f"there is no action '{name}'{hint}; there is {', '.join(kinds)}, or all")
+            hint = (
+                "; separate an option's values with slashes, as in 0.1/0.5"
+                if name[:1].isdigit()
+                else suggestion(name, kinds, 0.6)
+            )
+            raise InputError(f"there is no action '{name}'{hint}; the choices are {', '.join(kinds)}, or all")
         if name in asked:
             raise InputError(f"the action {name} is given twice")
         if len(options) < word.count("="):
-            raise InputError(f"action {name}: an option is given twice; write a grid's steps as 0.1/0.5")
+            raise InputError(
+                f"action {name}: an option is given twice; separate an option's values with slashes, as in "
+                "0.1/0.5"
+            )
         asked[name] = with_options(kinds[name].grid, options, f"action {name}")()
     return asked
 

@@ -130,7 +130,9 @@ class Policy:
                 name: read_bytes(source / name, Findings(str(folder))) for name in (DESCRIPTION, WEIGHTS)
             }
         except CaseError as error:
-            raise InputError(f"{folder}: it is no policy's folder: {error.problems[0]}") from None
+            raise InputError(
+                f"{folder}: it is not the folder of a trained policy: {error.problems[0]}"
+            ) from None
         return cls.from_files(files, str(folder))
 
     @classmethod
@@ -144,7 +146,7 @@ class Policy:
         try:
             text = parse(decoded(files[DESCRIPTION], path, findings), path, findings)
             if text["format"] != FORMAT:
-                raise InputError(f"{place}: {DESCRIPTION} describes no Unravel policy")
+                raise InputError(f"{place}: {DESCRIPTION} does not describe an Unravel policy")
             if text["version"] > VERSION or not set(text["inputs"]) <= set(ALL_FEATURES):
                 raise InputError(
                     f"{place}: the policy is from a newer Unravel (format {text['version']}); upgrade"
@@ -212,7 +214,7 @@ def _check_values(policy: Policy) -> None:
         with np.errstate(all="ignore"):
             reach = np.abs(1.0 * weight) @ reach + np.abs(1.0 * bias)
         if np.iscomplexobj(weight) or np.iscomplexobj(bias) or not (reach < np.finfo(np.float32).max).all():
-            raise ValueError(f"layer {number} holds values that are too large, or no real numbers")
+            raise ValueError(f"layer {number} holds values that are too large, or are not real numbers")
         if policy.activation == "tanh":
             reach = np.tanh(reach)
 
@@ -226,7 +228,7 @@ class _Trained(Strategy):
     def use_action_set(self, actions: ActionSet) -> None:
         if actions != self.action_set:
             raise InputError(
-                f"the policy was trained on the actions {self.action_set.name}, and cannot take "
+                f"the policy was trained on the actions {self.action_set.name}, and cannot be used with "
                 f"{actions.name}; give --actions {self.action_set.name}, or train another"
             )
 

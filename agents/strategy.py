@@ -62,7 +62,7 @@ class Fixed(Strategy):
     choice: Choice
 
     def use_action_set(self, actions: ActionSet) -> None:
-        actions.require(action_of(self.choice), "a fixed strategy")
+        actions.require(action_of(self.choice), "a strategy that makes the same offer every day")
         super().use_action_set(actions)
 
     def choose(self, seen: Observation, learning: bool) -> Choice:

@@ -1,7 +1,12 @@
-"""Questions and answers: simulate, train and compare, and read what comes out.
+"""Run studies of pricing rules, and read their results.
 
-results = compare("demo", rules=["mp", "chp"], agents="bandit", out="results")
-results.summary()
+`compare` sets several pricing rules side by side, `simulate` runs one rule for consecutive days, and `train`
+trains a bidding policy. `monitor` measures what self-commitment cost on past days, and `audit` shows what
+each unit could gain by changing its offer on one day.
+
+    results = compare("demo", rules=["mp", "chp"], agents="bandit", out="results")
+    print(results)
+    results.summary()
 """
 
 from importlib import import_module

@@ -1,5 +1,6 @@
-"""Tables for the terminal."""
+"""Tables and paragraphs for the terminal."""
 
+import textwrap
 from collections.abc import Sequence
 
 
@@ -15,6 +16,10 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: in
         return "  ".join(padded).rstrip()
 
     return "\n".join(map(line, [header, ["-" * width for width in widths], *rows]))
+
+
+def paragraph(text: str) -> str:
+    return textwrap.fill(text, 110, break_on_hyphens=False)
 
 
 def money(amount: float) -> str:

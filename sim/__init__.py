@@ -1,4 +1,9 @@
-"""Days in a row. Importing this package registers the Gymnasium environments `Unravel-v0` and `-v1`."""
+"""Simulate a market over consecutive days, with generators that choose their own offers.
+
+`Market` is the simulation, a Mesa model, and `Settings` says how it is run. `MarketEnv`, `ParallelMarketEnv`
+and `MarketVecEnv` offer it to reinforcement learning libraries. Importing this package registers the
+Gymnasium environments `Unravel-v0` and `Unravel-v1`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -1,4 +1,4 @@
-"""The Mesa model: one auction a day, beside a benchmark in which everyone is truthful."""
+"""The Mesa model: one auction a day, beside a truthful market in which everyone offers at cost."""
 
 import warnings
 from collections.abc import Callable
@@ -42,7 +42,7 @@ AGENT_MEASURES = ("name", "offer", "profit", "uplift", "loc")
 
 @dataclass(frozen=True, eq=False)
 class SettledDay:
-    """A day's own auction and outcome. Its `record`, which needs the benchmark too, is made on demand."""
+    """A day's auction and its outcome. Its `record` needs the truthful market too, so is made on demand."""
 
     auction: AuctionInput
     outcome: Outcome
@@ -64,19 +64,34 @@ class _Morning(NamedTuple):
 
 
 class Market(mesa.Model):
-    """Each `step()` is one day, and leaves its `record`.
+    """A day-ahead market that runs day after day, as a Mesa model.
+
+    Each `step()` is one day: the generators make their offers, and the auction is cleared, priced and
+    settled. The same day is also run in the *truthful market*, in which every generator has always offered at
+    cost. Names that contain `benchmark` refer to that market.
+
+        market = Market("demo", "threshold", Settings(rule="aic"))
+        market.step()
+        market.record.measures()["uplift"]
 
     Args:
-        agents: a strategy's name, a mix of them, a `Strategy` class, or a `Policy`.
-        learning: whether strategies explore and learn.
-        training, held_out: as in `Scenario`.
-        collect: whether Mesa's `datacollector` keeps a row for each day and agent, and so grows with the
-            days. Its row 0 is from before the first day, when no day's measure has a value.
+        case: the power system, as a `market.Case` or anything that `market.read_case` reads.
+        agents: how generators choose their offers: the name of a strategy, a mix of strategies, a `Strategy`
+            class, or a trained `Policy`.
+        settings: the pricing rule, the uplift, the noise and so on; by default `Settings()`.
+        seed: the seed of the random draws. It gives the same days under every rule and with any agents.
+        learning: whether strategies explore and learn, or are held fixed.
+        training: whether these are days of training, which draw other noise than days of evaluation.
+        held_out: in a case with a calendar, the number of days from the first on that training skips.
+        journal: a store of finished auctions, with which studies resume after an interruption.
+        collect: whether Mesa's `datacollector` keeps a row for each day and generator, so that its memory
+            grows with the days. Its row 0 is from before the first day, when no daily measure has a value.
 
     Attributes:
-        follows_benchmark: a truthful market runs beside this one, with a past of its own. Training on own
-            profit needs none. There, `record` clears the truthful day only if it is asked for, and from the
-            state that the learners left.
+        day: the number of days that have been run.
+        follows_benchmark: whether the truthful market runs beside this one, with a history of its own. It
+            does not in training with the reward "profit". There, `record` clears the truthful day only when
+            it is asked for, and starts it from the state that the learners left.
     """
 
     def __init__(
@@ -123,6 +138,7 @@ class Market(mesa.Model):
         self._collect()
 
     def step(self) -> None:
+        """Run one day: collect the offers, clear, price and settle the auction, and let the agents learn."""
         if self.series.starts_again(self.day) and not self.series.training:
             text = f"{self.series.case.name}: its calendar has ended, so the days start again at its first"
             warnings.warn(text, CalendarWarning, stacklevel=3)
@@ -136,12 +152,12 @@ class Market(mesa.Model):
 
     @property
     def record(self) -> Record | None:
-        """The last day beside its benchmark, or None before the first."""
+        """The last day's results beside those of the truthful market, or None before the first step."""
         return None if self.last_day is None else self.last_day.record
 
     @property
     def rewards(self) -> Array:
-        """By unit, for the last day."""
+        """Each unit's reward for the last day (see `Settings.reward`), as a share of its daily turnover."""
         if self.last_day is None:
             return np.zeros(len(self.series.case.units))
         if self.settings.reward == "profit":
@@ -152,28 +168,32 @@ class Market(mesa.Model):
 
     @property
     def today(self) -> Case:
-        """The case that the next step clears."""
+        """The case that the next step will clear, with its load, renewables and initial state."""
         return starting_from(self.series.day(self.day).case, self.past.midnight.state)
 
     @property
     def outlook(self) -> Outlook:
-        """The units' forecasts, plans and observations for the next step."""
+        """The units' price forecasts, planned schedules and observations for the next step."""
         return self._this_morning().outlook
 
     @property
     def observations(self) -> Array:
-        """What the next step shows the units, one a row."""
+        """What units see before the next step: a row each, with the fields of `agents.Observation`."""
         return self.outlook.observations.copy()
 
     def evaluator(self, record: Record) -> Evaluator:
-        """The game of a day that has been run."""
+        """Return an object that finds what players would have gained by other offers on a past day."""
         outlook = record.before.knowledge.outlook(record.case, record.forecast)
         return self._evaluator(record.day_auction, outlook)
 
     def cost_left(self, past: Past | None = None) -> float:
-        """What the state that the days so far have left will cost, beyond the benchmark's state: the next
-        auction with everyone truthful, cleared from each. Serving less load saves nothing, and
-        after a calendar's last day no auction is left to bear a cost."""
+        """Return the cost, in money, that the days so far have pushed into the next day.
+
+        The next auction is cleared twice with offers at cost: from the state that this market has left (or
+        that `past` holds), and from the truthful market's. The result is the difference in production cost.
+        Serving less load does not count as a saving. After a calendar's last day the result is 0, as no
+        auction is left to bear a cost.
+        """
         if self.series.starts_again(self.day):
             return 0.0
         day = self.series.day(self.day)
@@ -185,8 +205,10 @@ class Market(mesa.Model):
         return max(cost, 0.0) if unserved > 1e-6 else cost
 
     def start_afresh(self) -> None:
-        """Go on as if the days before the next had been a truthful burn-in. Only for a market that follows no
-        benchmark."""
+        """Continue as if the preceding days had been burn-in days, with every offer at cost.
+
+        Use it only where `follows_benchmark` is false.
+        """
         self.past, _ = self._burn_in(self.series.case)
         self.benchmark_past = self.past
         self._morning = None

@@ -1,4 +1,4 @@
-"""One day of a simulation beside its benchmark, and the measures of unraveling."""
+"""One simulated day beside the same day in the truthful market, and the day's measures."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -7,6 +7,7 @@ import numpy as np
 
 from market.case import Case
 from market.case.arrays import Array
+from market.case.fleet import by_period_of
 from market.case.offers import Mode, Offers
 from market.pricing.prices import load_weights
 from sim.auctions.certificate import Certificate
@@ -17,7 +18,7 @@ from sim.knowledge import Knowledge
 
 @dataclass(frozen=True, eq=False)
 class Past:
-    """All that the days so far hand on to the next."""
+    """What earlier days hand on to the next: the system's state at midnight, and what units remember."""
 
     midnight: Midnight
     knowledge: Knowledge
@@ -28,15 +29,21 @@ class Past:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """One day.
+    """One simulated day. `measures()` gives its row of results.
+
+    Names that contain `benchmark` refer to the truthful market, which has the same load and renewables, and
+    in which every generator has always offered at cost.
 
     Attributes:
-        forecast: the public forecast of load less renewables.
-        before, auction, outcome: the past that the agents themselves made, the day's auction, and its result.
-        benchmark_before, benchmark_auction, benchmark: the same for the truthful market, which had the same
-            series, and a past in which everyone offered at cost.
-        responses: how the search of best responses ended, if any unit gives them.
-        certificate, benchmark_certificate: what the players could still gain, if they play an equilibrium.
+        day: the day's number, counted from 0.
+        forecast: the public forecast of load less renewables, in MW by period.
+        before: the state and the memories with which the day began.
+        auction: the case and the offers that were cleared.
+        outcome: the dispatch, the prices, and each participant's profit, uplift and lost opportunity cost.
+        benchmark_before, benchmark_auction, benchmark: the same three for the truthful market.
+        responses: how iterated best response ended, if any generator follows that strategy.
+        certificate, benchmark_certificate: with "equilibrium" agents, what they could still gain by other
+            offers, on this day and in the truthful market.
     """
 
     day: int
@@ -53,31 +60,34 @@ class Record:
 
     @property
     def case(self) -> Case:
+        """The day's case, with its load, renewables and initial state."""
         return self.auction.case
 
     @property
     def offers(self) -> Offers:
+        """The offers that the units made."""
         return self.auction.offers
 
     @property
     def start(self) -> Array | None:
-        """The commitment from which the day's search began."""
+        """The commitment, unit × period, from which the solver began its search."""
         return self.auction.start
 
     @property
     def benchmark_case(self) -> Case:
+        """The same day's case in the truthful market, whose initial state may differ."""
         return self.benchmark_auction.case
 
     @property
     def day_auction(self) -> DayAuction:
-        """The day's auction under any offers."""
+        """The day's auction without its offers, so that it can be cleared again with others."""
         return DayAuction(
             self.case, self.auction.inherited, self.benchmark_auction, self.benchmark.commitment
         )
 
     @property
     def of_benchmark(self) -> "Record":
-        """The benchmark's own record."""
+        """The record of the same day in the truthful market."""
         return replace(
             self,
             before=self.benchmark_before,
@@ -89,34 +99,42 @@ class Record:
 
     @property
     def tripped(self) -> Array:
-        """By unit: it had to go off at midnight for an outage that yesterday's auction did not see."""
+        """For each unit, whether it went off at midnight for an outage that yesterday did not foresee."""
         return self.before.midnight.state.on & ~self.case.state.on
 
     @property
     def derated(self) -> Array:
-        """By unit, the MW that it dropped at midnight, beyond its ramp, to meet today's availability."""
+        """For each unit, the MW that it dropped at midnight, beyond its ramp, to meet today's maximum."""
         return (self.before.midnight.state.power - self.case.state.power) * self.case.state.on
 
     def pushed(self) -> tuple[Array, Array]:
-        """By participant, the MWh that it supplied above its benchmark output, and below it."""
+        """Return the MWh that each participant supplied above, and below, its truthful-market output."""
         change = (self.outcome.power.clip(min=0) - self.benchmark.power.clip(min=0)) * self.case.period_hours
         return change.clip(min=0).sum(axis=1), (-change).clip(min=0).sum(axis=1)
 
     @property
     def energy_price(self) -> Array:
-        """Per MWh, bus × period."""
+        """The energy price per MWh, bus × period."""
         return self.outcome.price[: len(self.case.demand)] / self.case.period_hours
 
     def self_scheduled(self) -> tuple[Array, Array]:
-        """By unit, the MWh that it produced on an offer at the floor price, and the part of it above the
-        unit's benchmark output. Only that part displaces anyone."""
+        """By unit, the MWh that it self-scheduled, and the part of that above its output in the truthful
+        market. Only that part displaces anyone.
+
+        Self-scheduled output is that which was offered at the floor price. Under the action `zero-cost` it is
+        also the minimum output of a unit that offers no fixed costs, and all output that is offered for
+        nothing.
+        """
         units, periods = self.outcome.on.shape
-        at_floor = np.minimum(self.offers.at_floor(self.case)[:, :periods], self.outcome.power[:units])
-        displacing = (at_floor - self.benchmark.power[:units]).clip(min=0)
-        return at_floor.sum(axis=1) * self.case.period_hours, displacing.sum(axis=1) * self.case.period_hours
+        offers, power = self.offers, self.outcome.power[:units]
+        minimum = by_period_of(self.case).minimum[:, :periods] * (offers.fixed_markup < 0)[:, None]
+        for_nothing = np.where((offers.markup < 0)[:, None], power, minimum)
+        scheduled = np.minimum(np.maximum(offers.at_floor(self.case)[:, :periods], for_nothing), power)
+        displacing = (scheduled - self.benchmark.power[:units]).clip(min=0)
+        return scheduled.sum(axis=1) * self.case.period_hours, displacing.sum(axis=1) * self.case.period_hours
 
     def measures(self) -> dict[str, float]:
-        """The day's row of results; `docs/results.md` defines each column."""
+        """Return the day's costs, payments and other measures by name. `docs/results.md` defines each."""
         case = self.case
         outcome = self.outcome
         hours = self.case.period_hours

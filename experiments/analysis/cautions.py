@@ -9,7 +9,11 @@ from experiments.results.manifest import Manifest, aic_dropped_minimum
 from experiments.results.reader import Tables
 from market.clearing.result import widest_gap
 
-_SCARCITY = {"unserved": "of load unserved at", "surplus": "of surplus at", "missing_reserve": "missing of"}
+_SCARCITY = {
+    "unserved": "of load unserved at",
+    "surplus": "of surplus at",
+    "missing_reserve": "missing from the reserve",
+}
 
 FEW_DAYS = 8
 """On fewer days than these, regret has missed gains that best responses found."""
@@ -23,19 +27,22 @@ def cautions(results: Tables) -> list[str]:
     found += _weak_equilibrium(results)
     if len(wide := days[days["gap"] > widest_gap(settings["gap"])]):
         found.append(
-            f"On {len(wide):,} of {len(days):,} days the search stopped above the gap of {settings['gap']:g} "
-            f"that was asked for, at {wide['gap'].max():.2g} at worst; for less, raise --nodes."
+            f"On {len(wide):,} of {len(days):,} days the solver stopped above the optimality gap of "
+            f"{settings['gap']:g} that was asked for. The widest gap was {wide['gap'].max():.2g}; to narrow "
+            "it, raise --nodes."
         )
     if "failed_tie_breaks" in days and (count := (days["failed_tie_breaks"] > 0).sum()):
         found.append(
-            f"On {count:,} of {len(days):,} days the solver failed to share tied offers pro rata. Their "
-            "prices hold, but their cost and profits rest on the solver's choice."
+            f"On {count:,} of {len(days):,} days the solver could not share output pro rata among tied "
+            "offers. Those days' prices are valid, but their cost and profits depend on which tied offer "
+            "the solver chose."
         )
     if len(scarcity := results.table("scarcity")):
         count = len(scarcity[[*KEYS, "day"]].drop_duplicates())
         found.append(
-            f"{count:,} of {len(days):,} days could not be served exactly or were short of reserve, and "
-            "their cost leaves out what was missed; scarcity.parquet has every period and place."
+            f"On {count:,} of {len(days):,} days supply did not match load, or reserve fell short. "
+            "Production cost does not count what was missing; scarcity.parquet lists every period and "
+            "place."
         )
     return [*found, *_losses(results), *_seen_days(results), *_past_the_calendar(results)]
 
@@ -58,10 +65,11 @@ def _earlier_release(manifest: Manifest) -> Iterator[str]:
     periods = manifest["settings"]["lookahead"]
     midnight = f"{periods} periods of look-ahead" if periods else "no look-ahead"
     yield (
-        "These results are from an earlier release, and their numbers are unchanged. Their days ran from the "
-        f"case's initial state, with no burn-in, {midnight}, no value on the state at midnight and no "
-        "deviation cost, and a self-commitment could withhold a unit from earlier hours. Each can be as "
-        "large as the effects shown."
+        "These results are from an earlier release, and their numbers are unchanged. Their days ran from "
+        f"the case's initial state, with no burn-in, {midnight}, no value on the state at midnight and no "
+        "deviation cost, and a self-commitment could withhold a unit from earlier hours. (Burn-in days are "
+        "run first with offers at cost, so that the initial state no longer matters.) Each of these "
+        "differences can matter as much as the effects shown."
     )
     if aic_dropped_minimum(manifest):
         yield "Here aic dropped the units' minimum output, which is now called aic:minimum=no."
@@ -71,7 +79,7 @@ def _pending(manifest: Manifest) -> Iterator[str]:
     if pending := manifest.get("pending"):
         yield (
             f"The time limit ended the study after {len(manifest['runs']):,} of its "
-            f"{len(manifest['runs']) + pending:,} runs. The same command goes on with the others."
+            f"{len(manifest['runs']) + pending:,} runs. Run the same command again to continue."
         )
 
 
@@ -81,17 +89,21 @@ def _weak_equilibrium(results: Tables) -> Iterator[str]:
         "regret.parquet" in results.manifest["tables"]
     )
     if regret_days == 1:
-        yield "Regret was chosen and measured on the same one day, which biases it upward."
+        yield (
+            "Regret (what generators could still gain by other offers) was measured on the same single day "
+            "on which those offers were chosen, which biases it upward."
+        )
     elif 1 < regret_days < FEW_DAYS:
         yield (
-            f"Regret has only {regret_days} days to choose and measure its deviations on, so it can miss "
-            "large gains and call an outcome an equilibrium that is none. Raise --days and --regret-days."
+            "Regret (what generators could still gain by other offers) was estimated from only "
+            f"{regret_days} days, so it can miss large gains and wrongly call an outcome an equilibrium. "
+            "Raise --days and --regret-days."
         )
     days = results.days
     if "unsettled" in days and len(unsettled := days[days["unsettled"] > 0]):
         yield (
             f"On {len(unsettled):,} days, under {', '.join(unsettled['rule'].unique())}, best responses "
-            "cycled or did not come to rest. Those days' offers are no equilibrium."
+            "cycled or did not come to rest. Those days' offers are not an equilibrium."
         )
 
 
@@ -107,9 +119,9 @@ def _losses(results: Tables) -> Iterator[str]:
     losing = (profit["effect"] < -profit["gap_margin"]) & (profit["resolved"] | profit["p"].isna())
     if rules := profit.loc[losing, "rule"].unique().tolist():
         yield (
-            f"Under {', '.join(rules)} the generators together earn less than when truthful. They may be "
-            "caught in a race that none can leave alone, or have trained too little: see the learning "
-            "curves, and measure regret, before you call it an equilibrium."
+            f"Under {', '.join(rules)} the generators together earn less than when all offer at cost. They "
+            "may be in a prisoner's dilemma, or they may have trained too little. Look at the learning "
+            "curves, and measure regret with --regret-days, before you call this an equilibrium."
         )
 
 

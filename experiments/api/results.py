@@ -25,63 +25,146 @@ from experiments.studies.replay import ReplayedDay, replay
 
 
 class Results(Tables):
-    """What `simulate` or `compare` left in `folder`. Printed, it is the summary that they end with."""
+    """The results of a study: its tables, statistics, figures and report.
+
+    `compare` and `simulate` return one, and `open_results` reads one from its folder. Printing it gives the
+    summary that the commands end with. The methods return pandas frames, whose columns `docs/results.md`
+    defines. Money is in the case's currency.
+
+    A *setting* is one combination of a study's options other than the rule and the seed, such as its agents
+    and its uplift. The *truthful market* is the same days with every generator offering at cost; its rows
+    have `agents` equal to "truthful".
+
+    Attributes:
+        folder: the path of the results folder.
+        manifest: the study's settings, cases, runs and library versions, as `manifest.json` records them.
+    """
 
     def summary(self) -> pd.DataFrame:
-        """For each rule, setting and measure: its mean, and its effect against the truthful market."""
+        """Compare each rule and setting with its own truthful market, measure by measure.
+
+        Each row has the measure's `mean` per day, its mean in the truthful market (`benchmark`), and the
+        difference (`effect`), each with the ends of its 95% interval. The `verdict` is "resolved" if the
+        effect is statistically significant and larger than the solver's gap could explain.
+        """
         return statistics.summary_of(self)
 
     def differences(self, between: str = "rule") -> pd.DataFrame:
-        """Rule against rule, or the values of another axis against each other, paired by day."""
+        """Compare the rules with each other on the same days, measure by measure.
+
+        Each row has the mean daily `difference` from the rule in the column `against`, with its 95% interval
+        and a `verdict` as in `summary`.
+
+        Args:
+            between: the column whose values are compared: "rule", or another such as "uplift_policy" or
+                "agents".
+        """
         return statistics.differences_of(self, between)
 
     def year(self, by: str | None = None) -> pd.DataFrame:
-        """For a study of `dates`: by rule, setting and `measure`, the yearly `total` with the `low` and
-        `high` ends of its 95% interval, and its `change` from the first rule. With `by="month"`, each
-        month's."""
+        """Estimate yearly totals from a study of sampled `dates`.
+
+        There is a row for each rule, setting and `measure`. It has the `total`, the `low` and `high` ends of
+        its 95% interval, and the `change` from the study's first rule. If the calendar is shorter than a
+        year, the totals cover only the calendar; the column `days` gives their span.
+
+        Args:
+            by: "month" for each month's totals.
+        """
         return year_frame(self, by)
 
     def incidence(self, by: str = "zone") -> pd.DataFrame:
-        """By rule and `zone`, `owner` or `technology`: each `group`'s `payment`, `profit` and `uplift`, and
-        their changes from the first rule. They are for the year in a study of `dates`, else for the mean
-        day."""
+        """Show who pays and who earns under each rule.
+
+        There is a row for each rule, setting and `group`. It has the `payment` of the group's consumers, the
+        `profit` and `uplift` of its participants, and the change in each from the study's first rule. The
+        amounts are yearly totals in a study of `dates`, and otherwise those of the mean day.
+
+        Args:
+            by: how to form the groups: "zone", "owner" or "technology".
+        """
         return incidence_frame(self, by)
 
     def funnel(self) -> pd.DataFrame:
-        """By rule and setting: the stages from LOC to extra cost, and whether that is an equilibrium."""
+        """Follow each rule's lost opportunity cost (LOC) through to its consequences, in money per day.
+
+        With truthful offers, the columns are all of the `loc`, the part that uplift leaves `unpaid`, the
+        upward LOC that running more could win (`wants_more`), and, where they were measured, what units gain
+        by changing their offers alone (`gain_with_hindsight` if they know the day, `expected_gain` if they
+        must forecast it). `extra_cost` and `extra_payment` are what the agents' responses add to production
+        cost and to consumers' payment. `regret_left` is what the agents could still gain, and `status` says
+        whether their offers are an equilibrium.
+        """
         return funnel_frame(answer_of(self))
 
     def kinds(self) -> pd.DataFrame:
-        """Extra cost, payment and regret by kind of action, where units may do more than self-schedule."""
+        """Split the extra production cost, extra payment and regret by kind of action, in money per day.
+
+        This separates self-scheduling from markups and withholding. It is empty if the study's `actions`
+        allowed self-scheduling alone.
+        """
         return split_frame(self, answer_of(self))
 
     def loc_response(self) -> pd.DataFrame:
-        """Under the uplift `loc:random`, by rule and setting: the `response` of a learner's share of days
-        with self-scheduling to being paid all of its LOC, with the `low` and `high` ends of its 95%
-        interval."""
+        """Estimate how paying lost opportunity cost (LOC) changes self-scheduling.
+
+        It needs a study with the uplift "loc:random", which pays each unit a random share of its LOC. The
+        `response` is the change in the share of days on which a learner self-schedules, from being paid none
+        of its LOC to being paid all of it. `low` and `high` are the ends of its 95% interval, which needs at
+        least three seeds.
+        """
         return response_frame(self)
 
     @property
     def certificate(self) -> pd.DataFrame:
-        """For each day of `equilibrium` agents, and its truthful twin: what the players could still gain."""
+        """The evidence that each day of a study with "equilibrium" agents is an equilibrium.
+
+        There is a row for each day, and one for the same day in the truthful market. `total_gain` is the
+        money that the generators could still gain, each by changing its own offer, and `verdict` says whether
+        that is small enough. `docs/equilibrium.md` defines the other columns.
+        """
         return self.table("certificate")
 
     def replay(self, day: int = 0, **keys: Any) -> ReplayedDay:
-        """Clear, price and settle a recorded day again. `keys`, such as `rule` and `seed`, choose the run."""
+        """Clear, price and settle a recorded day again.
+
+        Args:
+            day: the evaluated day, counted from 0.
+            keys: values that choose exactly one run, such as `rule="aic", seed=0`.
+
+        Returns:
+            The day's `clearing`, `prices` and settlement (`books`). Its `truthful` is the same day in the
+                truthful market.
+
+        Raises:
+            SolverError: the day's production cost or consumers' payment differs from the recorded one.
+        """
         return replay(self, day, keys)
 
     def figures(self, setting: str | None = None) -> dict[str, Chart]:
-        """The report's charts by name, for one of the settings that it lists; by default the first."""
+        """Return the report's charts by name, such as "payments" or "prices".
+
+        A notebook displays a chart as it is, and `chart.save("prices.pdf")` writes it to a file.
+
+        Args:
+            setting: in a study with several settings, the name of one as the report's menu gives it; by
+                default the first.
+        """
         return study.figures(self._briefs, setting)
 
     def report(self, path: str | Path | None = None) -> Path:
-        """Write the report, by default as `report.html` in the folder."""
+        """Write the HTML report to `path`, by default `report.html` in the folder, and return that path."""
         target = Path(path or self.folder / layout.REPORT).expanduser()
         study.write_report(self._briefs, target, explainer(self))
         return target
 
     def export(self, folder: str | Path | None = None, figures: str | None = None) -> list[Path]:
-        """Write the tables as CSV and, with `figures` of `svg`, `pdf` or `png`, the charts."""
+        """Write the tables as CSV files, and return the paths of all files written.
+
+        Args:
+            folder: where to write them; by default `export`, inside the results folder.
+            figures: "svg", "pdf" or "png", to write the charts too.
+        """
         return export(self, Path(folder).expanduser() if folder else None, figures)
 
     @cached_property
@@ -97,5 +180,10 @@ class Results(Tables):
 
 
 def open_results(folder: str | Path) -> Results:
+    """Read the results that `compare` or `simulate` wrote into `folder`.
+
+    Raises:
+        InputError: the folder holds no results, or they are unfinished, damaged or from a newer release.
+    """
     tables = open_tables(folder)
     return Results(tables.folder, tables.manifest)

@@ -4,28 +4,30 @@ import argparse
 import importlib
 import io
 import os
+import shutil
 import sys
+import textwrap
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from market.errors import InputError, SolverError
 
-COMMANDS = (
-    "compare",
-    "clear",
-    "simulate",
-    "train",
-    "audit",
-    "explain",
-    "monitor",
-    "report",
-    "export",
-    "check",
-    "convert",
-    "realtime",
-    "benchmark",
-    "reproduce",
-)
+JOBS = {
+    "Compare pricing rules over a year": ("compare", "report", "export", "explain"),
+    "Study observed offers": ("monitor",),
+    "Train and simulate agents": ("train", "simulate"),
+    "Look at one day": ("clear", "audit"),
+    "Prepare a case": ("check", "convert"),
+    "Other market designs, and published results": ("realtime", "benchmark", "reproduce"),
+}
+"""The commands, by what a user comes to do. The first line of each one's module describes it in the help."""
+
+_ABOUT = """Unravel simulates a day-ahead electricity market. It shows who would pay and earn what under
+another pricing rule, and whether generators would start to self-schedule."""
+_MORE = """Run 'unravel COMMAND --help' for a command's flags and an example. To begin, clear one day of the
+built-in system:
+
+  unravel clear demo"""
 _OF_STUDIES = ("compare", "simulate", "train", "report", "export")
 
 
@@ -44,24 +46,40 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+def _filled(text: str, first: str = "") -> str:
+    """Wrap the text to the terminal's width, after `first`. An indented example stays as it is."""
+    width = max(shutil.get_terminal_size().columns - 2, 40)
+    indents: dict[str, Any] = {"initial_indent": first, "subsequent_indent": " " * len(first)}
+    return "\n\n".join(
+        part if part.startswith(" ") else textwrap.fill(part, width, break_on_hyphens=False, **indents)
+        for part in text.strip().split("\n\n")
+    )
+
+
 def _parser(words: Sequence[str]) -> argparse.ArgumentParser:
     """Only a command that the `words` name gets its flags, since those of a study load the simulator."""
-    parser = _Parser(
-        prog="unravel",
-        description="Do generators learn to self-schedule under a pricing rule, and at what cost?",
-    )
+    formatter = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(prog="unravel", epilog=_filled(_MORE), formatter_class=formatter)
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name in COMMANDS:
-        module = importlib.import_module(
-            f"experiments.cli.commands.{'studies.' * (name in _OF_STUDIES)}{name}"
-        )
-        command = commands.add_parser(
-            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
-        )
-        if name in words[:1]:
-            module.add_arguments(command)
-        command.set_defaults(run=module.run)
+    commands = parser.add_subparsers(
+        dest="command", metavar="COMMAND", required=True, help="one of the commands above"
+    )
+    lines = [_filled(_ABOUT)]
+    for job, names in JOBS.items():
+        lines += ["", f"{job}:"]
+        for name in names:
+            module = importlib.import_module(
+                f"experiments.cli.commands.{'studies.' * (name in _OF_STUDIES)}{name}"
+            )
+            about = module.__doc__ or ""
+            lines.append(_filled(about.partition("\n")[0], f"  {name:<11}"))
+            command = commands.add_parser(
+                name, description=_filled(about), formatter_class=formatter, allow_abbrev=False
+            )
+            if name in words[:1]:
+                module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    parser.description = "\n".join(lines)
     return parser
 
 

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from experiments.settings import defaults
+from experiments.settings import case_flags, defaults
 
 if TYPE_CHECKING:
     from market.case import Case
@@ -34,7 +34,8 @@ def add_case_name(parser: argparse.ArgumentParser, required: bool = False) -> No
         metavar="CASE",
         nargs=None if required else "?",
         default="demo",
-        help="a file, a folder, pglib:NAME or demo" + ("" if required else " (default)"),
+        help="the power system: a case file, a folder, pglib:NAME for a PGLib-UC case, or demo for the "
+        "built-in system" + ("" if required else " (default demo)"),
     )
 
 
@@ -45,30 +46,87 @@ def add_case(parser: argparse.ArgumentParser, required: bool = False) -> None:
 
 def add_case_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the case")
-    group.add_argument("--date", type=date, metavar="D", help="the (first) day, in a case with a calendar")
-    group.add_argument("--periods", type=int, metavar="N", help="keep the first N periods")
-    group.add_argument("--load-profile", metavar="FILE", help="load by period, for a MATPOWER case")
-    group.add_argument("--load", metavar="FILE", help="load in MW, for a table of offers")
-    group.add_argument("--load-share", type=float, metavar="X", help="the part of it that the offers serve")
-    group.add_argument("--unit-data", metavar="FILE", help="minimum times and ramps, for a table of offers")
-    group.add_argument("--n-1", action="store_true", help="survive the outage of any one line")
-    group.add_argument("--single-node", action="store_true", help="leave the network out")
+    group.add_argument(
+        "--date",
+        type=date,
+        metavar="D",
+        help="for a case with a calendar: the day, or the first day, such as 2020-07-06 (default: the "
+        "calendar's first)",
+    )
+    group.add_argument("--periods", type=int, metavar="N", help="keep only the first N periods")
+    group.add_argument("--load-profile", metavar="FILE", help=case_flags.LOAD_PROFILE)
+    group.add_argument("--load", metavar="FILE", help=case_flags.LOAD)
+    group.add_argument("--load-share", type=float, metavar="X", help=case_flags.LOAD_SHARE)
+    group.add_argument("--unit-data", metavar="FILE", help=case_flags.UNIT_DATA)
+    group.add_argument("--n-1", action="store_true", help=case_flags.N_1)
+    group.add_argument("--single-node", action="store_true", help=case_flags.SINGLE_NODE)
 
 
 def add_rules(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--rules", type=names, default=names(defaults.RULES), metavar="A,B", help=f"default {defaults.RULES}"
+        "--rules",
+        type=names,
+        default=names(defaults.RULES),
+        metavar="A,B",
+        help=f"the pricing rules, separated by commas (default {defaults.RULES}). {defaults.RULES_HELP}",
     )
 
 
 def add_auction(parser: argparse.ArgumentParser, gap: str = "0.001") -> None:
     group = parser.add_argument_group("the auction")
-    group.add_argument("--uplift", metavar="NAME", help="none, make-whole (default), ramsey, loc, loc:SHARE")
     group.add_argument(
-        "--gap", type=float, metavar="G", help=f"proven gap, as a share of cost (default {gap})"
+        "--uplift",
+        metavar="NAME",
+        help="the side payments to participants: make-whole (default) covers their losses; loc pays all "
+        "lost opportunity cost (LOC); loc:SHARE, such as loc:0.25, covers losses and that share of the "
+        "remaining LOC; ramsey is make-whole with buyers' losses charged to the other buyers; none pays "
+        "nothing",
     )
-    group.add_argument("--nodes", type=int, metavar="N", help="most nodes of the search in one auction")
-    group.add_argument("--solver", metavar="NAME", help="send the Pyomo model to this solver")
+    group.add_argument(
+        "--gap",
+        type=float,
+        metavar="G",
+        help="the optimality gap at which the solver stops, as a share of production cost; 0.001 is 0.1%% "
+        f"(default {gap})",
+    )
+    group.add_argument(
+        "--nodes",
+        type=int,
+        metavar="N",
+        help="the most branch-and-bound nodes that the solver may search in one auction; if they run out, "
+        "the result has a wider gap (default 100000)",
+    )
+    group.add_argument(
+        "--solver",
+        metavar="NAME",
+        help="the name of a Pyomo solver, such as gurobi or highs, to use in place of Unravel's own",
+    )
+
+
+def add_replay(group: "argparse._ArgumentGroup") -> None:
+    """The flags that settle a day as a study did."""
+    group.add_argument(
+        "--settle",
+        type=int,
+        metavar="N",
+        help="settle only the first N periods; the rest are a look-ahead, which is cleared but not paid "
+        "(default: settle all)",
+    )
+    group.add_argument(
+        "--carried",
+        metavar="FILE",
+        help="a JSON file with the profit that each participant carried over from the day before",
+    )
+    add_mitigation(group)
+
+
+def add_offers(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument(
+        "--offers",
+        metavar="FILE",
+        help="a JSON file with the offers of the units that do not offer at cost (default: every unit "
+        "offers at cost)",
+    )
 
 
 def _page(text: str) -> Path:
@@ -78,7 +136,7 @@ def _page(text: str) -> Path:
     return Path(text).expanduser()
 
 
-def add_html(parser: argparse.ArgumentParser, what: str = "also write a page with charts") -> None:
+def add_html(parser: argparse.ArgumentParser, what: str = "also write an HTML page with charts") -> None:
     parser.add_argument("--html", type=_page, metavar="FILE", help=what)
 
 
@@ -96,7 +154,8 @@ def add_burn_in(parser: argparse.ArgumentParser) -> None:
         type=int,
         default=0,
         metavar="N",
-        help="first clear the N days before, at cost, and start from the state that they leave (default 0)",
+        help="first clear the N days before this one with the case's own offers, and start from the state "
+        "that they leave instead of the case's initial state (default 0)",
     )
 
 
@@ -128,10 +187,24 @@ def add_actions(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--actions",
         metavar="A,B",
-        help="all, or any of self-schedule (default), markup and withhold, with grids as in "
-        "markup:energy=0.1/0.5/cap:fixed=0.5:cap=1000",
+        help="what generators may do besides offering at cost: any of self-schedule (default), markup, "
+        "withhold and zero-cost, or all for the first three. Options set the steps to choose from: "
+        "markup:energy=0.1/0.5/cap:fixed=0.5:cap=1000 allows energy markups of 10%%, 50%% or up to an "
+        "offer cap of 1000 per MWh, and a markup of 50%% on fixed costs",
     )
+    add_mitigation(parser)
     parser.add_argument(
-        "--mitigation", metavar="NAME", help="none (default), or screen:share=0.25:price=5:uplift=1000"
+        "--portfolio",
+        action="store_true",
+        help="treat all the units of one owner as a firm that maximises their joint profit",
     )
-    parser.add_argument("--portfolio", action="store_true", help="each owner is a firm, with one profit")
+
+
+def add_mitigation(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument(
+        "--mitigation",
+        metavar="NAME",
+        help="market power mitigation: none (default), or screen:share=0.25:price=5:uplift=1000, which "
+        "resets markups above 25%% to cost if they raise a price by more than 5 per MWh or the day's "
+        "uplift by more than 1000",
+    )

@@ -26,6 +26,7 @@ class ClearingProgress:
         self.due = now + self.pause
         found = "no schedule yet"
         if math.isfinite(best):
-            found = f"best schedule {best:,.0f}, gap {(best - bound) / max(abs(best), 1.0):.1e}"
+            found = f"best schedule {best:,.0f}, optimality gap {(best - bound) / max(abs(best), 1.0):.1e}"
         place = f" {part}" if part else ""
-        print(f"clearing{place}, {now - self.begun:.0f} s: bound {bound:,.0f}, {found}", file=sys.stderr)
+        seconds = now - self.begun
+        print(f"clearing{place}, {seconds:.0f} s: lower bound on cost {bound:,.0f}, {found}", file=sys.stderr)

@@ -14,6 +14,8 @@ _GROUPS = {
     "days": "the days",
     "generators": "the generators",
 }
+_LISTS = ("agents", "uplift", "noise", "forecast_error", "information")
+"""The axes whose help does not already say that they take several values."""
 
 
 def _numbers(text: str) -> list[float]:
@@ -28,8 +30,13 @@ def add_keys(parser: argparse.ArgumentParser, out: str, whole_study: bool = Fals
     from experiments.settings.keys import KEYS
 
     options.add_case_name(parser)
-    parser.add_argument("--out", default=out, metavar="DIR", help=f"default {out}; the same command resumes")
-    parser.add_argument("--quiet", action="store_true", help="show no progress")
+    parser.add_argument(
+        "--out",
+        default=out,
+        metavar="DIR",
+        help=f"the folder to write to (default {out}). If the command is interrupted, run it again to resume",
+    )
+    parser.add_argument("--quiet", action="store_true", help="do not show progress")
     groups = {name: parser.add_argument_group(title) for name, title in _GROUPS.items()}
     flags = [
         key for key in KEYS.values() if key.declared.group and (whole_study or key.declared.group != "study")
@@ -49,7 +56,9 @@ def add_keys(parser: argparse.ArgumentParser, out: str, whole_study: bool = Fals
                 text += f" (default {default})"
         if declared.repeats and whole_study:
             how["action"] = "append"
-            text += "; repeat the flag to compare several"
+            text += ". Repeat the flag to compare several"
+        elif key.name in _LISTS and whole_study:
+            text += ". To compare several, separate them by commas"
         groups[declared.group].add_argument(
             f"--{key.name.replace('_', '-')}", help=text.replace("%", "%%"), **how
         )
@@ -57,9 +66,19 @@ def add_keys(parser: argparse.ArgumentParser, out: str, whole_study: bool = Fals
 
 
 def add_one_run(parser: argparse.ArgumentParser, days: int) -> None:
-    parser.add_argument("--rule", default="mp", metavar="R", help="a rule or a .py file (default mp)")
-    parser.add_argument("--days", type=int, default=days, metavar="N", help=f"default {days}")
-    parser.add_argument("--seed", type=int, default=0, metavar="S", help="default 0")
+    parser.add_argument(
+        "--rule",
+        default="mp",
+        metavar="R",
+        help="the pricing rule, such as mp (marginal pricing, the default), chp (convex hull pricing) or "
+        "aic (average incremental cost pricing), or a .py file with a rule of your own",
+    )
+    parser.add_argument(
+        "--days", type=int, default=days, metavar="N", help=f"the number of days to run (default {days})"
+    )
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="S", help="the seed of the random draws (default 0)"
+    )
 
 
 def settings(args: argparse.Namespace, *more: str) -> dict[str, Any]:

@@ -38,17 +38,22 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class BestDeviation:
-    """One unit's best way to offer otherwise, while all others offer as before.
+    """One unit's best change of offer, while all other units keep theirs.
+
+    Amounts are money for the day. If owners are treated as firms, all amounts but `loc` are those of the
+    unit's firm.
 
     Attributes:
-        gain, mode: its best profit with uplift less the present one, and the action that earns it. That is
-            0 and its present action where no deviation pays. In a firm, all the money here but `loc` is the
-            firm's.
-        deviation, change: the best deviation also where it loses, and what it changes. That is the sum of
-            the next three.
-        at_old_prices: what the new schedule adds at the prices from before.
-        price_move: what the change of prices adds to that.
-        resolved: the change is greater than the two clearings' gaps together.
+        unit: the unit's name.
+        loc: its lost opportunity cost before it changes its offer.
+        gain: what its best offer adds to its profit with uplift; 0 if no change pays.
+        mode: the kind of offer that earns that gain, or its present kind if no change pays.
+        deviation: a description of its best other offer, even if that loses money.
+        change: what that offer adds to its profit with uplift. It is the sum of the next three.
+        at_old_prices: the part that the new schedule would bring at the old prices.
+        price_move: the part that the change in prices brings.
+        uplift_change: the change in its uplift.
+        resolved: whether the change is larger than the optimality gaps of the two clearings together.
     """
 
     unit: str
@@ -65,7 +70,14 @@ class BestDeviation:
 
 @dataclass(frozen=True)
 class Audit:
-    """`deviations` by falling LOC, of some or all of the case's `units`."""
+    """What each audited unit could gain by changing its offer alone.
+
+    Attributes:
+        rule: the name of the pricing rule.
+        deviations: each audited unit's best change of offer, the unit with the largest lost opportunity cost
+            first.
+        units: the number of units in the case, whether audited or not.
+    """
 
     rule: str
     deviations: tuple[BestDeviation, ...]
@@ -73,10 +85,11 @@ class Audit:
 
     @property
     def distance(self) -> float:
-        """From equilibrium: the sum of the audited units' gains."""
+        """The sum of the audited units' gains, in money. It is 0 at an equilibrium."""
         return sum(deviation.gain for deviation in self.deviations)
 
     def frame(self) -> "pd.DataFrame":
+        """Return the `deviations` as a pandas frame, with a row for each audited unit."""
         import pandas as pd
 
         return pd.DataFrame(
@@ -86,9 +99,13 @@ class Audit:
 
 @dataclass(frozen=True)
 class Dynamics:
-    """Who moved, in order, with the production cost after each move.
+    """The course of `best_response_dynamics`.
 
-    `ending` is `settles` (no resolved gain is left), `cycles`, or `goes on` (the moves ran out).
+    Attributes:
+        first_cost: the day's production cost with every unit offering at cost.
+        moves: each change of offer in order, with the production cost after it.
+        ending: "settles" if no unit can gain more than the solver's gap, "cycles" if a set of offers came
+            back, or "goes on" if the limit on moves was reached first.
     """
 
     first_cost: float
@@ -194,8 +211,27 @@ def audit(
     mitigation: str = "none",
     portfolio: bool = False,
 ) -> Audit:
-    """Let each unit, or the `most` with the greatest LOC, try its menu of the `actions` alone. Its plans are
-    made at the cleared prices. The last three arguments are as in `sim.Settings`."""
+    """Find what each unit could gain on one day by changing its offer while all others keep theirs.
+
+    Each unit in turn tries other offers, knowing the cleared prices, and the day is cleared and priced again.
+    Unlike lost opportunity cost (LOC), the gain therefore includes the offer's effect on prices and uplift.
+    No deviation cost is counted. `audit("demo", "mp").frame()` gives a row for each unit.
+
+    Args:
+        case: one auction, as a `market.Case` or anything that `market.read_case` reads.
+        rule: a pricing rule or its name, such as "mp" for marginal pricing.
+        uplift: the side payments, as `market.settle` takes them.
+        effort: when the solver stops; by default at an optimality gap of 0.1%.
+        offers: the offers from which the units deviate; by default every unit offers at cost.
+        most: audit only this many units, those with the largest LOC.
+        periods: settle only this many periods, and treat the rest as a look-ahead.
+        start: a commitment, unit × period, from which the solver starts its search.
+        after_unit: a function that is called after each unit, for example to show progress.
+        inherited: for each participant, the profit that it carried over from the day before.
+        actions: the kinds of offer that units may try, as in `sim.Settings`.
+        mitigation: the screen for market power, as in `sim.Settings`.
+        portfolio: whether a unit's gain is that of all its owner's plants together.
+    """
     auctioneer = _auctioneer(rule, uplift, mitigation, effort)
     allowed = action_set(actions)
     auction = replace(_auction(case, offers, allowed), periods=periods, start=start, inherited=inherited)
@@ -214,7 +250,13 @@ def _audit(
 
 
 def audit_day(market: "Market", benchmark: bool = False, most: int | None = None) -> Audit:
-    """Audit the day that a simulation has just run, or its benchmark."""
+    """Audit the day that a `sim.Market` has just run, as `audit` does for a case.
+
+    Args:
+        market: a simulation that has made at least one step.
+        benchmark: audit the same day in the truthful market instead, where every unit offers at cost.
+        most: audit only this many units, those with the largest lost opportunity cost.
+    """
     if market.record is None:
         raise InputError("the market has not run a day yet")
     record = market.record.of_benchmark if benchmark else market.record
@@ -235,7 +277,26 @@ def best_response_dynamics(
     mitigation: str = "none",
     portfolio: bool = False,
 ) -> Dynamics:
-    """From truthful offers, let the unit with the greatest resolved gain deviate, again and again."""
+    """Let units change their offers one at a time, and see whether the market comes to rest.
+
+    All units begin by offering at cost. At each move the day is audited, and the unit with the largest gain
+    changes its offer. A gain counts only if it is larger than the solver's optimality gap.
+
+    Args:
+        case: one auction, as a `market.Case` or anything that `market.read_case` reads.
+        rule: a pricing rule or its name, such as "mp" for marginal pricing.
+        uplift: the side payments, as `market.settle` takes them.
+        effort: when the solver stops; by default at an optimality gap of 0.1%.
+        most: at each move, consider only this many units, those with the largest lost opportunity cost.
+        moves: the largest number of moves.
+        after_unit: a function that is called after each audited unit, for example to show progress.
+        actions: the kinds of offer that units may try, as in `sim.Settings`.
+        mitigation: the screen for market power, as in `sim.Settings`.
+        portfolio: whether a unit's gain is that of all its owner's plants together.
+
+    Returns:
+        The moves, the production cost after each, and how the process ended.
+    """
     auctioneer = _auctioneer(rule, uplift, mitigation, effort)
     allowed = action_set(actions)
     auction = _auction(case, None, allowed)

@@ -1,10 +1,25 @@
 """An audit in words and rows, for the terminal and for its page."""
 
+from experiments.analysis.brief.words import counted
 from experiments.analysis.measures import CENT
 from experiments.days.audit import Audit, Dynamics
-from experiments.text import money, table
+from experiments.text import money, paragraph, table
 
 HEADER = ["unit", "best deviation", "LOC", "gain", "at old prices", "price move", "uplift change", ""]
+
+LEGEND = (
+    "LOC is a unit's lost opportunity cost at the cleared prices. The gain is what its best deviation "
+    "(another offer) adds to its profit with uplift when the day is cleared and priced again, or 0 if none "
+    "pays. The next three columns split that deviation's effect: the new schedule at the old prices, the "
+    "change in prices, and the change in uplift. An effect that is within the gap could be due to the "
+    "solver's optimality gap alone."
+)
+
+_ENDINGS = {
+    "settles": "no unit can gain more than the solver's gap",
+    "cycles": "the offers repeat in a cycle",
+    "goes on": "some unit could still gain",
+}
 
 
 def audit_rows(audit: Audit) -> list[list[str]]:
@@ -31,14 +46,17 @@ def audit_sums(audit: Audit) -> tuple[str, str, str]:
 
 def audit_table(audit: Audit) -> str:
     loc, gains, beyond = audit_sums(audit)
-    summary = f"{audit.rule}: LOC {loc}; gains {gains}, {beyond} beyond the gap"
-    return f"{summary}\n{table(HEADER, audit_rows(audit), text_columns=2)}"
+    summary = (
+        f"Under {audit.rule}, the audited units have a LOC of {loc} and could gain {gains}. Gains that "
+        f"exceed the solver's gap sum to {beyond}."
+    )
+    return f"{paragraph(summary)}\n{table(HEADER, audit_rows(audit), text_columns=2)}"
 
 
 def moves_text(path: Dynamics) -> str:
     lines = [
-        f"\n{number}. {move.unit} turns to {move.mode} and gains {money(move.gain)}; "
-        f"cost is {money(cost - path.first_cost)} above truthful"
+        f"\n{number}. {move.unit} changes its offer to {move.mode} and gains {money(move.gain)}; "
+        f"production cost is then {money(cost - path.first_cost)} above that with offers at cost"
         for number, (move, cost) in enumerate(path.moves, 1)
     ]
-    return "\n" + "".join(lines) + f"\nBest responses: after {len(lines)} moves the market {path.ending}."
+    return "\n" + "".join(lines) + f"\nAfter {counted(len(lines), 'best response')}, {_ENDINGS[path.ending]}."

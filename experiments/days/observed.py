@@ -37,7 +37,7 @@ def read_observed(path: Path, case: Case, first: int, end: int) -> Observed:
     header = [bare(heading) for heading in table.header]
     findings.stop_on(f"it needs one column '{name}'" for name in _COLUMNS if header.count(bare(name)) != 1)
     if len(table.rows) != periods:
-        findings.problems.append(f"it has {len(table.rows)} rows, but the benchmark has {periods} periods")
+        findings.problems.append(f"it has {len(table.rows)} rows, but {periods} periods are compared")
     columns = [table.series(header.index(bare(name)), findings) for name in _COLUMNS]
     if findings.problems:
         raise findings.refusal()
@@ -56,7 +56,7 @@ def _by_date(path: Path, case: Case, first: int, periods: int, findings: Finding
     skipped, apart = divmod((series.zone or UTC).midnight(date) - series.first, case.period_minutes)
     if series.minutes not in (None, case.period_minutes) or apart or not 0 <= skipped <= len(rows) - periods:
         raise findings.refusal(
-            f"it has {len(rows)} rows from {series.start}, which do not cover the benchmark's {periods} "
-            f"periods of {case.period_minutes} minutes from {date}"
+            f"it has {len(rows)} rows from {series.start}, which do not cover the {periods} periods of "
+            f"{case.period_minutes} minutes from {date} that are compared"
         )
     return replace(series.table, rows=rows[skipped : skipped + periods])

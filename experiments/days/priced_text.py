@@ -5,19 +5,27 @@ from typing import Any
 import numpy as np
 
 from experiments.analysis.measures import CENT
-from experiments.text import money, table
+from experiments.text import money, paragraph, table
 from market.clearing import Clearing
 from market.designs.day_ahead import Priced
 from market.pricing.prices import load_weights
 from market.settlement import verdict
 from market.settlement.standing import fixed_cost_allocation, split, standings
 
+_LEGEND = (
+    "LOC is lost opportunity cost: what participants could have earned at these prices by following their "
+    "own best schedules, beyond what they did earn. Shortfall is their losses before uplift. Of the units' "
+    "LOC that uplift leaves unpaid, the upward part could be won by producing more, and the rest is "
+    "downward. Other LOC is the unpaid LOC of everything that is not a unit, such as renewables and the "
+    "network."
+)
+
 
 def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
     case = clearing.case
     load = load_weights(case)
     networked = len(case.network.buses) > 1
-    header = ["rule", "mean price", "LOC", "with LOC", "shortfall", "uplift", "consumers pay"]
+    header = ["rule", "mean price", "LOC", "how many have LOC", "shortfall", "uplift", "consumers pay"]
     rows = []
     for name, day in priced.items():
         books = day.books
@@ -32,37 +40,43 @@ def day_table(clearing: Clearing, priced: dict[str, Priced]) -> str:
     lines = [
         f"{case.name}: {len(case.units):,} units, {case.periods} periods"
         + (f" from {case.start}" if case.start else ""),
-        f"cost {money(clearing.cost)}, bound {money(clearing.bound)}, proven gap {clearing.gap:.1e}",
+        f"production cost {money(clearing.cost)}, lower bound {money(clearing.bound)}, optimality gap "
+        f"{clearing.gap:.1e}",
         *clearing.scarcity,
         *clearing.notes,
         "",
         table(header + ["congestion rent", "network LOC"] * networked, rows),
         "",
         _loc_table(priced),
+        "",
+        paragraph(_LEGEND),
     ]
+    remarks = []
     for name, day in priced.items():
         if day.prices.distance is not None:
-            lines.append(
+            remarks.append(
                 f"{name}: its LOC is proven to be within {day.prices.distance:.2g} of the least possible"
             )
         if day.clearing.solution is not clearing.solution:
-            lines.append(f"{name}: its own allocation costs {money(day.clearing.cost)}")
-            lines += [f"{name}: {line}" for line in day.clearing.scarcity + day.clearing.notes]
+            remarks.append(f"{name}: it uses a dispatch of its own, which costs {money(day.clearing.cost)}")
+            remarks += [f"{name}: {line}" for line in day.clearing.scarcity + day.clearing.notes]
         if day.prices.payments is not None:
-            lines.append(
-                f"{name}: not all is paid at its posted prices, so the mean price is only a reference"
+            remarks.append(
+                f"{name}: some energy is not paid at the posted prices, so the mean price is only indicative"
             )
         if not (judged := verdict(day.books)).non_confiscatory:
-            lines.append(f"{name}: confiscatory, as some participants are left with a loss")
+            remarks.append(f"{name}: confiscatory, as some participants are left with a loss")
         elif not judged.revenue_adequate:
-            lines.append(f"{name}: not revenue adequate; {money(judged.deficit)} cannot be financed")
-    return "\n".join(lines)
+            remarks.append(
+                f"{name}: not revenue adequate, as {money(judged.deficit)} of its payments cannot be financed"
+            )
+    return "\n".join([*lines, *[""] * bool(remarks), *remarks])
 
 
 def _loc_table(priced: dict[str, Priced]) -> str:
     """LOC by what could win it."""
     rows = [[name, *map(money, day.books.loc_split.values())] for name, day in priced.items()]
-    return table(["LOC", "paid by uplift", "wants less", "wants more", "not of units"], rows)
+    return table(["rule", "LOC paid by uplift", "downward LOC", "upward LOC", "other LOC"], rows)
 
 
 def split_table(priced: dict[str, Priced]) -> str:

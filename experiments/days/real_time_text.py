@@ -33,7 +33,7 @@ def realtime_table(ahead: Priced, operation: Operation, settled: Settled) -> str
         "renewables forecast",
         "renewables",
         "day-ahead price",
-        *settled,
+        *(f"{rule} price" for rule in settled),
     ]
     periods = [
         [str(t + 1), *(money(column[t]) for column in columns), str(added[t])] for t in range(case.periods)
@@ -44,7 +44,7 @@ def realtime_table(ahead: Priced, operation: Operation, settled: Settled) -> str
     ]
     return "\n".join(
         [
-            f"{case.name}: cost {money(plan.cost)} day-ahead, {money(real.cost)} in real time",
+            f"{case.name}: production cost {money(plan.cost)} day-ahead, {money(real.cost)} in real time",
             *real.scarcity,
             "",
             table([*header, "units added"], periods),

@@ -86,7 +86,7 @@ def _on_one_node(case: Case) -> Case:
     ]
     for product in products:
         if not product.eligible:
-            raise InputError(f"{case.name}: nobody is eligible for reserve {product.name}")
+            raise InputError(f"{case.name}: no participant is eligible to provide the reserve {product.name}")
     moved: dict[str, Any] = {
         kind: tuple(replace(participant, bus=SINGLE_BUS) for participant in getattr(case, kind))
         for kind in ("units", "renewables", "stores", "bids", "blocks")

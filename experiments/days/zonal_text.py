@@ -1,4 +1,4 @@
-"""A benchmark as a document, and that as tables."""
+"""The comparison of the zonal and nodal designs, as JSON and as tables."""
 
 from typing import Any
 
@@ -65,7 +65,7 @@ def benchmark_table(document: dict[str, Any], most_rows: int = 15) -> str:
     parts = [
         f"{document['case']}: {document['periods']} periods, "
         f"production cost {money(document['production_cost'])}, "
-        f"proven gap at most {document['gap']:.1e}\n"
+        f"optimality gap at most {document['gap']:.1e}\n"
         f"re-dispatch {money(document['redispatch_cost'])}, uplift {money(document['uplift'])}",
         *document["scarcity"],
         "Cost to serve load, per MWh\n"
@@ -81,5 +81,8 @@ def benchmark_table(document: dict[str, Any], most_rows: int = 15) -> str:
         parts.append("Profit\n" + table([kind, "zonal with re-dispatch", "nodal with uplift"], rows))
     if "distance" in document:
         rows = [[name, *map(money, excess.values())] for name, excess in document["distance"].items()]
-        parts.append("Observed cost above the benchmark\n" + table(["benchmark", "in all", "per MWh"], rows))
+        parts.append(
+            "Observed cost to serve load, less that of each design\n"
+            + table(["design", "in all", "per MWh"], rows)
+        )
     return "\n\n".join(parts)

@@ -24,11 +24,11 @@ _PARTS = {
     "forgone_reserve": ("Forgone reserve", "what it gives up by making energy in place of reserve"),
     "ramping": (
         "Ramping",
-        "what one more MW now costs, or saves, in the periods that its ramp ties to this one",
+        "what one more MW now costs or saves in other periods, because of its ramp limit",
     ),
     "stored_energy": ("Stored energy", "what the energy is worth in another period, after losses"),
     "scarcity": ("Scarcity", "the administrative price where supply and load cannot be balanced"),
-    "congestion": ("Congestion", "the difference from the price at the setter's own bus"),
+    "congestion": ("Congestion", "the difference from the price at the price setter's own bus"),
     "other": ("Other", "not traced to any of these"),
 }
 
@@ -37,7 +37,7 @@ def price_text(found: PriceExplanation) -> str:
     place = f" at {found.bus}" if len(found.prices) > 1 else ""
     lines = [f"In period {found.period} the price{place} is {cents(found.price)} per MWh."]
     if not found.paid:
-        lines.append("It is only a reference: under this rule each supplier is paid its own offer.")
+        lines.append("It is only indicative: under this rule each supplier is paid its own offer.")
     if (setter := found.setter) is None:
         lines.append(
             "No single participant or constraint sets it."
@@ -64,7 +64,7 @@ def setter_text(found: PriceExplanation, subject: str) -> str:
     """In one sentence, of which the price is the `subject`."""
     place = f" at {found.bus}" if len(found.prices) > 1 else ""
     if found.setter is None:
-        return f"{subject}{place} had no single setter."
+        return f"{subject}{place} was not set by any single offer or constraint."
     parts = [
         f"{_PARTS[name][0].lower()} {cents(value)}"
         for name, value in found.parts.items()
@@ -161,7 +161,7 @@ def _consequences(found: UnitExplanation) -> Iterator[str]:
     else:
         gain = found.earned.income - found.at_cost.income
         verb = "gained" if gain >= 0 else "lost"
-        yield f"Against the same offers of the others, it {verb} {cents(abs(gain))} by not offering at cost."
+        yield f"With the others' offers unchanged, it {verb} {cents(abs(gain))} by not offering at cost."
         for sign, verb in ((1, "It displaced {}."), (-1, "More was supplied by {}.")):
             amounts = sorted(found.displaced.items(), key=lambda item: -abs(item[1]))
             if names := [f"{name} ({abs(mwh):,.0f} MWh)" for name, mwh in amounts if sign * mwh >= 0.5]:

@@ -197,8 +197,9 @@ def _across_midnight(day: Day, g: int) -> Iterator[str]:
     books = day.priced.books
     if books.inherited[g] > CENT:
         yield (
-            f"Yesterday it carried a loss of {cents(books.inherited[g])} over midnight, because yesterday's "
-            "look-ahead promised to repay it today. Today's auction set new prices, with those costs sunk."
+            f"Yesterday it carried a loss of {cents(books.inherited[g])} over midnight, because the prices "
+            "in yesterday's look-ahead would have repaid it today. Today's auction set new prices, which "
+            "treat those costs as sunk."
         )
     if books.carried[g] > CENT:
         yield f"Another {cents(books.carried[g])} of its loss is carried to tomorrow, and is not paid today."
@@ -245,6 +246,7 @@ def _why_it_lost(day: Day, g: int) -> Iterator[str]:
         )
     elif forced.any() or (limits.was_on[g] and on[0]):
         yield (
-            f"Under {rule_name(rule)}, prices cover a run that the auction itself starts. This unit was "
-            "already running when the day began, or was bound to run, so the prices need not cover its costs."
+            f"Under {rule_name(rule)}, prices cover a unit's costs only if the auction itself starts it. "
+            "This unit was already running when the day began, or had to run, so the prices need not cover "
+            "its costs."
         )

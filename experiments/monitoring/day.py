@@ -70,7 +70,7 @@ def monitor_day(case: Case, published: Published, question: Question) -> DayRows
         _add_market(day, market, clearing, priced[market], chosen)
         day.notes += [f"{market}: {line}" for line in (*clearing.scarcity[:3], *clearing.notes)]
         if clearing.gap > widest_gap(question.effort.gap):
-            day.notes.append(f"{market}: the search stopped at a gap of {clearing.gap:.1e}")
+            day.notes.append(f"{market}: the solver stopped at an optimality gap of {clearing.gap:.1e}")
     before, after = (next(iter(by_rule.values())) for by_rule in priced.values())
     flags = FlagCosts(observed, chosen) if question.flag_costs and chosen.any() else None
     _add_self_committed(day, before, after, economic, chosen, flags)

@@ -48,10 +48,15 @@ class Tables:
 
     @property
     def rules(self) -> list[str]:
+        """The names of the pricing rules that were studied."""
         return list(self.days["rule"].unique())
 
     def totals(self, date: str | None = None) -> dict[str, dict[str, Any]]:
-        """For `observed` and `economic`, the `cost`, prices and payments of one day or of all."""
+        """Return the totals of all days, or of one `date`, for the markets "observed" and "economic".
+
+        Each market has its production `cost`, the solver's lower `bound` on that cost, and under `rules` the
+        prices and payments of each pricing rule.
+        """
         days = self.days if date is None else self.days[self.days["date"] == date]
         totals: dict[str, dict[str, Any]] = {}
         for market in MARKETS:
@@ -64,7 +69,10 @@ class Tables:
         return totals
 
     def over_all_days(self, table: str) -> pd.DataFrame:
-        """`units` or `owners` with one row for each, dearest flags first, and whom it displaced most."""
+        """Sum the table "units" or "owners" over the days, with the costliest flags first.
+
+        The column `displaced` names up to three participants that lost the most energy to those flags.
+        """
         key = table.removesuffix("s")
         rows: pd.DataFrame = getattr(self, table)
         grouped = rows.groupby(key, sort=False)
@@ -81,7 +89,7 @@ class Tables:
         return summed.sort_values(["flag_cost", "loss"], ascending=False, kind="stable")
 
     def document(self) -> dict[str, Any]:
-        """All but the prices by period, as JSON holds it."""
+        """Return what `unravel monitor --json` prints: everything but the prices by period."""
         days = [{"date": date, **self.totals(date)} for date in self.days["date"].unique()]
         lists = {name: _records(getattr(self, name)) for name in COLUMNS if name not in ("days", "prices")}
         return {

@@ -31,7 +31,7 @@ def write_monitor_page(found: Tables, path: Path) -> None:
         sections.append(Section("Assumptions and notes", [Notice(found.notes)]))
     dates = list(found.days["date"].unique())
     facts = [found.name, " to ".join(dict.fromkeys([dates[0], dates[-1]]))]
-    facts.append(f"proven gap at most {found.days['gap'].max():.1e}")
+    facts.append(f"optimality gap at most {found.days['gap'].max():.1e}")
     write_page(Page("What did self-commitment cost?", list(dict.fromkeys(facts)), sections), path)
 
 
@@ -65,5 +65,8 @@ def _prices(found: Tables) -> Chart:
                     Series(market.capitalize(), colour, style, np.arange(1, len(values) + 1), values)
                 )
         panels.append(Panel(rule_title(rule), "Period" if in_full else "Period of the day", "$/MWh", lines))
-    caption = "Observed is our clearing of the offers as they were made, and economic that without the flags."
+    caption = (
+        "Observed is the simulated clearing of the offers as they were made. Economic is the same with the "
+        "must-run flags removed."
+    )
     return Chart("Energy prices" if in_full else "Energy prices, averaged over the days", caption, panels)

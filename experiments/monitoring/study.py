@@ -32,20 +32,37 @@ Source = str | Path | Case
 
 
 class Monitored(Tables):
-    """What `monitor` found. Printing it gives the command's summary."""
+    """What `monitor` found. Printing it gives the summary that `unravel monitor` prints.
+
+    The market "observed" is each day as it was offered, and "economic" is the same day with the must-run
+    flags removed. The tables are pandas frames with a column `date`, and `docs/monitor.md` defines their
+    other columns. Money is in the offers' currency, energy is in MWh, and prices are per MWh.
+
+    Attributes:
+        name: the name of the case or cases.
+        days: cost, mean price, payments and uplift, for each day, market and rule.
+        prices: the load-weighted price in each period.
+        units, owners: the must-run hours, energy, profit and cost to the system of each self-committed unit,
+            and of each owner of such units.
+        displaced: the energy that other participants lost to each unit's or owner's flags.
+        published: each unit's accounts at the published prices and dispatch, if those were given.
+        fit: how far the simulated prices and dispatch are from the published ones.
+        notes: what was assumed in reading the offers, and remarks on single days.
+        failed: for each date that is missing from the tables, the reason.
+    """
 
     def __repr__(self) -> str:
         return summary.terminal(self)
 
     def write_page(self, path: str | Path) -> Path:
-        """One HTML file that needs no network."""
+        """Write the findings as one HTML file that opens offline, and return its path."""
         from experiments.monitoring.page import write_monitor_page
 
         write_monitor_page(self, Path(path).expanduser())
         return Path(path).expanduser()
 
     def write_tables(self, folder: str | Path) -> list[Path]:
-        """Each table as `monitor-NAME.csv`."""
+        """Write each table into `folder` as `monitor-NAME.csv`, and return the paths."""
         from experiments.report.export import write_csv
 
         target = Path(folder).expanduser()
@@ -78,20 +95,30 @@ def monitor(
     progress: Callable[[str], object] | None = None,
     **reading: Any,
 ) -> Monitored:
-    """Clear each day as it was offered, and again with its must-run flags removed.
+    """Measure what self-commitment cost on past days, from the offers that were made.
+
+    A generator self-commits by flagging its offer as must-run. Each day is cleared twice, as it was offered
+    and with those flags removed. All costs and profits are as offered, since true costs are not known.
 
     Args:
-        offers: a case, a path that `read_case` reads, or a list of them.
-        rules: the pricing rules. The units' profits are under the first.
-        only: remove only the flags of these units, owners or technologies.
-        prices, dispatch: CSV files of published prices by bus, and of actual output in MW by unit.
-        date, days: the first day, and how many. By default all days, or the one `date`.
-        burn_in: days before each one that are cleared as observed, to find the state in which it begins.
-        flag_costs: also remove each unit's and each owner's flags alone, which takes most of the time.
-        effort: by default a gap of 0.01%.
-        workers: processes that share the days. With more than one, a script needs its `__main__` guard.
-        progress: is told of each day as it ends.
-        reading: `load`, `load_share` and `unit_data`, as for `read_case`.
+        offers: a `market.Case`, a path that `market.read_case` reads, or a list of these.
+        rules: the pricing rules. The units' profits are computed under the first.
+        only: remove only the flags of these units, owners or technologies; by default all flags.
+        prices: a CSV file of published prices per MWh, with one column, or one for each bus or zone.
+        dispatch: a CSV file of actual output in MW, with a column for each unit.
+        date: the first day to study.
+        days: the number of days; by default all of them, or one if `date` is given.
+        periods: keep only this many periods from the start of each day.
+        burn_in: the number of earlier days that are cleared first, as they were offered, to find the state in
+            which each day begins.
+        uplift: the side payments, as `market.settle` takes them.
+        flag_costs: whether to work out what each unit's and each owner's flags cost on their own, which takes
+            most of the running time.
+        effort: when the solver stops; by default at an optimality gap of 0.01%.
+        workers: the number of processes that share the days. With more than one, a script must call this
+            function under `if __name__ == "__main__":`.
+        progress: a function that is called with a line of text as each day ends.
+        reading: `load`, `load_share` and `unit_data`, as `market.read_case` takes them.
     """
     question = Question(_listed(rules), uplift, effort or Effort(gap=GAP), _listed(only), flag_costs)
     _check(question, days, workers)

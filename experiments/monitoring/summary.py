@@ -47,18 +47,20 @@ def lead(found: Tables) -> str:
     observed, economic = (found.totals()[market] for market in MARKETS)
     days = counted(found.days["date"].nunique(), "day")
     if found.units.empty:
-        return f"No unit of those chosen had a must-run flag, in {days}, so there is nothing to remove."
+        return (
+            f"None of the chosen units had a must-run flag in the {days} studied, so there is nothing to "
+            "remove."
+        )
     saving = observed["cost"] - economic["cost"]
     least, most = observed["bound"] - economic["cost"], observed["cost"] - economic["bound"]
     units = counted(found.units["unit"].nunique(), "unit")
     if least <= 0.005 and saving >= 0:
         return (
-            f"The self-commitment of {units} cost nothing that could be told from the solver's gap: at most "
-            f"${_whole(most)} in {days}."
+            f"The self-commitment of {units} cost too little to tell apart from the solver's optimality "
+            f"gap: at most ${_whole(most)} in {days}."
         )
-    proven = f" The solver's gaps leave it between ${_whole(least)} and ${_whole(most)}." * (
-        most - least >= 1
-    )
+    proven = f" Allowing for the solver's optimality gap, it is between ${_whole(least)} and ${_whole(most)}."
+    proven *= most - least >= 1
     share = _share(saving, economic["cost"])
     return (
         f"The self-commitment of {units} cost ${_whole(saving)} in {days}"
@@ -145,15 +147,16 @@ def by_flag(found: Tables, table: str, most: int) -> Listing:
     named = [*(["Unit"] if table == "units" else []), "Owner", *(["Displaced most"] if costed else [])]
     header = [*named, "Must-run hours", "Run anyway", "Profit", "Losses"]
     caption = (
-        "Run anyway counts the must-run hours in which the economic clearing also commits the unit. Profit "
-        f"is under {rule_name(found.rules[0])}, and losses are those of the single days and units that made "
-        "one."
+        "Run anyway counts the must-run hours in which the unit is also committed without the flags. "
+        f"Profit is under {rule_name(found.rules[0])}. Losses add up only the days on which a unit lost "
+        "money."
     )
     if costed:
         header += ["Cost of its flags", "Proven range"]
         caption += (
-            " The cost of its flags is what the system saves if these alone are removed, so those costs need "
-            "not add up to the whole."
+            " The cost of its flags is what the system saves if only these must-run flags are removed, so "
+            "the rows need not add up to the total. The proven range allows for the solver's optimality "
+            "gap."
         )
     shown = f": the first {most} of {len(summed):,}" if len(summed) > most else ""
     return Listing(f"Self-committed {table}{shown}", header, rows, caption, len(named))
@@ -179,9 +182,10 @@ def at_published(found: Tables) -> Iterator[Listing]:
         "LOC if economic",
     ]
     caption = (
-        "Energy alone, before uplift. Where only prices or only the dispatch were given, ours stand in for "
-        "the other. Outside offer counts the unit-days on which the dispatch broke the offered limits or "
-        "status. LOC if economic also lets a unit stay off in its must-run hours."
+        "The amounts are for energy alone, before uplift. If only the prices or only the dispatch were "
+        "given, the other comes from the simulated clearing. Outside offer counts the unit-days on which "
+        "the dispatch broke the offered limits or status. LOC if economic is the lost opportunity cost if "
+        "a unit could also have stayed off in its must-run hours."
     )
     yield Listing("At the published prices and dispatch", header, rows, caption)
     yield _fit(found.fit)
@@ -193,7 +197,7 @@ def _fit(fit: pd.DataFrame) -> Listing:
     if fit["published_price"].notna().all():
         for heading, name in (
             ("Published price", "published_price"),
-            ("Ours less published", "price_bias"),
+            ("Simulated less published", "price_bias"),
             ("Mean absolute error", "price_error"),
         ):
             columns[heading] = [f"{np.average(days[name], weights=days['load']):,.2f}" for days in by_rule]
@@ -203,11 +207,13 @@ def _fit(fit: pd.DataFrame) -> Listing:
         ]
         columns["Same status"] = [_share(days["same_status"].mean(), 1) for days in by_rule]
     caption = (
-        "Our clearing of the offers as observed. Prices are per MWh and weighted by load. The dispatch error "
-        "sums the absolute differences of all units and periods, as a share of the actual energy."
+        "This compares the simulated clearing of the observed offers with the published results. Prices "
+        "are per MWh and weighted by load. The dispatch error sums the absolute differences of all units "
+        "and periods, as a share of the actual energy. Same status is the share of units and periods in "
+        "which both agree on whether the unit runs."
     )
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Listing("How far our clearing is from what was published", list(columns), rows, caption)
+    return Listing("How far the simulation is from what was published", list(columns), rows, caption)
 
 
 def terminal(found: Tables) -> str:

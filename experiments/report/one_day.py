@@ -10,7 +10,7 @@ import pandas as pd
 from experiments.analysis.headline import Estimate
 from experiments.analysis.measures import CENT
 from experiments.days.audit import Audit
-from experiments.days.audit_text import HEADER, audit_rows, audit_sums
+from experiments.days.audit_text import HEADER, LEGEND, audit_rows, audit_sums
 from experiments.report.charts.chart import Chart
 from experiments.report.charts.colours import GROUPS, rule_colours
 from experiments.report.charts.panels import Panel, Series
@@ -65,7 +65,7 @@ def write_day_page(
         Section("Who has the LOC", [_losers(case, priced, colours)]),
     ]
     write_page(
-        Page("One day under each rule", [*_facts(case), f"proven gap {clearing.gap:.1e}"], sections), path
+        Page("One day under each rule", [*_facts(case), f"optimality gap {clearing.gap:.1e}"], sections), path
     )
 
 
@@ -77,8 +77,9 @@ def write_audit_page(case: Case, audits: Sequence[Audit], path: Path) -> None:
     for audit in audits:
         loc, gains, beyond = audit_sums(audit)
         topics[f"Under {audit.rule}"] = (
-            f"{len(audit.deviations)} of {audit.units} units were audited. "
-            f"Their LOC is ${loc}. Gains are ${gains}, of which ${beyond} lie beyond the solver's gap."
+            f"{len(audit.deviations)} of {audit.units} units were audited. Their lost opportunity cost "
+            f"(LOC) is ${loc}. They could gain ${gains}; gains that exceed the solver's optimality gap sum "
+            f"to ${beyond}."
         )
         header = [word[:1].upper() + word[1:] for word in HEADER]
         rows = audit_rows(audit)
@@ -90,7 +91,7 @@ def write_audit_page(case: Case, audits: Sequence[Audit], path: Path) -> None:
         else "No audited unit gains more than the solver's gap by deviating alone."
     )
     chart = Chart("LOC against real gain", GAIN_CAPTION, [gain_panel(frames, colours)])
-    sections.insert(0, Section("The answer", [Findings(lead, topics), chart]))
+    sections.insert(0, Section("The answer", [Findings(lead, topics), LEGEND, chart]))
     write_page(Page("What does a unit really gain by deviating?", _facts(case), sections), path)
 
 
@@ -121,4 +122,6 @@ def _losers(case: Case, priced: Mapping[str, Priced], colours: Mapping[str, str]
             for rule, amount in amounts.items()
         }
         panels.append(in_rows(title, "$", values, colours, bars=True))
-    return Chart("The participants with most", "Both are before uplift.", panels)
+    return Chart(
+        "The participants with the largest amounts", "Both are before uplift. A shortfall is a loss.", panels
+    )

@@ -138,8 +138,8 @@ def _check_earlier(out: Path, found: Manifest, wanted: Manifest) -> None:
         flags += ", and aic:minimum=no for aic"
     held = "holds results of" if is_complete(found) else "was begun by"
     raise InputError(
-        f"{out}: it {held} an earlier release, which defined the game otherwise, and is left as it is; "
-        f"name a new folder with --out. The settings nearest to its own are {flags}"
+        f"{out}: it {held} an earlier release, which simulated the market differently, and is left as it "
+        f"is; name a new folder with --out. The settings nearest to its own are {flags}"
     )
 
 

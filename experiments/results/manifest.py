@@ -71,7 +71,9 @@ def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     if not path.is_file():
         cause = (
-            f"it is no results folder: it has no {MANIFEST}" if folder.exists() else "there is no such folder"
+            f"it is not a results folder: it has no {MANIFEST}"
+            if folder.exists()
+            else "there is no such folder"
         )
         raise InputError(f"{folder}: {cause}")
     findings = Findings(str(path))
@@ -81,7 +83,7 @@ def read_manifest(folder: Path) -> Manifest:
     except CaseError as error:
         raise InputError(f"{path}: it is damaged: {error.problems[0]}") from None
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
-        raise InputError(f"{path}: it describes no results of Unravel")
+        raise InputError(f"{path}: it is not a manifest of Unravel results")
     if isinstance(manifest.get("version"), int) and manifest["version"] > VERSION:
         raise InputError(
             f"{folder}: the results are from a newer Unravel (format {shown(manifest['version'])}); upgrade"

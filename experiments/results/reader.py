@@ -23,7 +23,7 @@ _LONGEST_COMMAND = 2_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tables:
-    """What `simulate` or `compare` left in `folder`."""
+    """The tables that a study wrote into `folder`, and the `manifest` that describes the study."""
 
     folder: Path
     manifest: Manifest
@@ -32,6 +32,7 @@ class Tables:
 
     @cached_property
     def days(self) -> pd.DataFrame:
+        """One row for each run and evaluated day, with its cost, payments, uplift and other measures."""
         if "days.parquet" not in self.manifest["tables"]:
             cause = "it holds a policy" if self.manifest["kind"] == "train" else "all of its runs failed"
             raise InputError(f"{self.folder}: it has no evaluated days: {cause}")
@@ -46,13 +47,19 @@ class Tables:
 
     @property
     def failures(self) -> dict[str, str]:
-        """The error of each run that failed, by the run's name."""
+        """The error message of each run that failed, by the run's name."""
         return self.manifest["failures"]
 
     def table(self, name: str, columns: Sequence[str] | None = None, **equal: Any) -> pd.DataFrame:
-        """A table, or those of its rows with these values: `table("prices", rule="mp", seed=0)`.
+        """Read a table, or a part of it, as a pandas frame: `table("prices", rule="mp", seed=0)`.
 
-        It is empty if the study made no such table, as `curves` where nobody learns.
+        The frame is empty if the study made no such table, as with "curves" when no agent was trained.
+
+        Args:
+            name: the table, such as "days", "participants", "prices" or "dispatch". `docs/results.md` lists
+                them all.
+            columns: the columns to read; by default all.
+            equal: keep only the rows in which these columns have these values.
         """
         if (scanner := self._scanner(name, columns, equal)) is None:
             return pd.DataFrame(columns=columns)
@@ -67,20 +74,22 @@ class Tables:
             ) from None
 
     def chunks(self, name: str, columns: Sequence[str] | None = None, **equal: Any) -> Iterator[pd.DataFrame]:
-        """As `table`, piece by piece, for one that is too large for memory."""
+        """Read a table piece by piece, if it is too large for memory. The arguments are those of `table`."""
         if (scanner := self._scanner(name, columns, equal)) is not None:
             yield from (batch.to_pandas() for batch in scanner.to_batches() if len(batch))
 
     def has_column(self, name: str, column: str) -> bool:
-        """The tables of earlier releases lack some."""
+        """Say whether the table `name` has this column. Results of earlier releases lack some columns."""
         scanner = self._scanner(name, None, {})
         return scanner is not None and column in scanner.projected_schema.names
 
     def failure_lines(self) -> list[str]:
+        """Return lines of text that name each failed run, its error, and where to find out more."""
         if not self.failures:
             return []
         lines = [
-            f"{len(self.failures)} of {len(self.manifest['runs'])} runs failed; the same command retries:"
+            f"{len(self.failures)} of {len(self.manifest['runs'])} runs failed. Run the same command again "
+            "to retry them:"
         ]
         for name, error in self.failures.items():
             place = self.folder / layout.FAILURES / name
@@ -104,7 +113,7 @@ class Tables:
                 self._swollen[name] = is_swollen(path)
             dataset = ds.dataset(path)
         except pa.ArrowException:
-            raise InputError(f"{path}: it is no Parquet table") from None
+            raise InputError(f"{path}: it is not a Parquet table") from None
         known = {column.name: (ds.field(column.name), column.type) for column in dataset.schema}
         known.setdefault("actions", (ds.scalar(ONLY_ACTION), pa.string()))
         known.setdefault("information", (ds.scalar(TRUE_LOC), pa.string()))

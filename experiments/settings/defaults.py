@@ -7,6 +7,10 @@ DAYS = 20
 SEEDS = 5
 
 RULES = "mp,chp,aic,mmwp-elmp"
+RULES_HELP = (
+    "mp is marginal pricing, chp convex hull pricing, aic average incremental cost pricing, and mmwp-elmp "
+    "a form of minimal make-whole pricing. docs/rules.md lists the others; a .py file is a rule of your own"
+)
 
 REWARD = "counterfactual"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from agents.policy import Policy
-from experiments.settings import defaults
+from experiments.settings import case_flags, defaults
 from market.case import Case
 from sim.settings import Settings, setting
 
@@ -41,13 +41,20 @@ class Study:
     title: str = setting("", "the report's heading", group="")
     cases: tuple[str | Case, ...] = setting(("demo",), "the systems that are studied", group="")
     rules: tuple[str, ...] = setting(
-        tuple(defaults.RULES.split(",")), f"pricing rules (default {defaults.RULES})", "study", "A,B"
+        tuple(defaults.RULES.split(",")),
+        f"the pricing rules, separated by commas (default {defaults.RULES}). Changes are measured from the "
+        f"first, so name the rule in force first. {defaults.RULES_HELP}",
+        "study",
+        "A,B",
     )
     uplift: tuple[str, ...] = (Settings.uplift,)
     agents: tuple[str | Policy, ...] = setting(
         ("ppo",),
-        "ppo (default), equilibrium, best-response, a2c, dqn, bandit, threshold, truthful, "
-        "a policy's folder, a .py file, or a mix like ppo@50%+threshold",
+        "how generators choose their offers: truthful (always at cost); equilibrium (a Nash equilibrium of "
+        "each day, with full information); best-response (iterated best response on a forecast); ppo "
+        "(default), a2c, dqn or bandit (reinforcement learning); threshold (self-schedule after a day with "
+        "unpaid lost opportunity cost); a trained policy's folder; a .py file; or a mix such as "
+        "ppo@50%+threshold",
         "study",
         "NAME",
     )
@@ -58,31 +65,42 @@ class Study:
     information: tuple[str, ...] = (Settings.information,)
     actions: tuple[str, ...] = (Settings.actions,)
     seeds: tuple[int, ...] = setting(
-        tuple(range(defaults.SEEDS)), f"how many seeds (default {defaults.SEEDS})", "study"
+        tuple(range(defaults.SEEDS)),
+        f"how many times each run is repeated with other random draws (default {defaults.SEEDS})",
+        "study",
     )
     dates: Dates | None = setting(
         None,
-        "estimate a year from N dates of the calendar, from all, or from a list. Each date has its own "
-        "burn-in and, by default, one evaluated day, one seed, no noise, no audit and no regret",
+        "estimate yearly totals from a sample of the case's calendar: a number of dates, all, or dates "
+        "separated by commas. Each date has its own burn-in days and, by default, one evaluated day, one "
+        "seed, no noise, no audit and no measurement of regret",
         "study",
     )
-    train_days: int = setting(defaults.TRAIN_DAYS, "days on which agents that learn are trained", "study")
-    days: int = setting(defaults.DAYS, "days evaluated", "study")
+    train_days: int = setting(
+        defaults.TRAIN_DAYS, "the number of days on which agents that learn are trained", "study"
+    )
+    days: int = setting(
+        defaults.DAYS, "the number of days that each run evaluates, after any training", "study"
+    )
     audit_days: int | None = setting(
         None,
-        f"evaluated days to audit (default {defaults.AUDIT_DAYS} up to {defaults.AUDITED_UP_TO_UNITS} units, "
-        "else 0)",
+        "on the first N evaluated days, measure what each unit could gain by changing its offer alone "
+        f"(default {defaults.AUDIT_DAYS} for a system of up to {defaults.AUDITED_UP_TO_UNITS} units; 0 for "
+        "a larger one, and for equilibrium agents)",
         "study",
     )
     regret_days: int = setting(
-        defaults.REGRET_DAYS, "last evaluated days on which to measure regret", "study"
+        defaults.REGRET_DAYS,
+        "on the last N evaluated days, measure regret: what each generator could still gain by another way "
+        "of offering, without knowing the day in advance",
+        "study",
     )
-    load_profile: str | None = setting(None, "load by period, for a MATPOWER case", "case", "FILE")
-    load: str | None = setting(None, "load in MW, for a table of offers", "case", "FILE")
-    load_share: float | None = setting(None, "the part of it that the offers serve", "case", "X")
-    unit_data: str | None = setting(None, "minimum times and ramps, for a table of offers", "case", "FILE")
-    n_1: bool = setting(False, "survive the outage of any one line", "case")
-    single_node: bool = setting(False, "leave the network out", "case")
+    load_profile: str | None = setting(None, case_flags.LOAD_PROFILE, "case", "FILE")
+    load: str | None = setting(None, case_flags.LOAD, "case", "FILE")
+    load_share: float | None = setting(None, case_flags.LOAD_SHARE, "case", "X")
+    unit_data: str | None = setting(None, case_flags.UNIT_DATA, "case", "FILE")
+    n_1: bool = setting(False, case_flags.N_1, "case")
+    single_node: bool = setting(False, case_flags.SINGLE_NODE, "case")
     settings: Settings = field(default_factory=Settings)
     origin: Mapping[str, Path] = field(default_factory=dict)
 

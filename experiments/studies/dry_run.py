@@ -36,13 +36,18 @@ def estimate(plan: Plan, workers: int, on_cluster: bool) -> str:
     with tempfile.TemporaryDirectory(prefix="unravel-") as scratch, suppress(_OutOfTime):
         for run in sample:
             if error := _time(run, Path(scratch, run.name), timings, end):
-                lines.append(f"The sample of run {run.number} failed, and the run may too: {error}")
+                lines.append(
+                    f"A short trial of run {run.number} failed, so the full run may fail too: {error}"
+                )
     if timings.seconds:
         lines.append(timings.sentence(runs, workers, "the study takes"))
     elif not lines:
         lines.append(_at_least(runs, workers))
     if any(own is not given for own, given in zip(runs, plan.runs, strict=True)):
-        lines.append("Marginal pricing, truthful offers and our own search stood in for what was not run.")
+        lines.append(
+            "The estimate does not run your Python files or the cluster's solver. It uses marginal "
+            "pricing, offers at cost and Unravel's own solver in their place."
+        )
     return "\n".join(lines)
 
 

@@ -100,7 +100,7 @@ def _keys_of(results: Tables, day: int, keys: Mapping[str, Any]) -> dict[str, An
     """All the keys of the one run that has this day. Unless it is named, the truthful twin is not meant."""
     if f"{AUCTIONS}.parquet" not in results.manifest["tables"]:
         raise InputError(
-            f"{results.folder}: it was made by an earlier release, which kept no day for a replay"
+            f"{results.folder}: it was made by an earlier release, which did not save days for replay"
         )
     names = [name for name in results.table(AUCTIONS, seed=-1).columns if name not in _OWN_COLUMNS]
     runs = results.table(AUCTIONS, names, day=day, **keys)
@@ -137,7 +137,7 @@ def _check(priced: Priced, row: Mapping[str, Any], place: str) -> None:
     ):
         if abs(again - recorded) > CENT:
             raise SolverError(
-                f"{place} comes out otherwise than it was recorded: its {what} is {again:,.2f}, and was "
-                f"{recorded:,.2f}. Another version of Unravel or of HiGHS can choose another schedule within "
-                "the gap; manifest.json lists the versions that made these results"
+                f"{place} does not replay as it was recorded: its {what} is {again:,.2f}, and was "
+                f"{recorded:,.2f}. Another version of Unravel or of HiGHS can choose another schedule "
+                "within the optimality gap; manifest.json lists the versions that made these results"
             )

@@ -22,7 +22,7 @@ from market.errors import InputError, SolverError
 from market.readers import read_case
 from sim.scenario import Scenario
 
-_KEPT = "what was finished is kept, and the same command resumes"
+_KEPT = "what was finished is kept, and running the same command again resumes the study"
 
 
 def check_workers(workers: int | None, scheduler: str | None) -> None:

@@ -19,7 +19,10 @@ def claimed_costs(case: Case, offers: Offers) -> Costs:
     """The costs that the units state, including any markups. Make-whole payments are based on them."""
     costs = costs_of(case)
     if offers.on.shape != costs.on.shape:
-        raise InputError(f"offers: plans are {offers.on.shape}, but units × periods is {costs.on.shape}")
+        raise InputError(
+            f"offers: the plans have the shape {offers.on.shape}, but the case's units × periods are "
+            f"{costs.on.shape}"
+        )
     for kind in _kinds_in(offers):
         costs = kind.claimed_costs(case, offers, costs)
     return costs

@@ -392,7 +392,7 @@ class Case:
         if date is None:
             return 0
         if self.start is None:
-            raise InputError(f"{self.name}: it has no calendar, so the date {date} cannot be chosen")
+            raise InputError(f"{self.name}: it has no calendar of dates, so the date {date} cannot be chosen")
         day = (date - self.start).days
         if not 0 <= day < len(self.day_starts) - 1:
             last = self.date_of(self.periods - 1)

@@ -38,7 +38,11 @@ def _renewables(case: Case, schedule: Schedule) -> Iterator[str]:
     for k in np.flatnonzero((np.abs(reserve) > TOLERANCE).any(axis=(0, 2))):
         admitted = np.array([case.products[k].admits(plant, case.network) for plant in plants])[:, None]
         wrong = np.where(admitted, -reserve[:, k], abs(reserve[:, k]))
-        yield from exceeding(f"gives {case.products[k].name} that it may not give", names, wrong)
+        yield from exceeding(
+            f"breaks its limit on reserve {case.products[k].name} (it is not eligible, or holds less than 0)",
+            names,
+            wrong,
+        )
 
 
 def _stores(case: Case, schedule: Schedule) -> Iterator[str]:

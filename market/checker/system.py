@@ -20,16 +20,16 @@ def system_violations(case: Case, schedule: Schedule) -> Iterator[str]:
     # A step has a price, so no schedule may claim one that it does not need.
     priced = np.array([bool(product.demand_curve) for product in case.products], dtype=bool)[:, None]
     overstated = schedule.missing[: len(held)] - (required - held).clip(min=0)
-    yield from exceeding("is said to be short of more than it is", names, overstated * priced)
+    yield from exceeding("has its shortage overstated", names, overstated * priced)
     for cluster in case.clusters:
         members = [unit.name in cluster.units for unit in case.units]
         name = [f"cluster {cluster.name}"]
         online = schedule.on[members].sum(axis=0)[None]
         output = schedule.power[members].sum(axis=0)[None]
         yield from exceeding("has too few units online", name, cluster.min_online - online)
-        yield from exceeding("gives too little", name, cluster.min_output - output)
+        yield from exceeding("is below its minimum output", name, cluster.min_output - output)
         if cluster.max_output is not None:
-            yield from exceeding("gives too much", name, output - cluster.max_output)
+            yield from exceeding("is above its maximum output", name, output - cluster.max_output)
     yield from _network(case, schedule)
 
 

@@ -74,8 +74,8 @@ def unit_violations(case: Case, schedule: Schedule) -> Iterator[str]:
     response = np.array([p.response_minutes or case.period_minutes for p in case.products])
     for k, product in enumerate(case.products):
         admitted = np.array([product.admits(unit, case.network) for unit in units])[:, None]
-        checks[f"gives {product.name} that it may not give"] = np.where(
-            admitted, -reserve[:, k], abs(reserve[:, k])
+        checks[f"breaks its limit on reserve {product.name} (it is not eligible, or holds less than 0)"] = (
+            np.where(admitted, -reserve[:, k], abs(reserve[:, k]))
         )
         if not is_ramped[k]:
             as_fast = ~is_ramped & (is_up == is_up[k]) & (response <= response[k])

@@ -59,7 +59,10 @@ def clear_valid(case: Case, offers: Offers, effort: Effort, start: Array | None 
         clearing = _clear(auction, effort, start) or _clear(auction.softened(), effort, start)
     if clearing is None:
         _refuse_stranded_links(case, offers, effort)
-        raise SolverError(f"{case.name}: no schedule was found, even with balance and reserves soft")
+        raise SolverError(
+            f"{case.name}: no schedule was found, even with balance and reserves soft, so that load and "
+            "reserves may go unmet at a penalty"
+        )
     return checked(clearing)
 
 
@@ -81,7 +84,10 @@ def checked(clearing: Clearing) -> Clearing:
                 f"{case.name}: cluster {services[s]} cannot be met in period {t + 1}, by {missing[s, t]:.6g}"
             )
     if broken := violations(clearing.case, clearing.schedule):
-        raise SolverError(f"{case.name}: the cleared schedule fails the checker: {'; '.join(broken[:3])}")
+        raise SolverError(
+            f"{case.name}: the solver's schedule fails the independent check of the case's limits: "
+            f"{'; '.join(broken[:3])}"
+        )
     return clearing
 
 
@@ -141,7 +147,8 @@ def search_until(
             if progress.bound == np.inf:
                 return None
             raise SolverError(
-                f"{auction.case.name}: no schedule was found within {effort.nodes} nodes; raise that limit"
+                f"{auction.case.name}: no schedule was found within {effort.nodes} nodes of the solver's "
+                "search; raise that limit (--nodes)"
             )
         progress.offer(without_idle_starts(auction, progress.best))
         clearing = Clearing(auction, progress.best, min(progress.bound, progress.objective), hull, effort)

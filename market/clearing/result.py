@@ -138,7 +138,7 @@ class Clearing:
             for what, places, amounts in (
                 ("of load unserved", buses, self.schedule.unserved),
                 ("of surplus", buses, self.schedule.surplus),
-                ("missing of", self.auction.coupling.services, self.schedule.missing),
+                ("short of the requirement for", self.auction.coupling.services, self.schedule.missing),
             )
             for i, t in np.argwhere(amounts > 1e-6)
         ]

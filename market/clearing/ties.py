@@ -47,8 +47,9 @@ def share_ties(auction: Auction, model: Coupled, optimum: Vertex) -> Solution:
         return replace(solution, x=face.values(_least_shares(face, ties)))
     except SolverError as error:
         note = (
-            f"offers that tie at the price floor or cap were not shared pro rata ({error}); "
-            "the prices hold, but the production cost and the profits rest on the solver's choice"
+            f"offers that tie at the price floor or cap were not shared pro rata ({error}); the prices are "
+            "not affected, but the production cost and the profits depend on the solver's arbitrary choice "
+            "among these offers"
         )
         return replace(solution, notes=(note,))
 

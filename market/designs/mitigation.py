@@ -38,8 +38,8 @@ class Screen:
         name, options = split_options(text)
         if name != "screen":
             raise InputError(
-                f"there is no mitigation '{text}'; there is none, and screen, "
-                "with options as in screen:share=0.25:price=5:uplift=1000"
+                f"there is no mitigation '{text}'; the choices are none and screen, with options as in "
+                "screen:share=0.25:price=5:uplift=1000"
             )
         screen: Screen = with_options(cls, options, "mitigation screen")()
         return screen

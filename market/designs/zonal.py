@@ -94,7 +94,8 @@ def measure(clearing: Clearing, markup: float, uplift: str) -> Benchmark:
     ) * case.period_hours
     if (load <= 0).any():
         raise InputError(
-            f"{case.name}: period {load.argmin() + 1} serves no load, so it has no cost to serve load"
+            f"{case.name}: period {load.argmin() + 1} serves no load, so the cost per MWh of serving load "
+            "is undefined"
         )
     weight = load_weights(case)
     return Benchmark(

@@ -67,7 +67,8 @@ def with_options(target: Callable[..., Any], options: dict[str, str], place: str
 
 
 def _hint(word: str, known: list[str]) -> str:
-    return f"{suggestion(word, known, 0.6)}; there is {', '.join(known) or 'none'}"
+    choices = f"the choices are {', '.join(known)}" if known else "it has none"
+    return f"{suggestion(word, known, 0.6)}; {choices}"
 
 
 def _convert(value: str, default: object, place: str) -> object:

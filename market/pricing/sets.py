@@ -44,13 +44,15 @@ def price_with_sets(
         choose: a function that takes a participant, such as a `Unit`, and returns the name of its set.
         epsilon: the MW by which a participant with the set `incremental` may exceed its cleared output.
     """
-    check_epsilon("of feasible sets", epsilon)
+    check_epsilon("price_with_sets", epsilon)
     case = clearing.case
     x = clearing.solution.x
     chosen = [choose(participant) for participant in case.participants]
     for participant, name in zip(case.participants, chosen, strict=True):
         if name not in SETS:
-            raise InputError(f"{participant.name}: there is no set {name!r}; there is {', '.join(SETS)}")
+            raise InputError(
+                f"{participant.name}: there is no set {name!r}; the choices are {', '.join(SETS)}"
+            )
     has = {name: np.array(chosen) == name for name in SETS}
     # Only a unit's hull is tighter than its relaxation.
     has["hull"][len(case.units) :] = False

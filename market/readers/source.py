@@ -24,8 +24,9 @@ _FORMATS = (
     "offers by unit and hour; 'demo'; or 'pglib:' and a name"
 )
 _NO_OFFERS = (
-    "is no table of offers by unit and hour, so --load, --load-share and --unit-data do not apply; such a "
-    "table has the headings of ISO New England's or PJM's report, or at least unit, hour, max_mw and price"
+    "is not a table of offers by unit and hour, so --load, --load-share and --unit-data do not apply; such "
+    "a table has the headings of ISO New England's or PJM's report, or at least unit, hour, max_mw and "
+    "price"
 )
 
 
@@ -178,8 +179,8 @@ def _read_file(path: Path, name: str, load_profile: str | Path | None, findings:
         raise findings.refusal("this kind of workbook cannot be read; save it as .xlsx")
     if suffix in (".csv", ".tsv"):
         raise findings.refusal(
-            "one table is no case, unless it has offers by unit and hour; "
-            "name the folder that holds the units and the load"
+            "a single table is not a case, unless it has offers by unit and hour; name the folder that "
+            "holds the units and the load"
         )
     raise findings.refusal(f"its format is unknown; {_FORMATS}")
 

@@ -294,4 +294,7 @@ def _check_best(case: Case, loc: Array, flows: Flows, price: Array) -> None:
     rounding = 1e-5 * (1 + np.abs(flows.revenue) + np.abs(flows.cost)) + 1e-4 * np.abs(price).max()
     if (loc < -rounding).any():
         name = case.participants[loc.argmin()].name
-        raise SolverError(f"{case.name}: {name} earns more than its best response")
+        raise SolverError(
+            f"{case.name}: {name} earns more than the most that it was computed to be able to earn, so its "
+            "lost opportunity cost cannot be trusted"
+        )

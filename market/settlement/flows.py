@@ -57,7 +57,10 @@ def flows_of(auction: Auction, schedule: Schedule, prices: Prices) -> Flows:
     buys = buyers(case.participants)
     payment = float((price * coupling.demand).sum() - paid[slacks] @ x[slacks] - revenue[buys].sum()) + excess
     if abs(payment - revenue[~buys].sum() - rent) > 0.005 + 1e-13 * abs(payment):
-        raise SolverError(f"{case.name}: the books do not balance")
+        raise SolverError(
+            f"{case.name}: the settlement does not balance: what consumers pay differs from the sellers' "
+            "revenue plus the congestion rent"
+        )
     return Flows(revenue, cost, rent, most_rent, max(excess + left_to_slacks, 0.0), payment)
 
 

@@ -43,7 +43,10 @@ def best_rent(grid: Grid, price: Array, hours: float = 1.0) -> float:
         solver.set_costs(columns, cost / money)
         while True:
             if not solver.solve():
-                raise SolverError("the network's best response is infeasible")
+                raise SolverError(
+                    "the network's lost opportunity cost cannot be computed, as the solver found no flows "
+                    "within its limits"
+                )
             new = {limit for limit, _ in grid.violated(mw * solver.values()[:, None])} - known
             if not new:
                 break

@@ -28,7 +28,8 @@ def best_profits(auction: Auction, price: Array, others: Program | None = None) 
         g = int(best.doubt.argmax())
         raise SolverError(
             f"{auction.case.name}: the best profit of unit {auction.case.units[g].name} within its daily "
-            f"energy limit is known only to within {best.doubt[g]:,.2f}, so its LOC is not"
+            f"energy limit is known only to within {best.doubt[g]:,.2f}, so its lost opportunity cost "
+            "cannot be computed exactly"
         )
     others = others or auction.others
     margin = others.supply.T @ price.ravel() - others.cost

@@ -53,7 +53,7 @@ class Uplift:
         except ValueError:
             pass
         raise InputError(
-            f"there is no uplift '{name}'; there is none, make-whole, ramsey, loc, loc:0 to loc:1, "
+            f"there is no uplift '{name}'; the choices are none, make-whole, ramsey, loc, loc:0 to loc:1, "
             f"and {RANDOM_SHARES}"
         )
 

@@ -116,12 +116,14 @@ def _balance(case: Case) -> Iterator[str]:
         if (over := least[number] > load[number] + uptake[number] + TOLERANCE).any():
             yield (
                 f"must-run output of {least[number][over][0]:g} MW is above the load of "
-                f"{load[number][over][0]:g} MW{where} in {when(over)}: the surplus is priced at the floor"
+                f"{load[number][over][0]:g} MW{where} in {when(over)}: the surplus is priced at the price "
+                "floor"
             )
         if (short := load[number] > most[number] + TOLERANCE).any():
             yield (
                 f"the load of {load[number][short][0]:g} MW is above the capacity of "
-                f"{most[number][short][0]:g} MW{where} in {when(short)}: the rest goes unserved at the cap"
+                f"{most[number][short][0]:g} MW{where} in {when(short)}: the rest goes unserved, at the "
+                "price cap"
             )
 
 

@@ -55,7 +55,7 @@ _COUNTS = {
     "periods": (MAX_PERIODS, "periods"),
     "variables": (
         MAX_VARIABLES,
-        "variables in an auction (periods times participants times their most steps)",
+        "variables in an auction (periods times participants times the most steps in any offer)",
     ),
     "memberships": (MAX_UNITS_BY_CLUSTERS, "units times clusters in an auction"),
 }
@@ -72,11 +72,16 @@ def count_problems(**counts: int) -> Iterator[str]:
     series = counts.pop("series", counts.get("buses", 0))
     for count, most, what in (
         *((count, *_COUNTS[name]) for name, count in counts.items()),
-        (periods * places, MAX_SERIES_VALUES, "periods times participants and buses"),
+        (
+            periods * places,
+            MAX_SERIES_VALUES,
+            "values in its time series (periods times participants and buses)",
+        ),
         (
             periods * series,
             MAX_SPREAD_VALUES,
-            "periods times series that are not written out (of buses, renewables, bids' steps and so on)",
+            "values to fill in for series that are not written out (periods times buses, renewables, bids' "
+            "steps and so on)",
         ),
     ):
         if count > most:

@@ -57,7 +57,7 @@ def _flow_bounds(line: Line, network: Network) -> Iterator[str]:
         return
     place = f"line {line.name!r}"
     if not line.min_flow <= line.max_flow:
-        yield f"{place}: min_flow is {line.min_flow:g}; it must be up to max_flow, {line.max_flow:g}"
+        yield f"{place}: min_flow is {line.min_flow:g}; it must be at most max_flow, {line.max_flow:g}"
         return
     for after_outage in (False, True):
         low, high = network.bounds(line, after_outage)

@@ -59,13 +59,16 @@ def _time_zone(case: Case) -> Iterator[str]:
         yield f"settings, time_zone: {error}"
         return
     if case.start is None:
-        yield "settings: a time_zone needs a calendar; give the case a start date, or its series dates"
+        yield (
+            "settings: a time_zone needs a calendar; give the case a start date, or add dates to its time "
+            "series"
+        )
     elif case.period_minutes in (15, 30, 60):
         lengths = np.diff(day_starts(case.start, case.time_zone, case.periods * case.period_minutes))
         for day in np.flatnonzero((lengths % case.period_minutes > 0) | (abs(lengths - DAY) > 120))[:1]:
             yield (
                 f"settings, time_zone: {case.start + datetime.timedelta(days=int(day))} has "
-                f"{lengths[day] / 60:g} hours, which is no market day in periods of "
+                f"{lengths[day] / 60:g} hours, which cannot be a market day with periods of "
                 f"{case.period_minutes} minutes"
             )
 
@@ -104,7 +107,10 @@ def _references(case: Case) -> Iterator[str]:
         for name, price in provider.reserve_prices.items():
             place = f"{type(provider).__name__.lower()} {provider.name!r}"
             if name not in products:
-                yield f"{place}: it prices the unknown reserve product {name!r}{suggestion(name, products)}"
+                yield (
+                    f"{place}: it has a price for the unknown reserve product "
+                    f"{name!r}{suggestion(name, products)}"
+                )
             yield from amounts(place, **{f"its price for {name!r}": price})
     units = {unit.name for unit in case.units}
     for name in case.availability:
@@ -217,7 +223,7 @@ def _cluster(cluster: Cluster, units: Mapping[str, Unit]) -> Iterator[str]:
     if cluster.min_online > len(cluster.units):
         yield f"{place}: it needs {cluster.min_online} units online, but has only {len(cluster.units)}"
     if cluster.min_output > (capacity := sum(unit.maximum for unit in members)) + TOLERANCE:
-        yield f"{place}: its least output of {cluster.min_output:g} MW is above its units' {capacity:g} MW"
+        yield f"{place}: its minimum output of {cluster.min_output:g} MW is above its units' {capacity:g} MW"
     if cluster.max_output is None:
         return
     least = max(
@@ -226,4 +232,6 @@ def _cluster(cluster: Cluster, units: Mapping[str, Unit]) -> Iterator[str]:
         sum(sorted(unit.minimum for unit in members)[: int(cluster.min_online)]),
     )
     if least > cluster.max_output + TOLERANCE:
-        yield f"{place}: its most output of {cluster.max_output:g} MW is below the {least:g} MW it must give"
+        yield (
+            f"{place}: its maximum output of {cluster.max_output:g} MW is below the {least:g} MW it must give"
+        )

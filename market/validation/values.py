@@ -58,7 +58,7 @@ def when(mask: Array) -> str:
 def unique(kind: str, names: Iterable[str]) -> Iterator[str]:
     for name, count in Counter(names).items():
         if not isinstance(name, str) or not name.strip():
-            yield f"{kind}: {name!r} is no name; each needs one, as text"
+            yield f"{kind}: {name!r} is not a valid name; each needs a name that is text and not blank"
         elif not name.isprintable() and any(
             ord(letter) < 32 or "\ud800" <= letter <= "\udfff" for letter in name
         ):

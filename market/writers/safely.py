@@ -62,7 +62,9 @@ def is_inside(path: Path, folder: Path) -> bool:
 
 def check_inside(path: Path, folder: Path) -> None:
     if not is_inside(path, folder):
-        raise InputError(f"{path}: a link leads from it out of {folder}; delete the link")
+        raise InputError(
+            f"{path}: it is reached through a symbolic link that leads out of {folder}; delete the link"
+        )
 
 
 def remove(folder: Path) -> None:

@@ -63,7 +63,7 @@ def _check_distinct(document: Document) -> None:
     for name in _texts(document):
         if (other := seen.setdefault(trimmed(name), name)) != name:
             raise InputError(
-                f"{name!a}: a table cannot keep it apart from {other!a}; write the case as .json"
+                f"{name!a}: a table cannot distinguish this name from {other!a}; write the case as .json"
             )
 
 

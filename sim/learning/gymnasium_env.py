@@ -25,10 +25,21 @@ def _slots(case: Case, learner: str | None, settings: Settings) -> list[int]:
 
 
 class MarketEnv(gymnasium.Env[Array, Any]):
-    """One `learner` among truthful units; by default the middle one by average cost.
+    """A Gymnasium environment in which one generator learns to bid, while all others offer at cost.
 
-    An episode is cut off after `days`. The next starts from the case's initial state, with new noise.
-    `version` 1, which is `Unravel-v1`, has more inputs and plans, and rewards the learner's own profit.
+    A step is one day. An action is a whole number: 0 offers at cost, and by default 1 self-commits and 2
+    self-schedules. The reward is the gain that `Settings.reward` names, as a share of the unit's daily
+    turnover, times 20. `docs/learning.md` lists the observations and the further actions.
+
+    Args:
+        case: the power system, as a `market.Case` or anything that `market.read_case` reads.
+        learner: the name of the unit that learns; by default the one with the median average cost.
+        settings: the pricing rule, the noise and so on; by default `Settings()`.
+        days: the number of days after which an episode is truncated. The next starts from the case's initial
+            state, with new noise.
+        version: 0 for `Unravel-v0`, or 1 for `Unravel-v1`. Version 1 has more observations and actions, and
+            rewards the learner's own profit unless `Settings.reward` is "counterfactual".
+        render_mode: must be None, since the market draws no picture.
     """
 
     def __init__(
@@ -52,9 +63,15 @@ class MarketEnv(gymnasium.Env[Array, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
+        """Start an episode, and return its first observation and an empty info. `options` is not used."""
         super().reset(seed=seed)
         return self.core.start(int(self.np_random.integers(2**31)))[0], {}
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        """Run one day, and return the observation, the reward, `terminated`, `truncated` and the info.
+
+        `terminated` is always false. The info has the unit's `profit`, `uplift` and lost opportunity cost
+        (`loc`) for the day, in money.
+        """
         rewards, infos = self.core.play([action])
         return self.core.inputs()[0], float(rewards[0]), False, self.core.market.day >= self.days, infos[0]

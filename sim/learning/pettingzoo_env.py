@@ -15,9 +15,17 @@ from sim.settings import Settings
 
 
 class ParallelMarketEnv(ParallelEnv):
-    """All of `settings.learners` act at once, by unit name. An episode is cut off after `days`.
+    """A PettingZoo environment in which several generators make their offers at once.
 
-    `version` is as in `MarketEnv`.
+    Its agents are the units in `settings.learners`, by default all, and go by their names. A step is one day.
+    Each agent's observations, actions and rewards are as in `MarketEnv`.
+
+    Args:
+        case: the power system, as a `market.Case` or anything that `market.read_case` reads.
+        settings: the pricing rule, the learners and so on; by default `Settings()`.
+        days: the number of days after which an episode is truncated.
+        version: 0 or 1, as in `MarketEnv`.
+        render_mode: must be None, since the market draws no picture.
     """
 
     def __init__(
@@ -44,18 +52,21 @@ class ParallelMarketEnv(ParallelEnv):
         )
 
     def state(self) -> Array:
-        """All learners' observations in a row, as a centralised critic takes them."""
+        """Return all agents' observations joined into one vector, as a centralised critic takes them."""
         return self.core.inputs().ravel()
 
     def observation_space(self, agent: str) -> spaces.Space[Any]:
+        """Return the observation space of the unit with this name."""
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> spaces.Space[Any]:
+        """Return the action space of the unit with this name."""
         return self.action_spaces[agent]
 
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Array], dict[str, Any]]:
+        """Start an episode, and return the first observations and empty infos, by unit name."""
         if seed is not None:
             self.rng = np.random.default_rng(seed)
         self.agents = list(self.possible_agents)
@@ -64,6 +75,11 @@ class ParallelMarketEnv(ParallelEnv):
         }
 
     def step(self, actions: dict[str, Any]) -> tuple[Any, Any, Any, Any, Any]:
+        """Run one day with an action for every agent.
+
+        It returns the observations, rewards, terminations, truncations and infos, each by unit name. An info
+        has the unit's `profit`, `uplift` and lost opportunity cost (`loc`) for the day, in money.
+        """
         names = self.possible_agents
         if missing := [name for name in names if name not in actions]:
             raise InputError(f"every learner needs an action, and '{missing[0]}' has none")

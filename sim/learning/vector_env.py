@@ -12,14 +12,22 @@ from sim.settings import Settings
 
 
 class MarketVecEnv(VecEnv):
-    """A day gives one sample for each of `settings.learners`.
+    """A Stable-Baselines3 vector environment, in which the generators of one market share a policy.
 
-    The market never ends. Every `days` the episode is cut off, and the next goes on from where it was.
-    With the reward of own profit it goes on from truthful days instead, as evaluation begins. Otherwise a
-    policy learns to keep a high price going, and forgets how it first brought that about.
+    Each of its sub-environments is one of the units in `settings.learners`, by default all. A step is one
+    day, and gives one sample for each of them. Observations, actions and rewards are as in `MarketEnv`.
 
-    The first `reset()`, and the first after `seed()`, starts the days of that seed. Each later one starts
-    other days. `version` is as in `MarketEnv`.
+    The market never ends: an episode is truncated every `days`, and the next continues from where it stopped.
+    With the reward "profit", the next episode starts from days with offers at cost instead, as evaluation
+    does. Otherwise a policy would learn to keep a high price going, and forget how it first brought that
+    about.
+
+    Args:
+        case: the power system, as a `market.Case` or anything that `market.read_case` reads.
+        settings: the pricing rule, the learners and so on; by default `Settings()`.
+        seed: the seed of the days that the first `reset()` starts.
+        days: the number of days in an episode.
+        version: 0 or 1, as in `MarketEnv`.
     """
 
     def __init__(
@@ -40,6 +48,11 @@ class MarketVecEnv(VecEnv):
         self.seed(seed)
 
     def reset(self) -> Array:
+        """Start the market again, and return the observations, with a row for each learner.
+
+        The first call, and the first after `seed()`, starts the days of that seed. Each later call starts
+        other days.
+        """
         seed = self._seeds[0]
         self._reset_seeds()
         if seed is None:
@@ -48,9 +61,11 @@ class MarketVecEnv(VecEnv):
         return self.core.start(seed)
 
     def step_async(self, actions: Array) -> None:
+        """Take one action for each learner, which `step_wait` then plays."""
         self.actions = actions
 
     def step_wait(self) -> tuple[Array, Array, Array, list[dict[str, Any]]]:
+        """Run one day, and return each learner's observation, reward, end-of-episode flag and info."""
         rewards, plain = self.core.play(self.actions)
         inputs = self.core.inputs()
         over = self.core.market.day % self.days == 0
@@ -63,7 +78,7 @@ class MarketVecEnv(VecEnv):
         return inputs, rewards.astype(np.float32), np.full(self.num_envs, over), infos
 
     def close(self) -> None:
-        """There is nothing to release."""
+        """Do nothing, since the environment holds no resource that must be released."""
 
     def get_attr(self, attr_name: str, indices: Any = None) -> list[Any]:
         return [getattr(self, attr_name) for _ in self._get_indices(indices)]

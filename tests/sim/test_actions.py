@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from agents import Policy
+from agents import Policy, Strategy
 from agents.actions import action_set
 from agents.features import FEATURES
 from benchmarks.games import entry
@@ -180,3 +180,19 @@ def test_a_peaker_that_marks_up_within_the_gap_loses_its_place_to_its_twin(unit)
     (record,) = run(Market(case, f"markup:energy=0.1@{unit}", Settings(noise=0, actions="all")), 1)
     paid = record.outcome.totals["consumer_payment"]
     assert paid == pytest.approx(record.benchmark.totals["consumer_payment"])
+
+
+@pytest.mark.parametrize(("markup", "megawatts"), [(0, 30), (-1, 50)], ids=["no fixed costs", "no costs"])
+def test_an_offer_without_costs_counts_as_self_scheduling(markup, megawatts):
+    class Waiving(Strategy):
+        def choose(self, observation, explore):
+            return Action(markup=markup, fixed_markup=-1)
+
+    units = [
+        Unit("flexible", curve=linear_curve(0, 200, 20)),
+        Unit("block", curve=linear_curve(30, 50, 10, 900)),
+    ]
+    settings = Settings(noise=0, actions="zero-cost")
+    (record,) = run(Market(Case(demand=[100], units=units), {1: Waiving()}, settings), 1)
+    measures = record.measures()
+    assert measures["self_scheduled_share"] == measures["displacing_share"] == pytest.approx(megawatts / 100)

@@ -72,9 +72,11 @@ def _more_or_less(facts: RuleFacts, first: RuleFacts) -> str:
     return f"{size} {'more' if change > 0 else 'less'}"
 
 
-def likely(amount: Amount) -> str:
-    """The interval, in brackets, if there is one."""
-    return f" (likely range {dollars(amount.low)} to {dollars(amount.high)})" if amount.has_interval else ""
+def likely(amount: Amount, *remarks: str) -> str:
+    """In brackets, any `remarks` and the interval, if there is one."""
+    if amount.has_interval:
+        remarks = (*remarks, f"likely range {dollars(amount.low)} to {dollars(amount.high)}")
+    return f" ({'; '.join(remarks)})" if remarks else ""
 
 
 def _payments(brief: Brief) -> Iterator[str]:
@@ -87,8 +89,9 @@ def _payments(brief: Brief) -> Iterator[str]:
         yield f"{capital(rule_name(facts.rule))} {verb} {dollars(amount.value)} {brief.per}{likely(amount)}."
         if brief.comparison.responds and abs(response := value - facts.change_alone) > 0.005 * abs(value):
             yield (
-                f"The rule alone, with every generator offering at cost, {_adds(facts.change_alone)}; "
-                f"that generators respond to it otherwise than to {rule_name(first.rule)} {_adds(response)}."
+                f"With every generator offering at cost, the rule alone {_adds(facts.change_alone)}. "
+                f"Generators respond differently to it than to {rule_name(first.rule)}, and that "
+                f"{_adds(response)}."
             )
     for facts in others:
         if facts.rule.startswith(_QUICK_UNIT_RULES) and first.rule == "mp" and abs(_change(facts)) < CENT:
@@ -130,12 +133,10 @@ def _uplift(brief: Brief) -> Iterator[str]:
     phrases = {}
     for facts in _named(brief.rules, lambda facts: facts.uplift.value, MOST_RULES + 1):
         uplift = facts.uplift.value
-        share = (
-            f" ({percent(uplift / facts.payment.value)} of the bill)"
-            if CENT < uplift < facts.payment.value
-            else ""
-        )
-        phrases[facts.rule] = "nothing" if abs(uplift) < CENT else f"{dollars(uplift)} {brief.per}{share}"
+        bill = facts.payment.value
+        share = [f"{percent(uplift / bill)} of the bill"] if CENT < uplift < bill else []
+        amount = f"{dollars(uplift)} {brief.per}{likely(facts.uplift, *share)}"
+        phrases[facts.rule] = "nothing" if abs(uplift) < CENT else amount
     yield f"It is {'between ' * (len(phrases) < len(brief.rules))}{_under(brief, phrases)}."
 
 

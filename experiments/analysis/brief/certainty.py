@@ -139,7 +139,7 @@ def _of_the_sample(brief: Brief) -> Iterator[str]:
     if comparison.month_days and case["periods"] * case["period_minutes"] < 24 * 60:
         yield (
             f"Only the first {counted(case['periods'], 'period')} of each day are settled, and the totals "
-            "hold no more."
+            "cover only those periods."
         )
     if "sample" not in case or comparison.dates == comparison.replicates.population:
         return
@@ -227,10 +227,11 @@ def _rankings(brief: Brief) -> Iterator[str]:
     proven = float(np.mean([days["gap"].mean() for days in comparison.own.values()]))
     if proven > Settings.gap:
         yield (
-            f"The solver's gap was {percent(proven)} of cost on the mean day, which is looser than the "
-            f"default of {percent(Settings.gap)}. Prices, uplift and the profit that generators forgo (their "
-            "lost opportunity cost) move with the schedule by many times the gap, which could reverse any "
-            "ranking of the rules by them. Before relying on one, have the study run at the default gap."
+            f"The solver's optimality gap averaged {percent(proven)} of cost, which is looser than the "
+            f"default of {percent(Settings.gap)}. Prices, uplift and the profit that generators forgo "
+            "(their lost opportunity cost) move with the schedule by many times the gap, which could "
+            "reverse any ranking of the rules by them. Before relying on such a ranking, run the study at "
+            "the default gap."
         )
 
 

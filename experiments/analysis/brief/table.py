@@ -41,13 +41,19 @@ def first_table(brief: Brief) -> dict[str, list[Figure]]:
     if len(brief.rules) > 1:
         changes = [_share(facts.change, first.payment.value) for facts in brief.rules[1:]]
         columns["Change in the bill"] = [("", ""), *changes]
-    columns["Of the bill, uplift"] = [(dollars(facts.uplift.value), "") for facts in brief.rules]
+    columns["Of the bill, uplift"] = [_money(facts.uplift) for facts in brief.rules]
     if brief.comparison.responds:
         columns["Days with self-scheduling"] = [
             (f"{facts.self_scheduling_days:,} of {brief.days:,}", "") for facts in brief.rules
         ]
         columns["Extra production cost"] = [_share(facts.extra_cost, facts.cost) for facts in brief.rules]
     return columns
+
+
+def _money(amount: Amount) -> Figure:
+    return dollars(amount.value), f"{dollars(amount.low)} to {dollars(amount.high)}" * bool(
+        amount.has_interval
+    )
 
 
 def _share(amount: Amount, base: float) -> Figure:

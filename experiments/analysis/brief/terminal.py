@@ -1,7 +1,6 @@
 """Results for the terminal, in the report's order: the answer, the cautions, and then the funnel."""
 
 import math
-import textwrap
 
 from experiments.analysis.brief.answer import lead, topics
 from experiments.analysis.brief.certainty import warnings
@@ -14,9 +13,8 @@ from experiments.analysis.headline import COLUMNS, Estimate, Setting, within_ran
 from experiments.analysis.kinds import split
 from experiments.results.columns import BENCHMARK
 from experiments.results.reader import Tables
-from experiments.text import table
+from experiments.text import paragraph, table
 
-_WIDTH = 110
 _HEADER = ["rule", *(name if name.startswith("LOC") else name.lower() for name in COLUMNS)]
 _SHORT = {
     "Change in the bill": "change",
@@ -25,8 +23,15 @@ _SHORT = {
     "Extra production cost": "extra cost",
 }
 _DETAILS = (
-    "Details, per day, against the same rule with truthful offers. LOC is lost opportunity cost: what "
-    "generators could have earned at the day's prices by running as they chose."
+    "Details follow, per day. Changes are measured against the same rule with truthful offers, that is, "
+    "with every generator offering at cost. LOC is lost opportunity cost: what generators could have "
+    "earned at the day's prices by running as they chose, beyond what they did earn. Displacing energy is "
+    "self-scheduled energy that the unit would not otherwise have produced."
+)
+_FUNNEL = (
+    "The funnel starts from the LOC with truthful offers. Unpaid LOC is what uplift leaves of it, and "
+    "upward LOC is the part of that which running more could win. A gain is what units can really win by "
+    "changing their offers alone, either knowing the day (with hindsight) or from a forecast (expected)."
 )
 
 
@@ -38,14 +43,21 @@ def results_text(briefs: list[Brief]) -> str:
     if found := cautions(results):
         scarcity = [f"  {line}" for line in scarcity_lines(results, most=5)]
         lines += ["", *(f"Caution: {text}" for text in found), *scarcity]
-    lines += ["", _wrapped(_DETAILS)]
+    lines += ["", paragraph(_DETAILS)]
+    if any(funnel(brief.setting) for brief in briefs):
+        lines += ["", paragraph(_FUNNEL)]
     for setting in (brief.setting for brief in briefs):
         lines += _label(setting) + _effects(setting) + _funnel(setting) + _kinds(results, setting)
         lines += _outcomes(setting)
     cells = [cell for brief in briefs for line in brief.setting.lines for cell in line.cells.values()]
-    notes = ["+- is the 95% interval."] * any(cell.spread for cell in cells)
+    notes = ["+- gives the 95% confidence interval."] * any(cell.spread for cell in cells)
     if doubts := sorted({cell.doubt for cell in cells if cell.doubt}):
-        notes.append(f"? marks what is not statistically significant: {', or '.join(doubts)}.")
+        notes.append(
+            paragraph(
+                "? marks a difference that is not statistically significant, or that the solver's "
+                f"optimality gap could explain ({'; '.join(doubts)})."
+            )
+        )
     notes += results.failure_lines()
     return _ascii("\n".join([*lines, *[""] * bool(notes), *notes]))
 
@@ -62,17 +74,13 @@ def _answer(brief: Brief) -> list[str]:
         for number, facts in enumerate(brief.rules)
     ]
     paragraphs = [
-        _wrapped(lead(brief)),
+        paragraph(lead(brief)),
         table(["", *(_SHORT.get(name, name.lower()) for name in columns)], rows),
-        *(_wrapped(f"{topic}. {text}") for topic, text in topics(brief).items()),
+        *(paragraph(f"{topic}. {text}") for topic, text in topics(brief).items()),
     ]
     if found := warnings(brief):
         paragraphs.append("\n".join(f"Caution: {text}" for text in found))
     return [line for paragraph in paragraphs for line in ("", paragraph)]
-
-
-def _wrapped(text: str) -> str:
-    return textwrap.fill(text, _WIDTH, break_on_hyphens=False)
 
 
 def _effects(setting: Setting) -> list[str]:
@@ -116,13 +124,16 @@ def _outcomes(setting: Setting) -> list[str]:
                 _ascii(Estimate(x, 0).text) for x in (found.regret, found.truthful, found.placebo)
             )
             ends = f" {_ascii(within_range(found.regret, found.low, found.high).spread)}".rstrip()
-            text = f"{line.rule}: {found.status}; left to gain {left}{ends}, against {before} when truthful"
-            text += f" and {placebo} from the solver's noise" * bool(found.placebo)
+            text = (
+                f"{line.rule}: {found.status}. Generators could still gain {left}{ends} a day by other "
+                f"offers, against {before} when all offer at cost"
+            )
+            text += f"; the solver's noise alone would show {placebo}" * bool(found.placebo)
             if not line.speaks_of_its_rule:
-                text += "; its effects say nothing about the rule"
+                text += ". Without an equilibrium, the effects describe these agents and not the rule"
             elif line.cells["Extra cost"].doubt and not math.isnan(line.cost_bound):
-                text += f"; extra cost is at most {Estimate(line.cost_bound, 0, '%').text}"
-            lines.append(text)
+                text += f". The extra production cost is at most {Estimate(line.cost_bound, 0, '%').text}"
+            lines.append(paragraph(f"{text}."))
     return ["", *lines] if lines else []
 
 

@@ -37,7 +37,7 @@ def year_frame(results: Tables, by: str | None = None) -> pd.DataFrame:
     found = comparisons(results)
     if not all(comparison.month_days for comparison in found):
         raise InputError(
-            f"{results.folder}: its days are no sample of a calendar, so they give no yearly totals; "
+            f"{results.folder}: its days are not a sample of a calendar, so they give no yearly totals; "
             "run the study with --dates, or see summary() for the mean day"
         )
     if by is None:

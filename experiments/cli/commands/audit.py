@@ -1,4 +1,10 @@
-"""Show what each unit really gains by deviating alone, beside its LOC."""
+"""Show what each unit could gain by changing its offer alone.
+
+Each unit in turn tries other offers, knowing the day's prices, and the day is cleared and priced again. Its
+best gain is shown beside its lost opportunity cost (LOC), which assumes that prices would not move.
+
+  unravel audit demo --rules mp,aic --most 5
+"""
 
 import argparse
 import json
@@ -13,11 +19,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_rules(parser)
     options.add_auction(parser)
     options.add_actions(parser)
-    parser.add_argument("--most", type=int, metavar="N", help="audit only the N units with most LOC")
     parser.add_argument(
-        "--moves", type=int, default=0, metavar="N", help="also follow best responses for up to N moves"
+        "--most",
+        type=int,
+        metavar="N",
+        help="audit only the N units with the largest LOC (default: all units)",
     )
-    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument(
+        "--moves",
+        type=int,
+        default=0,
+        metavar="N",
+        help="also let the unit with the largest gain change its offer, then the next, for up to N moves "
+        "(default 0)",
+    )
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
     options.add_html(parser)
 
 
@@ -26,8 +42,9 @@ def run(args: argparse.Namespace) -> int:
 
     from agents.actions import DEFAULT, action_set
     from experiments.days.audit import audit, best_response_dynamics
-    from experiments.days.audit_text import audit_table, moves_text
+    from experiments.days.audit_text import LEGEND, audit_table, moves_text
     from experiments.days.priced import causes, raise_failures, under_each
+    from experiments.text import paragraph
     from market.designs.mitigation import Screen
     from market.pricing import find_rule
 
@@ -64,6 +81,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         moves = {rule: moves_text(path) for rule, path in dynamics.items()}
         print("\n\n".join(audit_table(a) + moves.get(a.rule, "") for a in audits))
+        print(f"\n{paragraph(LEGEND)}")
     if args.html:
         from experiments.report.one_day import write_audit_page
 

@@ -1,4 +1,11 @@
-"""Set a convex zonal market with re-dispatch beside the non-convex nodal one, with truthful offers."""
+"""Compare a zonal market with re-dispatch against a nodal market.
+
+The zonal market is a merit order in each zone, after which the operator pays for re-dispatch. The nodal
+market is a unit commitment with marginal pricing and uplift. Every generator offers at cost, and both designs
+end in the same schedule, so they differ only in who pays and who earns.
+
+  unravel benchmark my_year --date 2020-07-06 --days 7 --markup 0.5
+"""
 
 import argparse
 import json
@@ -13,16 +20,32 @@ HORIZONS = {"day": 1, "week": 7}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
     add = parser.add_argument
-    add("--days", type=int, metavar="N", help="days in a row (default: one auction's)")
-    add("--horizon", choices=tuple(HORIZONS), default="day", help="what one auction covers (default day)")
+    add(
+        "--days",
+        type=int,
+        metavar="N",
+        help="the number of consecutive days (default: as many as one auction covers)",
+    )
+    add(
+        "--horizon",
+        choices=tuple(HORIZONS),
+        default="day",
+        help="the time that one auction covers (default day)",
+    )
     add(
         "--markup",
         type=float,
         default=0.0,
         metavar="X",
-        help="on re-dispatch offers; 0.5 is 50%% (default 0)",
+        help="the markup on re-dispatch offers, as a share of cost; 0.5 is 50%% (default 0)",
     )
-    add("--observed", type=Path, metavar="FILE", help="CSV with price and redispatch_cost for each period")
+    add(
+        "--observed",
+        type=Path,
+        metavar="FILE",
+        help="a CSV file of a real market's results to compare with. It has a row for each period, and the "
+        "columns price (per MWh) and redispatch_cost",
+    )
     options.add_auction(parser)
     add("--json", action="store_true", help="print the results as JSON")
 

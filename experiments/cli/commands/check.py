@@ -1,4 +1,7 @@
-"""Summarise a case, or list all of its problems."""
+"""Check a case, and print either its problems or a summary of it.
+
+unravel check my_year
+"""
 
 from __future__ import annotations
 
@@ -43,7 +46,7 @@ def _count(number: int, noun: str, plural: str = "") -> str:
 
 
 def _summary(case: Case) -> Iterator[tuple[str, str]]:
-    horizon = f"{case.periods:,} of {case.period_minutes} minutes"
+    horizon = f"{case.periods:,}, each of {case.period_minutes} minutes"
     if case.start:
         last = case.date_of(case.periods - 1)
         horizon += f", on {last}" if last == case.start else f", from {case.start} to {last}"
@@ -82,7 +85,7 @@ def _time_zone(case: Case) -> str:
     """Its name, and the days on which the clocks change."""
     from market.validation.messages import some
 
-    name = "as the times' offsets give it" if ";" in str(case.time_zone) else str(case.time_zone)
+    name = "taken from the UTC offsets in the data" if ";" in str(case.time_zone) else str(case.time_zone)
     lengths = (case.day_starts[1:] - case.day_starts[:-1]) * case.period_hours
     changes = [f"{date} has {h:g} hours" for date, h in zip(case.dates, lengths, strict=False) if h != 24]
     return f"{name}; {some(changes, 4)}" if changes else name
@@ -96,8 +99,8 @@ def _varying(case: Case) -> Iterator[tuple[str, str]]:
     parts = (
         (sum(own.curve is not None or own.startup_cost is not None for own in series), "vary by period"),
         (sum((status == Status.MUST_RUN).any() for status in statuses), "must run in some periods"),
-        (sum((status == Status.UNAVAILABLE).any() for status in statuses), "are unavailable in some"),
-        (sum(own.daily_energy is not None for own in series), "limit a day's energy"),
+        (sum((status == Status.UNAVAILABLE).any() for status in statuses), "are unavailable in some periods"),
+        (sum(own.daily_energy is not None for own in series), "have a daily energy limit"),
     )
     if any(count for count, _ in parts):
         yield "offers", ", ".join(f"{count:,} {text}" for count, text in parts if count)

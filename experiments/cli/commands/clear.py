@@ -1,4 +1,9 @@
-"""Clear one day, and price and settle it under each rule."""
+"""Clear one day, then price and settle it under each pricing rule.
+
+For each rule it prints the mean price, the lost opportunity cost (LOC), the uplift and what consumers pay.
+
+  unravel clear demo --rules mp,chp --html day.html
+"""
 
 import argparse
 import json
@@ -12,19 +17,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_rules(parser)
     options.add_auction(parser)
     parser.add_argument(
-        "--split", action="store_true", help="also split LOC and shortfall by kind of supplier"
+        "--split",
+        action="store_true",
+        help="also split LOC and losses between convex and non-convex participants, and between those that "
+        "may stay off and those that must run",
     )
     parser.add_argument(
         "--json", action="store_true", help="print the schedule, prices and settlements as JSON"
     )
-    parser.add_argument("--offers", metavar="FILE", help="offers as JSON; by default all are at cost")
+    options.add_offers(parser)
     options.add_html(parser)
-    group = parser.add_argument_group("as a day of a study, for the replay of one that failed")
-    group.add_argument("--settle", type=int, metavar="N", help="settle N periods; the rest are a look-ahead")
-    group.add_argument("--carried", metavar="FILE", help="the profit carried over from yesterday, as JSON")
-    group.add_argument("--mitigation", metavar="NAME", help="none (default), or a screen as in `compare`")
+    group = parser.add_argument_group("replaying a day on which a study failed")
+    options.add_replay(group)
     group.add_argument(
-        "--after", metavar="FILE", help="clear these offers first, and --offers as a deviation from them"
+        "--after",
+        metavar="FILE",
+        help="clear the offers in this file first, and then treat --offers as a deviation from them",
     )
 
 
@@ -54,7 +62,9 @@ def run(args: argparse.Namespace) -> int:
     with watching(ClearingProgress):
         clearing = clear_day(case, effort, first_offers, start)
     if clearing.gap > widest_gap(effort.gap):
-        options.note(f"the search stopped at a gap of {clearing.gap:.1e}; for less, raise --nodes")
+        options.note(
+            f"the solver stopped at an optimality gap of {clearing.gap:.1e}; to narrow it, raise --nodes"
+        )
     deviations = []
 
     def settled(rule: Rule) -> Priced:

@@ -1,4 +1,7 @@
-"""Write a case as JSON, as an Excel workbook or as a folder of CSV tables."""
+"""Convert a case to JSON, an Excel workbook or CSV tables.
+
+unravel convert demo demo.xlsx
+"""
 
 import argparse
 
@@ -7,7 +10,11 @@ from experiments.cli import options
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser, required=True)
-    parser.add_argument("out", metavar="OUT", help="a name ending in .json or .xlsx, or a folder")
+    parser.add_argument(
+        "out",
+        metavar="OUT",
+        help="where to write the case: a file whose name ends in .json or .xlsx, or a folder for CSV tables",
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
 
 

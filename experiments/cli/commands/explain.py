@@ -1,4 +1,11 @@
-"""Say what set a price, or what a unit offered and earned and why. CASE may be a results folder."""
+"""Explain what set a price, or what a unit offered and earned.
+
+CASE is either a case, of which one day is cleared, or a study's results folder, from which a recorded day is
+replayed. With neither --period nor --unit, it explains the day's highest price, and the units that received
+uplift or did not offer at cost.
+
+  unravel explain demo --rules mp,aic --period 18
+"""
 
 import argparse
 import json
@@ -24,42 +31,54 @@ _OF_A_FOLDER = ("day", "seed", "agents", "where")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--period", type=int, metavar="N", help="explain the price of this period, counted from 1")
-    add("--bus", metavar="NAME", help="at this bus (default: the one with most load)")
+    add(
+        "--period", type=int, metavar="N", help="explain the price in this period; periods are counted from 1"
+    )
+    add("--bus", metavar="NAME", help="explain the price at this bus (default: the bus with the most load)")
     add(
         "--unit",
         action="append",
         metavar="NAME",
-        help="explain this unit's day; repeat it for several. With neither --unit nor --period: the highest "
-        "price, and the units that got uplift or did not offer at cost",
+        help="explain this unit's day; repeat the flag for several units",
     )
     add(
         "--rules",
         "--rule",
         type=options.names,
         metavar="A,B",
-        help=f"default {defaults.RULES}, or those of a results folder",
+        help="the pricing rules, separated by commas (default: a results folder's own rules, or "
+        f"{defaults.RULES} for a case)",
     )
-    add("--json", action="store_true", help="print JSON")
+    add("--json", action="store_true", help="print the explanation as JSON")
     options.add_case(parser)
     options.add_burn_in(parser)
     options.add_auction(parser)
-    group = parser.add_argument_group("a day of a case, as `clear` takes it")
-    group.add_argument("--offers", metavar="FILE", help="offers as JSON; by default all are at cost")
-    group.add_argument("--settle", type=int, metavar="N", help="settle N periods; the rest are a look-ahead")
-    group.add_argument("--carried", metavar="FILE", help="the profit carried over from yesterday, as JSON")
-    group.add_argument("--mitigation", metavar="NAME", help="none (default), or a screen as in `compare`")
-    group = parser.add_argument_group("a day of a results folder")
+    group = parser.add_argument_group("when CASE is a case")
+    options.add_offers(group)
+    options.add_replay(group)
+    group = parser.add_argument_group("when CASE is a results folder")
     group.add_argument(
-        "--day", type=int, metavar="N", help="counted from 0, or give --date (default: the most displacement)"
+        "--day",
+        type=int,
+        metavar="N",
+        help="the evaluated day, counted from 0; --date chooses it by date instead (default: the day on "
+        "which the agents' offers displaced the most energy)",
     )
-    group.add_argument("--seed", type=int, metavar="S", help="default: the first")
-    group.add_argument("--agents", metavar="NAME", help="the population, or truthful for the day at cost")
+    group.add_argument(
+        "--seed", type=int, metavar="S", help="the seed of the run (default: the study's first)"
+    )
+    group.add_argument(
+        "--agents",
+        metavar="NAME",
+        help="the agents of the run, as the study names them, or truthful for the same day with every "
+        "offer at cost",
+    )
     group.add_argument(
         "--where",
         action="append",
         metavar="KEY=VALUE",
-        help="another of the run's keys, as in uplift_policy=loc",
+        help="choose the run by another of its settings, such as uplift_policy=loc; repeat the flag for "
+        "several",
     )
 
 

@@ -1,4 +1,10 @@
-"""Clear past days as they were offered and without self-commitment, and report what that cost."""
+"""Measure what self-commitment cost on past days, from their offers.
+
+A generator self-commits by flagging its offer as must-run. Each day is cleared twice, as it was offered and
+with those flags removed, and the difference in cost is reported by day, unit and owner.
+
+  unravel monitor examples/offers --rules mp,chp --html monitor.html
+"""
 
 import argparse
 import json
@@ -10,10 +16,18 @@ from experiments.cli import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("cases", metavar="OFFERS", nargs="+", help="files or folders of offers, or any case")
+    parser.add_argument(
+        "cases",
+        metavar="OFFERS",
+        nargs="+",
+        help="files or folders of a market's published offers, or any case with must-run units",
+    )
     options.add_case_flags(parser)
     parser.add_argument(
-        "--days", type=int, metavar="N", help="how many days (default all, or the one --date)"
+        "--days",
+        type=int,
+        metavar="N",
+        help="the number of days to study (default: all of them, or one if --date is given)",
     )
     options.add_burn_in(parser)
     group = parser.add_argument_group("the study")
@@ -22,26 +36,45 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.names,
         default=("mp",),
         metavar="A,B",
-        help="default mp; profits are under the first",
+        help="the pricing rules, separated by commas (default mp, which is marginal pricing). The units' "
+        "profits are computed under the first",
     )
     group.add_argument(
         "--only",
         type=options.names,
         default=(),
         metavar="A,B",
-        help="remove only the flags of these units, owners or technologies",
+        help="remove only the must-run flags of these units, owners or technologies (default: all flags)",
     )
-    group.add_argument("--prices", metavar="FILE", help="published prices, with a row for each period")
-    group.add_argument("--dispatch", metavar="FILE", help="actual output in MW, with a column for each unit")
+    group.add_argument(
+        "--prices",
+        metavar="FILE",
+        help="a CSV file of published prices per MWh to compare with. It has a row for each period, and "
+        "one column, or one for each bus or zone",
+    )
+    group.add_argument(
+        "--dispatch",
+        metavar="FILE",
+        help="a CSV file of actual output in MW to compare with. It has a row for each period, and a "
+        "column for each unit",
+    )
     group.add_argument(
         "--no-flag-costs",
         action="store_true",
-        help="do not remove each unit's flags alone, which saves most of the time",
+        help="do not work out what each unit's and each owner's flags cost on their own, which takes most "
+        "of the running time",
     )
     options.add_auction(parser, gap="0.0001")
-    parser.add_argument("--workers", type=int, metavar="N", help="processes (default one for each core)")
+    parser.add_argument(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="the number of processes that share the days (default: one for each core)",
+    )
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
-    parser.add_argument("--out", type=Path, metavar="FOLDER", help="also write the tables as CSV files")
+    parser.add_argument(
+        "--out", type=Path, metavar="FOLDER", help="also write the tables to this folder, as CSV files"
+    )
     options.add_html(parser)
 
 

@@ -1,4 +1,10 @@
-"""Clear a day ahead, dispatch it in real time, and settle both."""
+"""Run one day through a day-ahead and a real-time market.
+
+The day is cleared on the forecast, and then dispatched period by period on the load and wind that occur. Both
+markets are settled. Every generator offers at cost.
+
+  unravel realtime demo --rule lip1 --rules mp,lip1 --noise 0.03
+"""
 
 import argparse
 import json
@@ -21,24 +27,49 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_case(parser)
     options.add_burn_in(parser)
     add = parser.add_argument
-    add("--rule", default="lip1", metavar="R", help="the day-ahead rule (default lip1)")
+    add(
+        "--rule",
+        default="lip1",
+        metavar="R",
+        help="the day-ahead pricing rule (default lip1, which is locational incremental pricing)",
+    )
     add(
         "--rules",
         type=options.names,
         default=("mp", "lip1"),
         metavar="A,B",
-        help="real-time rules (default mp,lip1)",
+        help="the real-time pricing rules, each of which settles the same dispatch (default mp,lip1; mp is "
+        "marginal pricing)",
     )
-    add("--lookahead", type=int, default=3, metavar="N", help="periods that each run looks ahead (default 3)")
-    add("--noise", type=float, default=0.02, metavar="X", help="forecast error of load (default 0.02)")
-    add("--seed", type=int, default=0, metavar="S", help="of that error (default 0)")
-    add("--deviate", type=_deviations, metavar="UNIT=MW,..", help="units that miss each signal by so much")
+    add(
+        "--lookahead",
+        type=int,
+        default=3,
+        metavar="N",
+        help="the number of further periods that each real-time dispatch looks ahead (default 3)",
+    )
+    add(
+        "--noise",
+        type=float,
+        default=0.02,
+        metavar="X",
+        help="the standard deviation of the error in the day-ahead load forecast, as a share of load "
+        "(default 0.02)",
+    )
+    add("--seed", type=int, default=0, metavar="S", help="the seed of the random forecast error (default 0)")
+    add(
+        "--deviate",
+        type=_deviations,
+        metavar="UNIT=MW,..",
+        help="units that miss every dispatch instruction by so many MW, such as coal=20,peaker=-5",
+    )
     add(
         "--penalty",
         type=float,
         default=0.0,
         metavar="X",
-        help="per MWh missed, beside the cost of re-dispatch",
+        help="what such a unit pays for each MWh that it misses, on top of the cost of re-dispatch "
+        "(default 0)",
     )
     options.add_auction(parser)
     add("--json", action="store_true", help="print the dispatch, prices and accounts as JSON")
@@ -54,11 +85,16 @@ def run(args: argparse.Namespace) -> int:
     from market.readers.rts import real_time_wind
 
     if args.uplift not in (None, "make-whole"):
-        raise InputError(f"two settlements pay make-whole over both, so the uplift cannot be {args.uplift}")
+        raise InputError(
+            f"realtime always pays make-whole over both settlements, so --uplift cannot be {args.uplift}"
+        )
     rules = [find_rule(rule) for rule in args.rules]
     case = options.one_day(args)
     wind, notes = real_time_wind(args.case, case) if Path(args.case).is_dir() and case.start else ({}, ())
-    for note in (*notes, *[f"real-time wind is the recorded one for {', '.join(wind)}"] * bool(wind)):
+    for note in (
+        *notes,
+        *[f"real-time wind comes from the recorded data for {', '.join(wind)}"] * bool(wind),
+    ):
         options.note(note)
     actual = realise(case, args.noise, args.seed, wind)
     ahead = run_day(case, [args.rule], "none", options.effort(args))[1][args.rule]
@@ -68,7 +104,8 @@ def run(args: argparse.Namespace) -> int:
     def settle_under(rule: Rule) -> tuple[Prices, Accounts]:
         if rule.allocate is not None and rule.allocate(real) is not real:
             raise InputError(
-                f"rule {rule.name}: it changes the allocation, so it cannot price what has happened"
+                f"rule {rule.name}: it changes the dispatch, so it cannot price a real-time dispatch that "
+                "has already happened"
             )
         if (prices := price(real, rule)).payments is not None:
             raise InputError(

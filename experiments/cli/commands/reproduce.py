@@ -1,4 +1,10 @@
-"""Work out the papers' results again, and print them beside the published ones."""
+"""Recompute published papers' results, and show both side by side.
+
+Each check is marked as the same, as a difference that is explained, or as one that is not. docs/papers.md
+lists the papers.
+
+  unravel reproduce aic
+"""
 
 import argparse
 import importlib
@@ -22,24 +28,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         nargs="?",
         choices=(*QUICK, *GAPS),
-        help=f"{', '.join(QUICK)} (by default all four); ferc for the AIC paper's eleven days; "
-        "pglib for aic on every PGLib-UC case",
+        help=f"the worked examples of one paper: {', '.join(QUICK)} (default: all four). Or ferc, for the "
+        "eleven FERC days of the paper on average incremental cost pricing (aic); or pglib, to run aic on "
+        "every PGLib-UC case",
     )
-    group = parser.add_argument_group("ferc and pglib")
+    group = parser.add_argument_group("for ferc and pglib only")
     group.add_argument(
-        "--match", metavar="TEXT", help="the cases with this in their name; for ferc, of all 24 days"
+        "--match",
+        metavar="TEXT",
+        help="run only the cases with this text in their name; for ferc, they are chosen from all 24 days",
     )
-    group.add_argument("--gap", type=float, metavar="G", help="default 1e-6 for ferc, 0.05 for pglib")
-    group.add_argument("--nodes", type=int, metavar="N", help="in one auction; default 200 and 500")
-    group.add_argument("--reserve", action="store_true", default=None, help="keep ferc's reserve requirement")
+    group.add_argument(
+        "--gap",
+        type=float,
+        metavar="G",
+        help="the optimality gap at which the solver stops, as a share of production cost (default 1e-6 "
+        "for ferc, 0.05 for pglib)",
+    )
+    group.add_argument(
+        "--nodes",
+        type=int,
+        metavar="N",
+        help="the most branch-and-bound nodes in one auction (default 200 for ferc, 500 for pglib)",
+    )
+    group.add_argument(
+        "--reserve",
+        action="store_true",
+        default=None,
+        help="for ferc: keep the reserve requirement, which the paper leaves out",
+    )
     group.add_argument(
         "--spread",
         type=int,
         metavar="N",
-        help="for ferc: seek N more near-optimal schedules of each day, and show how far LOC moves with "
-        "the schedule, with ties among the duals and with epsilon",
+        help="for ferc: look for N more near-optimal schedules of each day, and show how much lost "
+        "opportunity cost depends on the schedule, on ties among the dual prices, and on aic's epsilon",
     )
-    group.add_argument("--out", type=Path, metavar="DIR", help="where ferc's figure goes (default results)")
+    group.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="for ferc: the folder to write the figure to (default results)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -8,7 +8,7 @@ from experiments.report.charts.panels import Panels
 
 
 class Chart(Panels):
-    """A notebook shows it as it is."""
+    """One chart of the report. A notebook displays it directly."""
 
     def plotly(self) -> Any:
         """An interactive `plotly.graph_objects.Figure`."""

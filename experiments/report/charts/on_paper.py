@@ -1,5 +1,6 @@
 """Charts for print, through matplotlib, which needs no browser to write vector files."""
 
+from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from experiments.report.charts.colours import FAINT, GRID, INK
+from experiments.report.charts.marks import MOST_MARKERS, Mark
 from experiments.report.charts.panels import Panel, Panels
 from market.errors import InputError
 from market.writers.safely import replacing
@@ -42,16 +44,23 @@ def figure(chart: Panels) -> Any:
     check_format("svg")
     from matplotlib import rc_context
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
     columns = min(chart.columns, len(chart.panels))
     rows = -(-len(chart.panels) // columns)
     height = 0.5 + rows * chart.height / 110
+    marks = chart.marks
     with rc_context(_STYLE):
         made = Figure(figsize=(max(3.4 * columns, 6.0), height), layout="constrained")
         for number, panel in enumerate(chart.panels, 1):
-            _draw(panel, made.add_subplot(rows, columns, number))
-        handles = [Patch(color=colour) for colour in chart.legend.values()]
+            _draw(panel, made.add_subplot(rows, columns, number), marks)
+        handles = [
+            Line2D([], [], color=colour, **_look(marks[colour], line=colour in chart.lines))
+            if colour in marks
+            else Patch(color=colour)
+            for colour in chart.legend.values()
+        ]
         made.legend(handles, list(chart.legend), loc="outside upper left", ncols=6, frameon=False)
     return made
 
@@ -66,13 +75,26 @@ def save(chart: Panels, path: Path) -> None:
         figure(chart).savefig(draft, format=kind, dpi=200, metadata=_UNDATED.get(kind))
 
 
-def _draw(panel: Panel, axes: Any) -> None:
+def _look(mark: Mark | None, line: bool) -> dict[str, Any]:
+    """The arguments that give a series its marker and, if it is a `line`, its dashes."""
+    if mark is None:
+        return {"marker": "o", "markersize": 4.5, "linestyle": "-" if line else ""}
+    dashes = (0, [length / 2 for length in mark.dashes]) if mark.dashes else "-"
+    return {
+        "marker": mark.shape.matplotlib,
+        "markersize": 0.55 * mark.size,
+        "linestyle": dashes if line else "",
+    }
+
+
+def _draw(panel: Panel, axes: Any, marks: Mapping[str, Mark]) -> None:
     above: Any = 0.0
     below: Any = 0.0
     for series in panel.series:
         x = series.x
         y = series.y
         colour = series.colour
+        mark = None if panel.rows else marks.get(colour)
         if series.style == "bars" and panel.rows:
             axes.barh(y, x, panel.thickness, color=colour)
         elif series.style == "bars":
@@ -81,10 +103,14 @@ def _draw(panel: Panel, axes: Any) -> None:
             below = below + y.clip(max=0)
         elif series.style in ("points", "hollow"):
             face = colour if series.style == "points" else "white"
-            axes.plot(x, y, "o", color=colour, markerfacecolor=face, markersize=4.5)
+            axes.plot(x, y, color=colour, markerfacecolor=face, **_look(mark, line=False))
         else:
-            line = ":" if series.style == "dashed" else "-"
-            axes.plot(x, y, line, color=colour, linewidth=1.3, marker="o" if len(x) < 3 else "")
+            look = _look(mark, line=True) | {"markevery": max(-(-len(x) // MOST_MARKERS), 1)}
+            if series.style == "dashed":
+                look |= {"linestyle": ":", "markerfacecolor": "none"}
+            if mark is None and len(x) >= 3:
+                look["marker"] = ""
+            axes.plot(x, y, color=colour, linewidth=1.3, **look)
         if series.low is not None and panel.rows:
             axes.hlines(
                 y, series.low, series.high, INK if series.style == "bars" else colour, linewidth=1, zorder=1.5

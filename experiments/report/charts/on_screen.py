@@ -1,26 +1,27 @@
 """Charts for plotly."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from html import escape
 from typing import Any
 
 import numpy as np
 
 from experiments.report.charts.colours import FAINT, GRID, INK
+from experiments.report.charts.marks import MOST_MARKERS, Mark
 from experiments.report.charts.panels import Panel, Panels, Series
 from market.case.arrays import Array
 
 FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 
 
-def specification(panel: Panel) -> dict[str, Any]:
+def specification(panel: Panel, marks: Mapping[str, Mark]) -> dict[str, Any]:
     """The arguments of `Plotly.newPlot`."""
     axis = {"gridcolor": GRID, "zerolinecolor": "#9aa3af", "automargin": True, "exponentformat": "SI"}
     axis |= {"ticklabelstandoff": 5, "minexponent": 4, "separatethousands": True}
     x: dict[str, Any] = axis | {"title": {"text": _text(panel.x_label), "standoff": 8, "font": {"size": 12}}}
     y: dict[str, Any] = axis | {"title": {"text": _text(panel.y_label), "standoff": 8, "font": {"size": 12}}}
-    traces = [trace for series in panel.series for trace in _traces(series, panel)]
+    traces = [trace for series in panel.series for trace in _traces(series, panel, marks.get(series.colour))]
     if panel.rows:
         x["rangemode"] = "tozero"
         y |= {"tickvals": list(range(len(panel.rows))), "ticktext": [_row_label(row) for row in panel.rows]}
@@ -63,7 +64,7 @@ def figure(chart: Panels) -> Any:
     made = make_subplots(rows, columns, subplot_titles=[_text(panel.title) for panel in chart.panels])
     listed = set()
     for number, panel in enumerate(chart.panels):
-        drawn = specification(panel)
+        drawn = specification(panel, chart.marks)
         place = {"row": number // columns + 1, "col": number % columns + 1}
         for trace in drawn["data"]:
             first = "name" in trace and trace["name"] not in listed
@@ -77,7 +78,7 @@ def figure(chart: Panels) -> Any:
     )
 
 
-def _traces(series: Series, panel: Panel) -> Iterator[dict[str, Any]]:
+def _traces(series: Series, panel: Panel, mark: Mark | None) -> Iterator[dict[str, Any]]:
     name = _text(series.name)
     x = _numbers(series.x)
     y = _numbers(series.y)
@@ -110,8 +111,7 @@ def _traces(series: Series, panel: Panel) -> Iterator[dict[str, Any]]:
         trace |= {"type": "bar", "marker": {"color": series.colour, "line": {"width": 0}}}
         trace |= {"orientation": "h", "width": panel.thickness} if panel.rows else {}
     elif series.style in ("points", "hollow"):
-        symbol = "circle" if series.style == "points" else "circle-open"
-        marker = {"color": series.colour, "size": 9 if panel.rows else 8, "symbol": symbol}
+        marker = _marker(series, None if panel.rows else mark, 9 if panel.rows else 8)
         trace |= {"mode": "markers", "cliponaxis": False}
         trace["marker"] = marker | {
             "opacity": 1 if panel.rows else 0.8,
@@ -121,13 +121,20 @@ def _traces(series: Series, panel: Panel) -> Iterator[dict[str, Any]]:
             trace["marker"]["line"]["width"] = 1.6
     else:
         dashed = series.style == "dashed"
+        dashes = ",".join(f"{length}px" for length in mark.dashes) if mark else ""
         trace["line"] = {
             "color": series.colour,
             "width": 1.3 if dashed else 2,
-            "dash": "dot" if dashed else "solid",
+            "dash": "dot" if dashed else dashes or "solid",
         }
-        trace["mode"] = "lines+markers" if len(x) < 3 else "lines"
+        trace["mode"] = "lines+markers" if mark or len(x) < 3 else "lines"
+        trace["marker"] = _marker(series, mark, 6) | {"maxdisplayed": MOST_MARKERS * (len(x) > MOST_MARKERS)}
     yield trace
+
+
+def _marker(series: Series, mark: Mark | None, plain_size: int) -> dict[str, Any]:
+    symbol = (mark.shape.plotly if mark else "circle") + "-open" * (series.style in ("hollow", "dashed"))
+    return {"color": series.colour, "size": mark.size if mark else plain_size, "symbol": symbol}
 
 
 def _numbers(values: Array) -> list[float | None]:

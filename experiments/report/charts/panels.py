@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from experiments.report.charts.marks import Mark, marks_of
 from market.case.arrays import Array
 
 Style = Literal["line", "dashed", "points", "hollow", "bars"]
@@ -78,3 +79,16 @@ class Panels:
     @property
     def legend(self) -> dict[str, str]:
         return {series.name: series.colour for panel in self.panels for series in panel.series}
+
+    @property
+    def marks(self) -> dict[str, Mark]:
+        """By colour, for the lines and points that could hide each other. Bars and rows cannot."""
+        # A panel may leave out a rule, so the fullest one gives the order.
+        panels = sorted((panel for panel in self.panels if not panel.rows), key=lambda own: -len(own.series))
+        series = [own for panel in panels for own in panel.series if own.style != "bars"]
+        return marks_of(list(dict.fromkeys(own.colour for own in series)), self.lines)
+
+    @property
+    def lines(self) -> set[str]:
+        """The colours that are drawn as lines."""
+        return {own.colour for panel in self.panels for own in panel.series if own.style == "line"}

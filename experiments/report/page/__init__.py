@@ -103,7 +103,7 @@ def write_page(page: Page, path: Path) -> None:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {
         "kind": lambda value: type(value).__name__,
-        "specification": lambda panel: specification(panel.renamed(page.names)),
+        "specification": lambda panel, marks: specification(panel.renamed(page.names), marks),
         "named": lambda name: page.names.get(name, name),
     }
     own = {name: (files(__package__) / f"page.{name}").read_text("utf-8") for name in ("html", "css", "js")}

@@ -31,11 +31,11 @@ def first_screen(view: View) -> list[Block]:
         [Tag(rule, colour, rule_meaning(rule)), *(Figure(*column[number]) for column in columns.values())]
         for number, (rule, colour) in enumerate(view.rules())
     ]
-    ranged = {name: any(spread for _, spread in column) for name, column in columns.items()}
-    units = [
-        "and its likely range" if ranged[name] else brief.per if "$" in column[0][0] else ""
-        for name, column in columns.items()
-    ]
+    units = []
+    for column in columns.values():
+        words = [brief.per] * ("$" in column[0][0])
+        words += ["with its likely (95%) range"] * any(spread for _, spread in column)
+        units.append(", ".join(words))
     table = Table(["Pricing rule", *columns], rows, ["", *units])
     return [Findings(lead(brief), {}), table, Findings("", topics(brief))]
 
@@ -108,8 +108,8 @@ def months(view: View) -> Chart | None:
             ]
             panels.append(Panel(title, "Month", unit, series, x_ticks=_MONTHS))
     count = f"{dates.min()} to {dates.max()} dates" if dates.nunique() > 1 else counted(dates.max(), "date")
-    caption = f"Each month is scaled up from {count}, so single months are rough. " * int(dates.min() < 28)
-    return Chart("Month by month", f"{caption}Where two rules agree, one line hides the other.", panels)
+    caption = f"Each month is scaled up from {count}, so single months are rough." * int(dates.min() < 28)
+    return Chart("Month by month", caption, panels)
 
 
 def self_scheduling(view: View) -> Chart | None:

@@ -40,9 +40,12 @@ def prices(view: View) -> Chart:
         Panel("Price duration", "% of periods with a higher price", "$/MWh", durations, y_range=shown),
     ]
     caption = "Over all evaluated days and seeds; buses are weighted by their load."
-    caption += "" if view.truthful else " Solid lines are with agents, and dotted ones with truthful offers."
+    if not view.truthful:
+        caption += " Thin dotted lines are with every generator offering at cost, and the others with agents."
     if any(rule == "pay-as-bid" for rule, _ in view.rules()):
-        caption += " Under pay-as-bid these are marginal prices for reference; everyone is paid their offer."
+        caption += (
+            " Under pay-as-bid these marginal prices are only indicative; everyone is paid their offer."
+        )
     if cut:
         caption += (
             f" The duration axis is cut: prices run from {extremes[0]:,.2f} to {extremes[1]:,.2f} $/MWh."

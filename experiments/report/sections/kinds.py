@@ -13,10 +13,12 @@ def kinds_table(view: View) -> Table | None:
         for kind, cells in split(view.results, view.setting, rule).items()
     ]
     caption = (
-        "Self-scheduling answers to non-convexity; markups and withholding are market power. A kind's cost "
-        "and payment are what it adds alone, with the others put back to cost. The rest is what they do "
-        "together. A regret counts for the kind of its deviation, and a "
-        "return to cost for the rest. The 95% intervals are not corrected for their number."
+        "Self-scheduling is a response to non-convex costs, whereas markups and withholding use market "
+        "power. Each kind's extra cost and payment are what it adds alone, with all other offers reset to "
+        "cost. The row called rest has what the kinds add in combination. Regret is what generators could "
+        "gain by changing their offers. It counts for the kind of offer that would bring the gain, and for "
+        "the rest if that is a return to cost. The 95% intervals are not corrected for the number of "
+        "comparisons."
     )
     header = ["Rule", "Kind", *(name.capitalize() for name in COLUMNS)]
     return (

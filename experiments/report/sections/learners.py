@@ -47,7 +47,7 @@ def policy(view: View) -> Chart | None:
 
 def _chance(rule: str, colour: str, rows: pd.DataFrame) -> Series:
     chance = 100 * rows["self_schedules"] / rows["days"]
-    labels = [f"{days:,} days of units" for days in rows["days"]]
+    labels = [f"{days:,} unit-days" for days in rows["days"]]
     return Series(rule, colour, "points", rows["step"].to_numpy(float), chance.to_numpy(float), labels=labels)
 
 
@@ -60,9 +60,10 @@ def response_table(view: View) -> Table | None:
         if view.keys(rule).items() <= row.items()
     ]
     caption = (
-        "Each generator was paid a random share of its LOC, drawn anew for each seed. The response is the "
-        "change in the share of days on which a generator self-schedules, from being paid none of its LOC to "
-        "being paid all. It takes two seeds, and its interval three."
+        "Each generator was paid a random share of its lost opportunity cost (LOC), drawn anew for each "
+        "seed. The response is the change in the share of days on which a generator self-schedules, from "
+        "being paid none of its LOC to being paid all. It needs at least two seeds, and its interval needs "
+        "three."
     )
     header = ["Rule", "Response", "95% interval", "Generators"]
     units = ["", "percentage points", "percentage points", ""]

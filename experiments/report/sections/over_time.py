@@ -43,9 +43,10 @@ def learning(view: View) -> Chart | None:
         return None
     measured = all("regret" in curve for curve in curves.values())
     caption = (
-        "Regret is what the learners would gain by the modes that paid them best on earlier days. " * measured
+        "Regret is what the learners would gain by the offers that paid them best on earlier days. "
+        * measured
     )
-    caption += "A curve that still moves at its end asks for more days of training. "
+    caption += "If a curve still moves at its end, more days of training are needed. "
     first = _REGRET if measured else _REWARD
     shown = {**first, **_LEARNING, **dict(list(_UNRAVELING.items())[1:])}
     return Chart(

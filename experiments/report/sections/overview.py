@@ -52,7 +52,7 @@ def effects(settings: Sequence[Setting], colours: Mapping[str, str]) -> Chart:
         if values:
             panels.append(in_rows(name, COLUMNS[name], values, colours, bars=False))
     caption = "Lines are 95% intervals. A hollow point is not statistically significant."
-    return Chart("The threat and what comes of it", caption, panels)
+    return Chart("Lost opportunity cost, and what generators' responses change", caption, panels)
 
 
 def rule_against_rule(view: View, differences: pd.DataFrame) -> Table | None:

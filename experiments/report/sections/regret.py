@@ -108,11 +108,12 @@ def distance_table(settings: Sequence[Setting], colours: Mapping[str, str]) -> T
             cells: list[Cell] = [Estimate(found.truthful, 0), left, Estimate(found.placebo, 0), share]
             rows.append([Tag(rule, colours[rule]), *cells, found.status])
     caption = (
-        "Regret is what the units that may move would add to their incomes, each by changing only its own "
-        "way of offering. Deviations are chosen on the earlier days and measured on the later ones, so it is "
-        "a lower bound. The solver-noise baseline is what the solver's noise alone would show. An outcome is "
-        "at equilibrium if at most a tenth of the truthful market's regret is left, or if the rest is within "
-        "that baseline or negligible. It is undecided or untested if the days are too few to tell."
+        "Regret is what the generators could add to their profits, each by changing only its own way of "
+        "offering. The best change is chosen on the earlier days and measured on the later ones, so regret "
+        "is a lower bound. The solver-noise baseline is the gain that would appear with no change of "
+        "offer, merely because the solver picks another almost equally cheap schedule. An outcome is at "
+        "equilibrium if at most a tenth of the regret with offers at cost is left, or if what is left is "
+        "within that baseline or negligible. It is undecided or untested if the days are too few to tell."
     )
     header = [
         "Rule",
@@ -150,20 +151,23 @@ def certificate_table(view: View) -> Table | None:
             rows.append([Tag(facts.rule, view.colours[facts.rule]), *map(str, counts), *ranges])
     caption = (
         "On a day in equilibrium, the gains that generators could still make, each by changing its own "
-        "offer, sum to at most 5% of what they could gain when all offer at cost, or to a negligible amount. "
+        "offer, sum to at most 5% of what they could gain when all offer at cost, or to a negligible "
+        "amount. "
         + "On a mixed day that holds only if they choose among several offers at random. " * (MIXED in shown)
         + (
-            "A day is fragile if its equilibrium holds on none of the other, almost equally cheap, schedules "
-            "that were tried. The last two columns say how far a day's bill moves, on average, when "
-            "generators take their turns in another order, and when the operator picks such another schedule."
+            "A day is fragile if its equilibrium holds on none of the other, almost equally cheap, "
+            "schedules that were tried. To find an equilibrium, generators take turns to improve their "
+            "offers, and another order of turns can lead to another equilibrium. The last two columns say "
+            "how far a day's bill moves, on average, with another order of turns, and when the operator "
+            "picks another such schedule."
         )
     )
     header = [
         "Rule",
         *(verdicts[v] for v in shown),
         "Fragile",
-        "Range over orders of play",
-        "Range over schedules",
+        "Change if generators take turns in another order",
+        "Change with another schedule",
     ]
     units = ["", *["days"] * (len(shown) + 1), "of the bill", "of the bill"]
     return Table(header, rows, units, "Is each day an equilibrium?", caption) if rows else None
@@ -184,7 +188,10 @@ def who_gains(view: View) -> Table | None:
                     for unit, gain in mean[mean > CENT].items()
                 ]
         rows += [[title], *own] if own else []
-    caption = f"The {MOST_NAMED} greatest by rule: means over the seeds, with the best seed's deviation."
+    caption = (
+        f"The {MOST_NAMED} units with the largest regret under each rule. Regret is the mean over the "
+        "seeds, and the deviation is the offer that gained most in any seed."
+    )
     header = ["Rule", "Unit", "Deviation", "Regret"]
     return (
         Table(header, rows, ["", "", "", MONEY], "Who would gain, and by what", caption, 3) if rows else None

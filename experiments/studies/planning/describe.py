@@ -87,4 +87,4 @@ def listing(plan: Plan) -> str:
             textwrap.fill(f"Each is run on {count}, in this order: {dates}", 100, break_on_hyphens=False)
         )
     total = f"{len(plan.runs):,} runs, {sum(run.total_days for run in plan.runs):,} market days"
-    return "\n\n".join([*parts, f"{total}, each beside the same day with truthful offers"])
+    return "\n\n".join([*parts, f"{total}; each day is also run with every generator offering at cost"])

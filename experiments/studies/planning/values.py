@@ -164,7 +164,7 @@ def study_of(kind: Kind, values: Mapping[str, Any], origin: Mapping[str, Path] |
     if read.get("days") == 0 and kind != "train":
         problems.append(("days", "days must be at least 1, not 0"))
     if "dates" in read and "date" in read:
-        problems.append(("date", "give date, for days in a row from it, or dates, for a sample; not both"))
+        problems.append(("date", "give date (to run consecutive days) or dates (to run a sample), not both"))
     if problems:
         place = next((str(origin[key]) for key, _ in problems if key in origin), kind)
         raise CaseError(place, [text for _, text in problems])

@@ -121,7 +121,7 @@ def _work(order: _Order, topic: str, wanted: str) -> tuple[str | None, dict[str,
     worker = get_worker()
     run = order.run
     if (installed := version("unravel-market")) != wanted:
-        return f"the worker has Unravel {installed}, and the command {wanted}", {}
+        return f"the worker has Unravel {installed}, but this command has {wanted}", {}
     task = worker.state.tasks[worker.get_current_task()]
 
     def tell(event: Event) -> None:

@@ -137,7 +137,11 @@ class _Pool:
                 return event
             except (EOFError, OSError, pickle.UnpicklingError):
                 status = self._dismiss(slot)
-        return Ended(run.number, f"its worker died {ATTEMPTS} times (status {status}); is memory short?")
+        return Ended(
+            run.number,
+            f"its worker process died {ATTEMPTS} times (exit status {status}); the machine may be out of "
+            "memory",
+        )
 
     def _dismiss(self, slot: int) -> int | None:
         with self.lock:

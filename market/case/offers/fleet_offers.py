@@ -50,9 +50,7 @@ class Offers:
 
     def __post_init__(self) -> None:
         if self.plans_at not in PLANS_AT:
-            raise InputError(
-                f"offers: plans are offered at {' or '.join(PLANS_AT)}, not at {self.plans_at!r}"
-            )
+            raise InputError(f"offers: `plans_at` must be {' or '.join(PLANS_AT)}, not {self.plans_at!r}")
         if not np.isin(self.mode, (0, 1, 2)).all():
             raise InputError("offers: a mode must be 0 (economic), 1 (self-commit) or 2 (self-schedule)")
         try:
@@ -70,7 +68,9 @@ class Offers:
             try:
                 freeze(self, name, np.broadcast_to(getattr(self, name), self.mode.shape))
             except ValueError:
-                raise InputError(f"offers: give `{name}` as one share, or one by unit") from None
+                raise InputError(
+                    f"offers: give `{name}` as one share for all units, or as one for each unit"
+                ) from None
             if not is_share(name, shares := getattr(self, name)):
                 wanted = "at most 1" if (shares >= 0).all() else "at least 0"
                 raise InputError(f"offers: `{name}` must be {wanted} (0.1 is 10%)")

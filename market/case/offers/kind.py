@@ -109,7 +109,7 @@ def read_steps(text: str, place: str, most: float) -> tuple[float, ...]:
             step = math.nan
         if not 0 <= step <= most:
             wanted = "from 0 to 1, as in 0.25/0.5" if most == 1 else "from 0 up, or cap, as in 0.1/0.5/cap"
-            raise InputError(f"action {place}: '{word}' is no step; give shares {wanted}")
+            raise InputError(f"action {place}: '{word}' is not a valid share; give shares {wanted}")
         steps.add(float(f"{step:.12g}"))
     if len(steps := steps - {0.0}) > MOST_STEPS:
         raise InputError(f"action {place}: it has {len(steps)} steps; the limit is {MOST_STEPS}")

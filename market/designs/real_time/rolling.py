@@ -83,7 +83,10 @@ def operate(
     )
     clearing = _joined(replace(actual, stores=tuple(stores)), ahead.offers, runs)
     if broken := violations(clearing.case, clearing.schedule):
-        raise SolverError(f"{case.name}: the real-time dispatch fails the checker: {'; '.join(broken[:3])}")
+        raise SolverError(
+            f"{case.name}: the real-time dispatch fails the independent check of the case's limits: "
+            f"{'; '.join(broken[:3])}"
+        )
     return Operation(clearing, deviation, damages)
 
 

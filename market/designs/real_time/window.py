@@ -53,7 +53,9 @@ def run_window(case: Case, offers: Offers, given: Given) -> Clearing:
             on, rows = found
             if solution := solve_lp(program.bounded({"unit.on": (on, on)}), auction.coupling, rows):
                 return Clearing(auction, solution, solution.objective, None)
-    raise SolverError(f"{case.name}: a real-time run has no schedule, even with balance and reserves soft")
+    raise SolverError(
+        f"{case.name}: a real-time run has no schedule, even when load and reserves may go unmet"
+    )
 
 
 def _within(auction: Auction, given: Given) -> Program:

@@ -55,7 +55,10 @@ def allocate(clearing: Clearing) -> Clearing:
 def price(clearing: Clearing) -> Prices:
     """Return the marginal prices of a clearing that `allocate` has returned. The rule has no options."""
     if not isinstance(clearing, _Allocated):
-        raise InputError("rule european: it changes the allocation, so price allocate(clearing, 'european')")
+        raise InputError(
+            "rule european: it changes the allocation, so call allocate(clearing, 'european') first, and "
+            "price the clearing that it returns"
+        )
     return _marginal_prices(clearing)
 
 

@@ -97,7 +97,7 @@ def paying_self_schedules(clearing: Clearing, prices: Prices, paid: str) -> Pric
     Consumers keep the difference.
     """
     if paid not in ("lip", "lmp"):
-        raise InputError(f"one-pass rules: self-schedules must be lip or lmp, not {paid}")
+        raise InputError(f"rules lip1 and lip2: self-schedules must be lip or lmp, not {paid}")
     scheduled = np.flatnonzero(clearing.offers.mode != Mode.ECONOMIC)
     if paid == "lip" or not len(scheduled):
         return prices

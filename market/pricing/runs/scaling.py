@@ -91,7 +91,9 @@ def least_shortfall(clearing: Clearing, recovery: str = "day") -> Face:
         presolve="off",
     )
     if not solver.solve():
-        raise SolverError(f"{clearing.case.name}: the scaling LP is infeasible")
+        raise SolverError(
+            f"{clearing.case.name}: the linear program that minimises make-whole payments is infeasible"
+        )
     optimum = solver.vertex()
     dropped, in_full = binding(optimum.x[: len(cost)], 0.0, 1.0)
     scarce, _ = binding(optimum.activity, needed, np.inf)

@@ -39,7 +39,9 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
             values = _attributes(section.fields, entry, periods)
             if section in fields.PARTICIPANTS and "bus" not in values:
                 if len(network.buses) > 1 and name not in findings.unreadable:
-                    findings.problems.append(f"{section.noun} {name!r}: it needs a bus, as there are several")
+                    findings.problems.append(
+                        f"{section.noun} {name!r}: it needs a bus, as the case has several"
+                    )
                 values["bus"] = network.buses[0]
             yield name, entry, values
 
@@ -187,7 +189,7 @@ def _may_stop(document: Document, findings: Findings) -> Array | None:
     lacking = [name for name, may_stop in given.items() if may_stop is None]
     if lacking and len(lacking) < len(given):
         findings.problems.append(
-            f"unit {lacking[0]!r}: it has no may_stop_t0; give that for all units or none"
+            f"unit {lacking[0]!r}: it has no may_stop_t0, but other units do; give that for all units or none"
         )
     return None if lacking or not given else np.array(list(given.values()), dtype=bool)
 

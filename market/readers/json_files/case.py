@@ -43,7 +43,8 @@ def checked_document(data: Any, path: Path, findings: Findings) -> Document:
         *_SECTIONS,
     }:
         raise findings.refusal(
-            f"{label(path, findings)}it is no case: expected an object with 'demand' and 'thermal_generators'"
+            f"{label(path, findings)}it is not a case: expected an object with 'demand' and "
+            "'thermal_generators'"
         )
     if problem := fields.version_problem(data.get("format_version")):
         raise findings.refusal(problem)
@@ -81,7 +82,7 @@ def parse(text: str, path: Path, findings: Findings) -> Any:
     # Each takes some twenty times the room in memory that it can take in the file.
     most = max(MAX_JSON_ITEMS, len(text) // LETTERS_PER_JSON_ITEM)
     if text.count("[") + text.count("{") + text.count('"') // 2 > most:
-        raise findings.refusal(f"{place}it is past the limit of {most:,} lists, objects and texts")
+        raise findings.refusal(f"{place}it is past the limit of {most:,} lists, objects and strings")
     if (depth := _depth(text)) > MAX_NESTING:
         raise findings.refusal(f"{place}it is nested {depth:,} deep; the limit is {MAX_NESTING}")
     try:

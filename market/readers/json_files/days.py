@@ -67,9 +67,12 @@ def read_days(paths: list[Path], findings: Findings) -> Document:
         return first
 
     document = join(days, "")
-    note = f"the first day of each of {len(paths)} files make a calendar from {start}"
+    note = (
+        f"the first day of each of the {len(paths)} files was taken, and these days form a calendar from "
+        f"{start}"
+    )
     if dates != [start + datetime.timedelta(days=n) for n in range(len(dates))]:
-        note += "; their names are not consecutive dates, so its dates only count the files"
+        note += "; the files' names are not consecutive dates, so the calendar's dates only number the files"
     findings.notes.append(note)
     return {**document, "start": start, "time_periods": sum(lengths)}
 

@@ -206,7 +206,7 @@ class Draft:
                 self.settings["start"] = _UNDATED
             self.findings.notes.append(
                 f"it is longer than an auction can be, so it is a calendar from {self.settings['start']}, "
-                f"whose days are cleared one by one where {self.tool} solves all together"
+                f"whose days are cleared one by one, whereas {self.tool} solves them all together"
             )
         on, hours, power = np.array(list(self.before.values()), dtype=float).reshape(-1, 3).T
         return Case(

@@ -27,7 +27,7 @@ class Span:
 def add_span(draft: Draft, entry: Entry, who: Participant, span: Span) -> None:
     """A renewable where that can hold it; else a unit that must run, or bids to sell and to buy."""
     if (crossed := span.low > span.high + TOLERANCE).any():
-        raise Unusable(f"its least output is above its most in {when(crossed)}")
+        raise Unusable(f"its minimum output is above its maximum in {when(crossed)}")
     low = np.minimum(span.low, span.high)
     where: dict[str, Any] = {"bus": who.bus, "owner": who.owner, "technology": who.technology}
     if low.min() >= 0 and not varies(span.cost):
@@ -39,7 +39,7 @@ def add_span(draft: Draft, entry: Entry, who: Participant, span: Span) -> None:
             draft, entry, Unit(who.name, curve=curve, must_run=True, **where), series, history, span.high
         )
     elif low.max() > 0:
-        entry.refuse("a least output above 0 together with consumption")
+        entry.refuse("a minimum output above 0 together with consumption")
     elif span.high.min() < 0:
         entry.refuse("a generator that must consume", "make that part a load")
     else:
@@ -103,10 +103,10 @@ def add_store(draft: Draft, entry: Entry, who: Participant, store: Reservoir) ->
     )
     draft.levels[added.name] = (store.initial - store.bottom) * store.discharge_efficiency
     if store.charge_cost:
-        draft.note("stores whose cost of charging is paid as they deliver the energy", added.name)
+        draft.note("the cost of charging these stores is counted when they discharge the energy", added.name)
     if store.charge_limit and (efficiency < 1 or store.charge_cost):
         draft.note(
-            f"can differ from {draft.tool} where it pays to waste energy, as at a negative price: "
-            "here these stores may share a period between charging and discharging",
+            f"results can differ from {draft.tool} where it pays to waste energy, as at a negative price: "
+            "in Unravel these stores may share a period between charging and discharging",
             added.name,
         )

@@ -38,8 +38,8 @@ def add_shedding(draft: Draft, price: Array, beyond_load: Mapping[str, Array] | 
     if price.max() > 0:
         draft.settings["price_cap"] = float(price.max())
     draft.findings.notes.append(
-        f"{draft.tool} leaves load unserved when its penalty, {price.max():,.10g} per MWh, is cheaper: "
-        "the bids 'unserved at BUS' stand for that, and count in the cost"
+        f"{draft.tool} leaves load unserved when its penalty, {price.max():,.10g} per MWh, is cheaper than "
+        "serving it; the bids named 'unserved at BUS' represent that, and count in the production cost"
     )
 
 
@@ -55,7 +55,9 @@ def add_dumping(draft: Draft, price: Array) -> None:
             most[supplier.bus] += supplier.quantity.sum(axis=0)
     for bus, quantity in most.items():
         _add_slack(draft, f"surplus at {bus}", bus, "buy", quantity, -price)
-    draft.findings.notes.append("the bids 'surplus at BUS' take output that is thrown away at that penalty")
+    draft.findings.notes.append(
+        "the bids named 'surplus at BUS' represent output that is thrown away at the penalty for imbalance"
+    )
 
 
 def _add_slack(draft: Draft, name: str, bus: str, side: Side, quantity: Array, price: Array) -> None:
@@ -75,8 +77,8 @@ def add_product(draft: Draft, product: Product, penalty: float | None) -> None:
         cause = "no unit is eligible for it" if penalty else "it costs nothing to miss"
         fine = penalty * product.requirement.sum() * draft.hours
         draft.findings.notes.append(
-            f"reserve {product.name!r} is not bought, as {cause}; "
-            f"that adds {fine:,.10g} to {draft.tool}'s objective, and nothing to ours"
+            f"reserve {product.name!r} is not bought, as {cause}; that adds {fine:,.10g} to {draft.tool}'s "
+            "objective, and nothing to Unravel's"
         )
         product = replace(product, requirement=0 * product.requirement)
     else:
@@ -93,7 +95,7 @@ def hold_hard(draft: Draft, entry: Entry, key: str, penalty: float) -> None:
         entry.refuse(f"a flow limit that may be exceeded at a penalty no dearer than generation ({key!r})")
     else:
         draft.note(
-            f"can differ from {draft.tool} where a limit is worth more than its penalty of "
-            f"{penalty:,.10g} per MWh: it is never exceeded here",
+            f"results can differ from {draft.tool} where a flow limit's shadow price is above its penalty "
+            f"of {penalty:,.10g} per MWh, since Unravel never exceeds these limits",
             entry.name or key,
         )

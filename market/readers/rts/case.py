@@ -48,7 +48,8 @@ def read_rts(source: Path, name: str, findings: Findings) -> Case:
         elif kind == "CSP":
             renewables.append(generators.solar_thermal(row, heads.get(plant), series))
             what = (
-                "CSP is a renewable that gives its inflow, and what its tank kept of it, as early as it can"
+                "concentrating solar plants (CSP) are modelled as renewables that deliver their solar "
+                "inflow, and any of it that they had to store, as early as they can"
             )
             findings.repairs[what].append(plant)
         elif kind == "STORAGE" and plant in heads:
@@ -88,7 +89,7 @@ def read_rts(source: Path, name: str, findings: Findings) -> Case:
 
 def _beside_egret(plants: list[Row], products: Sequence[Product]) -> Iterator[str]:
     """What the folder holds that is modelled here, and that Egret leaves out or models otherwise."""
-    yield "read as a folder of Prescient's"
+    yield "read as a Prescient input folder"
     features = {
         "leaves out these stores and CSP plants": lambda row: (
             row.text("Unit Type").upper() in ("CSP", "STORAGE")
@@ -98,11 +99,11 @@ def _beside_egret(plants: list[Row], products: Sequence[Product]) -> Iterator[st
     }
     for what, has in features.items():
         if names := [repr(row.text("GEN UID")) for row in plants if has(row)]:
-            yield f"can differ from Egret, which {what}: {some(names)}"
+            yield f"results can differ from Egret, which {what}: {some(names)}"
     if products:
         yield (
-            "can differ from Egret, which has its own rules on who can give reserve, and misses it at a "
-            f"penalty: {some([repr(product.name) for product in products])}"
+            "results can differ from Egret, which has its own rules on who can give reserve, and lets "
+            f"these reserves fall short at a penalty: {some([repr(product.name) for product in products])}"
         )
 
 

@@ -52,7 +52,10 @@ def read_products(
             )
             products.append(product)
         else:
-            findings.repairs["reserves that simulation_objects.csv does not buy day-ahead"].append(repr(name))
+            findings.repairs[
+                "these reserves were left out, as simulation_objects.csv does not list them for the "
+                "day-ahead market"
+            ].append(repr(name))
     return tuple(products)
 
 

@@ -125,7 +125,7 @@ def real_time_wind(folder: str | Path, case: Case) -> tuple[dict[str, Array], tu
     findings = Findings(str(folder))
     source = source_folder(Path(folder)) if Path(folder).is_dir() else None
     if source is None or case.start is None:
-        return {}, (f"{folder}: it is no RTS-GMLC calendar, so it has no real-time wind",)
+        return {}, (f"{folder}: it is not an RTS-GMLC folder with time series, so it has no real-time wind",)
     farms = [farm.name for farm in case.renewables if bare(farm.technology) == "wind"]
     known = pointers(source, "REAL_TIME", findings)
     files: dict[Path, Columns] = {}

@@ -108,7 +108,7 @@ def date(cell: Any) -> dt.date:
     if len(readings) > 1:
         raise ValueError(ambiguity(cell, *sorted(readings)))
     if stamp.minute:
-        raise ValueError(f"{shown(text(cell))} is not at midnight, where a calendar begins")
+        raise ValueError(f"{shown(text(cell))} is not at midnight, but a calendar must begin at midnight")
     return stamp.day
 
 

@@ -108,7 +108,8 @@ def read_timed(
         findings.unreadable_times = True
     if series.guessed:
         findings.notes.append(
-            f"{table.place}: it begins one period after midnight, so times are the ends of periods"
+            f"{table.place}: it begins one period after midnight, so its times were read as the ends of "
+            "periods"
         )
     return series
 

@@ -38,7 +38,7 @@ def read_workbook(path: Path, findings: Findings) -> list[Sheet]:
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails anywhere in zipfile, the XML parser or openpyxl
-        raise findings.refusal(f"it is no Excel workbook, or is damaged ({error})") from None
+        raise findings.refusal(f"it is not an Excel workbook, or is damaged ({error})") from None
     return [Sheet(name, f"sheet {name!r}", partial(_filled, rows)) for name, rows in sheets.items()]
 
 

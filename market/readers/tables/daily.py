@@ -39,7 +39,9 @@ def _stamp(cell: object) -> dates.Stamp:
 def by_period(table: Table, document: Document, findings: Findings) -> Series:
     """Each day's row once for each of its periods. Days outside the case's calendar are left out."""
     if "start" not in document:
-        raise findings.refusal(f"{table.place}: it goes by date, but the load has no dates; give it some")
+        raise findings.refusal(
+            f"{table.place}: it has a row for each date, but the load has no dates; add dates to the load"
+        )
     minutes = document.get("period_minutes") or 60
     periods = document["time_periods"]
     starts = (day_starts(document["start"], document.get("time_zone"), periods * minutes) // minutes).tolist()

@@ -104,7 +104,7 @@ def _by_table(found: list[Sheet], findings: Findings) -> dict[str, Sheet]:
         if hint := suggestion(key(sheet.name), [t for t in layout.TABLES if t not in sheets], cutoff=0.8):
             findings.problems.append(f"{sheet.place}: no table has this name{hint}")
         else:
-            findings.notes.append(f"{sheet.place} is none of a case's tables and was not read")
+            findings.notes.append(f"{sheet.place} is not one of a case's tables and was not read")
     if "load" not in sheets:
         has = some([sheet.place for sheet in found], 8)
         raise findings.refusal(f"it has no table 'load' (load.csv, or a sheet of that name), only {has}")
@@ -191,7 +191,7 @@ def _add_prices(sheet: Sheet, document: Document, style: Style, findings: Findin
         if name not in providers:
             _unknown(record.place, "unit or renewable", name, providers, findings)
         elif product in (prices := providers[name].setdefault("reserve_prices", {})):
-            findings.problems.append(f"{record.place}: {name!r} prices {product!r} twice")
+            findings.problems.append(f"{record.place}: {name!r} has two prices for {product!r}")
         else:
             prices[product] = record.values["price"]
 

@@ -66,7 +66,7 @@ def _problems(dated: list[Series], step: int, zone_is_set: bool) -> Iterator[str
         ):
             yield (
                 f"{place}: it begins one period after midnight, so either its first row is missing or its "
-                "times are the ends of periods; head them interval_start or interval_end"
+                "times are the ends of periods; name its column of times interval_start or interval_end"
             )
 
 
@@ -122,7 +122,7 @@ def _shared_span(dated: list[Series], step: int, findings: Findings) -> tuple[in
         )
     days = " to ".join(dict.fromkeys(str(zone.date(instant)) for instant in (first, end - 1)))
     if zone.reading(spans[0][0]) % DAY == step:
-        covers += "; if the times mark the ends of periods, head their column interval_end"
+        covers += "; if the times mark the ends of periods, name their column interval_end"
     findings.notes.append(f"the case has only the days that every series table covers, {days}; {covers}")
     return first, end
 

@@ -148,7 +148,8 @@ def _columns(
             field, _ = columns[column] = spellings[bare(heading)]
             if field.key in first:
                 findings.problems.append(
-                    f"{table.place}: {first[field.key]!r} and {heading!r} are one column"
+                    f"{table.place}: {first[field.key]!r} and {heading!r} are two names for the same "
+                    "column; keep only one"
                 )
             first[field.key] = heading
         elif key(heading) in REMARKS:

@@ -38,7 +38,7 @@ def test_nothing_is_claimed_of_an_outcome_that_is_no_equilibrium(results):
     settled, others = (topics(brief)["How sure this is"] for brief in briefs_of(results))
     assert "(an equilibrium)" in settled and "(an equilibrium)" not in others
     assert "not the rule" in others or "not known whether they could gain more" in others
-    assert str(results).count("its effects say nothing about the rule") == 1
+    assert " ".join(str(results).split()).count("the effects describe these agents and not the rule") == 1
 
 
 @pytest.mark.parametrize(

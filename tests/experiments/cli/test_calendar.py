@@ -49,4 +49,4 @@ def test_the_zonal_comparison_takes_local_days_and_finds_observed_rows_by_their_
     printed = unravel(line).out
     assert json.loads(printed)["periods"] == 49 and "999" not in printed
     Path("seen.csv").write_text("\n".join(Path("seen.csv").read_text().splitlines()[:60]))
-    assert "do not cover the benchmark's 49 periods" in unravel(line, status=2).err
+    assert "do not cover the 49 periods" in unravel(line, status=2).err

@@ -82,7 +82,7 @@ def test_days_above_the_asked_gap_are_said(here):
     results = experiments.open_results("results")
     assert "stopped above" not in str(results)
     results.days.loc[0, "gap"] = 0.02
-    assert "On 1 of 24 days the search stopped above the gap of 0.001" in str(results)
+    assert "On 1 of 24 days the solver stopped above the optimality gap of 0.001" in str(results)
 
 
 def test_chunks_do_not_change_the_tables(here, monkeypatch, assert_same):

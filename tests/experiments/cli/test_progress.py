@@ -32,4 +32,6 @@ def test_the_command_shows_it_on_standard_error_once_it_has_waited(unravel, monk
     monkeypatch.setattr(progress, "PATIENCE", 0.0)
     shown = unravel("clear lumpy.json --rules mp --gap 1e-6")
     assert shown.out == quiet.out
-    assert re.search(r"clearing, \d+ s: bound [\d,]+, best schedule [\d,]+, gap \d", shown.err)
+    assert re.search(
+        r"clearing, \d+ s: lower bound on cost [\d,]+, best schedule [\d,]+, optimality gap \d", shown.err
+    )

@@ -101,7 +101,7 @@ def test_profit_and_loc_at_published_prices_and_dispatch(tmp_path):
     assert (fit["published_price"], fit["price_bias"]) == pytest.approx((32, -12))
     assert (fit["dispatch_error"], fit["same_status"]) == pytest.approx((20 + 10 + 20, 0.75))
     assert "no unit is named 'typo'" in " ".join(result.notes)
-    assert "How far our clearing is" in str(result)
+    assert "How far the simulation is" in str(result)
 
 
 def test_a_day_that_cannot_be_served_is_left_out_and_named():

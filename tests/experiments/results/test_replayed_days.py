@@ -90,5 +90,5 @@ def test_a_rule_in_python_runs_only_if_it_is_named_and_unchanged(tmp_path, monke
         results.replay()
     assert results.replay(rule="own.py").prices.energy.item() == pytest.approx(10)
     (tmp_path / "own.py").write_text(source.format("chp"))
-    with pytest.raises(SolverError, match="comes out otherwise than it was recorded"):
+    with pytest.raises(SolverError, match="does not replay as it was recorded"):
         results.replay(rule="own.py")

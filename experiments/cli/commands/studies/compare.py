@@ -1,4 +1,11 @@
-"""Compare rules: benchmark, train, evaluate on unseen days, and write a report. CASE may be a STUDY.toml."""
+"""Compare pricing rules, and write tables and an HTML report.
+
+Each rule is run on the same days twice: with every generator offering at cost (the truthful market), and with
+agents that choose their own offers. Agents that learn are trained first, and evaluated on other days. CASE
+may also be a study file, whose name ends in .toml; flags then override its settings.
+
+  unravel compare my_year --rules mp,chp --agents equilibrium --dates 24
+"""
 
 import argparse
 
@@ -6,18 +13,24 @@ from experiments.cli import simulation_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: one per core)")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="the number of local processes (default: one for each core)"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on the Dask cluster whose scheduler has this address"
+    )
     parser.add_argument(
         "--time-limit",
         metavar="TIME",
-        help="begin no date (or seed) that would end after so many seconds, or after 5m or 2h; "
-        "report what is finished. The same command goes on",
+        help="a time in seconds, or such as 5m or 2h. The study starts no date (or, without --dates, no "
+        "seed) that is likely to end later, and reports what is finished. Run the same command again to "
+        "continue",
     )
     parser.add_argument(
         "--dry-run",
         action="store_true",
-        help="check the study, list its runs, and estimate its time from a short sample; run no .py file",
+        help="only check the study, list its runs, and estimate its running time from a short sample. No "
+        ".py file that the study names is run",
     )
     simulation_options.add_keys(parser, out="results", whole_study=True)
 

@@ -1,4 +1,7 @@
-"""Draw the report of a results folder again."""
+"""Print a finished study's summary, and write its HTML report again.
+
+unravel report results
+"""
 
 import argparse
 
@@ -6,8 +9,8 @@ from experiments.cli import options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", metavar="DIR", help="what simulate or compare wrote")
-    options.add_html(parser, "write it here, and not as report.html in DIR")
+    parser.add_argument("folder", metavar="DIR", help="a results folder that compare or simulate wrote")
+    options.add_html(parser, "write the report to this file (default: report.html in DIR)")
 
 
 def run(args: argparse.Namespace) -> int:

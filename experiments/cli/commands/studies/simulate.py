@@ -1,4 +1,10 @@
-"""Run days in a row under one rule, beside the truthful benchmark."""
+"""Simulate consecutive days under one pricing rule.
+
+Each day is compared with the same day in the truthful market, in which every generator offers at cost. There
+is no separate training: strategies that learn, such as bandit, do so during these days.
+
+  unravel simulate demo --rule aic --agents threshold --days 30
+"""
 
 import argparse
 
@@ -12,12 +18,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--agents",
         default="truthful",
         metavar="NAME",
-        help="truthful (default), equilibrium, best-response, bandit, threshold, a policy's folder, "
-        "a .py file, or a mix",
+        help="how generators choose their offers: truthful (always at cost; the default); equilibrium (a "
+        "Nash equilibrium of each day, with full information); best-response (iterated best response on a "
+        "forecast); bandit (learning by trial); threshold (self-schedule after a day with unpaid lost "
+        "opportunity cost); a trained policy's folder; a .py file; or a mix such as bandit@50%%+threshold",
     )
-    parser.add_argument("--audit-days", type=int, metavar="N", help="first days to audit (default 0)")
     parser.add_argument(
-        "--regret-days", type=int, metavar="N", help="last days on which to measure regret (default 0)"
+        "--audit-days",
+        type=int,
+        metavar="N",
+        help="on the first N days, measure what each unit could gain by changing its offer alone (default 0)",
+    )
+    parser.add_argument(
+        "--regret-days",
+        type=int,
+        metavar="N",
+        help="on the last N days, measure regret: what each generator could still gain by another way of "
+        "offering, without knowing the day in advance (default 0)",
     )
     simulation_options.add_keys(parser, out="results")
 

@@ -27,8 +27,8 @@ _LACKING = {
     "fuel_supply": "a limited fuel supply",
     "aux_fuel_supply": "a limited fuel supply",
     "aux_fuel_capable": "a second fuel",
-    "startup_curve": "output on the way to minimum",
-    "shutdown_curve": "output on the way from minimum",
+    "startup_curve": "output while a unit starts up, below its minimum",
+    "shutdown_curve": "output while a unit shuts down, below its minimum",
     "fixed_regulation": "regulation",
 }
 
@@ -144,7 +144,10 @@ def _in_whole_periods(entry: Entry, unit: Unit, history: History, hours: float) 
 
 def read_storage(draft: Draft, entry: Entry) -> None:
     entry.refuse_any(
-        {"min_charge_rate": "a least rate of charging", "min_discharge_rate": "a least rate of discharging"}
+        {
+            "min_charge_rate": "a minimum rate of charging",
+            "min_discharge_rate": "a minimum rate of discharging",
+        }
     )
     if entry.number("retention_rate_60min", 1.0) != 1:
         entry.refuse("self-discharge ('retention_rate_60min')")

@@ -90,7 +90,9 @@ def _buses(rows: list[Row], findings: Findings) -> tuple[list[Bus], set[str]]:
     if twice := set(isolated).intersection(bus.name for bus in buses):
         raise findings.refusal(f"buses: the name {min(twice)!r} is used twice")
     if isolated:
-        findings.repairs["isolated buses (type 4) were left out with all that is at them"] += isolated
+        findings.repairs[
+            "isolated buses (type 4) were left out with their loads, generators and branches"
+        ] += isolated
     return buses, set(isolated)
 
 

@@ -27,7 +27,7 @@ _HEADER = re.compile(r"function\b\s*+(?:\[?+\s*+(\w++)\s*+\]?+\s*+=)?")
 _ASSIGNMENT = re.compile(r"(\w[\w.]*+|\[[\w\s,~]*+\])\s*+=(?!=)\s*+")
 _HARMLESS = re.compile(r"(?:define_constants|clc|end|endfunction)\Z|(?:disp|fprintf|warning)\s*+\(")
 _REACHES_OUT = re.compile(r"\b(?:f?eval\w*+|assignin|load|run)\b")
-_ADVICE = "and code is not run; load the case in MATPOWER and write it out with savecase"
+_ADVICE = "and Unravel does not run MATLAB code; load the case in MATPOWER and write it out with savecase"
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def read_contents(path: Path, findings: Findings) -> Contents:
     given = _assignments(code, prefix, findings)
     absent = [f"mpc.{name}" for name in ("bus", "gen", "branch") if name not in given]
     if absent and not findings.problems:
-        raise findings.refusal(f"it is no MATPOWER case: it has no {' or '.join(absent)}")
+        raise findings.refusal(f"it is not a MATPOWER case: it has no {' or '.join(absent)}")
     if "gencost" not in given and not absent:
         findings.problems.append("it has no mpc.gencost, and a market needs costs")
     for name, value in given.items():
@@ -113,4 +113,4 @@ def _leave_out(name: str, value: Statement, findings: Findings) -> None:
             f"{place} is unknown, and may change the answer; if it does not, take it out"
         )
     else:
-        findings.repairs["labels were not read"].append(f"mpc.{name[:60]}")
+        findings.repairs["these fields hold only labels, and were not read"].append(f"mpc.{name[:60]}")

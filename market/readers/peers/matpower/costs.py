@@ -58,10 +58,12 @@ def _figures(row: Row) -> list[float]:
         raise row.fault(f"has the cost model {row[MODEL]:g}, not 1 (piecewise linear) or 2 (polynomial)")
     count = row[NCOST] * (2 if row[MODEL] == PIECEWISE else 1)
     if not 0 < count <= len(row.cells) - COST or row[NCOST] % 1:
-        raise row.fault(f"announces {count:g} figures, but has {len(row.cells) - COST}")
+        raise row.fault(
+            f"needs {count:g} cost values according to its NCOST, but has {len(row.cells) - COST}"
+        )
     if row[NCOST] > MAX_CURVE_POINTS:
         raise row.fault(f"has {row[NCOST]:,.0f} points or terms; the limit is {MAX_CURVE_POINTS:,}")
     figures = [row[COST + index] for index in range(int(count))]
     if max(map(abs, figures)) > MAX_MAGNITUDE:
-        raise row.fault(f"has a figure beyond ±{MAX_MAGNITUDE:g}")
+        raise row.fault(f"has a cost value beyond ±{MAX_MAGNITUDE:g}")
     return figures

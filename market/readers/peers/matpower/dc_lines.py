@@ -50,11 +50,15 @@ def _links(name: str, row: Row, cost: Row | None, findings: Findings) -> list[Li
     low = row[PMIN]
     high = row[PMAX]
     if not -MAX_MAGNITUDE <= low <= high <= MAX_MAGNITUDE:
-        raise row.fault(f"runs from {low:g} to {high:g} MW; PMIN must be up to PMAX, and both finite")
+        raise row.fault(
+            f"runs from {low:g} to {high:g} MW; PMIN must be at most PMAX, and both must be finite"
+        )
     if not 0 <= row[LOSS1] < 1:
         raise row.fault(f"has LOSS1 {row[LOSS1]:g}; it is a share from 0 to below 1")
     if row[LOSS1] and low < 0:
-        raise row.fault("has losses (LOSS1) that would be gains when it runs back; give each way a row")
+        raise row.fault(
+            "has losses (LOSS1) that would be gains when it runs back; give each direction a row of its own"
+        )
     line = Link(name, row.bus(F_BUS), row.bus(T_BUS), 0.0, efficiency=1 - row[LOSS1])
     if cost is None:
         return [_carrying(line, low, high, 0.0)]

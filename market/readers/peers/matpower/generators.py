@@ -25,10 +25,13 @@ RAMP_AGC = 16
 RAMP_10 = 17
 RAMP_30 = 18
 
-_LOADS = "generators of negative output are load under the profile, bid at their cost where it can vary"
+_LOADS = (
+    "generators whose output is never positive were read as load that follows the load profile; any part "
+    "of it that can vary is a bid to buy at the generator's cost"
+)
 _SHIFTED = (
-    "generators with PMIN < 0 are a load of that size, "
-    "and a must-run unit whose output and revenue include that load"
+    "generators with PMIN < 0 were each split into a load of that size and a must-run unit whose output "
+    "and revenue include that load"
 )
 
 
@@ -79,7 +82,9 @@ def in_service(
             if bus not in buses:
                 raise row.fault(f"is at the unknown bus {bus!r}")
             if not -MAX_MAGNITUDE <= low <= high <= MAX_MAGNITUDE:
-                raise row.fault(f"runs from {low:g} to {high:g} MW; PMIN must be up to PMAX, and both finite")
+                raise row.fault(
+                    f"runs from {low:g} to {high:g} MW; PMIN must be at most PMAX, and both must be finite"
+                )
             if low == high == 0:
                 findings.repairs["generators without real power were left out"].append(name)
                 continue

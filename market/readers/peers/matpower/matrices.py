@@ -41,7 +41,7 @@ class Row:
         cell = self.cells[column] if column < len(self.cells) else "0"
         if isnan(value := _number(cell)):
             where = f" in column {column + 1}" if len(self.cells) > 1 else ""
-            raise self.fault(f"has {cell[:30]!r}{where}, which is no number" if cell else "is missing")
+            raise self.fault(f"has {cell[:30]!r}{where}, which is not a number" if cell else "is missing")
         return value
 
     def bus(self, column: int) -> str:
@@ -64,8 +64,8 @@ def read_rows(name: str, value: Statement, version_1: bool, findings: Findings) 
     least, most = SHAPES[name]
     if not re.fullmatch(r"\[[^][]*+\]", value.code):
         raise findings.refusal(
-            f"line {value.line}: mpc.{name} is not one matrix of plain numbers, and code is not run; "
-            "load the case in MATPOWER and write it out with savecase"
+            f"line {value.line}: mpc.{name} is not one matrix of plain numbers, and Unravel does not run "
+            "MATLAB code; load the case in MATPOWER and write it out with savecase"
         )
     if len(value.code.replace(",", " ").replace(";", " ").split(maxsplit=MAX_CODE_CELLS)) > MAX_CODE_CELLS:
         raise findings.refusal(f"mpc.{name} is past the limit of {MAX_CODE_CELLS:,} cells")
@@ -87,7 +87,7 @@ def read_rows(name: str, value: Statement, version_1: bool, findings: Findings) 
         elif odd := [cell for cell in cells if isnan(_number(cell)) and not _SCALAR.fullmatch(cell)]:
             # It could stand for several columns, and move all that follow.
             column = cells.index(odd[0]) + 1
-            findings.problems.append(f"{place} has {odd[0][:30]!r} in column {column}, which is no number")
+            findings.problems.append(f"{place} has {odd[0][:30]!r} in column {column}, which is not a number")
         rows.append(Row(place, cells[:least] if version_1 and name in ("gen", "branch") else cells))
     return rows
 

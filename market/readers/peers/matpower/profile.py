@@ -37,8 +37,8 @@ def read_profile(path: Path | None, total: float, findings: Findings) -> Profile
     """One column of factors, or of the system's load in MW, given the `total` load of the case."""
     if path is None:
         findings.notes.append(
-            f"the load follows a built-in day from {min(DEFAULT_SHAPE):.0%} to 100% of the file's; "
-            "give your own with --load-profile"
+            f"the load follows a built-in day from {min(DEFAULT_SHAPE):.0%} to 100% of the load in the "
+            "MATPOWER file; give your own with --load-profile"
         )
         return Profile(np.array(DEFAULT_SHAPE))
     series = read_series(csv_sheet(path, findings), findings)
@@ -69,6 +69,7 @@ def read_profile(path: Path | None, total: float, findings: Findings) -> Profile
             "name the column 'load_mw', 'percent' or 'factor'"
         )
     findings.notes.append(
-        f"the load follows {path.name}, from {values.min():.0%} to {values.max():.0%} of the file's"
+        f"the load follows {path.name}, from {values.min():.0%} to {values.max():.0%} of the load in the "
+        "MATPOWER file"
     )
     return Profile(values, series.start, series.minutes or 60, series.time_zone)

@@ -56,7 +56,11 @@ def read_passive(derived: Mapping[str, Any], carriers: Mapping[str, str], draft:
     if line.limit == 0:
         # PyPSA holds its flow at 0, which still ties the angles of its ends together.
         line = replace(line, limit=inf, min_flow=0.0, max_flow=0.0)
-        draft.note("lines of no capacity carry no flow, and hold their ends at one angle", entry.name)
+        draft.note(
+            "lines with a capacity of 0 carry no flow, but keep the voltage angles at their ends equal, as "
+            "in PyPSA",
+            entry.name,
+        )
     entry.asked.update({key, *_DERIVED})
     draft.add_branch(line)
 
@@ -68,7 +72,9 @@ def fill_radial_reactances(draft: Draft) -> None:
     for name, line in draft.branches.items():
         if isinstance(line, Line) and not line.reactance and frozenset((line.source, line.target)) in radial:
             draft.branches[name] = replace(line, reactance=1.0)
-            draft.note("lines in no loop that had no reactance were given 1, which changes no flow", name)
+            draft.note(
+                "radial lines without a reactance were given a reactance of 1, which changes no flow", name
+            )
 
 
 def read_link(draft: Draft, entry: Entry) -> None:

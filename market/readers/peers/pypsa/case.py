@@ -101,7 +101,8 @@ def _bus(mixed: bool, draft: Draft, entry: Entry) -> None:
     carrier = entry.text("carrier", "AC")
     if mixed and carrier not in _ELECTRIC:
         entry.refuse(
-            f"sector coupling (the carrier {shown(carrier)})", "a bus of electricity has 'AC' or 'DC'"
+            f"sector coupling (the carrier {shown(carrier)})",
+            "an electrical bus must have the carrier 'AC' or 'DC'",
         )
     if zone := entry.text("zone", "") or entry.text("country", ""):
         draft.zones[entry.name] = zone

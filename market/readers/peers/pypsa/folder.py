@@ -113,7 +113,7 @@ def _unknown(path: Path, known: Collection[str], findings: Findings) -> None:
     if hint := suggestion(path.stem, known, cutoff=0.9):
         findings.problems.append(f"{path.name}: PyPSA has no table of this name{hint}")
     else:
-        findings.notes.append(f"{path.name} is none of PyPSA's tables and was not read")
+        findings.notes.append(f"{path.name} is not one of PyPSA's tables and was not read")
 
 
 def _table(path: Path, known: Collection[str], findings: Findings) -> Table:
@@ -175,7 +175,10 @@ def _typed(table: Table, types: Mapping[str, Any], findings: Findings) -> Table:
 
 def _note_missing(table: Table, column: int, findings: Findings) -> None:
     """PyPSA writes a default as an empty cell. A word such as n/a is more likely a gap in the data."""
-    what = f"{table.place}: {table.header[column]!r} holds a word for a missing value, read as left out"
+    what = (
+        f"{table.place}: {table.header[column]!r} holds a word for a missing value, such as n/a, which was "
+        "read as an empty cell"
+    )
     for _, cells in table.rows:
         if cells[column] and is_blank(cells[column]):
             findings.repairs[what].append(repr(cells[0]))

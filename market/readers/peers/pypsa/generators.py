@@ -54,7 +54,7 @@ def read_generator(repeated: bool, draft: Draft, entry: Entry) -> None:
         {"marginal_cost_quadratic": "a quadratic cost", "maintainable": "scheduling maintenance"}
     )
     if entry.get("e_sum_min") is not None:
-        entry.refuse("a least energy over the horizon ('e_sum_min')")
+        entry.refuse("a minimum energy over the horizon ('e_sum_min')")
     entry.skip({"efficiency"})
     committable = entry.flag("committable")
     ramped = is_set(entry, "ramp_limit_up") | is_set(entry, "ramp_limit_down")
@@ -155,7 +155,7 @@ def _initial_output(entry: Entry) -> float | None:
 
 def _always_on(draft: Draft, entry: Entry, who: Participant, span: Span, energy: Array | None) -> None:
     if (span.low > span.high + TOLERANCE).any():
-        raise Unusable("its least output is above its most")
+        raise Unusable("its minimum output is above its maximum")
     history = History(True, LONG_AGO, _initial_output(entry), "p_init")
     unit, series = _unit(draft, entry, who, span, 0.0, history)
     ramped = min(unit.ramp_up, unit.ramp_down) * draft.hours < unit.maximum - unit.minimum

@@ -48,7 +48,7 @@ def _is_needless(network: Any, variable: str) -> bool:
 def _size_problems(file: Any, needless: set[str]) -> list[str]:
     sizes = {name: len(dimension) for name, dimension in file.dimensions.items()}
     if "buses_i" not in sizes:
-        return ["it is netCDF or HDF5, but no network as PyPSA's export_to_netcdf writes it"]
+        return ["it is netCDF or HDF5, but not a network as PyPSA's export_to_netcdf writes it"]
     if len(file.variables) > _MOST_VARIABLES:
         return [f"it has {len(file.variables):,} variables; the limit is {_MOST_VARIABLES:,}"]
     unpacked = sum(_bytes(variable) for name, variable in file.variables.items() if name not in needless)

@@ -38,7 +38,8 @@ def read_snapshots(network: Any, draft: Draft) -> Array:
     draft.set_horizon(int(repeats.sum()), lengths[0])
     if repeats.max() > 1:
         draft.findings.notes.append(
-            f"each snapshot is repeated over as many periods of {draft.minutes} minutes as it weighs"
+            f"each snapshot is repeated over as many periods of {draft.minutes} minutes as its weighting "
+            "covers"
         )
     _set_calendar(network.snapshots, weights, draft)
     return np.repeat(np.arange(len(weights)), repeats)
@@ -55,6 +56,6 @@ def _set_calendar(snapshots: Any, weights: Array, draft: Draft) -> None:
     if draft.periods * draft.hours > 24:
         most = min(draft.periods, int(MAX_AUCTION_HOURS / draft.hours))
         draft.findings.notes.append(
-            "its dates make it a calendar, whose days the commands clear one by one where PyPSA solves all "
-            f"together; --periods {most} clears that many periods as one auction"
+            "its dates make it a calendar, whose days the commands clear one by one, whereas PyPSA solves "
+            f"them all together; --periods {most} clears that many periods as one auction"
         )

@@ -67,7 +67,7 @@ def _add_useless_pump(draft: Draft, who: Participant, size: float) -> None:
 def read_store(draft: Draft, entry: Entry) -> None:
     """It has no limit on power, so it gets one that fills it in a period."""
     who = _participant(draft, entry, "e_cyclic", "e_initial", ("p_set", "e_set"))
-    entry.refuse_any({"marginal_cost": "a cost that charging earns back"})
+    entry.refuse_any({"marginal_cost": "a store's cost of discharging that is earned back on charging"})
     size = entry.number("e_nom", 0.0)
     bottom = size * entry.number("e_min_pu", 0.0)
     top = size * entry.number("e_max_pu", 1.0)

@@ -52,8 +52,8 @@ def with_finite_size(draft: Draft, entry: Entry, size: float) -> None:
         or (reverses and not is_link)
     ):
         raise Unusable(
-            "an infinite 'p_nom' cannot be modelled together with commitment, a ramp limit, a least output, "
-            "consumption or a reward for flow; give it a finite one"
+            "an infinite 'p_nom' cannot be modelled together with commitment, a ramp limit, a minimum "
+            "output, consumption or a reward for flow; give it a finite one"
         )
     if is_link:
         # A link may also push flow round the lines.

@@ -101,8 +101,8 @@ def _thermal(eligible: Eligible, draft: Draft, entry: Entry, who: Participant) -
     if (energy := entry.limit("Maximum daily energy (MWh)")) < inf:
         series = replace(series, daily_energy=np.full(draft.periods, energy))
         draft.note(
-            "can differ from UnitCommitment.jl, which does not read 'Maximum daily energy (MWh)': it holds "
-            "here",
+            "results can differ from UnitCommitment.jl, which does not read 'Maximum daily energy (MWh)'; "
+            "Unravel enforces that limit",
             unit.name,
         )
     # A reserve from units that are off is refused where it is required.
@@ -115,8 +115,8 @@ def _thermal(eligible: Eligible, draft: Draft, entry: Entry, who: Participant) -
         eligible[name].append(unit.name)
     if reserves and not unit.must_run and unit.shutdown_limit < unit.maximum:
         draft.note(
-            "can differ from UnitCommitment.jl if one of these units holds reserve just before it stops: "
-            "here its shut-down limit covers that reserve too",
+            "results can differ from UnitCommitment.jl if one of these units holds reserve just before it "
+            "stops: in Unravel its shut-down limit covers that reserve too",
             unit.name,
         )
 
@@ -184,8 +184,8 @@ def read_storage(draft: Draft, entry: Entry) -> None:
     entry.refuse_any(
         {
             "Loss factor": "self-discharge",
-            "Minimum charge rate (MW)": "a least rate of charging",
-            "Minimum discharge rate (MW)": "a least rate of discharging",
+            "Minimum charge rate (MW)": "a minimum rate of charging",
+            "Minimum discharge rate (MW)": "a minimum rate of discharging",
         }
     )
     # It matters only where it pays to be rid of energy, which the store's own note covers.

@@ -46,7 +46,10 @@ def read_branch(draft: Draft, entry: Entry) -> None:
     entry.refuse_any({"Investment cost ($)": "investment"})
     for free, keys in _ANGLES.items():
         for key in (key for key in keys if entry.get(key, free) != free):
-            entry.refuse(f"a limit on the angle ({key!r})", "its default network model takes none either")
+            entry.refuse(
+                f"a limit on the angle ({key!r})",
+                "UnitCommitment.jl's default network model does not support one either",
+            )
     entry.skip({*_AC_ONLY, "Maximum parallel circuits", "Max number of parallel circuits"})
 
 

@@ -81,7 +81,8 @@ def read_offers(
     load_path = beside.load or in_folder("load.csv")
     if load_path is None:
         raise findings.refusal(
-            "offers hold no load; give it in MW with --load FILE, or as load.csv in their folder"
+            "a table of offers does not include the load; give it in MW with --load FILE, or as load.csv "
+            "in their folder"
         )
     load = read_load(load_path, replace(times, minutes=minutes), periods, mark, findings)
     data_path = beside.unit_data or in_folder("units.csv")
@@ -148,7 +149,9 @@ def _joined(name: str, files: list[OfferFile], findings: Findings) -> UnitOffers
             what = "units that vanish from a later file are unavailable there"
             findings.repairs[what].append(f"{name!r} ({earlier.place}, but not in {file.times.table.place})")
     if changed := next((own for own in present if own and own.owner != first.owner), None):
-        findings.repairs["units whose owner changes keep their first"].append(f"{name!r} ({changed.place})")
+        findings.repairs["units whose owner changes keep their first owner"].append(
+            f"{name!r} ({changed.place})"
+        )
     points = max(len(own.curve) for own in present if own)
     periods = sum(file.periods for file in files)
     curve = np.zeros((points, 2, periods))
@@ -229,26 +232,31 @@ def _assumptions(case: Case, load: Load, share: float, data: dict[str, Document]
     def lacking(*keys: str) -> int:
         return sum(not any(key in data.get(unit.name, ()) for key in keys) for unit in units)
 
-    yield "the offers are the units' costs"
+    yield "the offers are taken to be the units' true costs"
     yield (
-        f"they serve {'all' if share == 1 else f'{100 * share:g}%'} of the load in {load.place}, on one bus, "
-        "with no imports, demand bids or reserves"
+        f"the offers serve {'all' if share == 1 else f'{100 * share:g}%'} of the load in {load.place}, on "
+        "one bus, with no imports, demand bids or reserves"
     )
     for count, text in (
         (sum(unit.min_up == 0 and unit.min_down == 0 for unit in units), "have no minimum up or down time"),
         (sum(unit.ramp_up == inf and unit.ramp_down == inf for unit in units), "have no ramp limit"),
         (
             lacking("start_time", "fast_start"),
-            "start at once, so only a minimum up time keeps one out of fast-start pricing",
+            "have no start time, so their minimum up time alone decides whether they count as fast-start "
+            "units",
         ),
         (
             lacking("unit_on_t0", "power_output_t0", "time_up_t0", "time_down_t0"),
-            "have long been on and may stop at once, so one that runs in the first hour pays no start",
+            "have no initial state, so they are taken to have long been on: they may stop at once, and "
+            "have no start-up cost if they run in the first hour",
         ),
     ):
         if count:
-            yield f"{count:,} of {len(units):,} units {text}; --unit-data FILE can say otherwise"
+            yield f"{count:,} of {len(units):,} units {text}; give other values with --unit-data FILE"
     if not case.must_run_uplift and any(
         own.status is not None and (own.status == Status.MUST_RUN).any() for own in case.unit_series.values()
     ):
-        yield "a unit that must run in any hour has committed itself, and gets no uplift for that day"
+        yield (
+            "a unit that must run in any hour is taken to have self-committed, and gets no uplift for that "
+            "day"
+        )
