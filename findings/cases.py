@@ -1,29 +1,43 @@
 """The cases that the studies name, beyond those that `read_case` knows."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from math import ceil
 from pathlib import Path
 
 import numpy as np
 
 from experiments.papers.ferc.days import paper_case
-from market import Case, InputError, Unit, initial_state, read_case
+from market import Case, InputError, Unit, linear_curve, read_case
 
-COST_SPREAD = 0.05
-"""In a scaled fleet, all costs of a unit are multiplied by one factor that is uniform within this of 1."""
+PUBLISHED = {
+    "rts-gmlc": "RTS-GMLC as published",
+    "iso-ne": "ISO New England's offer reports for 22 to 26 June 2025, with their load.csv",
+}
+"""Data that the project may not ship. Each has a flag of its name, which gives its folder."""
+
+Folders = Mapping[str, Path | None]
+
+ISO_NE_LOAD_SHARE = 0.8
+"""The rest of the load is served by imports and by generation that the offer reports leave out."""
+
+MEAN_LOAD = 1_000.0
+LOAD_SHAPE = (0.8, 1.0, 1.2, 1.0)
+BLOCK_COST = 30.0
 
 
-def case_named(name: str, rts_gmlc: Path | None) -> Case | str:
-    """`RTS-GMLC` is that folder, `paper:DAY` a FERC day as the AIC paper sets it up, and `scaled:N` is `demo`
-    N times over."""
+def case_named(name: str, folders: Folders) -> Case | str:
+    """`rts-gmlc` and `iso-ne` are those folders, `paper:DAY` is a FERC day as the AIC paper sets it up, and
+    `blocks:SIZE:PRICE` is a made-up system of `blocks`."""
     kind, _, rest = name.partition(":")
-    if kind == "RTS-GMLC":
-        if rts_gmlc is None:
-            raise InputError("this study needs the RTS-GMLC system as published: give --rts-gmlc FOLDER")
-        return str(rts_gmlc)
+    if kind in PUBLISHED:
+        if folders.get(kind) is None:
+            raise InputError(f"this study needs published data that a clone lacks: give --{kind} FOLDER")
+        return read_case(folders[kind], load_share=ISO_NE_LOAD_SHARE if kind == "iso-ne" else None)
     if kind == "paper":
         return joined_at_midnight(paper_case(rest))
-    if kind == "scaled":
-        return scaled(read_case("demo"), int(rest))
+    if kind == "blocks":
+        return blocks(*map(float, rest.split(":")))
     return name
 
 
@@ -37,34 +51,29 @@ def joined_at_midnight(case: Case) -> Case:
     return replace(case, demand=case.demand + excess * np.linspace(-0.5, 0.5, case.periods))
 
 
-def scaled(case: Case, times: int) -> Case:
-    """Copies of the units of a case without stores or bids, with as many times its load, renewables and
-    reserve. A larger fleet holds the smaller ones."""
-    factors = np.random.default_rng(0).uniform(1 - COST_SPREAD, 1 + COST_SPREAD, (times, len(case.units)))
-    copies = [
-        (_dearer(replace(unit, name=f"{unit.name} #{copy + 1}"), float(factors[copy, g])), g)
-        for copy in range(times)
-        for g, unit in enumerate(case.units)
+def blocks(size: float, price: float) -> Case:
+    """A short day of four hours, in which like blocks serve the load beyond a cheap, flexible base.
+
+    Args:
+        size: a block's minimum output, in percent of the mean load. That is four fifths of its capacity.
+        price: the cost of flexible imports, as a multiple of the middle block's cost at full output.
+    """
+    minimum = MEAN_LOAD * size / 100
+    capacity = minimum / 0.8
+    base = Unit("base", curve=linear_curve(0, 0.6 * MEAN_LOAD, BLOCK_COST / 3), technology="base")
+    costs = BLOCK_COST * np.linspace(0.9, 1.1, ceil(0.8 * MEAN_LOAD / capacity))
+    fleet = [
+        Unit(
+            f"block {number + 1}",
+            curve=linear_curve(minimum, capacity, 0.85 * cost, 0.15 * cost * capacity),
+            startup=((0.0, 0.25 * cost * capacity),),
+            technology="block",
+        )
+        for number, cost in enumerate(costs.tolist())
     ]
-    units = tuple(unit for unit, _ in copies)
-    running = {unit.name: case.state.power[g] for unit, g in copies if case.state.on[g]}
-    return replace(
-        case,
-        name=f"{case.name} x{times}",
-        demand=case.demand * times,
-        units=units,
-        renewables=tuple(
-            replace(plant, maximum=plant.maximum * times, minimum=plant.minimum * times)
-            for plant in case.renewables
-        ),
-        products=tuple(replace(p, requirement=p.requirement * times) for p in case.products),
-        state=initial_state(units, power=running),
-    )
-
-
-def _dearer(unit: Unit, factor: float) -> Unit:
-    return replace(
-        unit,
-        curve=tuple((power, cost * factor) for power, cost in unit.curve),
-        startup=tuple((hours, cost * factor) for hours, cost in unit.startup),
+    imports = Unit("imports", curve=linear_curve(0, MEAN_LOAD, price * BLOCK_COST), technology="imports")
+    return Case(
+        name=f"blocks of {size:g}%, imports at {price:g} times their cost",
+        demand=MEAN_LOAD * np.array(LOAD_SHAPE),
+        units=(base, *fleet, imports),
     )

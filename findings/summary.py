@@ -1,21 +1,29 @@
-"""From a results folder to the small tables that are kept. Money is per day, and a row is one run's mean."""
+"""From a results folder to the small table that is kept: a row for each seed or date of each run.
+
+Money is per day. A column without `extra_` in its name is of the truthful market, unless it is a share or
+comes from the certificate.
+"""
 
 import numpy as np
 import pandas as pd
 
 from experiments import Results
-from experiments.analysis.equilibrium import has_gained
 from experiments.results.columns import BENCHMARK, KEYS
+
+SHOWN_KEYS = ["rule", "agents", "uplift_policy", "information", "actions"]
 
 _MARKET = [key for key in KEYS if key not in ("agents", "learners", "hide_loc", "information")]
 
 _TRUTHFUL = {
     "true_cost": "cost",
     "consumer_payment": "payment",
+    "uplift": "uplift",
     "generator_profit": "profit",
     "loc": "loc",
-    "unpaid_loc": "unpaid",
-    "wants_more": "wants_more",
+    "unpaid_loc": "unpaid_loc",
+    "wants_more": "upward_loc",
+    "hours_at_cap": "hours_at_cap",
+    "gap": "gap",
 }
 _CHANGES = {
     "true_cost": "extra_cost",
@@ -24,66 +32,50 @@ _CHANGES = {
     "loc": "extra_loc",
     "unserved": "extra_unserved",
 }
-_CONDUCT = ["self_scheduled_share", "displacing_share", "marking_up_units", "withholding_units", "unsettled"]
+_SHARES = ["self_scheduled_share", "displacing_share", "marking_up_units"]
 
 
-def runs(results: Results) -> pd.DataFrame:
-    """The truthful market, what the agents changed, and the regret of both."""
+def replicates(results: Results) -> pd.DataFrame:
     days = results.days
+    # A run must not look cheaper for leaving a worse state behind.
     days = days.assign(true_cost=days["true_cost"] + days["cost_left"])
     truthful = days[days["agents"] == BENCHMARK]
-    paired = days[days["agents"] != BENCHMARK].merge(truthful, on=[*_MARKET, "day"], suffixes=("", " before"))
-    daily = paired[[*KEYS, *_CONDUCT]].assign(
+    own = days if len(truthful) == len(days) else days[days["agents"] != BENCHMARK]
+    paired = own.merge(truthful, on=[*_MARKET, "day"], suffixes=("", " before"))
+    daily = paired[[*KEYS, "day", *_SHARES]].assign(
         **{name: paired[f"{column} before"] for column, name in _TRUTHFUL.items()},
         **{name: paired[column] - paired[f"{column} before"] for column, name in _CHANGES.items()},
     )
     # As in the report: where nothing changed, the solver's gap hides nothing.
-    changed = (daily[[*_CHANGES.values(), *_CONDUCT]].abs() > 1e-6).any(axis=1)
+    changed = (daily[[*_CHANGES.values(), *_SHARES]].abs() > 1e-6).any(axis=1)
     slack = [paired[f"gap{side}"] * paired[f"true_cost{side}"].abs() for side in ("", " before")]
-    table = daily.assign(gap_margin=np.maximum(*slack) * changed).groupby(list(KEYS), sort=False).mean()
-    table = table.reset_index()
-
-    regret = _summed(results, "regret_days", ["gain", "placebo"])
-    spread = _summed(results, "spread", ["consumer_payment"], sizes=True)
-    for found, names, of_benchmark in (
-        (_summed(results, "audit", ["gain"]), {"gain": "hindsight"}, True),
-        (
-            regret,
-            {"gain": "expected_gain", "error": "expected_gain_error", "placebo": "truthful_placebo"},
-            True,
-        ),
-        (spread, {"consumer_payment": "payment_spread"}, True),
-        (regret, {"gain": "regret_left", "error": "regret_left_error", "placebo": "placebo"}, False),
-    ):
-        keys = _MARKET if of_benchmark else list(KEYS)
-        rows = found[(found["agents"] == BENCHMARK) == of_benchmark][[*keys, *names]].rename(columns=names)
-        missing = dict.fromkeys(names.values(), np.nan)
-        table = table.merge(rows, "left", keys) if len(rows) else table.assign(**missing)
-    return table.drop(columns="learners")
+    daily["gap_margin"] = np.maximum(*slack) * changed
+    if len(results.certificate):
+        daily = daily.merge(_certified(results.certificate), "left", [*KEYS, "day"])
+    sampled = results.manifest["settings"]["dates"] is not None
+    daily["date"] = paired["date"].astype(str).to_numpy() if sampled else ""
+    measures = daily.drop(columns=[key for key in (*KEYS, "day") if key not in (*SHOWN_KEYS, "seed")])
+    table = measures.groupby([*SHOWN_KEYS, "seed", "date"], sort=False).mean().reset_index()
+    return _with_response(table, results.loc_response())
 
 
-def units(results: Results) -> pd.DataFrame:
-    """Each unit's LOC, its parts and its expected gain with truthful offers, as means over seeds."""
-    keys = ["rule", "participant"]
-    books = results.table("participants", agents=BENCHMARK, kind="unit")
-    books = books.assign(unpaid=books["wants_more"] + books["wants_less"])
-    gains = results.table("regret_days", agents=BENCHMARK).groupby(keys)["gain"].mean()
-    table = books.groupby(keys, sort=False)[["loc", "unpaid", "wants_more"]].mean()
-    return table.assign(expected_gain=gains).reset_index()
+def _certified(certificate: pd.DataFrame) -> pd.DataFrame:
+    ranges = {
+        f"{across}_{of}_range": certificate[f"{across}_{of}_high"] - certificate[f"{across}_{of}_low"]
+        for across in ("orders", "schedules")
+        for of in ("cost", "payment")
+    }
+    return certificate[[*KEYS, "day"]].assign(
+        open_gain=certificate["truthful_gain"],
+        certified=certificate["verdict"].isin(["equilibrium", "mixed"]).astype(float),
+        fragile=certificate["fragile"].astype(float),
+        **ranges,
+    )
 
 
-def kinds(results: Results) -> pd.DataFrame:
-    """The regrets are left out where they were not measured."""
-    names = ["rule", "kind", "extra_cost", "extra_payment", "regret_when_truthful", "regret_left"]
-    return results.kinds().filter(names)
-
-
-def _summed(results: Results, name: str, columns: list[str], sizes: bool = False) -> pd.DataFrame:
-    """By run, the mean of its days' sums, and the first column's standard `error`."""
-    rows = results.table(name, [*KEYS, "day", *columns, *["participant"] * (name == "regret_days")])
-    if "participant" in rows and len(rows):
-        rows[columns] = rows[columns].where(has_gained(rows), 0.0, axis=0)
-    if sizes:
-        rows[columns] = rows[columns].abs()
-    by_run = rows.groupby([*KEYS, "day"])[columns].sum().groupby(list(KEYS))
-    return by_run.mean().assign(error=by_run[columns[0]].sem()).reset_index()
+def _with_response(table: pd.DataFrame, response: pd.DataFrame) -> pd.DataFrame:
+    """The response to being paid LOC is estimated across the seeds, so all of a run's rows have the same."""
+    if response.empty:
+        return table
+    named = response.rename(columns={"low": "response_low", "high": "response_high"})
+    return table.merge(named[[*SHOWN_KEYS, "response", "response_low", "response_high"]], "left", SHOWN_KEYS)

@@ -1,39 +1,76 @@
-"""The studies behind the findings: their cases, and that their tables say what the product says."""
+"""The studies behind the findings: their cases, their tables, and that the page says what the tables say."""
 
+import re
 import shutil
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import experiments
 from experiments.studies.planning.values import study_of
-from findings import summary
+from findings import page, rule_of_thumb, summary, unraveling_map
 from findings.__main__ import main
-from findings.cases import joined_at_midnight, scaled
-from findings.pooling import outcomes, predictors
-from findings.replay import displaced, movers
+from findings.cases import blocks, joined_at_midnight
+from findings.measures import outcomes
 from findings.study import STUDIES, Study, names
-from market import Case, read_case
-from sim import Market, Settings
+from findings.systems import place
+from findings.tables import read_table
+from market import Case
 from tests.cases import two_blocks
+
+KEPT = STUDIES.parent
+ROOT = KEPT.parent
+RUN = [name for name in names() if (KEPT / "tables" / f"{name}.csv").exists()]
 
 
 def planned(keys):
-    return study_of("compare", {key: value for key, value in keys.items() if key != "case"})
+    return study_of("compare", {key: value for key, value in keys.items() if key != "cases"})
+
+
+def text_of(name):
+    return (ROOT / name).read_text("utf-8")
 
 
 @pytest.mark.parametrize("name", names())
-def test_a_study_is_valid_and_its_table_is_of_just_its_runs(name):
-    arms = {arm: planned(keys) for arm, keys in Study.named(name).arms.items()}
-    runs = {(arm, rule, seed) for arm, each in arms.items() for rule in each.rules for seed in each.seeds}
-    path = STUDIES.parent / "tables" / f"{name}.csv"
-    assert set(pd.read_csv(path)[["arm", "rule", "seed"]].itertuples(index=False, name=None)) == runs
+def test_a_study_is_valid_and_the_page_names_it(name):
+    assert all(planned(keys).rules for keys in Study.named(name).arms.values())
+    assert f"| `{name}` |" in text_of("docs/findings.md")
+
+
+@pytest.mark.parametrize("name", RUN)
+def test_a_table_is_of_just_its_studys_runs(name):
+    runs = {
+        (arm, case, rule, seed)
+        for arm, keys in Study.named(name).arms.items()
+        for case in keys["cases"]
+        for rule in planned(keys).rules
+        for seed in planned(keys).seeds
+    }
+    kept = read_table(KEPT, name)[["arm", "case", "rule", "seed"]]
+    assert set(kept.itertuples(index=False, name=None)) == runs
+
+
+def test_the_pages_tables_are_those_of_the_studies():
+    """The page's other table lists the studies."""
+    shown = re.findall(r"(?:^\|.*\n)+", text_of("docs/findings.md"), re.M)
+    made = {f"{table}\n" for name in RUN for table in page.tables(Study.named(name), KEPT)}
+    assert {table for table in shown if not table.startswith("| Study |")} == made
+
+
+@pytest.mark.parametrize("name", ["README.md", "docs/findings.md"])
+def test_a_figure_in_bold_is_in_a_table(name):
+    tables = "".join(re.findall(r"^\|.*\n", text_of("docs/findings.md"), re.M))
+    figures = re.findall(r"\*\*([\d.,]+)%?\*\*", text_of(name))
+    assert figures
+    assert set(figures) <= set(re.findall(r"\d[\d.,]*", tables))
 
 
 def test_one_command_runs_a_study_and_draws_it(tmp_path, monkeypatch, capsys):
-    text = 'question = "Why?"\n[all]\ncase = "scaled:1"\nrules = "mp"\nagents = "threshold"\nseeds = 1\n'
-    (tmp_path / "small.toml").write_text(text + "days = 1\nperiods = 2\n")
+    (tmp_path / "small.toml").write_text(
+        'question = "Why?"\ntables = [["Upward LOC, % of cost"]]\ndrawn = ["Extra cost, %"]\n[all]\n'
+        'cases = ["blocks:24:5"]\nrules = "mp"\nagents = "threshold"\nseeds = 1\ndays = 1\nlookahead = 0\n'
+        "audit_days = 0\nregret_days = 0\n"
+    )
     monkeypatch.setattr("findings.study.STUDIES", tmp_path)
     main(["small", "--out", str(tmp_path), "--work", str(tmp_path / "work"), "--workers", "1"])
     printed = capsys.readouterr().out
@@ -42,47 +79,46 @@ def test_one_command_runs_a_study_and_draws_it(tmp_path, monkeypatch, capsys):
     main(["small", "--out", str(tmp_path), "--draw"])
     assert capsys.readouterr().out == printed
     assert "| `mp` |" in printed
-    assert "wants more" in drawn
+    assert "Extra cost" in drawn
     assert (tmp_path / "figures/small.svg").read_text("utf-8") == drawn
 
 
-def test_kinds_of_action_are_kept_without_regret(tmp_path):
-    keys = {"actions": "all", "regret_days": 0, "seeds": 1, "days": 1, "noise": 0, "workers": 1}
-    results = experiments.compare(two_blocks(), rules="mp", agents="best-response", out=tmp_path, **keys)
-    (extra_cost,) = summary.runs(results)["extra_cost"]
-    assert summary.kinds(results)["extra_cost"].sum() == pytest.approx(extra_cost)
+def test_the_tables_give_the_known_answer_of_two_blocks(tmp_path):
+    """Under marginal pricing block2 gains 1,400 by displacing block1, which is cheaper by 2 on 50 MWh."""
+    keys = {"seeds": 1, "days": 1, "noise": 0, "friction": 0, "workers": 1, "learners": "block2"}
+    results = experiments.compare(two_blocks(), rules="mp", agents="equilibrium", out=tmp_path, **keys)
+    (outcome,) = outcomes(summary.replicates(results).assign(arm="only", case="two blocks"))
+    cost = 60 * 10 + 50 * 20 + 10 * 50
+    expected = {
+        "Production cost, $ a day": cost,
+        "Upward LOC, % of cost": 100 * 1400 / cost,
+        "Gain from deviating alone, % of cost": 100 * 1400 / cost,
+        "Extra cost, %": 100 * 100 / cost,
+        "Self-scheduled, % of energy": 100 * 50 / 120,
+        "Days certified, %": 100,
+    }
+    assert {name: outcome.estimate(name).value for name in expected} == pytest.approx(expected)
 
 
-def test_what_predicts_a_gain():
-    parts = {"loc": [30, 20, 10], "unpaid": [1, 2, 6], "wants_more": [0, 2, 4], "expected_gain": [0, 1, 2]}
-    found = predictors(pd.DataFrame(parts).assign(rule="mp")).loc["mp"]
-    assert found["rank correlation"].tolist() == pytest.approx([-1, 1, 1])
-    assert found.loc["wants_more", "slope"] == pytest.approx(0.5)
+def points(upward, extra):
+    cases = [f"blocks:{size}:2" for size in range(1, len(extra) + 1)]
+    keys = {"arm": "only", "case": cases, "date": None, "rule": "mp", "cost": 200.0}
+    return pd.DataFrame(keys | dict.fromkeys(rule_of_thumb.PREDICTORS, upward) | {"extra_cost": extra})
 
 
-def test_the_tables_agree_with_the_report(tmp_path):
-    results = experiments.compare(
-        two_blocks(), rules=["mp", "chp"], agents="best-response", seeds=3, days=4, out=tmp_path, workers=1
-    )
-    pooled = list(outcomes(summary.runs(results).assign(arm="only"), False))
-    costs = results.summary().query("measure == 'true_cost' and agents != 'truthful'")
-    for outcome, stages, cost in zip(pooled, results.funnel().itertuples(), costs.itertuples(), strict=True):
-        assert outcome.rule == stages.rule
-        for name in ("LOC", "unpaid", "wants more", "gain with hindsight", "expected gain", "regret left"):
-            assert outcome.cells[name].value == pytest.approx(getattr(stages, name.lower().replace(" ", "_")))
-        assert outcome.cells["extra cost"].interval == pytest.approx((cost.effect_low, cost.effect_high))
-    assert pooled[0].cells["extra cost"].value > 0
-    units = summary.units(results).groupby("rule")["loc"].sum()
-    assert units["mp"] == pytest.approx(pooled[0].cells["LOC"].value)
+def test_a_rule_of_thumb_is_judged_on_other_systems_with_the_slope_of_the_first():
+    fitted_to, other = points([2, 4, 8], [1, 2, 4]), points([2, 4, 6], [1, 3, 2])
+    assert "| Upward LOC | 0.50 | 1.00 | 0.00 | 0.50 |" in rule_of_thumb.table(fitted_to, [other])
 
 
-def test_a_replay_tells_two_blocks():
-    market = Market(two_blocks(), "best-response", Settings(noise=0))
-    market.step()
-    assert movers(market).loc["block2", ["MWh", "MWh at cost", "gain"]].tolist() == pytest.approx(
-        [50, 0, 1400]
-    )
-    assert displaced(market).iloc[[0, -1]].to_dict() == pytest.approx({"block1": -50, "block2": 50})
+def test_the_map_has_each_cell_at_its_size_and_price():
+    costs = unraveling_map.extra_cost(points([0, 0], [1, 4]))
+    assert costs.to_dict() == {("mp", 1, 2): 0.5, ("mp", 2, 2): 2}
+
+
+@pytest.mark.parametrize(("size", "price"), [(6, 1.25), (12, 5)])
+def test_a_system_of_blocks_is_placed_where_it_was_made(size, price):
+    assert place(blocks(size, price)) == pytest.approx((size, price), rel=0.05)
 
 
 def test_joining_keeps_a_days_energy_and_a_day_that_needs_none():
@@ -90,12 +126,3 @@ def test_joining_keeps_a_days_energy_and_a_day_that_needs_none():
     (load,) = joined_at_midnight(Case(demand=[100, 90, 80, 70, 60], units=units)).demand
     assert load == pytest.approx([85, 82.5, 80, 77.5, 75])
     assert joined_at_midnight(Case(demand=[60, 80, 70], units=units)).demand.tolist() == [[60, 80, 70]]
-
-
-def test_a_scaled_fleet_holds_the_smaller_and_keeps_its_margin():
-    demo = read_case("demo")
-    small, large = scaled(demo, 2), scaled(demo, 4)
-    assert [unit.curve for unit in large.units[:40]] == [unit.curve for unit in small.units]
-    assert sum(unit.maximum for unit in large.units) == 4 * sum(unit.maximum for unit in demo.units)
-    assert np.array_equal(large.demand, 4 * demo.demand)
-    assert len({unit.curve for unit in large.units}) == 80
