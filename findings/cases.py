@@ -19,7 +19,7 @@ PUBLISHED = {
 Folders = Mapping[str, Path | None]
 
 ISO_NE_LOAD_SHARE = 0.8
-"""The rest of the load is served by imports and by generation that the offer reports leave out."""
+"""An assumption: imports, and generation that the offer reports leave out, serve the rest of the load."""
 
 MEAN_LOAD = 1_000.0
 LOAD_SHAPE = (0.8, 1.0, 1.2, 1.0)
