@@ -37,10 +37,11 @@ def test_a_command_takes_the_flags_that_it_took(command, flags, capsys):
     assert set(flags.split()) <= set(re.findall(r"--[\w-]+", capsys.readouterr().out))
 
 
-def test_the_released_environment_keeps_its_spaces():
+@pytest.mark.parametrize(("name", "inputs", "actions"), [("Unravel-v0", 23, 3), ("Unravel-v1", 29, 5)])
+def test_a_released_environment_keeps_its_spaces(name, inputs, actions):
     importlib.import_module("sim")
-    environment = gymnasium.make("Unravel-v0")
-    assert (environment.observation_space.shape, environment.action_space.n) == ((23,), 3)
+    environment = gymnasium.make(name)
+    assert (environment.observation_space.shape, environment.action_space.n) == ((inputs,), actions)
 
 
 def test_every_import_that_the_manual_shows_works():

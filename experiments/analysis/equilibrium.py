@@ -125,7 +125,7 @@ def _unseen(results: Tables, keys: dict[str, Any], players: pd.DataFrame) -> flo
     if days_differ and runs * (results.manifest["settings"]["regret_days"] // 2) < LEAST_DAYS:
         return np.inf
     # A deviation that paid where it was chosen, and not where it was measured, may yet pay.
-    lost = (players["kind"] != "none") & (players["regret"] <= 0)
+    lost = (players["deviation"] != "none") & (players["regret"] <= 0)
     return float((players["possible"] + players["high"].fillna(np.inf).where(lost, 0.0)).sum() / runs)
 
 

@@ -34,8 +34,9 @@ def duration(seconds: float) -> str:
 class Timings:
     """The seconds of each kind of step, by rule and population.
 
-    A step is a day of training; the first evaluated day, which bears the burn-in and any audit; a later day;
-    or the measurement of regret at a run's end, which is taken per day of it.
+    A step is the first day of training, which bears the import of the learning libraries; a later day of
+    training; the first evaluated day, which bears the burn-in and any audit; a later evaluated day; or the
+    measurement of regret at a run's end, which is taken per day of it.
     """
 
     def __init__(self) -> None:
@@ -45,9 +46,10 @@ class Timings:
         evaluated = event.days - run.own_train_days
         if event.days > run.total_days:
             self.seconds[_arm(run), "regret"].append(event.seconds / max(run.regret_days, 1))
+        elif evaluated < 1:
+            self.seconds[_arm(run), "set-up" if event.days == 1 else "training"].append(event.seconds)
         else:
-            step = "training" if evaluated < 1 else "first" if evaluated == 1 else "later"
-            self.seconds[_arm(run), step].append(event.seconds)
+            self.seconds[_arm(run), "first" if evaluated == 1 else "later"].append(event.seconds)
 
     def covers(self, runs: Iterable[Run]) -> bool:
         """Whether every kind of step of these runs has been timed under their own rule and population."""
@@ -82,7 +84,8 @@ def _arm(run: Run) -> str:
 def _steps(run: Run) -> dict[str, int]:
     days = run.total_days - run.own_train_days
     counts = {
-        "training": run.own_train_days,
+        "set-up": min(run.own_train_days, 1),
+        "training": run.own_train_days - 1,
         "first": min(days, 1),
         "later": days - 1,
         "regret": run.regret_days,

@@ -58,7 +58,7 @@ def test_its_finished_results_stand_for_their_own_settings_and_its_unfinished_on
     assert "new folder" in unravel(line, status=2).err
 
 
-@pytest.mark.parametrize("folder", ["results-2", "results-3"])
+@pytest.mark.parametrize("folder", ["results-2", "results-3", "results-4"])
 def test_a_later_format_opens_whole(unravel, folder):
     results = experiments.open_results(folder)
     for path in Path(folder).glob("*.parquet"):
@@ -92,3 +92,23 @@ def test_offers_of_format_3_keep_their_plan_and_markup(unravel):
     printed = unravel("clear case.json --offers offers-3.json --rules mp").out
     assert "2,200" in printed
     assert "6,600" in printed
+
+
+def test_format_4_keeps_its_certificate_and_replays_its_day(here):
+    results = experiments.open_results("results-4")
+    certificate = results.certificate.set_index("agents")
+    assert certificate.loc["equilibrium", "verdict"] == "equilibrium"
+    # 1,400, less a deviation cost of 0.1% of 50 MWh at a price of 50.
+    assert certificate.loc["truthful", "total_gain"] == pytest.approx(1397.5)
+    assert results.replay(day=0, rule="mp").clearing.cost == pytest.approx(2200)
+
+
+def test_a_policy_of_format_3_acts_as_it_did(here):
+    policy = Policy.load("policy-3")
+    results = experiments.simulate("case.json", agents=policy, learners="block2", noise=0, days=1, out="out")
+    assert list(results.days.true_cost) == pytest.approx([2100, 2200])
+
+
+def test_a_case_of_format_2_keeps_its_series(unravel):
+    """Hydro's 100 MWh go where gas is dearest, so 300 MWh cost 28 and the other 150 cost 32."""
+    assert "production cost 13,200.00" in unravel("clear case-2.json --rules mp").out

@@ -205,7 +205,7 @@ def test_the_estimate_counts_every_step_and_the_bar_waits_for_regret(here):
     }
     runs = make_plan(load_study("case.json", settings)).runs
     timings = Timings()
-    for days, seconds in ((1, 1.0), (101, 30.0), (102, 10.0)):
+    for days, seconds in ((1, 6.0), (2, 1.0), (101, 25.0), (102, 10.0)):
         timings.add(runs[0], Advanced(1, days, seconds))
     assert "may take longer" in timings.sentence(runs, 2, "it takes")
     timings.add(runs[0], Advanced(1, 111, 80.0))

@@ -114,7 +114,7 @@ def test_unserved_load_is_reported_and_priced_at_the_cap():
     clearing = clear(Case(demand=[10, 30], units=[plant("a", 0, 20, 5)], products=[Product("spin", [2, 2])]))
     assert clearing.scarcity == [
         "period 2: 10 MW of load unserved at system",
-        "period 2: 2 MW missing of spin",
+        "period 2: 2 MW short of the requirement for spin",
     ]
     assert clearing.cost == 150
     assert price(clearing, "mp").energy[0] == pytest.approx([5, 10_000])

@@ -114,7 +114,7 @@ def test_on_generated_days(seed):
     ("flags", "message"),
     [
         (["--deviate", "nobody=3"], "no unit is named nobody"),
-        (["--rules", "european"], "changes the allocation"),
+        (["--rules", "european"], "changes the dispatch"),
         (["--rules", "zonal"], "no uniform price"),
         (["--lookahead", "-1"], "at least 0"),
         (["--penalty", "-1"], "at least 0"),

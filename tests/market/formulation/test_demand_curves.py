@@ -48,7 +48,7 @@ def test_the_step_in_use_sets_the_reserve_price_and_adds_to_the_energy_price(loa
     books = settle(clearing, prices)
     assert not clearing.auction.soft
     assert clearing.schedule.missing[0, 0] == pytest.approx(short)
-    assert clearing.scarcity == [f"period 1: {short} MW missing of spin"] * (short > 0)
+    assert clearing.scarcity == [f"period 1: {short} MW short of the requirement for spin"] * (short > 0)
     assert (prices.services[0, 0], prices.energy[0, 0]) == pytest.approx((worth, 20 + worth))
     assert (clearing.cost, books.production_cost) == pytest.approx((20 * load * hours,) * 2)
     assert books.consumer_payment == pytest.approx(((20 + worth) * load + worth * (40 - short)) * hours)
@@ -124,7 +124,7 @@ def test_a_curve_clears_as_suppliers_of_its_steps_do(seed, units):
     assert curved.cost == pytest.approx(supplied.cost - stand_ins)
 
 
-@pytest.mark.parametrize(("missing", "message"), [(19, "falls short by 1"), (22, "more than it is by 2")])
+@pytest.mark.parametrize(("missing", "message"), [(19, "falls short by 1"), (22, "overstated by 2")])
 def test_the_checker_holds_the_shortage_to_what_is_missing(missing, message):
     clearing = clear(town(80))
     (found,) = violations(clearing.case, replace(clearing.schedule, missing=np.array([[missing]])))

@@ -167,7 +167,7 @@ def test_a_zonal_market_pays_for_a_link_between_its_zones():
     ("faulty", "message"),
     [
         (pair(replace(LINE, shift=inf)), "shift is inf"),
-        (pair(replace(LINE, min_flow=5, max_flow=4)), "it must be up to max_flow"),
+        (pair(replace(LINE, min_flow=5, max_flow=4)), "it must be at most max_flow"),
         (pair(replace(LINE, min_flow=70)), "leave no flow within its limit of 60"),
         (pair(replace(LINE, limit=inf, max_flow=70)), "limited one way only"),
         (pair(links=[replace(LINK, min_flow=101)]), "above its limit"),

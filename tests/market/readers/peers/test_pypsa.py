@@ -106,7 +106,7 @@ def test_each_generator_is_refused_by_what_we_lack(refusal):
     lacking = {
         "investment ('p_nom_extendable')": {"p_nom_extendable": True},
         "a quadratic cost": {"marginal_cost_quadratic": 0.1},
-        "a least energy over the horizon ('e_sum_min')": {"e_sum_min": 5.0},
+        "a minimum energy over the horizon ('e_sum_min')": {"e_sum_min": 5.0},
         "a 'ramp_limit_shut_down' (by default 1)": ramps | {"p_init": 30},
         "a first period that is free of the unit's ramp limits": ramps | {"ramp_limit_shut_down": 0.2},
     }
@@ -161,7 +161,7 @@ def test_what_is_left_out_is_listed_and_logging_is_left_alone():
     [
         ({"buses_i": 1, "snapshots": 100_000, "loads_t_p_set_i": 100_000}, "it unpacks to"),
         ({"buses_i": 1_000_000}, "1,000,000 buses"),
-        ({"latitude": 3}, "no network as PyPSA's export_to_netcdf writes it"),
+        ({"latitude": 3}, "not a network as PyPSA's export_to_netcdf writes it"),
     ],
 )
 def test_a_small_netcdf_file_that_holds_too_much_is_refused(sizes, message, tmp_path, capsys):
