@@ -26,6 +26,7 @@ def case_document(case: Case) -> Document:
         "notes": lasting_notes(case),
         "time_periods": case.periods,
         **_entry(case, fields.SETTINGS),
+        "energy_days_begin": _energy_days(case),
         "line_derating": None if network.derating == 1 else network.derating,
         "demand": dict(zip(network.buses, case.demand, strict=True)),
         fields.UNITS.key: {unit.name: _unit(case, index) for index, unit in enumerate(case.units)},
@@ -62,6 +63,14 @@ def case_document(case: Case) -> Document:
             for step in product.demand_curve
         ]
     return {key: value for key, value in document.items() if not _is_empty(value)}
+
+
+def _energy_days(case: Case) -> str | None:
+    """Only where they are not the clock's days, as in a simulation whose days have only a few periods."""
+    starts = np.union1d([0], np.flatnonzero(case.begins_day))
+    if not case.limits_energy or np.array_equal(starts, case.day_starts[case.day_starts < case.periods]):
+        return None
+    return " ".join(map(str, starts + 1))
 
 
 def _is_empty(value: Any) -> bool:

@@ -88,9 +88,22 @@ def build_case(document: Document, name: str, findings: Findings) -> Case:
         availability=availability,
         unit_series=unit_series,
         fuel_prices=fuels,
+        new_day=_new_day(document, periods, findings),
         notes=document.get("notes", ()),
         **{"name": name, **_attributes(fields.SETTINGS, document, periods)},
     )
+
+
+def _new_day(document: Document, periods: int, findings: Findings) -> Array | None:
+    if "energy_days_begin" not in document:
+        return None
+    listed = document["energy_days_begin"].split()
+    numbers = np.arange(1, periods + 1).astype(str)
+    if not np.isin(listed, numbers).all():
+        findings.problems.append(
+            f"energy_days_begin: expected numbers of periods from 1 to {periods}, separated by spaces"
+        )
+    return np.isin(numbers, listed)
 
 
 def _day_lengths(document: Document, periods: int) -> Array:

@@ -82,6 +82,7 @@ SETTINGS = (
     ),
     _same("must_offer", "flag", "Capacity beyond a self-scheduler's plan stays offered at cost (default)."),
     _same("must_run_uplift", "flag", "Units that must run in any period are paid uplift (default)."),
+    Field("energy_days_begin", "text", "Periods in which daily energy limits renew, if not at midnight."),
     Field("line_derating", "number", "Factor on the limits of all lines; by default 1."),
 )
 RESERVES = Field("reserves", "series", "PGLib-UC's requirement in MW: the product named 'spinning'.")

@@ -66,7 +66,7 @@ def test_keys_that_choose_no_one_day_get_the_choices(results, keys, message):
 @pytest.mark.parametrize("seed", range(4))
 def test_every_recorded_day_comes_out_again_to_the_cent(tmp_path, seed):
     case = random_case(seed, extended=True, network=seed % 2 == 0)
-    case = with_varying_offers(case, seed) if seed % 3 == 0 else case
+    case = with_varying_offers(case, seed) if seed in (0, 1) else case
     settings = {"rules": "aic", "actions": "all", "days": 3, "seeds": 1, "train_days": 2, "periods": 4}
     quick = {"regret_days": 0, "audit_days": 0, "reward": "benchmark", "mitigation": "screen"}
     agents = "threshold:share=0@50%+markup:energy=0.3"

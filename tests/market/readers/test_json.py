@@ -204,7 +204,7 @@ def test_faults_of_form_and_of_meaning_come_together_without_echoes(write, refus
         ('{"demand": [1', "the file ends too early"),
         ("[" * 100_000, "nested 100,000 deep; the limit is 16"),
         ('{"demand": [' + "9" * 9000 + "]}", "thousands of digits"),
-        ("[1, 2]", "it is no case"),
+        ("[1, 2]", "it is not a case"),
         (" \n", "it is empty"),
     ],
     ids=range(7),

@@ -58,7 +58,7 @@ FILES = {
     "open.m": (lambda: ";bus(" * 100_000, "never closed"),
     "spaces.m": (lambda: "mpc.bus" + " " * 10**6 + "x", "line 1: "),
     "fuels.m": (lambda: "mpc.genfuel={" * 50_000, "never closed"),
-    "continued.m": (lambda: "mpc.bus = [" + "1 ...\n" * 100_000 + "];", "no MATPOWER case"),
+    "continued.m": (lambda: "mpc.bus = [" + "1 ...\n" * 100_000 + "];", "not a MATPOWER case"),
     "steps.json": (
         lambda: case(**CALENDAR, bids={"b": {"side": "buy", "steps": [STEP] * 2_000}}),
         "80,020,000 periods times series",
@@ -107,7 +107,7 @@ def test_series_that_are_written_out_do_not_count_as_spread(content, tmp_path, m
     write_case(large, tmp_path / name)
     assert content(read_case(tmp_path / name)) == content(large)
     (tmp_path / "short.json").write_text(case(demand=[5]))
-    with pytest.raises(InputError, match="24 periods times series that are not written out"):
+    with pytest.raises(InputError, match="24 values to fill in for series that are not written out"):
         read_case(tmp_path / "short.json")
 
 

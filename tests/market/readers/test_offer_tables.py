@@ -121,7 +121,7 @@ def test_the_load_must_be_there_and_cover_the_offers(tmp_path, refusal):
     assert "give it in MW with --load FILE" in refusal(report)
     short = load_file(tmp_path, hours=HOURS[:20])
     assert "load.csv, row 21: it ends at 2025-06-07 20:00" in refusal(report, load=short)
-    assert "is no table of offers" in refusal("demo", load=short)
+    assert "is not a table of offers" in refusal("demo", load=short)
     notes = read_case(report, load=load_file(tmp_path, mw=185)).notes
     assert any("load.csv, row 2: the load of 185 MW is above the 180 MW that are offered" in n for n in notes)
 

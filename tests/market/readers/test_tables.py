@@ -230,7 +230,7 @@ def test_a_formula_without_a_result_is_no_blank(tmp_path, refusal):
 def test_a_damaged_or_swelling_workbook_is_refused(tmp_path, refusal, monkeypatch):
     path = tmp_path / "case.xlsx"
     path.write_text(UNITS)
-    assert "no Excel workbook" in refusal(path)
+    assert "not an Excel workbook" in refusal(path)
     monkeypatch.setattr("market.readers.sheets.workbook.MAX_UNPACKED_BYTES", 2**20)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", " " * 2**22)
