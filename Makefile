@@ -10,6 +10,7 @@ DEMO_TIME ?= 200s
 .PHONY: demo test lint install-check versions-check oldest-check newest-check benchmark-env
 
 demo: $(VENV)/.installed
+	$(BIN)/unravel compare examples/learners.toml --out results-learners
 	$(BIN)/unravel compare examples/demo.toml --out results --time-limit $(DEMO_TIME)
 
 test: $(VENV)/.tested

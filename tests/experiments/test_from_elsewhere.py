@@ -97,7 +97,7 @@ def test_a_folder_is_not_resumed_through_a_link(unravel, outside, name, target):
     unravel(SIMULATE)
     rewrite("out", tables=None)
     link(f"out/{name}", outside / target)
-    assert "a link leads from it out of" in unravel(SIMULATE, status=2).err
+    assert "a symbolic link that leads out of" in unravel(SIMULATE, status=2).err
 
 
 @posix
@@ -108,7 +108,7 @@ def test_policies_are_not_copied_through_a_link(unravel, outside, name):
     shutil.copytree("policy", f"out/unfinished/{RUN}/done/policy/checkpoints")
     link(f"out/{name}", outside)
     link("out/failures", outside)
-    assert "a link leads from it out of" in unravel(SIMULATE, status=2).err
+    assert "a symbolic link that leads out of" in unravel(SIMULATE, status=2).err
 
 
 @pytest.mark.parametrize("name", ["../../outside", "/outside", "..", "C:outside", "1\\..\\..", "1\n", ""])

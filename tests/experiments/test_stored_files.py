@@ -160,7 +160,7 @@ COMMANDS = {
     [
         (lambda: "[" * 100_000, "nested 100,000 deep"),
         (lambda: "9" * 9_000, "thousands of digits"),
-        (lambda: "[" + "[]," * 10**7 + "[]]", "lists, objects and texts"),
+        (lambda: "[" + "[]," * 10**7 + "[]]", "lists, objects and strings"),
     ],
 )
 def test_json_that_would_swell(unravel, here, name, make, message):

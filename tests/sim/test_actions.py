@@ -34,18 +34,18 @@ def test_a_set_has_one_name_however_it_is_written():
         ({"actions": "mark-up"}, "did you mean 'markup'.*self-schedule, markup, withhold, zero-cost, or all"),
         ({"actions": ""}, "there is no action ''"),
         ({"actions": "markup,markup"}, "twice"),
-        ({"actions": "markup:energy=0.1,0.2"}, "steps as 0.1/0.5"),
-        ({"actions": "markup:energy=-0.1"}, "'-0.1' is no step"),
-        ({"actions": "markup:energy=nan"}, "'nan' is no step"),
+        ({"actions": "markup:energy=0.1,0.2"}, "with slashes, as in 0.1/0.5"),
+        ({"actions": "markup:energy=-0.1"}, "'-0.1' is not a valid share"),
+        ({"actions": "markup:energy=nan"}, "'nan' is not a valid share"),
         ({"actions": "markup:energy=0:fixed=0"}, "nothing to choose"),
-        ({"actions": "markup:start=1"}, "there is energy, fixed, cap"),
+        ({"actions": "markup:start=1"}, "choices are energy, fixed, cap"),
         ({"actions": "markup:cap=0"}, "price above 0"),
         ({"actions": "withhold:share=25"}, "from 0 to 1"),
         ({"actions": "withhold:share=cap"}, "from 0 to 1"),
         ({"actions": "self-schedule:share=1"}, "no option 'share'"),
-        ({"mitigation": "yes"}, "there is none, and screen"),
+        ({"mitigation": "yes"}, "choices are none and screen"),
         ({"mitigation": "screen:price=-1"}, "at least 0"),
-        ({"mitigation": "screen:impact=1"}, "there is share, price, uplift"),
+        ({"mitigation": "screen:impact=1"}, "choices are share, price, uplift"),
     ],
 )
 def test_a_bad_action_grid_or_option_gets_the_choices(setting, message):
@@ -92,7 +92,9 @@ def test_a_policy_is_refused_by_name_with_other_actions(tmp_path):
     Policy(layers, actions="withhold").save(tmp_path)
     assert run(Market(entry(), str(tmp_path), Settings(actions="withhold")), 1)[0].offers.withheld.all()
     for other in ("self-schedule", "withhold:share=0.5"):
-        with pytest.raises(InputError, match=f"trained on the actions withhold, and cannot take {other};"):
+        with pytest.raises(
+            InputError, match=f"trained on the actions withhold, and cannot be used with {other};"
+        ):
             Market(entry(), str(tmp_path), Settings(actions=other))
 
 
@@ -193,6 +195,8 @@ def test_an_offer_without_costs_counts_as_self_scheduling(markup, megawatts):
         Unit("block", curve=linear_curve(30, 50, 10, 900)),
     ]
     settings = Settings(noise=0, actions="zero-cost")
-    (record,) = run(Market(Case(demand=[100], units=units), {1: Waiving()}, settings), 1)
+    (record,) = run(
+        Market(Case(demand=[100], units=units), {1: Waiving(np.random.default_rng(0))}, settings), 1
+    )
     measures = record.measures()
     assert measures["self_scheduled_share"] == measures["displacing_share"] == pytest.approx(megawatts / 100)

@@ -107,7 +107,7 @@ def test_each_arm_is_measured_against_its_own_benchmark(here):
     summary = results.summary().query("agents == 'threshold'").set_index("measure")
     assert summary.loc["uplift", "benchmark"].tolist() == pytest.approx([0, 0, 1400, 1400])
     # Only a unit that sees its LOC, and is not paid it, self-schedules.
-    assert summary.loc["true_cost", "resolved"].tolist() == [True, False, False, False]
+    assert (summary.loc["true_cost", "effect"] > 1).tolist() == [True, False, False, False]
 
 
 def test_a_worker_stays_on_its_days_until_they_run_out(here):

@@ -79,13 +79,13 @@ def lines(contingencies=(), **limits):
             "period 3: output and reserve exceed what is available by 3",
         ),
         ({"products": [Product("spin", [0, 0, 6, 0])]}, "spin, period 3: falls short by 1"),
-        ({"products": [Product("spin", [0] * 4, eligible=("wind",))]}, "gives spin that it may not give"),
+        ({"products": [Product("spin", [0] * 4, eligible=("wind",))]}, "breaks its limit on reserve spin"),
         (
             unit(ramp_up=60) | {"products": [Product("spin", [0] * 4, response_minutes=4)]},
             "cannot deliver spin in time by 1",
         ),
         ({"clusters": [Cluster("c", ("a",), min_online=1)]}, "period 2: has too few units online"),
-        ({"clusters": [Cluster("c", ("a",), max_output=55)]}, "period 4: gives too much by 5"),
+        ({"clusters": [Cluster("c", ("a",), max_output=55)]}, "period 4: is above its maximum output by 5"),
         (
             {"renewables": [Renewable("wind", bus="y", maximum=[0, 0, 0, 9])]},
             "wind, period 4: output and reserve exceed",

@@ -35,7 +35,10 @@ def test_the_italian_example_with_an_observed_market(tmp_path, capsys):
     assert result["profit_by_owner"]["x"] == pytest.approx({"zonal": 20.25, "nodal": 21})
     assert result["profit_by_technology"]["gas"]["zonal"] == pytest.approx(20.25 + 18 + 36.6)
     assert result["distance"]["nodal"]["total"] == pytest.approx(1.69 * (55.5 + 20) + 2.6 * (70 - 120) + 26)
-    assert "Observed cost to serve load, less that of each design" in benchmark(stylised(), tmp_path, capsys, *flags)[1]
+    assert (
+        "Observed cost to serve load, less that of each design"
+        in benchmark(stylised(), tmp_path, capsys, *flags)[1]
+    )
 
 
 def test_a_weekly_auction_sees_past_midnight(tmp_path, capsys):

@@ -61,18 +61,18 @@ FILES = {
     "continued.m": (lambda: "mpc.bus = [" + "1 ...\n" * 100_000 + "];", "not a MATPOWER case"),
     "steps.json": (
         lambda: case(**CALENDAR, bids={"b": {"side": "buy", "steps": [STEP] * 2_000}}),
-        "80,020,000 periods times series",
+        "80,020,000 values to fill in",
     ),
     "renewables.json": (
         lambda: case(**CALENDAR, renewable_generators={n: {"power_output_maximum": 1} for n in range(4_000)}),
-        "periods times series",
+        "values to fill in",
     ),
     "uneven.json": (
         lambda: case(bids={n: {"side": "buy", "steps": [STEP] * (1 if n else 2_000)} for n in range(2_000)}),
         "variables in an auction",
     ),
     "keys.json": (lambda: case(**{f"thermal{n}": 1 for n in range(100_000)}), "there are more problems"),
-    "lists.json": (lambda: "[" + "[]," * 10**7 + "[]]", "lists, objects and texts"),
+    "lists.json": (lambda: "[" + "[]," * 10**7 + "[]]", "lists, objects and strings"),
     "row.xlsx": (lambda: workbook("<row>" + "<c/>" * 3_000_000 + "</row>"), "XML tags in one piece"),
 }
 

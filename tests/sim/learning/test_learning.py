@@ -116,7 +116,7 @@ def test_results_warn_when_learning_leaves_generators_worse_off(learners, warned
     results = compare(
         two_blocks(), learners=learners, out=tmp_path / "out", workers=1, progress=False, **settings
     )
-    assert ("earn less than when truthful" in str(results)) == warned
+    assert ("earn less than when all offer at cost" in str(results)) == warned
 
 
 def test_a_loss_within_the_seeds_spread_brings_no_warning(tmp_path):
@@ -139,4 +139,4 @@ def test_a_loss_within_the_seeds_spread_brings_no_warning(tmp_path):
     )
     profit = results.summary().query("measure == 'generator_profit' and agents == 'bandit'")
     assert profit["effect"].item() == pytest.approx(-50)
-    assert "earn less than when truthful" not in str(results)
+    assert "earn less than when all offer at cost" not in str(results)
