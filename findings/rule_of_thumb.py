@@ -36,5 +36,10 @@ def table(fitted_to: pd.DataFrame, tested_on: Sequence[pd.DataFrame]) -> str:
         rank = others[predictor].rank().corr(others["extra_cost"].rank())
         figures = fitted, explained(own, predictor, fitted), explained(others, predictor, fitted), rank
         rows.append([name, *(number(figure, 0.1) for figure in figures)])
-    columns = ["Extra cost per $ of it", "R² on the map", "R² elsewhere", "Rank correlation elsewhere"]
+    columns = [
+        "Extra cost per $ of it",
+        "R² where fitted",
+        "R² where tested",
+        "Rank correlation where tested",
+    ]
     return markdown(["Predictor"], columns, rows)

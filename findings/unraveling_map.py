@@ -29,7 +29,9 @@ def table(replicates: pd.DataFrame) -> str:
         [f"{size:g}", f"{price:g}", *(number(value, 1) for value in values)]
         for (size, price), *values in by_rule.itertuples()
     ]
-    return markdown(["Size, %", "Price"], [f"`{rule}`" for rule in by_rule], rows)
+    return markdown(
+        ["Block minimum, % of load", "Import cost ÷ block cost"], [f"`{rule}`" for rule in by_rule], rows
+    )
 
 
 def draw(replicates: pd.DataFrame, systems: pd.DataFrame, path: Path) -> Path:

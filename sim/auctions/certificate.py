@@ -20,7 +20,7 @@ def tolerance(truthful_gain: float, cost: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate:
-    """`docs/results.md` defines each field. The ranges are measured only where the players have played."""
+    """`docs/equilibrium.md` defines each field. Only the players' own offers have the ranges."""
 
     tried: int
     largest_gain: float
@@ -42,6 +42,7 @@ class Certificate:
     schedules_payment_high: float = nan
     other_schedules: int = 0
     holds_on: int = 0
+    look_ahead_loss: float = 0.0
 
     @property
     def verdict(self) -> str:

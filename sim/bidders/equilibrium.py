@@ -67,6 +67,7 @@ class Equilibrium(Bidder):
             rounds=ending.rounds,
             other_schedules=schedules.others,
             holds_on=schedules.holds,
+            look_ahead_loss=view.today.look_ahead_loss(offers),
             **{f"orders_{name}": value for name, value in orders._asdict().items()},
             **{f"schedules_{name}": value for name, value in schedules.range._asdict().items()},
         )

@@ -124,6 +124,13 @@ class Evaluator:
         The look-ahead's prices are never paid, so a change in them must be no gain."""
         return self.auctioneer.priced(self.day.reference).prices
 
+    def look_ahead_loss(self, offers: Offers) -> float:
+        """The self-schedulers' losses that the payoffs hide, by valuing the state at midnight at the
+        `valuation` and not at the look-ahead prices that these offers bring about."""
+        day = self.priced(offers)
+        hidden = self._payoffs(offers).clip(max=0) - payoff(day, self.auctioneer.terms.uplift, day.prices)
+        return float(hidden[np.flatnonzero(offers.mode)].clip(min=0).sum())
+
     @cached_property
     def _neighbourhoods(self) -> Recent[Counterfactuals]:
         return Recent(room=3)

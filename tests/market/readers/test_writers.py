@@ -190,6 +190,6 @@ def test_whatever_is_written_reads_back_for_any_names(content, tmp_path, out, ex
 
 @pytest.mark.parametrize("name", ["a\xa0b", "\u200b", " c"])
 def test_a_name_that_a_table_cannot_keep_is_refused_before_anything_is_written(tmp_path, name):
-    with pytest.raises(InputError, match="a table cannot (keep|distinguish)"):
+    with pytest.raises(InputError, match=r"a table cannot (keep|distinguish)"):
         write_case(named(["a b", name, *"defghijklm"], False), tmp_path / "out")
     assert not list(tmp_path.iterdir())
