@@ -42,7 +42,7 @@ class Panel:
     diagonal: bool = False
     thickness: float = 0.8
     y_range: tuple[float, float] | None = None
-    x_ticks: Mapping[int, str] = field(default_factory=dict)
+    x_ticks: Mapping[float, str] = field(default_factory=dict)
 
     def renamed(self, names: Mapping[str, str]) -> "Panel":
         """With other `names` for its series and rows."""
