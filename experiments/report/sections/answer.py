@@ -20,7 +20,7 @@ from experiments.report.charts.shapes import in_rows
 from experiments.report.page import Block, Cell, Figure, Findings, Table, Tag
 from experiments.report.sections.view import View
 
-_MONTHS = {month: calendar.month_abbr[month] for month in range(1, 13)}
+_MONTHS: dict[float, str] = {month: calendar.month_abbr[month] for month in range(1, 13)}
 _LINES = "Thin lines are likely ranges (95% confidence intervals)."
 
 
