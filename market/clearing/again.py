@@ -54,11 +54,13 @@ class Neighbourhood:
         self.day = day
         self.prove = prove
 
-    def clear(self, offers: Offers, brief: bool = False) -> Clearing:
+    def clear(self, offers: Offers, brief: bool = False, prove: bool = False) -> Clearing:
         """Clear the day with these offers.
 
         A `brief` search goes on to the whole tree only if the nearby schedule curtails a changed plan.
+        With `prove`, this search reaches the day's gap even if the others need not.
         """
+        prove |= self.prove
         day = self.day
         auction = day.auction.with_offers(offers)
         least = least_change(day.auction.costs, auction.costs)
@@ -67,10 +69,9 @@ class Neighbourhood:
         limits = day.auction.limits
         if (auction.limits.cap > limits.cap).any() or (auction.limits.may_on > limits.may_on).any():
             # More is on offer. No bound of the day's holds, and a day that could not be served now may be.
-            cold = day.auction.soft
-            return (
-                clear_valid(day.case, offers, day.effort) if cold else self._searched(auction, -np.inf, brief)
-            )
+            if day.auction.soft:
+                return clear_valid(day.case, offers, day.effort)
+            return self._searched(auction, -np.inf, brief, prove)
         # Where the schedule gains all that any could, every other one is still as much dearer as it was.
         bound = day.objective_bound + float(least.sum())
         schedule = day.schedule
@@ -85,9 +86,9 @@ class Neighbourhood:
             only_hours = (day.offers.mode[changed] == Mode.SELF_COMMIT).all()
             proven = day.objective_bound if only_hours else day.convex_hull.bound
             kept = self._kept(auction, max(bound, proven + float(change.sum())))
-            if not self.prove or kept.gap <= day.effort.gap:
+            if not prove or kept.gap <= day.effort.gap:
                 return kept
-        return self._searched(auction, bound, brief)
+        return self._searched(auction, bound, brief, prove)
 
     @cached_property
     def improved(self) -> Clearing:
@@ -206,7 +207,7 @@ class Neighbourhood:
         solution = replace(day.solution, x=x, objective=day.solution.objective + float(change))
         return Clearing(auction, solution, bound, None, day.effort, near=day.hull or day.near)
 
-    def _searched(self, auction: Auction, bound: float, brief: bool) -> Clearing:
+    def _searched(self, auction: Auction, bound: float, brief: bool, prove: bool) -> Clearing:
         day = self.day
         hull = hull_if_any(auction, day.hull or day.near)
         progress = Progress(self.improved.solution.rows, bound)
@@ -224,7 +225,7 @@ class Neighbourhood:
             return clear_valid(day.case, auction.offers, day.effort)
         allowed = day.effort.allowed(day.cost)
         search_finer(auction, hull, progress, allowed, day.effort.nodes)
-        if self.prove or progress.best is None:
+        if prove or progress.best is None:
             clearing = search_until(auction, hull, progress, day.effort, day.cost)
         elif hull is None or (
             progress.objective - hull.bound > self._above_hull + allowed

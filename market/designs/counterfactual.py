@@ -141,7 +141,7 @@ class Counterfactuals:
         """
         return self._answer(offers, None)
 
-    def screen(self, offers: Offers, accounts: Array, brief: bool = False) -> float:
+    def screen(self, offers: Offers, accounts: Array, brief: bool = False, prove: bool = False) -> float:
         """Return the joint gain of some participants from other offers, more quickly than `ask`.
 
         A positive gain is the one that `ask` finds with the same search. A loss is returned sooner, without
@@ -151,16 +151,19 @@ class Counterfactuals:
             offers: the offers of all units.
             accounts: the participants whose gains are added, as indices into `case.participants`.
             brief: if true, the search stays near the day's schedule unless that would curtail the new plan.
+            prove: if true, the changed day is cleared to the optimality gap, as with the class's `prove`.
         """
-        return float(self._answer(offers, accounts, brief).gain[accounts].sum())
+        return float(self._answer(offers, accounts, brief, prove).gain[accounts].sum())
 
-    def _answer(self, offers: Offers, accounts: Array | None, brief: bool = False) -> Answer:
+    def _answer(
+        self, offers: Offers, accounts: Array | None, brief: bool = False, prove: bool = False
+    ) -> Answer:
         day = self.clearing
         with (
             replayable(day.case, offers, day.effort, day.schedule.on),
             noting(self._terms.settled_as, ReachedFrom(day.offers, day.schedule.on)),
         ):
-            clearing = self._near.clear(offers, brief)
+            clearing = self._near.clear(offers, brief, prove)
             if self._prices_hold(clearing):
                 after = self._at_days_prices(clearing)
                 return Answer(self.day, after, self._gain(self.day, after), clearing, solved=False)

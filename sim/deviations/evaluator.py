@@ -44,14 +44,15 @@ class Evaluator:
 
     def screen(self, offers: Offers, deviation: Deviation) -> float:
         """The gain by a short search near the schedule that `offers` have. It serves to find gains, and
-        does not measure a loss as carefully as `screen_all` does."""
+        does not measure a loss as carefully as `screen_all` does. A small auction is searched to the gap,
+        since its best schedule can be far from the present one."""
         after = deviation.applied(self.case, offers)
         if not after.differing(offers).any():
             return 0.0
-        brief = deviation.brief and not is_tiny(self.case)
+        brief, prove = deviation.brief, is_tiny(self.case)
 
         def make() -> Arrays:
-            gain = self.counterfactuals(offers).screen(after, self._accounts(deviation), brief)
+            gain = self.counterfactuals(offers).screen(after, self._accounts(deviation), brief, prove)
             return {"gain": np.array(gain)}
 
         gain = self.cached(make, "screen", offers, deviation.key, brief, journaled=False)["gain"].item()

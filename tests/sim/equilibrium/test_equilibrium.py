@@ -56,7 +56,7 @@ def test_a_firm_tries_some_of_its_units_together():
     assert record.certificate.truthful_gain == pytest.approx(100 * (80 - 20))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 128])
 def test_generated_games_of_13_or_more_units_against_enumeration(seed):
     found = against_enumeration(seed, gap=1e-6)
     assert found["the certificate has every gain"]
