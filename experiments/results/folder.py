@@ -216,9 +216,14 @@ def finish(out: Path, manifest: Manifest, errors: Mapping[str, str], pending: Co
             check_inside(kept, out)
             copy_files(done / layout.POLICY, kept)
         shared = (*(benchmark_keys(run)[key] for key in KEYS), run.get("date"))
+        truthful = done / layout.BENCHMARK_PART
         if shared not in benchmarks:
-            benchmarks[shared] = done / layout.BENCHMARK_PART
-            parts.append(benchmarks[shared])
+            benchmarks[shared] = truthful
+            parts.append(truthful)
+        elif len(list(truthful.glob("*"))) > len(list(benchmarks[shared].glob("*"))):
+            # The run that examined the truthful market has further tables of it, and need not be the first.
+            parts[parts.index(benchmarks[shared])] = truthful
+            benchmarks[shared] = truthful
         parts.append(done / layout.OWN_PART)
     tables = {}
     for file in (f"{name}.parquet" for name in layout.TABLES):

@@ -58,6 +58,13 @@ def test_a_loss_for_the_sake_of_a_look_ahead_price_brings_a_caution(tmp_path, lo
     assert ("self-schedule at a loss" in str(found)) == cautioned
 
 
+def test_the_truthful_market_keeps_its_regret_when_the_equilibrium_is_named_first(tmp_path):
+    settings = {"rules": "mp", "noise": 0, "days": 2, "seeds": 1, "friction": 0}
+    found = experiments.compare(trap(), agents="equilibrium,threshold", out=tmp_path, **settings, **QUIET)
+    assert found.table("regret", agents="truthful")["regret"].max() == pytest.approx(9000)
+    assert len(found.table("days", agents="truthful")) == 2
+
+
 def test_a_replay_has_the_day_and_its_truthful_twin(results):
     day = results.replay(day=1, rule="mp", seed=0)
     assert (day.prices.energy.item(), day.truthful.prices.energy.item()) == pytest.approx((100, 10))
