@@ -11,7 +11,7 @@ git ls-files -z --cached --others --exclude-standard | tar --null -T - -cf - | t
 cd "$folder"
 uv venv -q --clear --python "$python" .venv
 export VIRTUAL_ENV=$PWD/.venv
-uv pip install -q pytest playwright
+uv pip install -q pytest playwright hypothesis
 uv pip install -q --resolution "$resolution" -e '.[cluster,data,figures]'
 uv pip freeze -q >versions.txt
 
