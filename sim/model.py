@@ -99,7 +99,7 @@ class Market(mesa.Model):
         case: Case | str,
         agents: Population = "truthful",
         settings: Settings | None = None,
-        seed: int = 0,
+        seed: int | None = 0,
         *,
         learning: bool = True,
         training: bool = False,
@@ -107,6 +107,9 @@ class Market(mesa.Model):
         journal: Journal | None = None,
         collect: bool = True,
     ) -> None:
+        if seed is None:
+            # Newer versions of Mesa's `batch_run` ask in this way for a random seed.
+            seed = int(np.random.default_rng().integers(2**31))
         case = case if isinstance(case, Case) else read_case(case)
         validate(case)
         self.settings = settings or Settings()

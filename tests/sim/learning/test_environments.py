@@ -86,6 +86,14 @@ def test_mesas_batch_run_has_each_days_and_each_agents_measures():
     assert not any(np.isnan(value) for value in mp[1].values() if isinstance(value, float))
 
 
+def test_a_market_without_a_seed_draws_one_that_repeats_it():
+    drawn = Market(two_blocks(), seed=None)
+    again = Market(two_blocks(), seed=drawn.run_seed)
+    drawn.step()
+    again.step()
+    assert drawn.record.measures()["true_cost"] == again.record.measures()["true_cost"]
+
+
 def test_an_environment_collects_nothing_that_grows_with_its_days():
     env = MarketEnv(two_blocks())
     env.reset(seed=0)
