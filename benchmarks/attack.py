@@ -17,8 +17,8 @@ from experiments import Results, open_results
 from experiments.results.columns import BENCHMARK, KEYS
 from market import Mode, Offers
 from market.case.arrays import Array
-from market.designs.counterfactual import payoff
 from market.designs.day_ahead import Priced, Terms, price_and_settle
+from market.designs.payoff import payoff
 from market.pricing import find_rule
 from market.settlement import Uplift
 from sim.auctions.auctioneer import Auctioneer
@@ -38,6 +38,7 @@ class Target:
         self.auctioneer = Auctioneer(terms, day.clearing.effort)
         periods = day.books.case.periods
         self.auction = AuctionInput(self.case, day.clearing.offers, periods, inherited=day.books.inherited)
+        self.truthful = Priced(day.truthful.clearing, day.truthful.prices, day.truthful.books)
         self.recorded = self._payoff(Priced(day.clearing, day.prices, day.books))
         # No more than the deviation cost, whose turnover is at the unit's average cost or a higher price.
         hours = periods * self.case.period_hours
@@ -85,7 +86,7 @@ class Target:
                 yield self._payoff(price_and_settle(other, self.auctioneer.terms_of(auction)))
 
     def _payoff(self, day: Priced) -> Array:
-        return payoff(day, self.auctioneer.terms.uplift, self.day.truthful.prices)
+        return payoff(day, self.auctioneer.terms.uplift, self.truthful)
 
     def _added_cost(self, g: int, offers: Offers) -> float:
         return float(

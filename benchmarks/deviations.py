@@ -56,8 +56,8 @@ def one_deviation(options: Options) -> None:
         cold = _cold_day(market)
         day, offers = market.evaluator(market.record), market.record.offers
         game = Game([day], market.ownership.players(), market.action_set, options.seed)
-        menu = game.menu(Mixture.pure(offers))
-        items = next(game.shortlists(Mixture.pure(offers), menu)).items
+        menu, mixture = game.menu([offers]), Mixture.pure(offers)
+        items = next(game.shortlists(mixture, menu, game.prospects(mixture, menu))).items
         drawn = np.random.default_rng(options.seed).permutation(len(items))[: ASKED + 1]
         # The first also pays for what is done once for all of them.
         first, *seconds = (timed(day.screen, offers, menu.deviation(*items[i]))[0] for i in drawn)

@@ -15,6 +15,7 @@ from market.case.arrays import Array
 from sim import Market, Settings
 from sim.deviations.evaluator import Evaluator
 from sim.deviations.menu import Deviation
+from sim.equilibrium.examination import Examination
 from sim.equilibrium.game import Game, Mixture
 from sim.learning.training import Trained, train_population
 
@@ -33,7 +34,7 @@ def truthful_days(
         games.append(market.evaluator(market.record))
         incomes.append(market.record.outcome.income[: len(case.units)])
         game = Game(games[-1:], market.ownership.players(), market.action_set, seed)
-        for player, gain in game.examine(Mixture.pure(market.record.offers), {}).best.items():
+        for player, gain in Examination(game, Mixture.pure(market.record.offers)).of_menu().best.items():
             gains[day, player.units[0]] = gain.amount
     return games, gains, np.array(incomes)
 

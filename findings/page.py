@@ -20,9 +20,6 @@ def tables(study: Study, out: Path) -> Iterator[str]:
     found = list(outcomes(replicates))
     for measures in study.tables:
         yield _table(found, measures)
-    if study.again_without:
-        kept = replicates[~replicates["date"].isin(study.again_without)]
-        yield _table(list(outcomes(kept)), study.tables[0])
     if study.placed:
         yield unraveling_map.table(replicates)
     if study.tested_on:

@@ -25,7 +25,6 @@ class Study:
     drawn: the measures in its figure, if it has one.
     placed: for a map, the days of each public system that is placed on it.
     tested_on: the studies on which to test the rules of thumb that are fitted to this one.
-    again_without: dates that hold an artefact. The first table is shown again without them.
     """
 
     name: str
@@ -35,7 +34,6 @@ class Study:
     drawn: tuple[str, ...]
     placed: dict[str, list[str]]
     tested_on: tuple[str, ...]
-    again_without: tuple[str, ...]
 
     @classmethod
     def named(cls, name: str) -> "Study":
@@ -44,7 +42,7 @@ class Study:
         text = tomllib.loads((STUDIES / f"{name}.toml").read_text("utf-8"))
         arms = {arm: text["all"] | own for arm, own in text.get("arms", {name: {}}).items()}
         tables = tuple(map(tuple, text.get("tables", ())))
-        lists = {key: tuple(text.get(key, ())) for key in ("drawn", "tested_on", "again_without")}
+        lists = {key: tuple(text.get(key, ())) for key in ("drawn", "tested_on")}
         return cls(name, text["question"], arms, tables, placed=text.get("placed", {}), **lists)
 
     def run(self, work: Path, workers: int | None, folders: Folders) -> pd.DataFrame:

@@ -18,9 +18,6 @@ _SCARCITY = {
 FEW_DAYS = 8
 """On fewer days than these, regret has missed gains that best responses found."""
 
-LARGE_LOSS = 0.01
-"""The share of a day's production cost beyond which self-schedulers' losses bring a caution."""
-
 
 def cautions(results: Tables) -> list[str]:
     days = results.days
@@ -28,7 +25,6 @@ def cautions(results: Tables) -> list[str]:
     found = list(_earlier_release(results.manifest))
     found += _pending(results.manifest)
     found += _weak_equilibrium(results)
-    found += _chasing_the_look_ahead(results)
     if len(wide := days[days["gap"] > widest_gap(settings["gap"])]):
         found.append(
             f"On {len(wide):,} of {len(days):,} days the solver stopped above the optimality gap of "
@@ -108,21 +104,6 @@ def _weak_equilibrium(results: Tables) -> Iterator[str]:
         yield (
             f"On {len(unsettled):,} days, under {', '.join(unsettled['rule'].unique())}, best responses "
             "cycled or did not come to rest. Those days' offers are not an equilibrium."
-        )
-
-
-def _chasing_the_look_ahead(results: Tables) -> Iterator[str]:
-    if "certificate.parquet" not in results.manifest["tables"]:
-        return
-    days = results.days.merge(results.table("certificate", [*KEYS, "day", "look_ahead_loss"]))
-    if len(days := days[days["look_ahead_loss"] > LARGE_LOSS * days["true_cost"].abs()]):
-        worst = days.loc[days["look_ahead_loss"].idxmax()]
-        yield (
-            f"On {len(days):,} of the days under {', '.join(days['rule'].unique())}, generators "
-            f"self-schedule at a loss, of up to ${worst['look_ahead_loss']:,.0f} on day {worst['day']}. "
-            "They count on a high price after midnight, which the game holds fixed although their own entry "
-            "would lower it. Real generators would not go on doing so, so those days overstate "
-            "self-scheduling and its cost."
         )
 
 

@@ -26,10 +26,9 @@ from market.errors import SolverError
 from market.formulation.auction import Auction
 from market.solver.hull.search import Hull
 from market.solver.kernel import best_responses
-from market.solver.lp import Solution
 
 WIDER_NODES = 400
-WIDER_NODES_FOR_PLANS = 120
+WIDER_NODES_FOR_PLANS = 40
 """The node limits of a search of the whole tree, after a markup or withholding and after a change of plan.
 
 That search is made if the schedule found nearby is further above its hull's bound than the day's was, by more
@@ -37,8 +36,12 @@ than the gap. The nearby search may then have missed a quite different commitmen
 unit that marks up. A plan needs fewer nodes, since it settles the deviating unit's own commitment.
 """
 
-OWN_NODES = 160
-"""The node limit of the search near the unchanged day, which is made once for all changes of offers."""
+NEAR_ENOUGH = 0.15
+"""The nearby search ends once its schedule is no further above its hull's bound than the day's was, plus this
+share of the gap. What a new offer lets the operator save is seldom more than the distance that it adds."""
+
+ROUGH_HULL = 0.05
+"""That search needs the hull's value only to this share of the gap."""
 
 ROUNDING = 1e-6
 
@@ -98,13 +101,12 @@ class Neighbourhood:
         """
         day = self.day
         progress = Progress(day.solution.rows, day.objective_bound, day.solution)
-        hull = day.hull or hull_if_any(day.auction, day.near)
-        search_finer(day.auction, hull, progress, day.effort.allowed(day.cost), day.effort.nodes, OWN_NODES)
+        search_finer(day.auction, self._hull, progress, day.effort.allowed(day.cost), day.effort.nodes)
         if progress.best is None or progress.objective > day.solution.objective - ROUNDING:
             return day
         progress.offer(without_idle_starts(day.auction, progress.best))
         bound = min(progress.bound, progress.objective)
-        return checked(replace(day, solution=progress.best, objective_bound=bound))
+        return checked(replace(day, solution=progress.best, objective_bound=bound, kept=False))
 
     def under_days_offers(self, other: Clearing) -> Clearing | None:
         """Dispatch the commitment of `other` under the day's own offers, to see whether it was cheaper
@@ -205,71 +207,101 @@ class Neighbourhood:
         )
         change = self._cost_of_schedule(auction.costs).sum() - self._cost_of_schedule(day.auction.costs).sum()
         solution = replace(day.solution, x=x, objective=day.solution.objective + float(change))
-        return Clearing(auction, solution, bound, None, day.effort, near=day.hull or day.near)
+        return Clearing(auction, solution, bound, None, day.effort, near=day.hull or day.near, kept=True)
 
     def _searched(self, auction: Auction, bound: float, brief: bool, prove: bool) -> Clearing:
         day = self.day
-        hull = hull_if_any(auction, day.hull or day.near)
+        allowed = day.effort.allowed(day.cost)
         progress = Progress(self.improved.solution.rows, bound)
+        self._dispatch_first(auction, progress, self._commitments(auction))
+        if not prove and self._hull is not None:
+            # The day's duals bound the new hull too, and need only the units' best responses.
+            at_days_duals = self._hull.bound + self._days_profit - _total_profit(auction, self._hull)
+            if progress.objective <= self._near_enough(at_days_duals):
+                progress.prove(at_days_duals)
+                return self._unproven(auction, progress, self._hull)
+
+        hull = hull_if_any(auction, day.hull or day.near, 0.0 if prove else ROUGH_HULL * allowed)
         if hull is not None:
             progress.include(hull.rows)
             progress.prove(hull.bound)
-        for on in self._commitments(auction, hull):
-            progress.offer(
-                dispatch(auction, progress.rows, on, self.improved.accepted, guess=day.solution.duals)
-            )
-            if progress.best is not None:
-                break
+            progress.goal = -np.inf if prove else self._near_enough(hull.bound)
+            self._dispatch_first(auction, progress, self._commitments(auction, hull))
         if progress.best is None and search_until(auction, hull, progress, day.effort, day.cost) is None:
             # What is withheld was needed to serve the day.
             return clear_valid(day.case, auction.offers, day.effort)
-        allowed = day.effort.allowed(day.cost)
-        search_finer(auction, hull, progress, allowed, day.effort.nodes)
-        if prove or progress.best is None:
-            clearing = search_until(auction, hull, progress, day.effort, day.cost)
-        elif hull is None or (
+        if progress.objective > progress.goal:
+            search_finer(auction, hull, progress, allowed, day.effort.nodes)
+        if prove:
+            if (clearing := search_until(auction, hull, progress, day.effort, day.cost)) is None:
+                raise SolverError(f"{day.case.name}: no schedule was found after an offer changed")
+            return checked(clearing)
+        if hull is None or (
             progress.objective - hull.bound > self._above_hull + allowed
-            and (not brief or self._curtails(auction, progress.best))
+            and (not brief or self._curtails(auction, progress))
         ):
-            nodes = (
-                WIDER_NODES if day.offers.claims_otherwise(auction.offers).any() else WIDER_NODES_FOR_PLANS
-            )
-            limited = replace(day.effort, nodes=min(day.effort.nodes, nodes))
-            found = search_until(auction, hull, progress, limited, day.cost)
-            clearing = found and replace(found, effort=day.effort)
-        else:
-            progress.offer(without_idle_starts(auction, progress.best))
-            clearing = Clearing(
-                auction, progress.best, min(progress.bound, progress.objective), hull, day.effort
-            )
-        if clearing is None:
-            raise SolverError(f"{day.case.name}: no schedule was found after an offer changed")
-        return checked(clearing)
+            claims = day.offers.claims_otherwise(auction.offers).any()
+            nodes = min(day.effort.nodes, WIDER_NODES if claims else WIDER_NODES_FOR_PLANS)
+            search_until(auction, hull, progress, replace(day.effort, nodes=nodes), day.cost)
+        return self._unproven(auction, progress, hull)
 
-    def _curtails(self, auction: Auction, solution: Solution) -> bool:
-        """Whether the solution rejects part of a changed plan, for which another commitment might make
+    def _dispatch_first(self, auction: Auction, progress: Progress, commitments: Iterator[Array]) -> None:
+        """If `progress` has no schedule yet, give it the first of these that can be dispatched."""
+        while progress.best is None and (on := next(commitments, None)) is not None:
+            accepted = self.improved.accepted
+            progress.offer(dispatch(auction, progress.rows, on, accepted, guess=self.day.solution.duals))
+
+    def _unproven(self, auction: Auction, progress: Progress, near: Hull | None) -> Clearing:
+        """The best schedule so far, with whatever gap has been proven."""
+        assert progress.best is not None
+        progress.offer(without_idle_starts(auction, progress.best))
+        bound = min(progress.bound, progress.objective)
+        return checked(Clearing(auction, progress.best, bound, None, self.day.effort, near))
+
+    def _near_enough(self, hulls_bound: float) -> float:
+        return hulls_bound + self._above_hull + NEAR_ENOUGH * self.day.effort.allowed(self.day.cost)
+
+    @cached_property
+    def _hull(self) -> Hull | None:
+        return self.day.hull or hull_if_any(self.day.auction, self.day.near)
+
+    @cached_property
+    def _days_profit(self) -> float:
+        assert self._hull is not None
+        return _total_profit(self.day.auction, self._hull)
+
+    def _curtails(self, auction: Auction, progress: Progress) -> bool:
+        """Whether the best schedule rejects part of a changed plan, for which another commitment might make
         room."""
-        schedule = schedule_from(auction.case, auction.columns, solution.x)
+        assert progress.best is not None
+        schedule = schedule_from(auction.case, auction.columns, progress.best.x)
         held = auction.offers.held_by(auction.case, schedule.on, schedule.power)
         return not held[self.day.offers.differing(auction.offers)].all()
 
     @cached_property
     def _above_hull(self) -> float:
-        return self.day.solution.objective - self.day.convex_hull.bound
+        return 0.0 if self._hull is None else self.improved.solution.objective - self._hull.bound
 
-    def _commitments(self, auction: Auction, hull: Hull | None) -> Iterator[Array]:
+    def _commitments(self, auction: Auction, hull: Hull | None = None) -> Iterator[Array]:
         """Yield commitments to start from, all based on that of `improved`.
 
-        The first has the changed units' plans added, the second is unchanged, and the third has every
-        commitment added that the hull's solution uses.
+        The first has the changed units' plans added, and the second is unchanged. Given a `hull`, the only
+        one has every commitment added that the hull's solution uses.
         """
         on = self.improved.schedule.on & auction.limits.may_on
+        if hull is not None:
+            yield _joined(auction, on, (hull.commitment > 1e-6) & ~on)
+            return
         changed = self.day.offers.differing(auction.offers)[:, None]
         if (plans := auction.offers.on & changed & ~on).any():
             yield _joined(auction, on, plans)
         yield on
-        if hull is not None:
-            yield _joined(auction, on, (hull.commitment > 1e-6) & ~on)
+
+
+def _total_profit(auction: Auction, hull: Hull) -> float:
+    """The most that the units could earn, as they offer, at the duals of `hull`."""
+    earnings = auction.coupling.earnings(hull.rows.prices(hull.duals))
+    return float(best_responses(auction.limits, auction.costs, earnings).profit.sum())
 
 
 def _joined(auction: Auction, on: Array, added: Array) -> Array:

@@ -27,11 +27,10 @@ def search_finer(
     progress: Progress,
     allowed: float,
     nodes: int,
-    near_nodes: int = NEAR_NODES,
 ) -> None:
     # A bound proven before is as loose as the gap, and must not end this search.
     near = replace(progress, bound=-np.inf if hull is None else hull.bound)
-    if hull is None or not search_near(auction, hull, near, FINER * allowed, near_nodes):
+    if hull is None or not search_near(auction, hull, near, FINER * allowed, NEAR_NODES):
         search_mip(auction, hull, near, FINER * allowed, nodes)
     progress.offer(near.best)
     progress.prove(near.bound)

@@ -10,11 +10,15 @@ from market.solver.lp import Solution
 
 @dataclass
 class Progress:
-    """The `best` dispatch so far, a lower `bound` on all, and the coupling `rows` found to be needed."""
+    """The `best` dispatch so far, a lower `bound` on all, and the coupling `rows` found to be needed.
+
+    A search near `best` ends once that costs no more than `goal`.
+    """
 
     rows: Rows
     bound: float = -np.inf
     best: Solution | None = None
+    goal: float = -np.inf
 
     @property
     def objective(self) -> float:

@@ -68,7 +68,8 @@ class Clearing:
         objective_bound: a proven lower bound on the objective of any schedule.
         hull: the solution of the convex hull relaxation, if the clearing computed it.
         effort: the stopping criteria of the search.
-        near: if the schedule was taken over from a nearly equal auction, that auction's convex hull.
+        near: if `hull` was not computed, a nearly equal one from which to start.
+        kept: whether the schedule was taken over unchanged from a nearly equal auction.
     """
 
     auction: Auction
@@ -77,6 +78,7 @@ class Clearing:
     hull: Hull | None
     effort: Effort = Effort()
     near: Hull | None = None
+    kept: bool = False
 
     @property
     def case(self) -> Case:

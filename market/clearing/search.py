@@ -93,9 +93,9 @@ def _in_turn(
     return solutions
 
 
-def hull_if_any(auction: Auction, near: Hull | None = None) -> Hull | None:
+def hull_if_any(auction: Auction, near: Hull | None = None, within: float = 0.0) -> Hull | None:
     try:
-        return solve_hull(auction, near=near)
+        return solve_hull(auction, near=near, within=within)
     except (SolverError, Unservable):
         return None
 

@@ -16,7 +16,7 @@ from market.solver.cuts.nodes import cut_space
 from market.solver.hull.pieces import LONG
 from market.solver.hull.search import Hull, Unservable, solve_hull
 from market.solver.hull.static import static_columns
-from market.solver.tree.branching import Brancher
+from market.solver.tree.branching import INTEGRAL, Brancher
 from market.solver.tree.classes import classify
 from market.solver.tree.priced import PricedSpace
 from market.solver.tree.search import Search
@@ -64,7 +64,11 @@ def _branch_and_cut(
     Given a commitment `near`, it searches only where that differs from the hull's solution, and proves no
     bound.
     """
-    space = cut_space(auction, progress.rows, hull.typical_price, allowed)
+    within = None
+    if near is not None:
+        differs = np.abs(hull.commitment - near) >= INTEGRAL
+        within = near & ~differs, near | differs
+    space = cut_space(auction, progress.rows, hull.typical_price, allowed, within)
     if space is None:
         return False
     classes = classify(auction.limits, auction.costs, within=ALIKE)
@@ -76,6 +80,7 @@ def _branch_and_cut(
             search.run(nodes)
             progress.prove(search.bound)
         else:
+            search.goal = progress.goal
             search.improve(near, hull.commitment, nodes)
     except SolverError:
         return False
@@ -147,7 +152,8 @@ def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float
         space = PricedSpace(auction, hull, static_columns(auction, hull.rows), _scale(hull, allowed))
         brancher = _priced_brancher(auction, hull)
         search = Search(space, brancher, judge, allowed, progress.objective, known=True)
-        search.improve(best, hull.commitment, nodes)
+        search.goal = progress.goal
+        search.improve(best, hull.commitment, nodes, dive=True)
         if search.commitment is not None:
             progress.offer(dispatch(auction, progress.rows, search.commitment, guess=hull.duals))
     return True

@@ -13,10 +13,10 @@ from market.clearing import Clearing
 from market.clearing.again import Neighbourhood
 from market.designs.day_ahead import Priced, Terms, price_and_settle
 from market.designs.mitigation import Screen
+from market.designs.payoff import payoff
 from market.designs.replay import ReachedFrom, noting, replayable
-from market.pricing import Prices, Rule, find_rule
+from market.pricing import Rule, find_rule
 from market.settlement import Uplift
-from market.settlement.midnight import look_ahead
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,8 @@ class Answer:
             too. That schedule is then used, so that the change gets no credit for the saving.
         after: the day after the change, with the same three attributes.
         gain: the change in each participant's profit, including uplift. With a look-ahead, its state at
-            midnight is valued at the look-ahead prices of `before`.
+            midnight is valued at the look-ahead prices of `before`. If a unit's own plan changes that state,
+            the change counts for no more than it is worth at the look-ahead prices of `after`.
         clearing: the clearing of `after`, before a pricing rule or market power mitigation altered it.
             `Counterfactuals.following` starts from it.
         solved: false if the day's schedule and prices were shown to stay the same without running a solver.
@@ -51,23 +52,6 @@ class Answer:
         returned it in the first place.
         """
         return np.zeros_like(self.gain) if self._noise_baseline is None else self._noise_baseline()
-
-
-def payoff(day: Priced, uplift: Uplift, valuation: Prices) -> Array:
-    """Return each participant's profit with uplift, including the value of its state at midnight.
-
-    That value replaces the amount that the settlement carries over midnight. It is computed at the look-ahead
-    prices of `valuation`. Look-ahead prices are never paid, so days that are compared must use the same ones.
-
-    A loss that the state forces, and that is not set aside today, is made whole tomorrow. It is therefore not
-    counted, unless the unit chose it by self-scheduling.
-    """
-    books = day.books
-    own_prices = valuation is day.prices
-    worth = (books.ahead if own_prices else look_ahead(day.clearing, valuation, books.case.periods)).best
-    made_whole = (books.carried.clip(max=0) - worth.clip(max=0)).clip(min=0) * uplift.make_whole
-    made_whole[np.flatnonzero(day.clearing.offers.mode)] = 0
-    return books.profit - books.carried + books.uplift + worth + made_whole
 
 
 class Counterfactuals:
@@ -103,23 +87,23 @@ class Counterfactuals:
             find_rule(rule), Uplift.named(uplift), periods, inherited, Screen.named(mitigation)
         )
         self._near = Neighbourhood(clearing, prove)
-        self._valuation: Prices | None = None
+        self._reference: Priced | None = None
         self._payoffs = WeakKeyDictionary[Priced, Array]()
 
     @classmethod
     def on_terms(
-        cls, clearing: Clearing, terms: Terms, valuation: Prices | None = None, day: Priced | None = None
+        cls, clearing: Clearing, terms: Terms, reference: Priced | None = None, day: Priced | None = None
     ) -> "Counterfactuals":
         """Build the counterfactuals from settlement `terms` that are already assembled. Simulations use this.
 
         Args:
-            valuation: the prices at which the state at midnight is valued. The default is those of the day
-                before each change.
+            reference: the day against which the state at midnight is valued, as in `payoff`. The default is
+                the day before each change.
             day: the day itself, if it has already been priced and settled.
         """
         days = cls(clearing, terms.rule)
         days._terms = terms
-        days._valuation = valuation
+        days._reference = reference
         if day is not None:
             days.day = day
         return days
@@ -172,7 +156,7 @@ class Counterfactuals:
     def following(self, answer: Answer) -> "Counterfactuals":
         """Return the `Counterfactuals` of the changed day in `answer`, so that a further change can
         follow."""
-        days = Counterfactuals.on_terms(answer.clearing, self._terms, self._valuation, answer.after)
+        days = Counterfactuals.on_terms(answer.clearing, self._terms, self._reference, answer.after)
         days._near.prove = self._near.prove
         return days
 
@@ -215,11 +199,11 @@ class Counterfactuals:
             return False
         if old.claims_otherwise(new).any():
             idle = ~clearing.schedule.on.any(axis=1) & ~old.deviates
-            return clearing.near is not None and bool(self._stay_unused(new, idle)[changed].all())
+            return clearing.kept and bool(self._stay_unused(new, idle)[changed].all())
         if not changed.any():
             return self._terms.rule.allocate is None
         supplied = self.day.prices.supplied
-        if supplied is None or clearing.near is None or old.on[changed].any() or not clearing.case.must_offer:
+        if supplied is None or not clearing.kept or old.on[changed].any() or not clearing.case.must_offer:
             return False
         return bool(new.held_by(clearing.case, *supplied)[changed].all())
 
@@ -240,7 +224,7 @@ class Counterfactuals:
     def _compare(self, clearing: Clearing, accounts: Array | None) -> Answer:
         terms = replace(self._terms, with_loc=accounts is None)
         after = price_and_settle(clearing, terms)
-        if clearing.near is not None:
+        if clearing.kept:
             # The day's schedule was kept, and only priced again.
             return Answer(self.day, after, self._gain(self.day, after), clearing, solved=True)
         best = self._near.improved
@@ -266,7 +250,7 @@ class Counterfactuals:
             return self._gain(self._improved, price_and_settle(other, self._terms))
 
     def _gain(self, before: Priced, after: Priced) -> Array:
-        valuation = self._valuation or before.prices
+        reference = self._reference or before
         if before not in self._payoffs:
-            self._payoffs[before] = payoff(before, self._terms.uplift, valuation)
-        return payoff(after, self._terms.uplift, valuation) - self._payoffs[before]
+            self._payoffs[before] = payoff(before, self._terms.uplift, reference)
+        return payoff(after, self._terms.uplift, reference) - self._payoffs[before]

@@ -22,6 +22,7 @@ from market.formulation.storage import final_levels
 from market.pricing import Prices
 from market.pricing.accounts import earned, offered
 from market.settlement.opportunity import best_profits
+from market.solver.kernel import best_responses
 
 _RESTS = WeakKeyDictionary[Clearing, dict[int, Auction]]()
 
@@ -58,6 +59,13 @@ def look_ahead(clearing: Clearing, prices: Prices, periods: int) -> Ahead:
     others = rest.others.bounded({"block.ratio": (ratio * begun, np.where(begun, ratio, 1.0))})
     best = best_profits(rest, prices.of_positions(case)[:, periods:].copy(), others)
     return Ahead(as_paid, np.maximum(best, at_prices) * prices.posted)
+
+
+def best_from_midnight(clearing: Clearing, prices: Prices, periods: int) -> Array:
+    """Return the most that each unit could earn in the look-ahead, from the state that `clearing` leaves."""
+    rest = _rest(clearing, periods)
+    earnings = rest.coupling.earnings(prices.of_positions(clearing.case)[:, periods:].copy())
+    return best_responses(rest.true_limits, rest.true_costs, earnings).profit * prices.posted
 
 
 def carry(profit: Array, ahead: Ahead, eligible: Array) -> Array:

@@ -42,7 +42,6 @@ class Certificate:
     schedules_payment_high: float = nan
     other_schedules: int = 0
     holds_on: int = 0
-    look_ahead_loss: float = 0.0
 
     @property
     def verdict(self) -> str:

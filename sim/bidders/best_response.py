@@ -13,10 +13,10 @@ from sim.auctions.cache import Arrays
 from sim.bidders.interface import Bidder, Submission, View
 from sim.bidders.stored import offers_as_arrays, offers_from_arrays
 from sim.deviations.gains import CENT
-from sim.deviations.menu import Deviation, holding
-from sim.deviations.players import Player
+from sim.deviations.menu import holding
+from sim.equilibrium.examination import Examination, Experience
 from sim.equilibrium.game import Game, Mixture
-from sim.equilibrium.search import Path, extend, respond, shuffled
+from sim.equilibrium.responses import Path, respond
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,19 +54,21 @@ class BestResponse(Bidder):
         return with_offers(case, view.submitted, standing)
 
     def _play(self, view: View, units: Sequence[int], opening: Offers) -> Arrays:
-        order = shuffled(view.today.ownership.players(units), np.random.default_rng([view.seed, 17]))
+        players = view.today.ownership.players(units)
+        order = [
+            players[number] for number in np.random.default_rng([view.seed, 17]).permutation(len(players))
+        ]
         waiting = [player for turn, player in enumerate(order) if (view.number + turn) % self.review]
         keeping = frozenset(g for player in waiting for g in player.units if view.number)
         game = Game(view.foreseen(), order, view.actions, view.seed, keeping)
-        pool: dict[Player, list[Deviation]] = {}
+        experience = Experience()
         path = Path((opening,), at_rest=True)
         rounds = 0
-        while path.at_rest and (found := game.examine(Mixture.pure(path.profiles[0]), pool, CENT)).best:
+        while path.at_rest and _anyone_gains(game, path.profiles[0], experience):
             if rounds == self.rounds:
                 path = path._replace(at_rest=False)
             else:
-                extend(pool, found)
-                path = respond(game, pool, path.profiles[0], order)
+                path = respond(game, experience, path.profiles[0], order)
                 rounds += 1
         costs = [game.days[0].priced(offers).books.production_cost for offers in path.profiles]
         # Days take a cycle's offers in turn, so that a run's mean is the cycle's.
@@ -75,3 +77,10 @@ class BestResponse(Bidder):
             "unsettled": np.array(not path.at_rest),
             "cycle_cost_range": np.array(np.ptp(costs)),
         }
+
+
+def _anyone_gains(game: Game, offers: Offers, experience: Experience) -> bool:
+    """Whatever is found to pay joins the pool."""
+    examination = Examination(game, Mixture.pure(offers), experience, enough=CENT)
+    examination.of_menu()
+    return bool(examination.all_confirmed().best)

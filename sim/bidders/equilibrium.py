@@ -16,20 +16,21 @@ from sim.bidders.stored import offers_as_arrays, offers_from_arrays
 from sim.deviations.gains import CENT
 from sim.deviations.menu import holding
 from sim.deviations.shortlist import is_tiny
-from sim.equilibrium.game import Findings, Game, Mixture
+from sim.equilibrium.examination import Examination, Experience, Findings
+from sim.equilibrium.game import Game, Mixture
 from sim.equilibrium.ranges import across_orders, across_schedules
 from sim.equilibrium.search import find_equilibrium
 
-MOST_LEFT = 0.005
+MOST_LEFT = 0.03
 """One player's vast gain on the truthful day widens the tolerance for all. So the search goes on until the
 gains are also below this share of production cost."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Equilibrium(Bidder):
-    """`rounds` limits how often new deviations may join those with which the players respond."""
+    """`rounds` limits how often the players may change their offers."""
 
-    rounds: int = 30
+    rounds: int = 50
     turn = 2
 
     def __post_init__(self) -> None:
@@ -48,26 +49,29 @@ class Equilibrium(Bidder):
     def _play(self, view: View, units: Sequence[int]) -> Arrays:
         game = Game([view.today], view.today.ownership.players(units), view.actions, view.seed)
         at_cost = view.truthful.day.reference.offers
-        truthful = replace(game, days=[view.truthful]).examine(Mixture.pure(at_cost), {})
+        experience = Experience()
+        truthful = Examination(
+            replace(game, days=[view.truthful]), Mixture.pure(at_cost), experience
+        ).of_menu()
         cost = view.truthful.priced(at_cost).books.production_cost
         tolerated = tolerance(truthful.total, cost)
 
         rng = np.random.default_rng([view.seed, 17, int(view.today.day.reference.clearing_key[:8], 16)])
         # Where a search costs next to nothing, it goes on until nobody gains at all.
         aim = CENT if is_tiny(view.today.case) else min(tolerated, max(MOST_LEFT * abs(cost), CENT))
-        ending = find_equilibrium(game, view.submitted, aim, self.rounds, rng)
+        known = truthful if view.truthful is view.today and not view.submitted.deviates.any() else None
+        ending = find_equilibrium(game, view.submitted, experience, aim, self.rounds, rng, known)
         profiles, weights = ending.mixture
         offers: Offers = profiles[rng.choice(len(profiles), p=weights)]
 
-        orders = across_orders(game, view.submitted, ending, aim, rng)
-        schedules = across_schedules(game, offers, ending, tolerated, view.number)
+        orders = across_orders(game, view.submitted, ending, experience, aim, rng)
+        schedules = across_schedules(game, offers, ending, experience, tolerated, view.number)
         own = replace(
             _certificate(ending.findings, tolerated, truthful),
             profiles=len(profiles),
             rounds=ending.rounds,
             other_schedules=schedules.others,
             holds_on=schedules.holds,
-            look_ahead_loss=view.today.look_ahead_loss(offers),
             **{f"orders_{name}": value for name, value in orders._asdict().items()},
             **{f"schedules_{name}": value for name, value in schedules.range._asdict().items()},
         )

@@ -9,9 +9,9 @@ import numpy as np
 from market.case import Case
 from market.case.arrays import Array
 from market.case.offers import Offers
-from market.designs.counterfactual import Answer, Counterfactuals, payoff
+from market.designs.counterfactual import Answer, Counterfactuals
 from market.designs.day_ahead import Priced
-from market.pricing import Prices
+from market.designs.payoff import payoff
 from sim.auctions.auctioneer import Auctioneer
 from sim.auctions.cache import Arrays, Recent
 from sim.auctions.inputs import DayAuction
@@ -19,6 +19,9 @@ from sim.deviations.menu import Deviation, Menu
 from sim.deviations.players import Ownership
 from sim.deviations.prospects import Prospects, prospects_of
 from sim.deviations.shortlist import is_tiny
+
+PROFILES_KEPT = 20
+"""A search for a mixture goes back and forth between about so many sets of offers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,9 @@ class Evaluator:
         return self.day.case
 
     def priced(self, offers: Offers) -> Priced:
-        return self.auctioneer.priced(self.day.given(offers))
+        auction = self.day.given(offers)
+        known = self._neighbourhoods.get(auction.key)
+        return known.day if known else self.auctioneer.priced(auction)
 
     def screen(self, offers: Offers, deviation: Deviation) -> float:
         """The gain by a short search near the schedule that `offers` have. It serves to find gains, and
@@ -81,8 +86,8 @@ class Evaluator:
         if not after.differing(offers).any():
             return 0.0
         uplift, own = self.auctioneer.terms.uplift, self._accounts(deviation)
-        to_beat = payoff(other.day, uplift, self.valuation)[own].sum() + self._added_cost(offers, after)
-        screened = payoff(other.ask(after).after, uplift, self.valuation)[own].sum()
+        to_beat = payoff(other.day, uplift, self.reference)[own].sum() + self._added_cost(offers, after)
+        screened = payoff(other.ask(after).after, uplift, self.reference)[own].sum()
         return float(
             (min(screened, self._payoffs(after)[own].sum()) if screened > to_beat else screened) - to_beat
         )
@@ -108,7 +113,7 @@ class Evaluator:
             auctioneer = self.auctioneer
             terms = auctioneer.terms_of(auction)
             day = auctioneer.priced(auction)
-            return Counterfactuals.on_terms(auctioneer.clearing(auction), terms, self.valuation, day)
+            return Counterfactuals.on_terms(auctioneer.clearing(auction), terms, self.reference, day)
 
         return self._neighbourhoods.get_or_make(auction.key, make)
 
@@ -120,25 +125,17 @@ class Evaluator:
         return self.auctioneer.cached(make, what, auction, self.day.reference.key, *more, journaled=journaled)
 
     @cached_property
-    def valuation(self) -> Prices:
-        """The prices at which the state at midnight is valued under all offers: the reference auction's.
-        The look-ahead's prices are never paid, so a change in them must be no gain."""
-        return self.auctioneer.priced(self.day.reference).prices
-
-    def look_ahead_loss(self, offers: Offers) -> float:
-        """The self-schedulers' losses that the payoffs hide, by valuing the state at midnight at the
-        `valuation` and not at the look-ahead prices that these offers bring about."""
-        day = self.priced(offers)
-        hidden = self._payoffs(offers).clip(max=0) - payoff(day, self.auctioneer.terms.uplift, day.prices)
-        return float(hidden[np.flatnonzero(offers.mode)].clip(min=0).sum())
+    def reference(self) -> Priced:
+        """The day against which the state at midnight is valued under all offers."""
+        return self.auctioneer.priced(self.day.reference)
 
     @cached_property
     def _neighbourhoods(self) -> Recent[Counterfactuals]:
-        return Recent(room=3)
+        return Recent(room=PROFILES_KEPT)
 
     def _payoffs(self, offers: Offers) -> Array:
         def make() -> Arrays:
-            return {"payoffs": payoff(self.priced(offers), self.auctioneer.terms.uplift, self.valuation)}
+            return {"payoffs": payoff(self.priced(offers), self.auctioneer.terms.uplift, self.reference)}
 
         return self.cached(make, "payoffs", offers, journaled=False)["payoffs"]
 

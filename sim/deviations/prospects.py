@@ -39,6 +39,13 @@ class Prospects(NamedTuple):
         on_best_day = (np.take_along_axis(array, best, axis=0)[0] for array in (gain, moved, sold))
         return cls(distinct.max(axis=0), is_open.max(axis=0), *on_best_day)
 
+    @classmethod
+    def expected(cls, profiles: Sequence["Prospects"], weights: Sequence[float]) -> "Prospects":
+        """Against a lottery over the others' offers. What is open against any of them is open."""
+        distinct, is_open, *amounts = map(np.array, zip(*profiles, strict=True))
+        means = (np.tensordot(weights, array, axes=1) for array in amounts)
+        return cls(distinct.max(axis=0), is_open.max(axis=0), *means)
+
 
 def prospects_of(days: Counterfactuals, menu: Menu, ownership: Ownership, deviation_cost: Array) -> Prospects:
     day = days.day
@@ -76,4 +83,5 @@ def _at_posted_prices(day: Priced, offers: Offers) -> tuple[Array, Array]:
     # In the hours that a self-commitment adds, the operator dispatches the unit much as it planned.
     power = np.where(kept, np.maximum(schedule.power, offers.at_floor(case)), offers.power)
     gain = profit(kept | offers.on, power) - profit(schedule.on, schedule.power)
-    return gain - day.books.uplift[: len(gain)] * has_plan, power
+    made_whole = day.books.shortfall[: len(gain)] * ((clearing.offers.mode != Mode.ECONOMIC) & ~has_plan)
+    return gain + made_whole - day.books.uplift[: len(gain)] * has_plan, power

@@ -72,8 +72,13 @@ def shortlist(
     players: Sequence[Player],
     rng: np.random.Generator,
     breadth: int = 1,
+    is_lottery: bool = False,
 ) -> Shortlist:
-    """`breadth` multiplies the number of long shots that a large fleet keeps."""
+    """`breadth` multiplies the number of long shots that a large fleet keeps.
+
+    Against a lottery over offers, each deviation costs several times as much, and one lucky price counts for
+    less. So half as many long shots are kept, and a small fleet's menu is cut too.
+    """
     movers = np.isin(np.arange(len(case.units)), [g for player in players for g in player.units])
     likely: list[tuple[float, Item]] = []
     by_kind: dict[tuple[str, ...], list[_LongShot]] = {}
@@ -87,8 +92,8 @@ def shortlist(
             sold = max(prospects.sold[entry, units].max(), 1e-9)
             long_shot = _LongShot(item._replace(brief=True), -min(gain, 0.0) / sold, moved + 1e-3 * sold)
             by_kind.setdefault(entries[entry].action.kinds, []).append(long_shot)
-    is_small = len(case.units) <= SMALL_FLEET or is_tiny(case)
-    most = None if is_small else breadth * (KEPT + len(case.units) // UNITS_FOR_ONE_MORE)
+    is_small = (len(case.units) <= SMALL_FLEET and not is_lottery) or is_tiny(case)
+    most = None if is_small else breadth * (KEPT + len(case.units) // UNITS_FOR_ONE_MORE) // (1 + is_lottery)
     kept, cut = list[Item](), list[Item]()
     for ranked in map(_ranked, by_kind.values()):
         kept += ranked[:most]

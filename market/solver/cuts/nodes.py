@@ -125,11 +125,20 @@ class CutSpace:
         return rows, sign * fixed - np.array([count.least for count in counts])
 
 
-def cut_space(auction: Auction, rows: Rows, price: float, allowed: float) -> CutSpace | None:
+def cut_space(
+    auction: Auction, rows: Rows, price: float, allowed: float, within: tuple[Array, Array] | None = None
+) -> CutSpace | None:
     """For a search to the gap `allowed`, with at least these coupling `rows`. None if the bounds alone leave
-    no schedule."""
-    on = auction.limits.must_on | held_on(auction)
-    reduced = reduce(auction.program.bounded({"unit.on": (on, None)}))
+    no schedule.
+
+    `within` is the least and the most commitment to search. What that decides is left out of the LP.
+    """
+    limits = auction.limits
+    must_on, may_on = within or (limits.must_on, limits.may_on)
+    held = held_on(auction)
+    reduced = reduce(
+        auction.program.bounded({"unit.on": (must_on | limits.must_on | held, may_on & limits.may_on | held)})
+    )
     if reduced is None or not len(reduced.free):
         return None
     coupling = auction.coupling

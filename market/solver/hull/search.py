@@ -78,15 +78,18 @@ class _Start(NamedTuple):
     centre: Array
     radius: float
     columns: Columns | None
+    within: float = 0.0
 
 
 class Unservable(Exception):
     """The bound has passed the cost of the dearest schedule, which proves that there is none."""
 
 
-def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = None) -> Hull:
+def solve_hull(
+    auction: Auction, rows: Rows | None = None, near: Hull | None = None, within: float = 0.0
+) -> Hull:
     """Column generation from a merit order, or from the duals and columns of a `near` one. Its rows are
-    the first of `rows`.
+    the first of `rows`. From a near one, it may stop once the value is known to `within` this much money.
 
     Network limits join the rows as the mix violates them. An auction with no commitment to decide is solved
     as one LP instead.
@@ -112,7 +115,7 @@ def solve_hull(auction: Auction, rows: Rows | None = None, near: Hull | None = N
     if near is None:
         start = _Start(respond, np.where(rows.upper == 0, guess[rows.period], 0.0), 0.1 * typical, None)
     else:
-        start = _Start(respond, near.duals, NEAR * typical, _offered(auction, near.columns))
+        start = _Start(respond, near.duals, NEAR * typical, _offered(auction, near.columns), within)
     if suits(auction, rows):
         # Our simplex has no safeguards for ill-conditioned days. HiGHS takes those.
         with suppress(SolverError):
@@ -145,7 +148,7 @@ def resume(auction: Auction, hull: Hull, respond: Respond) -> Hull:
 def _dense_search(auction: Auction, rows: Rows, start: _Start, typical: float) -> Hull:
     dense = partial(DenseMaster, auction, price=typical)
     hull = _search(auction, dense, rows, start, typical, DENSE_ITERATIONS)
-    if hull.distance > 10 * _tolerance(hull.weights * hull.columns.cost, typical):
+    if hull.distance > max(10 * _tolerance(hull.weights * hull.columns.cost, typical), start.within):
         raise SolverError(f"{auction.case.name}: the convex hull prices did not converge")
     return hull
 
@@ -203,7 +206,7 @@ def _search(
     typical: float,
     iterations: int,
 ) -> Hull:
-    _, centre, radius, kept = start
+    _, centre, radius, kept, within = start
     ceiling = _dearest(auction)
     master: Master | DenseMaster | None = None
     own_duals = None
@@ -212,7 +215,7 @@ def _search(
             centre = np.pad(centre, (0, len(rows) - len(centre)))
             keys, profit = start.respond(rows.prices(centre))
             master = new_master(rows, keys, centre)
-            tolerance = _tolerance(keys.cost, typical)
+            tolerance = max(_tolerance(keys.cost, typical), within)
             own_duals = np.zeros(master.own) if own_duals is None else own_duals
             best = master.value_of_others(np.append(own_duals, centre)) - profit
             if kept is not None:

@@ -34,6 +34,7 @@ class Search:
     Attributes:
         known: a commitment that costs `ceiling` is known already. It is to be kept if it is within the gap.
         objective, commitment: the best found, or `ceiling` and None.
+        goal: the search stops once it has found a commitment that costs no more.
         proves: whether the search covers all commitments, so that `bound` holds.
         unsolved: the least bound of the nodes that were given up. Only numerical trouble leaves one.
     """
@@ -50,6 +51,7 @@ class Search:
         self.unsolved = np.inf
         self.nodes = 0
         self.stopped = False
+        self.goal = -np.inf
         self.proves = False
         self.commitment: Array | None = None
         self.open: list[tuple[float, int, Node]] = []
@@ -75,11 +77,17 @@ class Search:
             self._explore(root, nodes, polish_at=self.nodes + POLISH_AFTER)
         self._report(np.inf)
 
-    def improve(self, commitment: Array, mean: Array, nodes: int) -> None:
-        """Search only where a known `commitment` and a mix's `mean` differ (RINS). `bound` proves nothing."""
+    def improve(self, commitment: Array, mean: Array, nodes: int, dive: bool = False) -> None:
+        """Search only where a known `commitment` and a mix's `mean` differ (RINS). `bound` proves nothing.
+
+        A `dive` comes first, and finds a large saving sooner than branching does.
+        """
         agree = np.abs(mean - commitment) < INTEGRAL
         start = replace(self.space.root.fixing(agree, commitment[agree]), depth=STRONG_DEPTH)
-        self._explore(self._solve(start), nodes)
+        root = self._solve(start)
+        if dive:
+            self._dive(root)
+        self._explore(root, nodes)
 
     def _explore(self, node: Node | None, nodes: int, polish_at: float = np.inf) -> None:
         while node is not None or self.open or self.overflow:
@@ -143,6 +151,7 @@ class Search:
             if cost is not None and cost < self.objective:
                 self.objective = cost
                 self.commitment = node.mean > 0.5
+                self.stopped |= cost <= self.goal
         return True
 
     def _branch(self, node: Node) -> list[Node]:

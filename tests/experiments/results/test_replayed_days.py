@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import experiments
-from market import Case, InputError, SolverError, Unit, linear_curve
+from market import InputError, SolverError
 from tests.cases import trap
 from tests.generated import random_case, with_varying_offers
 
@@ -41,21 +41,6 @@ def test_one_groups_certificate_says_nothing_of_a_mixed_population(tmp_path):
     mixed = experiments.compare(trap(), agents=agents, out=tmp_path, **settings, **QUIET)
     assert set(mixed.certificate["verdict"]) == {"equilibrium"}
     assert mixed.funnel()["status"].item() != "at equilibrium"
-
-
-@pytest.mark.parametrize(("lookahead", "cautioned"), [(1, True), (0, False)])
-def test_a_loss_for_the_sake_of_a_look_ahead_price_brings_a_caution(tmp_path, lookahead, cautioned):
-    """Only a unit that is on at midnight can sell 100 MW at tomorrow's 500, and its entry ends that price."""
-    slow = Unit("slow", curve=linear_curve(10, 100, 20), startup=((0, 20_000),), startup_limit=10)
-    units = [
-        Unit("base", curve=linear_curve(0, 100, 10)),
-        Unit("peak", curve=linear_curve(0, 100, 500)),
-        slow,
-    ]
-    settings = {"rules": "mp", "noise": 0, "days": 1, "seeds": 1, "lookahead": lookahead, "learners": "slow"}
-    case = Case(demand=[120, 50], units=units)
-    found = experiments.compare(case, agents="equilibrium", out=tmp_path, **settings, **QUIET)
-    assert ("self-schedule at a loss" in str(found)) == cautioned
 
 
 def test_the_truthful_market_keeps_its_regret_when_the_equilibrium_is_named_first(tmp_path):

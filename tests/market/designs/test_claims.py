@@ -158,7 +158,7 @@ def test_what_is_answered_without_a_solve_is_what_a_solve_gives(rule):
     for g, action in product(range(0, len(case.units), 2), (Action(markup=0.1), Action(fixed_markup=0.5))):
         offers = days.clearing.offers.with_unit(g, action)
         answer = days.ask(offers)
-        if answer.clearing.near is not None:
+        if answer.clearing.kept:
             cold = clear(case, offers, EXACT)
             assert answer.clearing.solution.objective == pytest.approx(cold.solution.objective)
             kept += answer.clearing.schedule.on[g].any()

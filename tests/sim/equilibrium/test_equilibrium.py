@@ -73,10 +73,11 @@ def test_games_like_entry_end_without_regret(game):
 
 def test_the_order_of_play_decides_which_blocks_enter_and_the_range_says_so():
     records = [day(entry(), seed=seed) for seed in range(3)]
-    assert {round(record.outcome.totals["true_cost"]) for record in records} <= {3500, 3600, 3700, 3800}
     for record in records:
-        found = record.certificate
-        assert found.orders_cost_low <= record.outcome.totals["true_cost"] <= found.orders_cost_high
+        assert regrets(entry(), record.offers.mode).sum() == 0
+        # The two cheapest blocks gain most, and so enter first.
+        assert record.outcome.totals["true_cost"] == record.certificate.orders_cost_low == pytest.approx(3400)
+    assert max(record.certificate.orders_cost_high for record in records) >= 3500
 
 
 def test_only_the_learners_play_and_they_know_the_others_offers():
@@ -123,6 +124,17 @@ def test_a_gain_that_the_markets_own_clearing_does_not_show_is_rejected(monkeypa
     assert (record.certificate.rejected, record.certificate.total_gain) == (1, 0)
 
 
+def test_nobody_counts_on_a_look_ahead_price_that_its_entry_removes():
+    """`slow` must be on at midnight to sell 100 MW at tomorrow's 500, and its entry ends that price."""
+    slow = Unit("slow", curve=linear_curve(10, 100, 20), startup=((0, 20_000),), startup_limit=10)
+    base, peak = (
+        Unit(name, curve=linear_curve(0, 100, cost)) for name, cost in (("base", 10), ("peak", 500))
+    )
+    record = day(Case(demand=[120, 50], units=[base, peak, slow]), lookahead=1, learners="slow")
+    assert record.energy_price[0, 0] == 500
+    assert (record.certificate.truthful_gain, record.offers.deviates.any()) == (0, False)
+
+
 def test_matching_pennies_ends_at_its_mixture(monkeypatch):
     """`block1` gains 30 by doing as `block2` does, and `block2` gains 30 by doing otherwise."""
 
@@ -134,14 +146,14 @@ def test_matching_pennies_ends_at_its_mixture(monkeypatch):
 
     for name in ("screen", "confirm"):
         monkeypatch.setattr(Evaluator, name, gain)
-    records = [day(two_blocks(), seed=seed, learners="block1,block2") for seed in range(8)]
+    records = [day(two_blocks(), seed=seed, learners="block1,block2") for seed in range(12)]
     assert {(r.certificate.verdict, r.certificate.profiles) for r in records} == {("mixed", 4)}
     assert max(record.certificate.total_gain for record in records) < 0.01
     assert len({tuple(record.offers.deviates) for record in records}) > 2
 
 
 def test_a_search_that_runs_out_says_what_is_left(monkeypatch):
-    monkeypatch.setattr("sim.equilibrium.search._settle", lambda game, pool, last, *_: last)
+    monkeypatch.setattr("sim.equilibrium.moves.Moves.after", lambda moves, offers, found: offers)
     found = day(entry(), "equilibrium:rounds=1").certificate
     assert (found.verdict, found.total_gain, found.largest_gain) == ("not an equilibrium", 2495, 1297.5)
 
