@@ -9,11 +9,11 @@ DEMO_TIME ?= 200s
 
 .PHONY: demo test lint install-check versions-check oldest-check newest-check benchmark-env
 
-demo: $(VENV)/.installed
+demo: $(VENV)/.compiled
 	$(BIN)/unravel compare examples/learners.toml --out results-learners
 	$(BIN)/unravel compare examples/demo.toml --out results --time-limit $(DEMO_TIME)
 
-test: $(VENV)/.tested
+test: $(VENV)/.tested $(VENV)/.compiled
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 lint: $(VENV)/.tested
@@ -23,7 +23,7 @@ lint: $(VENV)/.tested
 	$(BIN)/lint-imports
 
 install-check: $(VENV)/.tested
-	$(BIN)/pytest -q -n 2 tests/experiments/check_install.py
+	$(BIN)/pytest -q tests/experiments/check_install.py
 
 # Not part of CI: each of the two downloads a torch of its own, and compiles afresh.
 versions-check: oldest-check newest-check
@@ -37,10 +37,13 @@ newest-check:
 benchmark-env: $(VENV)/.installed
 	$(BIN)/pip install -q -c constraints.txt -e '.[benchmark]'
 
-# The last line compiles the kernel once, so that parallel workers find it cached.
 $(VENV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install -q -c constraints.txt -e '.[data]'
+	touch $@
+
+# The kernel is compiled once here, so that parallel workers find it cached.
+$(VENV)/.compiled: $(VENV)/.installed
 	$(BIN)/unravel clear demo --rules mp
 	touch $@
 

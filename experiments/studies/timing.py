@@ -10,6 +10,7 @@ from statistics import fmean
 
 from experiments.studies.planning.run import Advanced, Replicate, Run
 from market.errors import InputError
+from sim.bidders.population import is_certified
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600}
 
@@ -72,9 +73,12 @@ class Timings:
         spent = duration(sum(map(sum, self.seconds.values())))
         text = f"Estimated time: {subject} about {total} on {workers} worker{'s' * (workers != 1)}"
         text += f", judging by {spent} of measured work"
-        return text + (
-            "." if self.covers(runs) else ". Not every step has been timed, so it may take longer."
-        )
+        if self.covers(runs):
+            return f"{text}."
+        text += ". Not every step has been timed, so it may take longer."
+        if not self.covers(run for run in runs if is_certified(run.agents)):
+            text += " An equilibrium can take ten times as long under a rule that invites self-scheduling."
+        return text
 
 
 def _arm(run: Run) -> str:

@@ -53,10 +53,6 @@ def wheel(repository, folder):
     return next(folder.glob("*.whl"))
 
 
-def git_url(repository, folder):
-    return f"git+{repository.as_uri()}"
-
-
 def install(source, venv):
     call(sys.executable, "-m", "venv", "--without-pip", venv)
     (site_packages(venv) / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
@@ -73,9 +69,14 @@ def product(folder):
     return {path.relative_to(folder): path.read_bytes() for path in files if "__pycache__" not in path.parts}
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_every_file_is_installed_and_compare_runs_from_a_read_only_folder(source, repository, tmp_path):
-    venv = install(source(repository, tmp_path / "dist"), tmp_path / "venv")
+def test_a_git_url_installs_every_file(repository, tmp_path):
+    venv = install(f"git+{repository.as_uri()}", tmp_path / "venv")
+    assert product(site_packages(venv)) == product(repository)
+    assert "compare" in call(venv / "bin/unravel", "--help", cwd=tmp_path)
+
+
+def test_a_wheel_installs_every_file_and_compare_runs_from_a_read_only_folder(repository, tmp_path):
+    venv = install(wheel(repository, tmp_path / "dist"), tmp_path / "venv")
     assert product(site_packages(venv)) == product(repository)
     # Root may write anywhere, unless it gives that right up.
     limited = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] * (os.geteuid() == 0)

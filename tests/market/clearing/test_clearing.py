@@ -31,34 +31,37 @@ from tests.reference import brute_force
 EXACT = Effort(gap=0)
 
 
-@pytest.fixture(params=["branch and cut", "branch and price", "HiGHS"])
-def either_search(request, monkeypatch):
-    if request.param != "branch and cut":
-        monkeypatch.setattr(tree, "SMALL_FLEET", 0)
-    if request.param == "HiGHS":
-        monkeypatch.setattr(tree, "MOST_ROWS", 0)
+def each_search(monkeypatch):
+    yield "branch and cut"
+    monkeypatch.setattr(tree, "SMALL_FLEET", 0)
+    yield "branch and price"
+    monkeypatch.setattr(tree, "MOST_ROWS", 0)
+    yield "HiGHS"
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_clearing_equals_brute_force(seed, either_search):
+def test_clearing_equals_brute_force(seed, monkeypatch):
     case = random_case(seed, *[(3, 3), (2, 5)][seed % 2])
-    clearing, best = clear(case, effort=EXACT), brute_force(case)
-    assert bool(clearing.scarcity) == (best == np.inf)
-    if best < np.inf:
-        assert clearing.cost == pytest.approx(best, rel=1e-7)
-        assert clearing.bound <= best + 1e-6
+    best = brute_force(case)
+    for name in each_search(monkeypatch):
+        clearing = clear(case, effort=EXACT)
+        assert bool(clearing.scarcity) == (best == np.inf), name
+        if best < np.inf:
+            assert clearing.cost == pytest.approx(best, rel=1e-7), name
+            assert clearing.bound <= best + 1e-6, name
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_the_fast_path_agrees_with_the_plain_pyomo_mip(seed, either_search):
+def test_the_fast_path_agrees_with_the_plain_pyomo_mip(seed, monkeypatch):
     case = random_case(seed, units=6, periods=6, extended=seed % 4 > 0, network=seed % 3 == 0)
     offers = random_offers(np.random.default_rng(seed), case) if seed % 5 == 0 else None
     optimum = clear(case, offers, Effort(gap=0, solver="highs")).solution.objective
     noise = 1e-4 + 1e-7 * abs(optimum)
-    for gap in (0, 0.02):
-        clearing = clear(case, offers, Effort(gap))
-        assert clearing.objective_bound - noise <= optimum <= clearing.solution.objective + noise
-        assert clearing.gap <= gap + 1e-6
+    for name in each_search(monkeypatch):
+        for gap in (0, 0.02):
+            clearing = clear(case, offers, Effort(gap))
+            assert clearing.objective_bound - noise <= optimum <= clearing.solution.objective + noise, name
+            assert clearing.gap <= gap + 1e-6, name
 
 
 @pytest.mark.skipif(not shutil.which("cbc"), reason="the CBC solver is not installed")
