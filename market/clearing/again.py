@@ -236,10 +236,9 @@ class Neighbourhood:
             if (clearing := search_until(auction, hull, progress, day.effort, day.cost)) is None:
                 raise SolverError(f"{day.case.name}: no schedule was found after an offer changed")
             return checked(clearing)
-        if hull is None or (
-            progress.objective - hull.bound > self._above_hull + allowed
-            and (not brief or self._curtails(auction, progress))
-        ):
+        if hull is None or progress.objective - hull.bound > self._above_hull + allowed:
+            if brief and hull is not None and not self._curtails(auction, progress):
+                return replace(self._unproven(auction, progress, hull), cut_short=True)
             claims = day.offers.claims_otherwise(auction.offers).any()
             nodes = min(day.effort.nodes, WIDER_NODES if claims else WIDER_NODES_FOR_PLANS)
             search_until(auction, hull, progress, replace(day.effort, nodes=nodes), day.cost)

@@ -70,6 +70,7 @@ class Clearing:
         effort: the stopping criteria of the search.
         near: if `hull` was not computed, a nearly equal one from which to start.
         kept: whether the schedule was taken over unchanged from a nearly equal auction.
+        cut_short: whether a brief search left out the wider one that this schedule called for.
     """
 
     auction: Auction
@@ -79,6 +80,7 @@ class Clearing:
     effort: Effort = Effort()
     near: Hull | None = None
     kept: bool = False
+    cut_short: bool = False
 
     @property
     def case(self) -> Case:

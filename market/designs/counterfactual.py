@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from market.case.arrays import Array
+from market.case.fingerprint import fingerprint
 from market.case.offers import Offers
 from market.clearing import Clearing
 from market.clearing.again import Neighbourhood
@@ -88,6 +89,7 @@ class Counterfactuals:
         )
         self._near = Neighbourhood(clearing, prove)
         self._reference: Priced | None = None
+        self._screened: dict[str, float] = {}
         self._payoffs = WeakKeyDictionary[Priced, Array]()
 
     @classmethod
@@ -137,7 +139,14 @@ class Counterfactuals:
             brief: if true, the search stays near the day's schedule unless that would curtail the new plan.
             prove: if true, the changed day is cleared to the optimality gap, as with the class's `prove`.
         """
-        return float(self._answer(offers, accounts, brief, prove).gain[accounts].sum())
+        key = fingerprint(offers, accounts, prove)
+        if key in self._screened:
+            return self._screened[key]
+        answer = self._answer(offers, accounts, brief, prove)
+        gain = float(answer.gain[accounts].sum())
+        if not answer.clearing.cut_short:
+            self._screened[key] = gain
+        return gain
 
     def _answer(
         self, offers: Offers, accounts: Array | None, brief: bool = False, prove: bool = False

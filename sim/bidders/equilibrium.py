@@ -59,6 +59,9 @@ class Equilibrium(Bidder):
         rng = np.random.default_rng([view.seed, 17, int(view.today.day.reference.clearing_key[:8], 16)])
         # Where a search costs next to nothing, it goes on until nobody gains at all.
         aim = CENT if is_tiny(view.today.case) else min(tolerated, max(MOST_LEFT * abs(cost), CENT))
+        if view.truthful is not view.today:
+            # Its plans start from another state.
+            experience.pool.clear()
         known = truthful if view.truthful is view.today and not view.submitted.deviates.any() else None
         ending = find_equilibrium(game, view.submitted, experience, aim, self.rounds, rng, known)
         profiles, weights = ending.mixture

@@ -65,6 +65,10 @@ def is_tiny(case: Case) -> bool:
     return len(case.units) * case.periods <= TINY_AUCTION
 
 
+def is_small(case: Case) -> bool:
+    return len(case.units) <= SMALL_FLEET or is_tiny(case)
+
+
 def shortlist(
     case: Case,
     entries: Sequence[Entry],
@@ -92,11 +96,11 @@ def shortlist(
             sold = max(prospects.sold[entry, units].max(), 1e-9)
             long_shot = _LongShot(item._replace(brief=True), -min(gain, 0.0) / sold, moved + 1e-3 * sold)
             by_kind.setdefault(entries[entry].action.kinds, []).append(long_shot)
-    is_small = (len(case.units) <= SMALL_FLEET and not is_lottery) or is_tiny(case)
-    most = None if is_small else breadth * (KEPT + len(case.units) // UNITS_FOR_ONE_MORE) // (1 + is_lottery)
+    is_whole = is_tiny(case) if is_lottery else is_small(case)
+    most = None if is_whole else breadth * (KEPT + len(case.units) // UNITS_FOR_ONE_MORE) // (1 + is_lottery)
     kept, cut = list[Item](), list[Item]()
     for ranked in map(_ranked, by_kind.values()):
-        kept += ranked[:most]
+        kept += _brief_but_the_first(ranked) if is_whole else ranked[:most]
         cut += ranked[most:] if most else []
     drawn = rng.permutation(len(cut))[: int(SAMPLED * len(kept))]
     ruled_out = int((prospects.distinct & ~prospects.open)[:, movers].sum())
@@ -130,7 +134,7 @@ def _ranked(long_shots: Sequence[_LongShot]) -> list[Item]:
     return list(dict.fromkeys(shot.item for pair in zip(*rankings, strict=True) for shot in pair))
 
 
-def _brief_but_the_first(likely: Sequence[Item]) -> list[Item]:
-    """A unit's likely plans are much alike, so only the best of them is screened thoroughly."""
-    first = {item.units: item for item in reversed(likely) if item.entry != BACK_TO_COST}
-    return [item._replace(brief=item.entry != BACK_TO_COST and first[item.units] != item) for item in likely]
+def _brief_but_the_first(items: Sequence[Item]) -> list[Item]:
+    """A unit's entries of one kind are much alike, so only the best of them is screened thoroughly."""
+    first = {item.units: item for item in reversed(items) if item.entry != BACK_TO_COST}
+    return [item._replace(brief=item.entry != BACK_TO_COST and first[item.units] != item) for item in items]

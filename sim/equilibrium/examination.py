@@ -13,7 +13,7 @@ from sim.deviations.gains import CENT
 from sim.deviations.menu import Deviation, Menu, back_to_cost
 from sim.deviations.players import Player
 from sim.deviations.prospects import Prospects
-from sim.deviations.shortlist import Item
+from sim.deviations.shortlist import Item, is_small
 from sim.equilibrium.game import Game, Mixture
 
 BATCH = 6
@@ -122,7 +122,9 @@ class Examination:
         self._enough = enough
         self._haste = haste or {}
         self._found = Findings()
+        # By key, whether the deviation has been screened only briefly.
         self._tried: dict[str, bool] = {}
+        self._rejected: set[str] = set()
 
     def of_menu(self, menu: Menu | None = None) -> Findings:
         """Try the pool and the `menu`, by default one made at the mixture's prices.
@@ -138,7 +140,7 @@ class Examination:
         for listed in game.shortlists(self._mixture, menu, prospects):
             if not self._experience.pool:
                 self._screen(candidate.make() for candidate in of(listed.likely))
-            candidates = [*self._from_pool(), *of(listed.likely), *of(listed.long_shots)]
+            candidates = [*self._from_pool(self._pool()), *of(listed.likely), *of(listed.long_shots)]
             if self._finds_enough_briefly(candidates) or self._finds_enough(candidates):
                 return found
             before = found.total
@@ -158,7 +160,7 @@ class Examination:
             for player in self._game.players
             for deviation in back_to_cost(case, offers, player.units)
         ]
-        self._finds_enough_briefly([*self._from_pool(), *returns])
+        self._finds_enough_briefly([*self._from_pool(self._pool()), *returns])
         return self._found
 
     def of_one(self, player: Player, deviations: Iterable[Deviation]) -> Gain | None:
@@ -175,8 +177,10 @@ class Examination:
     def _pool(self) -> list[Gain]:
         return list(self._experience.pool.values())
 
-    def _from_pool(self) -> list[_Candidate]:
-        return [_Candidate(gain.amount, partial(_briefly, gain)) for gain in self._pool()]
+    def _from_pool(self, pool: Iterable[Gain]) -> list[_Candidate]:
+        """The short search is least reliable in a small fleet, so its pool is screened thoroughly."""
+        brief = not is_small(self._game.days[0].case)
+        return [_Candidate(gain.amount, partial(_screened, gain, brief)) for gain in pool]
 
     def _from_menu(self, menu: Menu, prospects: Prospects, items: Iterable[Item]) -> list[_Candidate]:
         owner = {g: player for player in self._game.players for g in player.units}
@@ -196,7 +200,7 @@ class Examination:
     def _finds_enough(self, candidates: Iterable[_Candidate], brief: bool = False) -> bool:
         """Whether the confirmed gains come to exceed `enough`. If not, all candidates have been tried."""
         in_order = (each.make() for each in sorted(candidates, key=lambda each: -each.expected))
-        new = self._new(map(_briefly, in_order) if brief else in_order)
+        new = self._new((_screened(each, brief) for each in in_order) if brief else in_order)
         while not self._confirms_beyond(self._enough):
             if not (batch := list(islice(new, BATCH))):
                 return self._confirms_beyond(0.0)
@@ -238,7 +242,9 @@ class Examination:
                 Evaluator.confirm, self._mixture.likeliest, [gain.deviation]
             ).tolist()
             gain = gain._replace(amount=min(gain.amount, confirmed))
-            found.rejected += gain.amount <= CENT
+            if gain.amount <= CENT:
+                self._rejected.add(gain.deviation.key)
+                found.rejected = len(self._rejected)
             if is_best := self._beats_best(gain):
                 found.best[gain.player] = gain
                 found.unconfirmed = list(filter(self._beats_best, found.unconfirmed))
@@ -250,5 +256,5 @@ class Examination:
         return gain.amount > CENT + (best.amount if best else 0.0)
 
 
-def _briefly(gain: Gain) -> Gain:
-    return gain._replace(deviation=replace(gain.deviation, brief=True))
+def _screened(gain: Gain, brief: bool) -> Gain:
+    return gain._replace(deviation=replace(gain.deviation, brief=brief))

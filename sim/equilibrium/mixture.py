@@ -28,23 +28,24 @@ ROOM = 0.5
 class _AgainstLottery(Examination):
     """A deviation has to be tried against every set of offers in the lottery, so this saves where it can.
 
-    The screen alone measures a gain, which can only overstate it. Of the pool, only the offers that the
-    lottery itself uses are tried. And outside a tiny auction, a deviation is left once it has lost more than
-    it could win back against the remaining sets, even if it there matched its player's greatest gain so far.
+    The screen alone measures a gain, which can only overstate it. The part of the pool that the lottery does
+    not use is tried last. And outside a tiny auction, a deviation is left once it has lost more than it could
+    win back against the remaining sets, even if it there matched its player's greatest gain so far.
     """
 
-    _left = 0
-
     def of_menu(self, menu: Menu | None = None) -> Findings:
+        self._left: set[str] = set()
         found = super().of_menu(menu)
-        return replace(found, tried=found.tried - self._left, cut=found.cut + self._left)
+        if found.total <= self._enough:
+            ruled_out = found.tried - len(self._tried)
+            self._finds_enough(self._from_pool(super()._pool()))
+            found.tried = len(self._tried) + ruled_out
+        return replace(found, tried=found.tried - len(self._left), cut=found.cut + len(self._left))
 
     def _pool(self) -> list[Gain]:
-        game = self._game
         pure = [Mixture.pure(offers) for offers in self._mixture.profiles]
-        return [
-            gain for gain in super()._pool() if not all(game.changes(one, gain.deviation) for one in pure)
-        ]
+        changes = self._game.changes
+        return [gain for gain in super()._pool() if not all(changes(one, gain.deviation) for one in pure)]
 
     def _keep_gains(self, batch: list[Gain]) -> None:
         for each in batch:
@@ -58,10 +59,11 @@ class _AgainstLottery(Examination):
         total, rest = 0.0, 1.0
         for offers, weight in sorted(zip(*self._mixture, strict=True), key=lambda pair: -pair[1]):
             if total + rest * greatest < 0 and not is_tiny(day.case):
-                self._left += 1
+                self._left.add(candidate.deviation.key)
                 return total / (1 - rest)
             total += weight * day.screen(offers, candidate.deviation)
             rest -= weight
+        self._left.discard(candidate.deviation.key)
         return total
 
 
@@ -103,7 +105,8 @@ def find_mixture(
         mixture = Mixture(tuple(profiles[used[i]] for i in drawn), tuple(chances.tolist()))
         found = _AgainstLottery(game, mixture, experience, tolerance).of_menu(menu)
         if found.total <= tolerance:
-            return mixture, found
+            # Each of the profiles alone is known to be no equilibrium.
+            return (mixture, found) if len(drawn) > 1 else None
         if not sum(map(gains.add, found.best.values())):
             return None
         left, weights = _best_weights(gains.against(used), tolerance)

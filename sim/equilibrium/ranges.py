@@ -22,7 +22,7 @@ ORDERS = 2
 long as the search itself."""
 
 SPARE_ROUNDS = 5
-"""Another order of play is given up once it has taken so many rounds more than the recorded one."""
+"""Another order of play must come to rest in fewer than so many rounds more than the recorded one."""
 
 SCHEDULES = 2
 """How many other schedules are sought."""

@@ -5,12 +5,17 @@ from itertools import product
 import numpy as np
 import pytest
 
+from agents.offer import Offer
 from benchmarks.games import entry
-from market import Case, Counterfactuals, Unit, linear_curve
+from market import Action, Case, Counterfactuals, Unit, linear_curve
 from sim import Market, Settings
 from sim.bidders import equilibrium
 from sim.deviations import shortlist
 from sim.deviations.evaluator import Evaluator
+from sim.deviations.menu import Deviation
+from sim.equilibrium.examination import Experience, Gain
+from sim.equilibrium.game import Game
+from sim.equilibrium.mixture import find_mixture
 from sim.equilibrium.search import find_equilibrium
 
 BLOCKS = slice(2, 6)
@@ -94,3 +99,19 @@ def test_price_takers_move_in_one_round(monkeypatch):
     together = played()
     assert (one_by_one.rounds, together.rounds) == (4, 1)
     assert together.truthful_gain == pytest.approx(2 * (70 + 69 + 68 + 67))
+
+
+def test_offers_that_were_refuted_are_not_certified_as_a_lottery_of_one(monkeypatch):
+    """What refuted them is in the pool, and not on the lottery's menu."""
+    market = Market(entry(), "truthful", Settings(noise=0))
+    market.step()
+    day, offers = market.evaluator(market.record), market.record.offers
+    game = Game([day], market.ownership.players(), market.action_set, 0)
+    odd = Deviation({"block4": Offer(Action(markup=0.123))})
+    experience = Experience()
+    experience.note(Gain(1000.0, game.players[5], odd), paid=True)
+    monkeypatch.setattr(
+        Evaluator, "screen", lambda day, offers, deviation: 1000.0 * (deviation.key == odd.key)
+    )
+    other = Deviation({"block1": Offer(Action(markup=0.5))}).applied(day.case, offers)
+    assert find_mixture(game, [offers, other], experience, tolerance=10) is None
