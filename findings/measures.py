@@ -79,7 +79,6 @@ def _response(rows: pd.DataFrame) -> Estimate:
 
 MEASURES: dict[str, Measure] = {
     "Production cost, $ a day": lambda rows: _level(rows["cost"].mean()),
-    "Payment, $ a day": lambda rows: _level(rows["payment"].mean()),
     "Change in payment by the rule alone, %": _change("payment - first_payment", "first_payment"),
     "Change in payment with responses, %": _change("paid - first_paid", "first_paid"),
     "Uplift, % of payment": _share_of("uplift", "payment"),

@@ -40,6 +40,7 @@ class Certificate:
     schedules_cost_high: float = nan
     schedules_payment_low: float = nan
     schedules_payment_high: float = nan
+    other_orders: int = 0
     other_schedules: int = 0
     holds_on: int = 0
 

@@ -73,9 +73,10 @@ class Equilibrium(Bidder):
             _certificate(ending.findings, tolerated, truthful),
             profiles=len(profiles),
             rounds=ending.rounds,
+            other_orders=orders.others,
             other_schedules=schedules.others,
             holds_on=schedules.holds,
-            **{f"orders_{name}": value for name, value in orders._asdict().items()},
+            **{f"orders_{name}": value for name, value in orders.range._asdict().items()},
             **{f"schedules_{name}": value for name, value in schedules.range._asdict().items()},
         )
         certificates = json.dumps([asdict(own), asdict(_certificate(truthful, tolerated, truthful))])

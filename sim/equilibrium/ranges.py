@@ -42,6 +42,13 @@ class Range(NamedTuple):
         return cls(min(cost), max(cost), min(payment), max(payment))
 
 
+class Orders(NamedTuple):
+    """The `range` over the day's equilibrium and those that so many `others` came to."""
+
+    range: Range
+    others: int
+
+
 class Schedules(NamedTuple):
     """The `range` over the day's schedule and the `others`, on so many of which the outcome `holds`."""
 
@@ -57,18 +64,19 @@ def across_orders(
     experience: Experience,
     tolerance: float,
     rng: np.random.Generator,
-) -> Range:
+) -> Orders:
     """Over the ending, and the offers to which other orders of play lead with the same pool of deviations.
     Those are equilibria of that pool, and are not examined against the whole menu. Where the search ended at
     a mixture, responses do not come to rest, and the range is that of the mixture."""
     (day,) = game.days
-    profiles = list(ending.mixture.profiles)
+    profiles = ending.mixture.profiles
     movers = len({gain.player for gain in experience.pool.values()})
+    others = list[Offers]()
     if movers > 1 and ending.rounds and len(profiles) == 1 and ending.findings.total <= tolerance:
         for _ in range(ORDERS if is_tiny(day.case) else 1):
             other = in_another_order(game, opening, experience, tolerance, ending.rounds + SPARE_ROUNDS, rng)
-            profiles += [other] if other else []
-    return Range.over(day.priced(offers).books for offers in profiles)
+            others += [other] if other else []
+    return Orders(Range.over(day.priced(offers).books for offers in (*profiles, *others)), len(others))
 
 
 def across_schedules(

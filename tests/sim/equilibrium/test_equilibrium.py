@@ -77,6 +77,7 @@ def test_the_order_of_play_decides_which_blocks_enter_and_the_range_says_so():
         assert regrets(entry(), record.offers.mode).sum() == 0
         # The two cheapest blocks gain most, and so enter first.
         assert record.outcome.totals["true_cost"] == record.certificate.orders_cost_low == pytest.approx(3400)
+        assert record.certificate.other_orders == 2
     assert max(record.certificate.orders_cost_high for record in records) >= 3500
 
 
