@@ -214,7 +214,7 @@ class Neighbourhood:
         allowed = day.effort.allowed(day.cost)
         progress = Progress(self.improved.solution.rows, bound)
         self._dispatch_first(auction, progress, self._commitments(auction))
-        if not prove and self._hull is not None:
+        if not prove and self._hull is not None and progress.best is not None:
             # The day's duals bound the new hull too, and need only the units' best responses.
             at_days_duals = self._hull.bound + self._days_profit - _total_profit(auction, self._hull)
             if progress.objective <= self._near_enough(at_days_duals):
