@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from experiments.analysis import statistics
-from experiments.analysis.brief.words import counted
 from experiments.results.columns import KEYS, setting_label, varying
 from experiments.results.manifest import Manifest, aic_dropped_minimum
 from experiments.results.reader import Tables
@@ -103,7 +102,7 @@ def _weak_equilibrium(results: Tables) -> Iterator[str]:
     days = results.days
     if "unsettled" in days and len(unsettled := days[days["unsettled"] > 0]):
         yield (
-            f"On {counted(len(unsettled), 'day')}, under {', '.join(unsettled['rule'].unique())}, best "
+            f"On {len(unsettled):,} of the days, under {', '.join(unsettled['rule'].unique())}, best "
             "responses cycled or did not come to rest. The offers recorded there are not an equilibrium."
         )
 
