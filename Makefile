@@ -4,8 +4,8 @@ BIN = $(VENV)/bin
 VERSIONS ?= build/versions
 OLDEST_PYTHON ?= 3.11
 NEWEST_PYTHON ?= 3.14
-# A day that is begun within this time is finished, so it leaves room below five minutes.
-DEMO_TIME ?= 200s
+# A day that is begun within this time is finished, and a slow one takes several minutes more.
+DEMO_TIME ?= 150s
 
 .PHONY: demo test lint install-check versions-check oldest-check newest-check benchmark-env
 
