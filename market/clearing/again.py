@@ -124,7 +124,9 @@ class Neighbourhood:
             commitments.append(other.schedule.on)
         progress = Progress(other.solution.rows)
         for commitment in commitments:
-            progress.offer(dispatch(day.auction, progress.rows, commitment, other.accepted))
+            progress.offer(
+                dispatch(day.auction, progress.rows, commitment, other.accepted, start=day.solution.basis)
+            )
         if progress.best is None:
             return None
         bound = min(day.objective_bound, progress.objective)
@@ -247,8 +249,8 @@ class Neighbourhood:
     def _dispatch_first(self, auction: Auction, progress: Progress, commitments: Iterator[Array]) -> None:
         """If `progress` has no schedule yet, give it the first of these that can be dispatched."""
         while progress.best is None and (on := next(commitments, None)) is not None:
-            accepted = self.improved.accepted
-            progress.offer(dispatch(auction, progress.rows, on, accepted, guess=self.day.solution.duals))
+            day = self.improved
+            progress.offer(dispatch(auction, progress.rows, on, day.accepted, start=day.solution.basis))
 
     def _unproven(self, auction: Auction, progress: Progress, near: Hull | None) -> Clearing:
         """The best schedule so far, with whatever gap has been proven."""

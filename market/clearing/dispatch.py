@@ -10,6 +10,7 @@ from market.case.schedule import schedule_from
 from market.clearing.ties import share_ties
 from market.formulation.auction import Auction
 from market.formulation.positions import Rows
+from market.solver.basis import Basis
 from market.solver.hull.convex import held_on
 from market.solver.lp import LARGE_FLEET, Solution, relaxation
 
@@ -21,11 +22,13 @@ def dispatch(
     accepted: Array | None = None,
     learn: Callable[[Rows], None] | None = None,
     guess: Array | None = None,
+    start: Basis | None = None,
 ) -> Solution | None:
     """Return the cheapest dispatch of the commitment `on` with the `accepted` blocks, or None if it has none.
 
     `learn` is called with the network limits that had to be added, even if the result is None. A `guess` at
-    the duals saves time on a large fleet, and changes neither the cost as offered nor the prices.
+    the duals, or the basis of a similar dispatch as a `start`, saves time on a large fleet. Neither changes
+    the cost as offered or the prices.
     """
     limits = auction.limits
     on = on | held_on(auction)
@@ -33,7 +36,7 @@ def dispatch(
         return None
     bounds = {"unit.on": (on, on)} | ({} if accepted is None else {"block.accepted": (accepted, accepted)})
     program = auction.program.bounded(bounds)
-    model = relaxation(program, auction.coupling, rows, guess if len(on) > LARGE_FLEET else None)
+    model = relaxation(program, auction.coupling, rows, guess if len(on) > LARGE_FLEET else None, start)
     if model is None or (optimum := model.optimise(learn)) is None:
         return None
     return _without_spare_reserve(auction, share_ties(auction, model, optimum))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from market.formulation.positions import Rows
+from market.solver.basis import Basis
 from market.solver.lp import Solution
 
 
@@ -23,6 +24,10 @@ class Progress:
     @property
     def objective(self) -> float:
         return np.inf if self.best is None else self.best.objective
+
+    @property
+    def basis(self) -> Basis | None:
+        return None if self.best is None else self.best.basis
 
     @property
     def gap(self) -> float:

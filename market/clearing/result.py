@@ -11,6 +11,7 @@ from market.case.offers import Offers
 from market.case.schedule import Schedule, others_values, schedule_from, unit_costs
 from market.errors import InputError
 from market.formulation.auction import Auction
+from market.solver.basis import Basis
 from market.solver.hull.search import Hull, solve_hull
 from market.solver.lp import Solution
 
@@ -71,6 +72,7 @@ class Clearing:
         near: if `hull` was not computed, a nearly equal one from which to start.
         kept: whether the schedule was taken over unchanged from a nearly equal auction.
         cut_short: whether a brief search left out the wider one that this schedule called for.
+        pricing_start: the optimal basis of a nearly equal auction's pricing run, from which to start.
     """
 
     auction: Auction
@@ -81,6 +83,7 @@ class Clearing:
     near: Hull | None = None
     kept: bool = False
     cut_short: bool = False
+    pricing_start: Basis | None = None
 
     @property
     def case(self) -> Case:

@@ -145,7 +145,7 @@ def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float
     def judge(on: Array, cost_of_mix: float) -> float:
         if not len(auction.coupling.grid.flow):
             return cost_of_mix
-        solution = dispatch(auction, progress.rows, on, learn=progress.include, guess=hull.duals)
+        solution = dispatch(auction, progress.rows, on, learn=progress.include, start=progress.basis)
         return np.inf if solution is None else solution.objective
 
     if progress.gap > allowed:
@@ -155,7 +155,7 @@ def search_near(auction: Auction, hull: Hull, progress: Progress, allowed: float
         search.goal = progress.goal
         search.improve(best, hull.commitment, nodes, dive=True)
         if search.commitment is not None:
-            progress.offer(dispatch(auction, progress.rows, search.commitment, guess=hull.duals))
+            progress.offer(dispatch(auction, progress.rows, search.commitment, start=progress.basis))
     return True
 
 

@@ -232,7 +232,7 @@ class Counterfactuals:
 
     def _compare(self, clearing: Clearing, accounts: Array | None) -> Answer:
         terms = replace(self._terms, with_loc=accounts is None)
-        after = price_and_settle(clearing, terms)
+        after = self._priced(clearing, terms)
         if clearing.kept:
             # The day's schedule was kept, and only priced again.
             return Answer(self.day, after, self._gain(self.day, after), clearing, solved=True)
@@ -242,11 +242,16 @@ class Counterfactuals:
             return answer
         other = self._near.under_days_offers(clearing)
         if other is not None and other.solution.objective < best.solution.objective:
-            before = price_and_settle(other, terms)
+            before = self._priced(other, terms)
             return replace(answer, before=before, gain=self._gain(before, after))
         if other is not None and other.gap <= best.effort.gap:
             return replace(answer, _noise_baseline=partial(self._gain_by_schedule, other))
         return answer
+
+    def _priced(self, clearing: Clearing, terms: Terms) -> Priced:
+        """Every pricing run starts from the same basis, so the order of the questions cannot matter."""
+        nearest = self.day if clearing.kept else self._improved
+        return price_and_settle(replace(clearing, pricing_start=nearest.prices.basis), terms)
 
     @cached_property
     def _improved(self) -> Priced:
@@ -256,7 +261,7 @@ class Counterfactuals:
     def _gain_by_schedule(self, other: Clearing) -> Array:
         day = self.clearing
         with replayable(day.case, day.offers, day.effort, other.schedule.on):
-            return self._gain(self._improved, price_and_settle(other, self._terms))
+            return self._gain(self._improved, self._priced(other, self._terms))
 
     def _gain(self, before: Priced, after: Priced) -> Array:
         reference = self._reference or before

@@ -1,6 +1,6 @@
 """The prices, and any other payments, that a pricing rule returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from market.case.arrays import Array, freeze
 from market.case.power_flow import grid_of
 from market.formulation.auction import Auction
 from market.formulation.positions import FIXED_ROW, Rows
+from market.solver.basis import Basis
 
 
 def load_weights(case: Case) -> Array:
@@ -68,6 +69,7 @@ class Prices:
             that alters another rule's prices must set it to None.
         unused: for each unit, whether the pricing run leaves it off throughout. A rule sets this only if its
             prices stay optimal when such a unit marks up or withholds.
+        basis: internal. It lets the pricing run of a similar auction start from this one's optimum.
     """
 
     energy: Array
@@ -78,6 +80,7 @@ class Prices:
     payments: Payments | None = None
     supplied: tuple[Array, Array] | None = None
     unused: Array | None = None
+    basis: Basis | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         freeze(self, "energy", np.asarray(self.energy) + 0.0, ndim=2)

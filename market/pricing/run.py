@@ -17,8 +17,10 @@ from market.solver.lp import LARGE_FLEET, Solution, solve_lp
 def solve_run(clearing: Clearing, program: Program, rows: Rows | None = None) -> Solution:
     """Solve a pricing run. It starts from the given coupling `rows`, by default those of the clearing."""
     rows = clearing.solution.rows if rows is None else rows
-    guess = _guess(clearing, program, rows) if len(clearing.case.units) > 1.5 * LARGE_FLEET else None
-    solution = solve_lp(program, clearing.auction.coupling, rows, guess=guess)
+    start = clearing.pricing_start
+    needs_guess = start is None and len(clearing.case.units) > 1.5 * LARGE_FLEET
+    guess = _guess(clearing, program, rows) if needs_guess else None
+    solution = solve_lp(program, clearing.auction.coupling, rows, guess, start)
     if solution is None:
         raise SolverError(f"{clearing.case.name}: the pricing run is infeasible")
     return solution
@@ -43,7 +45,8 @@ def prices_as_offered(auction: Auction, solution: Solution) -> Prices:
     on = x[columns["unit.on"]]
     power = auction.limits.minimum * on + x[columns["unit.segment"]].sum(axis=1) - x[columns["unit.relief"]]
     prices = prices_from_duals(auction, solution.rows, solution.duals)
-    return replace(prices, supplied=(on > 1 - 1e-9, power), unused=on.max(axis=1, initial=0) < 1e-9)
+    unused = on.max(axis=1, initial=0) < 1e-9
+    return replace(prices, supplied=(on > 1 - 1e-9, power), unused=unused, basis=solution.basis)
 
 
 def marginal_prices(clearing: Clearing) -> Prices:
@@ -53,4 +56,4 @@ def marginal_prices(clearing: Clearing) -> Prices:
 
 def prices_of_run(clearing: Clearing, program: Program) -> Prices:
     solution = solve_run(clearing, program)
-    return prices_from_duals(clearing.auction, solution.rows, solution.duals)
+    return replace(prices_from_duals(clearing.auction, solution.rows, solution.duals), basis=solution.basis)

@@ -24,6 +24,12 @@ BY_LARGEST_ENTRY = 4
 that is nearly 0, as the difference of two that tie is, then gives factors of a million, and sound bases
 seem singular."""
 
+AT_LOWER, BASIC, AT_UPPER = range(3)
+_STATUSES = np.array([highspy.HighsBasisStatus(status) for status in (AT_LOWER, BASIC, AT_UPPER)], object)
+
+DEVEX = 1
+"""Edge weights that cost nothing to set up. The exact ones take a solve for each row of a given basis."""
+
 
 @contextmanager
 def own_threads() -> Iterator[None]:
@@ -120,6 +126,28 @@ class Solver:
         """Call this last: a later edit of the model drops the point."""
         self._check(self.highs.setSolution(len(x), np.arange(len(x), dtype=np.int32), x))
 
+    def basic(self) -> Array:
+        """By column and then by row, whether it is in the basis."""
+        columns = self.highs.getNumCol()
+        variables = self.highs.getBasicVariables()[1]
+        basic = np.zeros(columns + len(variables), bool)
+        basic[np.where(variables < 0, columns - 1 - variables, variables)] = True
+        return basic
+
+    def set_basis(self, columns: Array, rows: Array) -> None:
+        """Start from these statuses, which need not make a basis.
+
+        The costs are left unperturbed. Many columns tie, and perturbing them takes thousands of pivots away
+        from a start that was nearly optimal. Should the method then stall, `solve` begins again from nothing.
+        """
+        basis = highspy.HighsBasis()
+        basis.col_status = _STATUSES[columns].tolist()
+        basis.row_status = _STATUSES[rows].tolist()
+        basis.alien = True
+        self._check(self.highs.setBasis(basis))
+        self.set(simplex_dual_edge_weight_strategy=DEVEX)
+        self.set(dual_simplex_cost_perturbation_multiplier=0.0, simplex_iteration_limit=len(rows))
+
     def while_branching(self, tell: Callable[[float, float], None]) -> None:
         """Have a MIP `tell` its bound and the cost of its best solution, many times a second."""
         self.highs.cbMipInterrupt.subscribe(
@@ -135,6 +163,9 @@ class Solver:
             presolved or status not in _INFEASIBLE
         ):
             self.highs.clearSolver()
+            self.set(
+                dual_simplex_cost_perturbation_multiplier=1.0, simplex_iteration_limit=highspy.kHighsIInf
+            )
             self.set(presolve="off" if presolved else "on")
             status = self._run()
             self.set(presolve="on" if presolved else "off")

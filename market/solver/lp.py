@@ -11,15 +11,15 @@ from market.case.arrays import Array
 from market.errors import SolverError
 from market.formulation.compiler.program import Program
 from market.formulation.positions import Coupling, Rows
+from market.solver.basis import Basis
 from market.solver.faces import binding
-from market.solver.highs import TOLERANCE, Solver, Vertex
+from market.solver.highs import AT_LOWER, AT_UPPER, BASIC, DEVEX, TOLERANCE, Solver, Vertex
 from market.solver.linking import Linking
 from market.solver.reduction import Reduced, reduce
 
-DEVEX = 1
-
 MANY_ROWS = 5_000
-"""Beyond these, HiGHS's presolve halves the time of a pricing run."""
+"""Beyond these, HiGHS's presolve halves the time of a pricing run, and the basis of a similar LP saves most
+of it. A smaller LP takes about as long to set up as to solve."""
 
 LARGE_FLEET = 1_500
 """From a cold start an LP's time grows with the square of the units. Beyond this many, a guess pays."""
@@ -30,6 +30,7 @@ class Solution:
     """The values `x` of a program's columns, and the `duals` of the coupling `rows`.
 
     `x` holds no traces of rounding: what is not cleared is exactly 0. `notes` name a tie-break that failed.
+    A large LP leaves its `basis`, from which a similar one can start.
     """
 
     x: Array
@@ -37,6 +38,7 @@ class Solution:
     rows: Rows
     duals: Array
     notes: tuple[str, ...] = ()
+    basis: Basis | None = None
 
 
 class Coupled:
@@ -111,8 +113,15 @@ class Coupled:
     def solution(self, optimum: Vertex) -> Solution:
         """`optimum`, with the tie-break on its duals. That uses up the solver."""
         x = self.values(optimum)
+        basis = self._basis(optimum) if len(self.reduced.rows) > MANY_ROWS else None
         duals = self._least_duals(optimum)[len(self.reduced.row_lower) :]
-        return Solution(x, float(self.program.cost @ x), self.rows, duals)
+        return Solution(x, float(self.program.cost @ x), self.rows, duals, basis=basis)
+
+    def _basis(self, optimum: Vertex) -> Basis:
+        value = np.append(optimum.x, optimum.activity)
+        _, at_upper = binding(value, -np.inf, np.append(self.reduced.upper, self.row_upper))
+        status = np.select([self.solver.basic(), at_upper], [BASIC, AT_UPPER], AT_LOWER)
+        return Basis.of(self.program, self.reduced, self.rows, status)
 
     def start_near(self, duals: Array) -> None:
         """Find a basis from a guess at the duals of the first `rows`. The LP is left as it was.
@@ -184,26 +193,34 @@ def tie_weights(coupling: Coupling) -> Array:
     return demand / (demand.max() or 1.0) + little.reshape(demand.shape)
 
 
-def relaxation(program: Program, coupling: Coupling, rows: Rows, guess: Array | None) -> Coupled | None:
+def relaxation(
+    program: Program, coupling: Coupling, rows: Rows, guess: Array | None, start: Basis | None = None
+) -> Coupled | None:
     """The program as an LP; None if its bounds alone make it infeasible.
 
-    A `guess` at the duals of `rows` saves time on a large one.
+    A large one is solved sooner from the basis `start` of a similar LP, or else from a `guess` at the duals
+    of `rows`.
     """
     reduced = reduce(program)
     if reduced is None:
         return None
     model = Coupled(program, reduced, coupling, rows, integer=False, presolve="off")
-    if guess is not None:
+    if start is not None and start.suits(program) and len(reduced.free):
+        model.solver.set_basis(*start.statuses(reduced, rows))
+    elif guess is not None:
         model.start_near(guess)
     return model
 
 
-def solve_lp(program: Program, coupling: Coupling, rows: Rows, guess: Array | None = None) -> Solution | None:
+def solve_lp(
+    program: Program, coupling: Coupling, rows: Rows, guess: Array | None = None, start: Basis | None = None
+) -> Solution | None:
     """The `relaxation`'s optimum, with the tie-break on its duals; None if it is infeasible."""
-    model = relaxation(program, coupling, rows, guess)
+    model = relaxation(program, coupling, rows, guess, start)
     if model is None:
         return None
-    if guess is None and len(model.row_lower) > MANY_ROWS:
+    is_cold = guess is None and (start is None or not start.suits(program))
+    if is_cold and len(model.row_lower) > MANY_ROWS:
         model.solver.set(presolve="on")
     optimum = model.optimise()
     return None if optimum is None else model.solution(optimum)

@@ -18,9 +18,11 @@ BROKEN = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
-    """A program on its `free` columns. `fixed` holds the value of every other column, and 0 for those."""
+    """A program on its `free` columns. `fixed` holds the value of every other column, and 0 for those.
+    `rows` are the numbers of the program's rows that are left."""
 
     free: Array
+    rows: Array
     fixed: Array
     cost: Array
     lower: Array
@@ -39,6 +41,7 @@ class Reduced:
         rows = np.flatnonzero(kept[self.matrix.indices[self.matrix.indptr[:-1]]])
         return Reduced(
             free=self.free[kept],
+            rows=self.rows[rows],
             fixed=self.fixed,
             cost=self.cost[kept],
             lower=self.lower[kept],
@@ -67,10 +70,12 @@ def reduce(program: Program) -> Reduced | None:
     is_free = upper - lower > TIGHT
     free = np.flatnonzero(is_free)
     fixed = np.where(is_free, 0.0, lower)
-    kept = matrix[np.flatnonzero(active)]
+    left = np.flatnonzero(active)
+    kept = matrix[left]
     shift = kept @ fixed
     return Reduced(
         free=free,
+        rows=left,
         fixed=fixed,
         cost=program.cost[free],
         lower=lower[free],
