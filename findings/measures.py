@@ -44,10 +44,10 @@ def outcomes(table: pd.DataFrame) -> Iterator[Outcome]:
             yield Outcome(", ".join(words), own["rule"].iloc[0], own)
 
 
-def _mean(values: pd.Series) -> Estimate:
+def _mean(values: pd.Series, least: float = -np.inf, most: float = np.inf) -> Estimate:
     """With the interval that the report gives a total over dates, which allows for a few large days."""
     low, high, _ = interval_of(values.to_numpy(float)[:, None], skewed=True)
-    return within_range(float(values.mean()), low.item(), high.item())
+    return within_range(float(values.mean()), max(low.item(), least), min(high.item(), most))
 
 
 def _level(value: float) -> Estimate:
@@ -87,7 +87,9 @@ MEASURES: dict[str, Measure] = {
     "Upward LOC, % of cost": _share_of("upward_loc", "cost"),
     "Gain from deviating alone, % of cost": _share_of("open_gain", "cost"),
     "Self-scheduled, % of energy": _percent("self_scheduled_share"),
-    "Self-scheduled, % of energy, with its interval": lambda rows: _mean(100 * rows["self_scheduled_share"]),
+    "Self-scheduled, % of energy, with its interval": lambda rows: _mean(
+        100 * rows["self_scheduled_share"], 0, 100
+    ),
     "Displacing, % of energy": _percent("displacing_share"),
     "Units marking up, %": _percent("marking_up_units"),
     "Extra cost, %": _change("extra_cost", "cost"),

@@ -67,8 +67,10 @@ def case_document(case: Case) -> Document:
 
 def _energy_days(case: Case) -> str | None:
     """Only where they are not the clock's days, as in a simulation whose days have only a few periods."""
+    if not case.limits_energy:
+        return None
     starts = np.union1d([0], np.flatnonzero(case.begins_day))
-    if not case.limits_energy or np.array_equal(starts, case.day_starts[case.day_starts < case.periods]):
+    if np.array_equal(starts, case.day_starts[case.day_starts < case.periods]):
         return None
     return " ".join(map(str, starts + 1))
 

@@ -1,4 +1,4 @@
-"""The players of a day, their menus, and what a deviation gains against a mixture of offers."""
+"""The players of a day, their menus, and what a deviation gains against a set of offers."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass

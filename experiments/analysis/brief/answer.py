@@ -234,7 +234,7 @@ def _cost(brief: Brief) -> Iterator[str]:
         and (extra.is_significant or not extra.has_interval)
     }
     if paid:
-        yield f"Because of it, consumers pay {_under(brief, paid)}."
+        yield f"Because of {cause.lower()}, consumers pay {_under(brief, paid)}."
 
 
 def _change_in_cost(brief: Brief, facts: RuleFacts) -> str:

@@ -20,6 +20,12 @@ from sim.settings import Settings
 _NOTABLE = 0.001
 """An effect below this share of the bill is not worth a warning."""
 
+_RESERVE_MATTERS = 0.25
+"""Reserve is named where it makes up more than this share of what self-scheduling adds to the bill."""
+
+_NOT_AT_POSTED_PRICES = ("pay-as-bid", "zonal")
+"""Under these rules the column `reserve_payment` holds other payments too."""
+
 _RANKED = {"consumer_payment": "the bill", "uplift": "uplift", "loc": "the profit that generators forgo"}
 _MOST_PAIRS = 3
 
@@ -118,6 +124,12 @@ def _certified(brief: Brief) -> Iterator[str]:
             f"its offer. That could not be confirmed on {listed(parts)}"
         )
     yield f"{text}."
+    if mixed := [facts for facts in brief.rules if facts.verdicts[MIXED]]:
+        parts = [f"{counted(facts.verdicts[MIXED], 'day')} under {rule_name(facts.rule)}" for facts in mixed]
+        yield (
+            f"On {listed(parts)}, no single set of offers was stable, so the figures are for one that was "
+            "drawn from a stable mix of several."
+        )
     fragile = [
         f"{counted(f.fragile_days, 'day')} under {rule_name(f.rule)}" for f in brief.rules if f.fragile_days
     ]
@@ -130,7 +142,7 @@ def _certified(brief: Brief) -> Iterator[str]:
 
 def warnings(brief: Brief) -> list[str]:
     """Those that concern one setting. `cautions` has those of the whole study."""
-    return [*_of_the_sample(brief), *_few_days(brief), *_rankings(brief)]
+    return [*_of_the_sample(brief), *_few_days(brief), *_dear_reserve(brief), *_rankings(brief)]
 
 
 def _of_the_sample(brief: Brief) -> Iterator[str]:
@@ -197,6 +209,32 @@ def _carried(brief: Brief, subject: str, daily: pd.Series, at_limit: pd.Series) 
                 f"{dollars(comparison.span * daily.mean())}."
             )
             return
+
+
+def _dear_reserve(brief: Brief) -> Iterator[str]:
+    """Reserve is priced at what its supplier forgoes as offered, and a plan is offered at the floor."""
+    rises = {}
+    for facts in brief.rules:
+        if facts.self_scheduling_days and not facts.rule.startswith(_NOT_AT_POSTED_PRICES):
+            rise = _reserve_payment(brief, facts.rule) - _reserve_payment(brief, facts.rule, truthful=True)
+            if rise > max(_RESERVE_MATTERS * facts.extra_payment.value, _NOTABLE * abs(facts.payment.value)):
+                rises[facts.rule] = rise
+    if rises:
+        parts = [f"{dollars(rise)} {brief.per} under {rule_name(rule)}" for rule, rise in rises.items()]
+        yield (
+            f"Self-scheduling raises the cost of reserve (spare capacity) by {listed(parts)}. A "
+            "self-scheduled unit offers its output at the lowest price allowed, so turning it down to hold "
+            "reserve looks very costly, and that can set the price of all reserve. This part of the bill may "
+            "therefore depend on the price floor; to test that, run the study with --plans-at zero."
+        )
+
+
+def _reserve_payment(brief: Brief, rule: str, truthful: bool = False) -> float:
+    """It is 0 in the results of a release that did not record it."""
+    comparison = brief.comparison
+    zones = brief.results.table("zones", [*WHEN, "reserve_payment"], **comparison.keys_of(rule, truthful))
+    by_day = zones.groupby(WHEN)["reserve_payment"].sum().reindex(comparison.index, fill_value=0.0)
+    return comparison.span * float(by_day.mean())
 
 
 def _rankings(brief: Brief) -> Iterator[str]:

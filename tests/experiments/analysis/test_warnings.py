@@ -9,6 +9,7 @@ import pytest
 import experiments
 from experiments.analysis.brief.words import dollars, percent, rule_name
 from experiments.results.manifest import file_digest, read_manifest, write_manifest
+from market import Case, Product, Unit, linear_curve
 from market.pricing.registry import rule_names
 from tests.experiments.years import small_year
 
@@ -82,3 +83,21 @@ def test_numbers_as_a_reader_says_them():
         "$2.50 billion",
     ]
     assert [percent(share) for share in (0.374, 0.0999, 0.0123, 0.00004)] == ["37%", "10%", "1.2%", "0.0040%"]
+
+
+@pytest.mark.parametrize(("plans_at", "reserve_price"), [("floor", 200), ("zero", 50)])
+def test_a_bill_that_rises_with_the_price_of_reserve_is_traced_to_the_floor(
+    tmp_path, plans_at, reserve_price
+):
+    """`base` holds 10 MW of reserve and forgoes the energy price of 50, less its offer: 10, or its plan's."""
+    case = Case(
+        demand=np.array([120.0]),
+        units=[Unit("base", curve=linear_curve(0, 100, 10)), Unit("peak", curve=linear_curve(0, 100, 50))],
+        products=[Product("spin", np.array([10.0]), eligible=("base",))],
+    )
+    settings = {"rules": "mp", "agents": "equilibrium", "seeds": 1, "days": 1, "noise": 0, "workers": 1}
+    results = experiments.compare(case, out=tmp_path, plans_at=plans_at, **settings)
+    prices = results.table("reserve_prices").set_index("agents")["price"]
+    assert prices.to_dict() == pytest.approx({"truthful": 40, "equilibrium": reserve_price})
+    rise = dollars(10 * (reserve_price - 40))
+    assert f"cost of reserve (spare capacity) by {rise} a day" in " ".join(str(results).split())
