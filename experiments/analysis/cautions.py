@@ -102,8 +102,9 @@ def _weak_equilibrium(results: Tables) -> Iterator[str]:
     days = results.days
     if "unsettled" in days and len(unsettled := days[days["unsettled"] > 0]):
         yield (
-            f"On {len(unsettled):,} of the days, under {', '.join(unsettled['rule'].unique())}, best "
-            "responses cycled or did not come to rest. The offers recorded there are not an equilibrium."
+            f"On {len(unsettled):,} of the days, under {', '.join(unsettled['rule'].unique())}, the "
+            "generators kept changing their offers, and did not come to rest. The offers recorded there are "
+            "not an equilibrium."
         )
 
 

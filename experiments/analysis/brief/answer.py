@@ -235,6 +235,13 @@ def _cost(brief: Brief) -> Iterator[str]:
     }
     if paid:
         yield f"Because of {cause.lower()}, consumers pay {_under(brief, paid)}."
+    if doubtful := [facts.rule for facts in shown if facts.rule in paid and _payment_is_doubtful(facts)]:
+        yield f"Under {brief.names(doubtful)} that figure could be chance."
+
+
+def _payment_is_doubtful(facts: RuleFacts) -> bool:
+    """By the stricter test of the detailed tables, which allows for the number of comparisons."""
+    return facts.extra_payment.has_interval and not facts.line.measures["consumer_payment"]["resolved"]
 
 
 def _change_in_cost(brief: Brief, facts: RuleFacts) -> str:

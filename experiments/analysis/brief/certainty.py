@@ -20,6 +20,9 @@ from sim.settings import Settings
 _NOTABLE = 0.001
 """An effect below this share of the bill is not worth a warning."""
 
+_WIDE = 0.02
+"""A range of the bill across equilibria is named on the first screen if it exceeds this share."""
+
 _RESERVE_MATTERS = 0.25
 """Reserve is named where it makes up more than this share of what self-scheduling adds to the bill."""
 
@@ -138,6 +141,16 @@ def _certified(brief: Brief) -> Iterator[str]:
             f"The outcome is fragile on {listed(fragile)}: it would not hold had the operator chosen "
             "another, almost equally cheap, schedule."
         )
+    yield from _other_equilibria(brief)
+
+
+def _other_equilibria(brief: Brief) -> Iterator[str]:
+    widths = {f.rule: brief.bill_range(f, "orders") for f in brief.rules if len(f.certificate)}
+    if parts := [f"{percent(w)} under {rule_name(rule)}" for rule, w in widths.items() if w > _WIDE]:
+        yield (
+            "Generators could also settle on other stable offers. Among those that were found, a day's bill "
+            f"differs on average by {listed(parts)}."
+        )
 
 
 def warnings(brief: Brief) -> list[str]:
@@ -222,7 +235,8 @@ def _dear_reserve(brief: Brief) -> Iterator[str]:
     if rises:
         parts = [f"{dollars(rise)} {brief.per} under {rule_name(rule)}" for rule, rise in rises.items()]
         yield (
-            f"Self-scheduling raises the cost of reserve (spare capacity) by {listed(parts)}. A "
+            f"Self-scheduling raises the cost of reserve (spare capacity) by {listed(parts)}, "
+            "though other parts of the bill may fall. A "
             "self-scheduled unit offers its output at the lowest price allowed, so turning it down to hold "
             "reserve looks very costly, and that can set the price of all reserve. This part of the bill may "
             "therefore depend on the price floor; to test that, run the study with --plans-at zero."

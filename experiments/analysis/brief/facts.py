@@ -105,6 +105,12 @@ class Brief:
             else f"{len(rules)} of the rules"
         )
 
+    def bill_range(self, facts: RuleFacts, across: str) -> float:
+        """The share by which the mean day's bill moves across other `orders` of play or `schedules`."""
+        days = facts.certificate
+        width = (days[f"{across}_payment_high"] - days[f"{across}_payment_low"]).mean()
+        return float(width / (self.comparison.own[facts.rule]["consumer_payment"].abs().mean() + CENT))
+
     def incidence(self, by: str) -> pd.DataFrame:
         if by not in self._incidence:
             self._incidence[by] = incidence(self.results, self.comparison, by)

@@ -8,6 +8,8 @@ from experiments.results.reader import Tables
 Figure = tuple[str, str]
 """A number, and a few words to go with it."""
 
+EXTRA_COST = "Extra production cost"
+
 _POPULATIONS = {
     "truthful": "generators offer at cost",
     "equilibrium": "generators seek their best offers with full information",
@@ -46,7 +48,7 @@ def first_table(brief: Brief) -> dict[str, list[Figure]]:
         columns["Days with self-scheduling"] = [
             (f"{facts.self_scheduling_days:,} of {brief.days:,}", "") for facts in brief.rules
         ]
-        columns["Extra production cost"] = [_share(facts.extra_cost, facts.cost) for facts in brief.rules]
+        columns[EXTRA_COST] = [_share(facts.extra_cost, facts.cost) for facts in brief.rules]
     return columns
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from experiments.analysis.brief.answer import lead, topics
 from experiments.analysis.brief.facts import Amount, RuleFacts
-from experiments.analysis.brief.table import first_table
+from experiments.analysis.brief.table import EXTRA_COST, first_table
 from experiments.analysis.brief.words import counted, rule_meaning, rule_name
 from experiments.analysis.headline import Estimate
 from experiments.analysis.measures import CENT
@@ -32,8 +32,8 @@ def first_screen(view: View) -> list[Block]:
         for number, (rule, colour) in enumerate(view.rules())
     ]
     units = []
-    for column in columns.values():
-        words = [brief.per] * ("$" in column[0][0])
+    for heading, column in columns.items():
+        words = [brief.per] * ("$" in column[0][0]) + ["against offers at cost"] * (heading == EXTRA_COST)
         words += ["with its likely (95%) range"] * any(spread for _, spread in column)
         units.append(", ".join(words))
     table = Table(["Pricing rule", *columns], rows, ["", *units])

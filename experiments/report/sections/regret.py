@@ -140,14 +140,10 @@ def certificate_table(view: View) -> Table | None:
     }
     shown = [v for v in verdicts if v == EQUILIBRIUM or any(facts.verdicts[v] for facts in view.brief.rules)]
     for facts in view.brief.rules:
-        if len(days := facts.certificate):
-            bill = view.brief.comparison.own[facts.rule]["consumer_payment"].abs().mean() + CENT
-            widths = [
-                (days[f"{of}_payment_high"] - days[f"{of}_payment_low"]).mean()
-                for of in ("orders", "schedules")
-            ]
+        if len(facts.certificate):
+            widths = [view.brief.bill_range(facts, across) for across in ("orders", "schedules")]
             counts = [*(facts.verdicts[verdict] for verdict in shown), facts.fragile_days]
-            ranges = ["" if np.isnan(width) else percent(width / bill) for width in widths]
+            ranges = ["" if np.isnan(width) else percent(width) for width in widths]
             rows.append([Tag(facts.rule, view.colours[facts.rule]), *map(str, counts), *ranges])
     caption = (
         "On a day in equilibrium, the gains that generators could still make, each by changing its own "

@@ -112,10 +112,11 @@ def _outcome(
         )
 
     gain = (_income(own) - _income(before))[movers.index].sum()
+    who = "The unit that changed its offer" if len(movers) == 1 else "The units that changed their offers"
     yield (
         "Against the same day with all offers at cost, the cost of production "
         f"{change('true_cost', day.get('cost_left', 0.0))}, and consumers' bill "
-        f"{change('consumer_payment')}. {'That unit' if len(movers) == 1 else 'Those units together'} earned "
+        f"{change('consumer_payment')}. {who} earned "
         f"{dollars(abs(gain))} {'more' if gain >= 0 else 'less'}."
     )
 
