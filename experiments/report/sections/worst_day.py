@@ -48,9 +48,9 @@ def most_displacement(view: View, explainer: Explainer) -> list[Block]:
         by_period.system_price(view, rule, side, when).to_numpy() for side in (False, True)
     )
     period = int(abs(price - price_before).argmax())
-    movers = own[
-        (own["mode"] != "economic") | (own.filter(["markup", "fixed_markup", "withheld"]).sum(axis=1) > 0)
-    ]
+    # A cost that was left out of an offer is a negative markup.
+    misstated = own.filter(["markup", "fixed_markup", "withheld"]).abs().sum(axis=1) > 0
+    movers = own[(own["mode"] != "economic") | misstated]
     story = [*_offers(day, movers, own, before), *_outcome(day, truthful, movers, own, before)]
     prices = []
     if abs(price[period] - price_before[period]) > CENT:
