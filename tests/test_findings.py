@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 import experiments
+from experiments.api.recorded_days import recorded_days
 from experiments.studies.planning.values import study_of
-from findings import page, rule_of_thumb, summary, unraveling_map
+from findings import page, rule_of_thumb, same_commitment, summary, unraveling_map
 from findings.__main__ import main
 from findings.cases import blocks, joined_at_midnight
 from findings.measures import outcomes
@@ -98,6 +99,9 @@ def test_the_tables_give_the_known_answer_of_two_blocks(tmp_path):
         "Days certified, %": 100,
     }
     assert {name: outcome.estimate(name).value for name in expected} == pytest.approx(expected)
+    # The price stays at 50, so the units' profit of 3,900 falls by just the extra cost.
+    replay = recorded_days(results, None, {"day": 0})[1]["mp"]
+    assert same_commitment.changes(replay()) == pytest.approx((-100 / 39, -100 / 39, 100 * 100 / cost))
 
 
 def points(upward, extra):
