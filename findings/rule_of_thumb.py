@@ -30,6 +30,8 @@ def explained(points: pd.DataFrame, predictor: str, fitted: float) -> float:
 
 def table(fitted_to: pd.DataFrame, tested_on: Sequence[pd.DataFrame]) -> str:
     own, others = shares(fitted_to), pd.concat(map(shares, tested_on))
+    # Two studies may have run the same day under the same rule.
+    others = others[~others.index.droplevel("arm").duplicated()]
     rows = []
     for predictor, name in PREDICTORS.items():
         fitted = slope(own, predictor)
