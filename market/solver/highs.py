@@ -67,6 +67,8 @@ class Solver:
         **options: Any,
     ) -> None:
         self.highs = highspy.Highs()
+        # The options that `set_basis` has changed, as they were before.
+        self._from_nothing: dict[str, Any] = {}
         self.set(output_flag=False, threads=1, simplex_scale_strategy=BY_LARGEST_ENTRY)
         self.set(**options)
         kinds = np.zeros(len(cost), np.int32) if integer is None else integer.astype(np.int32)
@@ -146,7 +148,9 @@ class Solver:
         basis.alien = True
         self._check(self.highs.setBasis(basis))
         self.set(simplex_dual_edge_weight_strategy=DEVEX)
-        self.set(dual_simplex_cost_perturbation_multiplier=0.0, simplex_iteration_limit=len(rows))
+        near = {"dual_simplex_cost_perturbation_multiplier": 0.0, "simplex_iteration_limit": len(rows)}
+        self._from_nothing = {name: self.highs.getOptionValue(name)[1] for name in near}
+        self.set(**near)
 
     def while_branching(self, tell: Callable[[float, float], None]) -> None:
         """Have a MIP `tell` its bound and the cost of its best solution, many times a second."""
@@ -163,9 +167,7 @@ class Solver:
             presolved or status not in _INFEASIBLE
         ):
             self.highs.clearSolver()
-            self.set(
-                dual_simplex_cost_perturbation_multiplier=1.0, simplex_iteration_limit=highspy.kHighsIInf
-            )
+            self.set(**self._from_nothing)
             self.set(presolve="off" if presolved else "on")
             status = self._run()
             self.set(presolve="on" if presolved else "off")

@@ -23,4 +23,4 @@ def test_regret_from_few_days_is_said_to_miss_gains(tmp_path, days, warned):
 def test_responses_that_do_not_settle_are_counted(tmp_path, monkeypatch):
     respond = best_response.respond
     monkeypatch.setattr(best_response, "respond", lambda *given: respond(*given)._replace(at_rest=False))
-    assert "On 2 of the days, under mp, best responses cycled" in compared(tmp_path, 2, noise=0)
+    assert "On 2 of the days, under mp, the generators kept" in compared(tmp_path, 2, noise=0)

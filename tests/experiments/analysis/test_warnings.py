@@ -11,6 +11,7 @@ from experiments.analysis.brief.words import dollars, percent, rule_name
 from experiments.results.manifest import file_digest, read_manifest, write_manifest
 from market import Case, Product, Unit, linear_curve
 from market.pricing.registry import rule_names
+from tests.cases import two_blocks
 from tests.experiments.years import small_year
 
 
@@ -101,3 +102,18 @@ def test_a_bill_that_rises_with_the_price_of_reserve_is_traced_to_the_floor(
     assert prices.to_dict() == pytest.approx({"truthful": 40, "equilibrium": reserve_price})
     rise = dollars(10 * (reserve_price - 40))
     assert f"cost of reserve (spare capacity) by {rise} a day" in " ".join(str(results).split())
+
+
+def test_mixed_days_and_a_wide_range_of_equilibria_are_on_the_first_screen(tmp_path):
+    settings = {"rules": "mp", "agents": "equilibrium", "seeds": 1, "days": 1, "noise": 0, "workers": 1}
+    results = experiments.compare(two_blocks(), out=tmp_path, learners="block2", **settings)
+    assert "stable" not in str(results)
+    bill = results.table("days", agents="equilibrium")["consumer_payment"].item()
+    path = tmp_path / "certificate.parquet"
+    wide = {"verdict": "mixed", "orders_payment_low": bill, "orders_payment_high": 1.25 * bill}
+    pd.read_parquet(path).assign(**wide).to_parquet(path)
+    manifest = read_manifest(tmp_path)
+    write_manifest(tmp_path, manifest | {"tables": manifest["tables"] | {path.name: file_digest(path)}})
+    text = " ".join(str(experiments.open_results(tmp_path)).split())
+    assert "On 1 day under marginal pricing, no single set of offers was stable" in text
+    assert "differs on average by 25% under marginal pricing" in text
