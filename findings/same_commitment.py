@@ -18,7 +18,7 @@ from experiments.explain.day import Day
 from market import Offers
 from market.clearing import clear_valid
 from market.clearing.dispatch import dispatch
-from market.designs.day_ahead import price_and_settle
+from market.designs.day_ahead import Priced, price_and_settle
 from market.errors import SolverError
 
 
@@ -37,12 +37,14 @@ def changes(day: Day) -> Changes:
     if solution is None:
         raise SolverError(f"{own.case.name}: the recorded commitment cannot be dispatched at cost")
     committed = replace(at_cost, solution=solution)
-    before, by_commitment, after = (
-        float((books.profit + books.uplift).sum())
-        for books in (price_and_settle(each, day.terms).books for each in (at_cost, committed, own))
-    )
+    before, by_commitment = (_profit(price_and_settle(each, day.terms)) for each in (at_cost, committed))
+    after = _profit(day.priced)
     pairs = (after, before), (by_commitment, before), (committed.cost, at_cost.cost)
     return Changes(*(100 * (new / old - 1) for new, old in pairs))
+
+
+def _profit(day: Priced) -> float:
+    return float((day.books.profit + day.books.uplift).sum())
 
 
 def main() -> None:

@@ -2,7 +2,7 @@
 undo."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -119,29 +119,29 @@ def _certified(brief: Brief) -> Iterator[str]:
         "On every day, a check of the offers that this study allows found none by which a generator could "
         "gain much (an equilibrium)"
     )
-    if parts := [
-        f"{counted(count, 'day')} under {rule_name(rule)}" for rule, count in failing.items() if count
-    ]:
+    if unconfirmed := _days_under(failing):
         text = (
             "Each day was checked for being an equilibrium, in which no generator can gain much by changing "
-            f"its offer. That could not be confirmed on {listed(parts)}"
+            f"its offer. That could not be confirmed on {unconfirmed}"
         )
     yield f"{text}."
-    if mixed := [facts for facts in brief.rules if facts.verdicts[MIXED]]:
-        parts = [f"{counted(facts.verdicts[MIXED], 'day')} under {rule_name(facts.rule)}" for facts in mixed]
+    if mixed := _days_under({facts.rule: facts.verdicts[MIXED] for facts in brief.rules}):
         yield (
-            f"On {listed(parts)}, no single set of offers was stable, so the figures are for one that was "
+            f"On {mixed}, no single set of offers was stable, so the figures are for one that was "
             "drawn from a stable mix of several."
         )
-    fragile = [
-        f"{counted(f.fragile_days, 'day')} under {rule_name(f.rule)}" for f in brief.rules if f.fragile_days
-    ]
-    if fragile:
+    if fragile := _days_under({facts.rule: facts.fragile_days for facts in brief.rules}):
         yield (
-            f"The outcome is fragile on {listed(fragile)}: it would not hold had the operator chosen "
+            f"The outcome is fragile on {fragile}: it would not hold had the operator chosen "
             "another, almost equally cheap, schedule."
         )
     yield from _other_equilibria(brief)
+
+
+def _days_under(days: Mapping[str, int]) -> str:
+    """Each rule's number of days, in words. Rules with none are left out, so it may be empty."""
+    parts = [f"{counted(count, 'day')} under {rule_name(rule)}" for rule, count in days.items() if count]
+    return listed(parts) if parts else ""
 
 
 def _other_equilibria(brief: Brief) -> Iterator[str]:
