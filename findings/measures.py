@@ -12,6 +12,9 @@ from findings.summary import SHOWN_KEYS
 
 _REPLICATE = ["arm", "case", "seed", "date"]
 
+FEWEST_REPLICATES = 4
+"""Fewer say too little about how days vary, so their mean has no interval."""
+
 Measure = Callable[[pd.DataFrame], Estimate]
 
 
@@ -46,6 +49,8 @@ def outcomes(table: pd.DataFrame) -> Iterator[Outcome]:
 
 def _mean(values: pd.Series, least: float = -np.inf, most: float = np.inf) -> Estimate:
     """With the interval that the report gives a total over dates, which allows for a few large days."""
+    if len(values) < FEWEST_REPLICATES:
+        return _level(values.mean())
     low, high, _ = interval_of(values.to_numpy(float)[:, None], skewed=True)
     return within_range(float(values.mean()), max(low.item(), least), min(high.item(), most))
 
@@ -98,6 +103,7 @@ MEASURES: dict[str, Measure] = {
     "Extra profit, %": _change("extra_profit", "profit"),
     "Extra LOC, %": _change("extra_loc", "loc"),
     "Days certified, %": _percent("certified"),
+    "Gain left, % of cost": _share_of("gain_left", "cost"),
     "Days fragile, %": _percent("fragile"),
     "Range of cost across equilibria, %": _share_of("orders_cost_range", "cost"),
     "Range of payment across equilibria, %": _share_of("orders_payment_range", "payment"),

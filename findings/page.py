@@ -44,9 +44,13 @@ def _table(found: Sequence[Outcome], measures: Sequence[str]) -> str:
     rows, last = [], None
     for outcome in found:
         setting = [outcome.setting if outcome.setting != last else ""] * has_settings
-        rows.append([*setting, f"`{outcome.rule}`", *(cell(outcome.estimate(name)) for name in measures)])
+        rows.append([*setting, f"`{outcome.rule}`", *(_cell(outcome, name) for name in measures)])
         last = outcome.setting
     return markdown([""] * has_settings + ["Rule"], measures, rows)
+
+
+def _cell(outcome: Outcome, measure: str) -> str:
+    return str(len(outcome.replicates)) if measure == "Days" else cell(outcome.estimate(measure))
 
 
 def _panel(measure: str, found: Sequence[Outcome]) -> Panel:

@@ -2,9 +2,10 @@
 
 import re
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,12 +17,22 @@ from market import InputError
 STUDIES = Path(__file__).parent / "studies"
 
 
+class Part(NamedTuple):
+    """One comparison of an arm, with the name of its results folder."""
+
+    arm: str
+    case: str
+    settings: dict[str, Any]
+    folder: str
+
+
 @dataclass(frozen=True)
 class Study:
     """Attributes:
     arms: by name, the keys of a study file. An arm's `cases` are days of one system, and count as its
-        replicates beside the seeds and dates.
-    tables: the columns of each table that the page shows, as `findings.measures` names them.
+        replicates beside the seeds and dates. In place of `rules` it may have `sizes`, which gives each
+        rule its own number of days: the first so many cases, or that many dates of a single case.
+    tables: the columns of each table that the page shows. Each is `Days`, or is in `findings.measures`.
     drawn: the measures in its figure, if it has one.
     placed: for a map, the days of each public system that is placed on it.
     tested_on: the studies on which to test the rules of thumb that are fitted to this one.
@@ -47,24 +58,27 @@ class Study:
 
     def run(self, work: Path, workers: int | None, folders: Folders) -> pd.DataFrame:
         """Run whatever is not yet finished under `work`, and return a row for each replicate of each run."""
-        parts = [
-            self._run_case(arm, name, work, workers, folders)
-            for arm, keys in self.arms.items()
-            for name in keys["cases"]
-        ]
-        return pd.concat(parts, ignore_index=True)
+        tables = [self.run_part(part, work, workers, folders) for part in self.parts()]
+        return pd.concat(tables, ignore_index=True)
 
-    def _run_case(
-        self, arm: str, name: str, work: Path, workers: int | None, folders: Folders
-    ) -> pd.DataFrame:
-        settings = {key: value for key, value in self.arms[arm].items() if key != "cases"}
-        folder = work / self.name / re.sub(r"[^\w.]+", "-", f"{arm} {name}")
-        case = case_named(name, folders)
-        results = experiments.compare(case, out=folder, workers=workers, title=self.question, **settings)
+    def parts(self) -> Iterator[Part]:
+        for arm, keys in self.arms.items():
+            cases = keys["cases"]
+            settings = {key: value for key, value in keys.items() if key not in ("cases", "sizes")}
+            if "sizes" not in keys:
+                yield from (Part(arm, case, settings, f"{arm} {case}") for case in cases)
+            for rule, size in keys.get("sizes", {}).items():
+                own = settings | {"rules": [rule]} | ({"dates": size} if len(cases) == 1 else {})
+                yield from (Part(arm, case, own, f"{arm} {case} {rule}") for case in cases[:size])
+
+    def run_part(self, part: Part, work: Path, workers: int | None, folders: Folders) -> pd.DataFrame:
+        folder = work / self.name / re.sub(r"[^\w.]+", "-", part.folder)
+        case = case_named(part.case, folders)
+        results = experiments.compare(case, out=folder, workers=workers, title=self.question, **part.settings)
         if results.failures:
             raise InputError("\n".join(results.failure_lines()))
         rows = summary.replicates(results)
-        return pd.concat([pd.DataFrame({"arm": arm, "case": name}, rows.index), rows], axis=1)
+        return pd.concat([pd.DataFrame({"arm": part.arm, "case": part.case}, rows.index), rows], axis=1)
 
 
 def names() -> list[str]:

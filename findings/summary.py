@@ -67,6 +67,7 @@ def _certified(certificate: pd.DataFrame) -> pd.DataFrame:
     }
     return certificate[[*KEYS, "day"]].assign(
         open_gain=certificate["truthful_gain"],
+        gain_left=certificate["total_gain"],
         certified=certificate["verdict"].isin(["equilibrium", "mixed"]).astype(float),
         fragile=certificate["fragile"].astype(float),
         **ranges,

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ from experiments.studies.planning.values import study_of
 from findings import page, rule_of_thumb, same_commitment, summary, unraveling_map
 from findings.__main__ import main
 from findings.cases import blocks, joined_at_midnight
+from findings.markdown import cell
 from findings.measures import outcomes
 from findings.study import STUDIES, Study, names
 from findings.systems import place
@@ -24,8 +26,8 @@ ROOT = KEPT.parent
 RUN = [name for name in names() if (KEPT / "tables" / f"{name}.csv").exists()]
 
 
-def planned(keys):
-    return study_of("compare", {key: value for key, value in keys.items() if key != "cases"})
+def planned(part):
+    return study_of("compare", part.settings)
 
 
 def text_of(name):
@@ -34,21 +36,51 @@ def text_of(name):
 
 @pytest.mark.parametrize("name", names())
 def test_a_study_is_valid_and_the_page_names_it(name):
-    assert all(planned(keys).rules for keys in Study.named(name).arms.values())
+    assert all(planned(part).rules for part in Study.named(name).parts())
     assert f"| `{name}` |" in text_of("docs/findings.md")
 
 
 @pytest.mark.parametrize("name", RUN)
 def test_a_table_is_of_just_its_studys_runs(name):
+    parts = list(Study.named(name).parts())
     runs = {
-        (arm, case, rule, seed)
-        for arm, keys in Study.named(name).arms.items()
-        for case in keys["cases"]
-        for rule in planned(keys).rules
-        for seed in planned(keys).seeds
+        (part.arm, part.case, rule, seed): part.settings.get("dates", 1)
+        for part in parts
+        for rule in planned(part).rules
+        for seed in planned(part).seeds
     }
-    kept = read_table(KEPT, name)[["arm", "case", "rule", "seed"]]
-    assert set(kept.itertuples(index=False, name=None)) == runs
+    kept = read_table(KEPT, name).groupby(["arm", "case", "rule", "seed"])["date"].nunique(dropna=False)
+    assert set(kept.index) == set(runs)
+    assert all(dates in ("all", kept[run]) for run, dates in runs.items())
+
+
+def test_sizes_give_each_rule_the_first_of_the_days():
+    arms = {
+        "days": {"cases": ["a", "b", "c"], "sizes": {"mp": 2, "aic": 1}},
+        "year": {"cases": ["y"], "sizes": {"mp": 5, "aic": 2}},
+    }
+    parts = list(replace(Study.named("rts"), arms=arms).parts())
+    assert [(part.case, part.settings) for part in parts] == [
+        ("a", {"rules": ["mp"]}),
+        ("b", {"rules": ["mp"]}),
+        ("a", {"rules": ["aic"]}),
+        ("y", {"rules": ["mp"], "dates": 5}),
+        ("y", {"rules": ["aic"], "dates": 2}),
+    ]
+    assert len({part.folder for part in parts}) == len(parts)
+
+
+def test_a_rule_with_fewer_days_is_set_against_the_first_rule_on_those_days():
+    keys = dict.fromkeys(summary.SHOWN_KEYS[1:], "same") | {"arm": "only", "case": "year", "seed": 0}
+    rows = {
+        "rule": ["mp", "mp", "mp", "aic", "aic"],
+        "date": ["1", "2", "3", "1", "2"],
+        "payment": [100, 300, 1000, 110, 330],
+        "extra_payment": [0, 0, 0, 10, 10],
+    }
+    _, fewer = outcomes(pd.DataFrame(keys | rows))
+    assert cell(fewer.estimate("Change in payment by the rule alone, %")) == "+10"
+    assert cell(fewer.estimate("Change in payment with responses, %")) == "+15"
 
 
 def test_the_pages_tables_are_those_of_the_studies():
