@@ -16,7 +16,7 @@ uv pip install -q --resolution "$resolution" -e '.[cluster,data,figures]'
 uv pip freeze -q >versions.txt
 
 .venv/bin/pytest -q --disable-warnings \
-  'tests/market/clearing/test_clearing.py::test_the_fast_path_agrees_with_the_plain_pyomo_mip[branch and price-3]' \
+  'tests/market/clearing/test_clearing.py::test_the_fast_path_agrees_with_the_plain_pyomo_mip[3]' \
   tests/market/readers/test_writers.py::test_everything_comes_back_exactly \
   'tests/market/formulation/test_network.py::test_every_rule_balances_the_books_and_knows_the_network_s_loc[0-aic]' \
   tests/sim/learning/test_environments.py \

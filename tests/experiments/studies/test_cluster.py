@@ -76,9 +76,17 @@ def test_dask_equals_local_with_own_files_an_interruption_and_a_dead_worker(
     assert_same("local", "resumed-here")
 
     (here / "trap").write_text("1 os.kill(os.getpid(), signal.SIGKILL)")
+    topics, subscribe = [], distributed.Client.subscribe_topic
+
+    def noted(client, topic, handler):
+        topics.append(topic)
+        subscribe(client, topic, handler)
+
+    monkeypatch.setattr(distributed.Client, "subscribe_topic", noted)
     run_study(plan, here / "cluster", scheduler=address)
     assert not (here / "trap").exists()
     assert_same("local", "cluster")
     with distributed.Client(address, set_as_default=False) as client:
-        # The interrupted study's worker may have sent a last event. That of the finished one sent dozens.
-        assert sum(len(events) for topic, events in client.get_events().items() if "unravel" in topic) < 10
+        # The interrupted study's worker may have sent late events, so only the finished one's must be gone.
+        (finished,) = {topic for topic in topics if "unravel" in topic}
+        assert finished not in client.get_events()
