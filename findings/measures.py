@@ -77,6 +77,11 @@ def _at_most(rows: pd.DataFrame) -> Estimate:
     return _level(upper + _share_of("gap_margin", "cost")(rows).value)
 
 
+def _tried(rows: pd.DataFrame) -> Estimate:
+    tried, left_out = rows[["deviations_tried", "deviations_left_out"]].sum()
+    return _level(100 * tried / (tried + left_out))
+
+
 def _response(rows: pd.DataFrame) -> Estimate:
     ends = 100 * rows[["response", "response_low", "response_high"]].iloc[0]
     return replace(within_range(*ends), signed=True)
@@ -103,7 +108,8 @@ MEASURES: dict[str, Measure] = {
     "Extra profit, %": _change("extra_profit", "profit"),
     "Extra LOC, %": _change("extra_loc", "loc"),
     "Days certified, %": _percent("certified"),
-    "Gain left, % of cost": _share_of("gain_left", "cost"),
+    "Deviations tried, %": _tried,
+    "Days with another schedule, %": _percent("other_schedule"),
     "Days fragile, %": _percent("fragile"),
     "Range of cost across equilibria, %": _share_of("orders_cost_range", "cost"),
     "Range of payment across equilibria, %": _share_of("orders_payment_range", "payment"),

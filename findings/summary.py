@@ -70,6 +70,9 @@ def _certified(certificate: pd.DataFrame) -> pd.DataFrame:
         gain_left=certificate["total_gain"],
         certified=certificate["verdict"].isin(["equilibrium", "mixed"]).astype(float),
         fragile=certificate["fragile"].astype(float),
+        deviations_tried=certificate["tried"],
+        deviations_left_out=certificate["cut"] - certificate["sampled"],
+        other_schedule=(certificate["other_schedules"] > 0).astype(float),
         **ranges,
     )
 

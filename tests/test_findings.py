@@ -14,7 +14,7 @@ from findings import page, rule_of_thumb, same_commitment, summary, unraveling_m
 from findings.__main__ import main
 from findings.cases import blocks, joined_at_midnight
 from findings.markdown import cell
-from findings.measures import outcomes
+from findings.measures import MEASURES, outcomes
 from findings.study import STUDIES, Study, names
 from findings.systems import place
 from findings.tables import read_table
@@ -129,11 +129,22 @@ def test_the_tables_give_the_known_answer_of_two_blocks(tmp_path):
         "Extra cost, %": 100 * 100 / cost,
         "Self-scheduled, % of energy": 100 * 50 / 120,
         "Days certified, %": 100,
+        "Deviations tried, %": 100,
     }
     assert {name: outcome.estimate(name).value for name in expected} == pytest.approx(expected)
     # The price stays at 50, so the units' profit of 3,900 falls by just the extra cost.
     replay = recorded_days(results, None, {"day": 0})[1]["mp"]
     assert same_commitment.changes(replay()) == pytest.approx((-100 / 39, -100 / 39, 100 * 100 / cost))
+
+
+def test_the_tables_say_how_much_a_certificate_tried(tmp_path):
+    """Of 100 and 300 deviations, 30 and 50 were tried. Those include the sample of what was cut."""
+    keys = {"seeds": 1, "days": 1, "workers": 1}
+    results = experiments.compare(two_blocks(), rules="mp", agents="equilibrium", out=tmp_path, **keys)
+    counts = {"tried": [30, 50], "cut": [80, 260], "sampled": [10, 10], "other_schedules": [0, 2]}
+    rows = summary._certified(results.certificate.assign(**counts))
+    assert MEASURES["Deviations tried, %"](rows).value == pytest.approx(20)
+    assert MEASURES["Days with another schedule, %"](rows).value == pytest.approx(50)
 
 
 def points(upward, extra):
