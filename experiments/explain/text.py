@@ -160,8 +160,12 @@ def _consequences(found: UnitExplanation) -> Iterator[str]:
         yield "Since it offered at cost, it displaced nobody."
     else:
         gain = found.earned.income - found.at_cost.income
-        verb = "gained" if gain >= 0 else "lost"
-        yield f"With the others' offers unchanged, it {verb} {cents(abs(gain))} by not offering at cost."
+        yield f"With the others' offers unchanged, it {_gained(gain)} by not offering at cost."
+        if abs(shift := found.earned.carried - found.at_cost.carried) > CENT:
+            yield (
+                "That counts what is carried over midnight, which tomorrow's accounts reverse. On today's "
+                f"revenue, cost and uplift alone, it {_gained(gain - shift)}."
+            )
         for sign, verb in ((1, "It displaced {}."), (-1, "More was supplied by {}.")):
             amounts = sorted(found.displaced.items(), key=lambda item: -abs(item[1]))
             if names := [f"{name} ({abs(mwh):,.0f} MWh)" for name, mwh in amounts if sign * mwh >= 0.5]:
@@ -173,6 +177,10 @@ def _consequences(found: UnitExplanation) -> Iterator[str]:
             "At the day's prices, the schedule of its own choice would have earned "
             f"{cents(found.earned.loc)} more before uplift; that is its lost opportunity cost."
         )
+
+
+def _gained(amount: float) -> str:
+    return f"{'gained' if amount >= 0 else 'lost'} {cents(abs(amount))}"
 
 
 def _some(words: list[str]) -> str:

@@ -155,7 +155,8 @@ def _other_equilibria(brief: Brief) -> Iterator[str]:
 
 def warnings(brief: Brief) -> list[str]:
     """Those that concern one setting. `cautions` has those of the whole study."""
-    return [*_of_the_sample(brief), *_few_days(brief), *_dear_reserve(brief), *_rankings(brief)]
+    checks = (_of_the_sample, _few_days, _dear_reserve, _shifted_profit, _rankings)
+    return [warning for check in checks for warning in check(brief)]
 
 
 def _of_the_sample(brief: Brief) -> Iterator[str]:
@@ -249,6 +250,40 @@ def _reserve_payment(brief: Brief, rule: str, truthful: bool = False) -> float:
     zones = brief.results.table("zones", [*WHEN, "reserve_payment"], **comparison.keys_of(rule, truthful))
     by_day = zones.groupby(WHEN)["reserve_payment"].sum().reindex(comparison.index, fill_value=0.0)
     return comparison.span * float(by_day.mean())
+
+
+def _shifted_profit(brief: Brief) -> Iterator[str]:
+    """What is carried over midnight is reversed on the next day, which a run's last day does not have."""
+    if not brief.results.has_column("participants", "carried"):
+        return
+    parts = []
+    for facts in brief.rules:
+        if facts.self_scheduling_days:
+            shift = _carried_out(brief, facts.rule) - _carried_out(brief, facts.rule, truthful=True)
+            if abs(shift) > _NOTABLE * abs(facts.payment.value):
+                amount = f"{dollars(abs(shift))} {brief.per} too {'high' if shift > 0 else 'low'}"
+                parts.append(f"{amount} under {rule_name(facts.rule)}")
+    if parts:
+        yield (
+            f"Against the truthful market, the profit of generators that respond appears {listed(parts)}. "
+            "A unit that runs at a loss to be ready for the next day books that loss on the next day if it "
+            "offers at cost, but at once if it self-schedules, and the last day of a run has no next day. "
+            "This is a matter of timing, and changes neither the bill nor production cost."
+        )
+
+
+def _carried_out(brief: Brief, rule: str, truthful: bool = False) -> float:
+    """What the last days of the runs carry over midnight, over the comparison's span."""
+    comparison = brief.comparison
+    days = comparison.index.get_level_values("day")
+    length = brief.results.manifest["settings"]["days"]
+    last_days = comparison.index[(days + 1) % length == 0]
+    keys = comparison.keys_of(rule, truthful)
+    carried = sum(
+        rows["carried"][pd.MultiIndex.from_frame(rows[WHEN]).isin(last_days)].sum()
+        for rows in brief.results.chunks("participants", [*WHEN, "carried"], **keys)
+    )
+    return comparison.span * float(carried) / len(days)
 
 
 def _rankings(brief: Brief) -> Iterator[str]:

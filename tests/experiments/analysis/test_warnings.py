@@ -104,6 +104,23 @@ def test_a_bill_that_rises_with_the_price_of_reserve_is_traced_to_the_floor(
     assert f"cost of reserve (spare capacity) by {rise} a day" in " ".join(str(results).split())
 
 
+@pytest.mark.parametrize(("days", "shift"), [(1, 200), (2, 100)])
+def test_a_loss_that_is_only_booked_earlier_is_named_as_such(unravel, here, days, shift):
+    """`steam` earns 1,200 in the first hour and loses 200 in each other, so six hours ahead repay 200."""
+    units = [
+        Unit("base", curve=linear_curve(0, 100, 20)),
+        Unit("steam", curve=linear_curve(20, 20, 30), must_run=True),
+        Unit("oil", curve=linear_curve(0, 200, 90)),
+    ]
+    case = Case(demand=[170] + [50] * 23, units=units)
+    settings = {"rules": "mp", "agents": "self-schedule", "seeds": 1, "noise": 0, "workers": 1}
+    results = experiments.compare(case, out=here / "out", learners="steam", days=days, **settings)
+    assert f"appears {dollars(shift)} a day too low under marginal" in " ".join(str(results).split())
+    explained = " ".join(unravel("explain out --day 0 --unit steam").out.split())
+    assert "it lost $3,600.00 by not offering at cost" in explained
+    assert "uplift alone, it lost $3,400.00" in explained
+
+
 def test_mixed_days_and_a_wide_range_of_equilibria_are_on_the_first_screen(tmp_path):
     settings = {"rules": "mp", "agents": "equilibrium", "seeds": 1, "days": 1, "noise": 0, "workers": 1}
     results = experiments.compare(two_blocks(), out=tmp_path, learners="block2", **settings)
