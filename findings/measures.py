@@ -82,6 +82,13 @@ def _tried(rows: pd.DataFrame) -> Estimate:
     return _level(100 * tried / (tried + left_out))
 
 
+def _across_schedules(measure: Measure) -> Measure:
+    """Empty where the table records that no day had another schedule, since a zero would look like a test."""
+    return lambda rows: (
+        _level(np.nan) if "other_schedule" in rows and not rows["other_schedule"].any() else measure(rows)
+    )
+
+
 def _response(rows: pd.DataFrame) -> Estimate:
     ends = 100 * rows[["response", "response_low", "response_high"]].iloc[0]
     return replace(within_range(*ends), signed=True)
@@ -110,10 +117,12 @@ MEASURES: dict[str, Measure] = {
     "Days certified, %": _percent("certified"),
     "Deviations tried, %": _tried,
     "Days with another schedule, %": _percent("other_schedule"),
-    "Days fragile, %": _percent("fragile"),
+    "Days fragile, %": _across_schedules(_percent("fragile")),
     "Range of cost across equilibria, %": _share_of("orders_cost_range", "cost"),
     "Range of payment across equilibria, %": _share_of("orders_payment_range", "payment"),
-    "Range of cost across schedules, %": _share_of("schedules_cost_range", "cost"),
-    "Range of payment across schedules, %": _share_of("schedules_payment_range", "payment"),
+    "Range of cost across schedules, %": _across_schedules(_share_of("schedules_cost_range", "cost")),
+    "Range of payment across schedules, %": _across_schedules(
+        _share_of("schedules_payment_range", "payment")
+    ),
     "Response to being paid all LOC, points": _response,
 }

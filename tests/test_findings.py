@@ -145,6 +145,7 @@ def test_the_tables_say_how_much_a_certificate_tried(tmp_path):
     rows = summary._certified(results.certificate.assign(**counts))
     assert MEASURES["Deviations tried, %"](rows).value == pytest.approx(20)
     assert MEASURES["Days with another schedule, %"](rows).value == pytest.approx(50)
+    assert [cell(MEASURES["Days fragile, %"](day)) for day in (rows[:1], rows[1:])] == ["", "0"]
 
 
 def points(upward, extra):
